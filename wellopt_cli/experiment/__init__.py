@@ -1,0 +1,1 @@
+"""Config to objects; stages, runs, executors and resuming."""

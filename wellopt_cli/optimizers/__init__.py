@@ -1,0 +1,1 @@
+"""Optimizers and samplers. They know nothing of oil."""

@@ -1,0 +1,1 @@
+"""Scaled vector to development plan; bounds and constraints; NPV."""

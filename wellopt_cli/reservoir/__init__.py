@@ -1,0 +1,1 @@
+"""Deck to grid, rock, fluids and initial state; benchmark data; synthetic models."""

@@ -1,0 +1,1 @@
+"""Reservoir simulators behind one protocol."""

@@ -1,0 +1,1 @@
+"""Trajectories, connections, control bases and the development plan."""
