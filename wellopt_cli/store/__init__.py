@@ -1,1 +1,1 @@
-"""The files in a results folder."""
+"""The files in a results folder. `docs/results.md` describes them."""

@@ -1,0 +1,103 @@
+"""A plan and its production in the units that people work in."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production
+from wellopt_cli.store.files import FORMAT_VERSION
+from wellopt_cli.store.records import Solution, UnitSystem
+from wellopt_cli.units import BARREL, FOOT, MSCF, PSI
+from wellopt_cli.wells.plan import Plan, Well
+
+
+class Unit(NamedTuple):
+    name: str
+    size: float  # in internal units
+
+
+class Units(NamedTuple):
+    length: Unit
+    pressure: Unit
+    liquid_rate: Unit
+    gas_rate: Unit
+
+
+UNITS: dict[UnitSystem, Units] = {
+    "FIELD": Units(Unit("ft", FOOT), Unit("psi", PSI), Unit("STB/d", BARREL), Unit("Mscf/d", MSCF)),
+    "METRIC": Units(Unit("m", 1.0), Unit("bar", 1.0), Unit("sm3/d", 1.0), Unit("sm3/d", 1.0)),
+}
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    """A leading apostrophe keeps a spreadsheet from running text as a formula. Pass numbers as numbers."""
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(
+        f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@'\t\r")) else cell for cell in cells
+    )
+    return line.getvalue()
+
+
+def mean_rates(plan: Plan, production: Production) -> Floats:
+    """(reports, wells, 3) sm3/day, averaged over each report step."""
+    return np.diff(production.volumes, axis=0, prepend=0) / np.diff(plan.report_days, prepend=0)[:, None, None]
+
+
+def plan_json(solution: Solution, system: UnitSystem) -> str:
+    """best_plan.json, with one line for each well."""
+    units = UNITS[system]
+    head = {
+        "format_version": FORMAT_VERSION,
+        "npv": solution.npv,
+        "units": {quantity: unit.name for quantity, unit in units._asdict().items()},
+        "report_days": _rounded(solution.plan.report_days),
+    }
+    lines = [f" {json.dumps(key)}: {json.dumps(value)}," for key, value in head.items()]
+    wells = ",\n".join("  " + json.dumps(_describe(well, units), separators=(",", ":")) for well in solution.plan.wells)
+    return "\n".join(["{", *lines, ' "wells": [', wells, " ]", "}\n"])
+
+
+def rates_csv(plan: Plan, production: Production, system: UnitSystem) -> str:
+    """well_rates.csv: a row for each report step, and a column for each stream of each well."""
+    units = UNITS[system]
+    rates = mean_rates(plan, production)
+    produced = {"oil": OIL, "water": WATER} | ({"gas": GAS} if rates[:, :, GAS].any() else {})
+    streams = {"producer": produced, "water_injector": {"water injected": WATER}, "gas_injector": {"gas injected": GAS}}
+    names, columns = ["days"], [plan.report_days]
+    for index, well in enumerate(plan.wells):
+        for stream, phase in streams[well.kind].items():
+            unit = units.gas_rate if phase == GAS else units.liquid_rate
+            names.append(f"{well.name} {stream} ({unit.name})")
+            columns.append(np.round(rates[:, index, phase] / unit.size, 2) + 0.0)  # adding zero clears a minus zero
+    style = "%.8g" + ",%.5g" * (len(columns) - 1) + "\n"
+    return csv_line(names) + "".join(style % tuple(row) for row in np.column_stack(columns).tolist())
+
+
+def _describe(well: Well, units: Units) -> dict[str, Any]:
+    described: dict[str, Any] = {"name": well.name, "kind": well.kind, "connections": len(well.cells)}
+    if well.ends is not None:
+        described["ends"] = [_rounded(end / units.length.size) for end in well.ends]
+    described["reference_depth"] = _rounded(np.array([well.reference_depth / units.length.size]))[0]
+    described["bhp"] = _schedule(well.bhp / units.pressure.size)
+    for stream, limits in well.rate_limits.items():
+        unit = units.gas_rate if stream == "gas" else units.liquid_rate
+        described[f"{stream}_rate"] = _schedule(limits / unit.size)
+    if well.max_water_cut is not None:
+        described["max_water_cut"] = well.max_water_cut
+    return described
+
+
+def _schedule(values: Floats) -> list[float | None] | float | None:
+    """A control that never changes is one number."""
+    rounded = _rounded(values)
+    return rounded[0] if len(set(rounded)) == 1 else rounded
+
+
+def _rounded(values: Floats) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in np.round(values.astype(float), 2).tolist()]

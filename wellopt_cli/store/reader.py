@@ -1,0 +1,75 @@
+"""Reading stored runs. It takes no lock: every file is whole at every moment."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from wellopt_cli.errors import InputError
+from wellopt_cli.store import layout
+from wellopt_cli.store.archive import read_archive
+from wellopt_cli.store.files import check_format, reading
+from wellopt_cli.store.history import parse_history
+from wellopt_cli.store.maps import Maps
+from wellopt_cli.store.records import HistoryRow, RunRecord, Solution
+
+START, BEST = "start", "best"
+
+
+def stage_solution(index: int) -> str:
+    """The name of the best solution at the end of a stage, counted from zero."""
+    return f"stage_{index + 1}"
+
+
+@dataclass(frozen=True, eq=False)
+class StoredRun:
+    folder: Path
+    record: RunRecord
+
+    @classmethod
+    def open(cls, folder: Path) -> "StoredRun":
+        path = folder / layout.RECORD
+        if not path.is_file():
+            inside = layout.find_run_folders(folder)
+            hint = f"Name one of the runs in it, such as {inside[0]}." if inside else "`wellopt run` makes one."
+            raise InputError(f"{folder} is not a run's folder: it has no {layout.RECORD}. {hint}")
+        with reading(path):
+            tree = json.loads(path.read_bytes())
+            check_format(tree.get("format_version"), path)
+            return cls(folder, RunRecord.from_tree(tree))
+
+    @cached_property
+    def history(self) -> list[HistoryRow]:
+        path = self.folder / layout.HISTORY
+        with reading(path):
+            return parse_history(path.read_text(encoding="utf-8-sig"), path)
+
+    @cached_property
+    def solutions(self) -> dict[str, Solution]:
+        """Whichever of START, `stage_solution(n)` and BEST exist so far. Their production is in well_rates.csv."""
+        path = self.folder / layout.SOLUTIONS
+        if not path.exists():
+            return {}
+        with reading(path):
+            trees = read_archive(path)
+            return {name: Solution.from_tree(trees[t] if isinstance(t, str) else t) for name, t in trees.items()}
+
+    @cached_property
+    def maps(self) -> Maps | None:
+        path = self.folder / layout.MAPS
+        with reading(path):
+            return Maps.from_tree(read_archive(path)) if path.exists() else None
+
+    def failed_simulations(self) -> list[int]:
+        """The numbers of the failed simulations whose plans are kept."""
+        return sorted(int(path.stem) for path in (self.folder / layout.FAILURES).glob("*.zip") if path.stem.isdigit())
+
+    def failure(self, simulation: int) -> tuple[Solution, str]:
+        """A failed simulation's plan, and why it failed."""
+        path = self.folder / layout.FAILURES / f"{simulation}.zip"
+        if not path.exists():
+            kept = ", ".join(map(str, self.failed_simulations()[:20])) or "none"
+            raise InputError(f"{self.folder} keeps no failed simulation {simulation}. Those kept: {kept}.")
+        with reading(path):
+            tree = read_archive(path)
+            return Solution.from_tree(tree["solution"]), tree["reason"]

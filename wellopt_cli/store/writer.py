@@ -1,0 +1,168 @@
+"""Writing a run. The checkpoint alone decides where a run resumes; every other file is a view of it."""
+
+import json
+import math
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.store import layout
+from wellopt_cli.store.archive import pack, read_archive, unpack
+from wellopt_cli.store.files import FORMAT_VERSION, DamagedFile, reading, write_atomic, writing
+from wellopt_cli.store.history import HEADER, history_line, parse_history
+from wellopt_cli.store.maps import column_means, draw_maps, perforated_cells
+from wellopt_cli.store.readable import csv_line, plan_json, rates_csv
+from wellopt_cli.store.reader import BEST
+from wellopt_cli.store.records import HistoryRow, RunRecord, Solution
+
+MAX_FAILURES_KEPT = 200
+_SECONDS_BETWEEN_PLANS = 10.0  # writing a plan out costs more than all the rest of an iteration's files
+
+
+class RunWriter:
+    """Holds a run's lock until closed. Change `record`, call `append` and `keep`, and then `save` all of it at once."""
+
+    def __init__(self, folder: Path, record: RunRecord, reservoir: Reservoir) -> None:
+        self._lock = layout.lock_run(folder)
+        self.folder = folder
+        self.record = record
+        self.history: list[HistoryRow] = []
+        self.solutions: dict[str, Solution] = {}
+        self.damage: list[DamagedFile] = []  # checkpoints that `resume` had to pass over
+        self._reservoir = reservoir
+        self._history_text = HEADER
+        self._packed: dict[str, np.ndarray] = {}
+        self._remaining_oil: Floats | None = None
+        self._evaluations = [csv_line(["simulations", "stage", "npv"])]
+        self._evaluation_bytes = 0
+        self._plans_changed = True
+        self._plans_written = -math.inf
+
+    def __enter__(self) -> "RunWriter":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._lock.release()
+
+    def resume(self) -> Any:
+        """Go back to the newest whole checkpoint and return its state, or None if the run must start over.
+
+        Check the stored record's identity first: this replaces `record`, `history` and `solutions`.
+        """
+        for name in (layout.CHECKPOINT, layout.PREVIOUS_CHECKPOINT):
+            path = self.folder / name
+            if not path.exists():
+                continue
+            try:
+                with reading(path):
+                    return self._restore(read_archive(path), path)
+            except DamagedFile as damage:
+                self.damage.append(damage)
+                with writing(path):  # or the next save would put it in place of the whole one
+                    path.replace(path.with_suffix(".damaged"))
+        return None
+
+    def append(self, row: HistoryRow, evaluations: Iterable[float | None] = ()) -> None:
+        """Add an iteration. `evaluations` holds each candidate's NPV, or None where it has none."""
+        self.history.append(row)
+        self._history_text += history_line(row)
+        start = csv_line([row.simulations, row.stage]).rstrip("\n")
+        self._evaluations += [f"{start},{'' if npv is None else format(npv, '.2f')}\n" for npv in evaluations]
+
+    def keep(self, name: str, solution: Solution) -> None:
+        """Keep START, BEST or `stage_solution(n)`. BEST's production gives the well rates and the remaining oil."""
+        self.solutions[name] = solution
+        self._packed[name] = np.frombuffer(pack(solution.to_tree()), np.uint8)
+        self._plans_changed = True
+        if name == BEST:
+            oil = solution.production.final_oil_saturation if solution.production else None
+            self._remaining_oil = None if oil is None else column_means(self._reservoir.grid, oil)
+
+    def keep_failure(self, simulation: int, solution: Solution, reason: str) -> None:
+        """Keep a failed plan for `wellopt export --failed`, under the simulation's number in this run."""
+        folder = self.folder / layout.FAILURES
+        if sum(1 for _ in folder.glob("*.zip")) < MAX_FAILURES_KEPT:
+            write_atomic(folder / f"{simulation}.zip", pack({"solution": solution.to_tree(), "reason": reason}))
+
+    def save(self, state: Any) -> None:
+        """Commit everything, with the JSON values and arrays that `resume` is to return."""
+        self._write_evaluations()
+        checkpoint = {
+            "record": self.record.to_tree(),
+            "history": self._history_text,
+            "solutions": self._packed,
+            "remaining_oil": self._remaining_oil,
+            "evaluation_bytes": self._evaluation_bytes,
+            "state": state,
+        }
+        previous = self.folder / layout.PREVIOUS_CHECKPOINT
+        write_atomic(self.folder / layout.CHECKPOINT, pack(checkpoint), durable=True, keep_as=previous)
+        self.publish()
+
+    def publish(self) -> None:
+        """Write the views. run.json goes last, so that a run never reads as finished while a file is missing."""
+        stopped = self.record.status != "running"
+        due = stopped or time.monotonic() - self._plans_written > _SECONDS_BETWEEN_PLANS
+        if self._plans_changed and self.solutions and due:
+            for name, content in self._plan_files().items():
+                write_atomic(self.folder / name, content, durable=stopped)
+            self._plans_changed, self._plans_written = False, time.monotonic()
+        write_atomic(self.folder / layout.HISTORY, self._history_text, durable=stopped)
+        write_atomic(self.folder / layout.RECORD, self._record_json(), durable=stopped)
+
+    def _restore(self, checkpoint: dict[str, Any], path: Path) -> Any:
+        record = RunRecord.from_tree(checkpoint["record"])
+        history = parse_history(checkpoint["history"], path)
+        packed = checkpoint["solutions"]
+        solutions = {name: Solution.from_tree(unpack(data.tobytes(), path)) for name, data in packed.items()}
+        self.record, self.history, self.solutions, self._packed = record, history, solutions, packed
+        self._history_text, self._remaining_oil = checkpoint["history"], checkpoint["remaining_oil"]
+        log = self.folder / layout.EVALUATIONS
+        if log.exists() and 0 < checkpoint["evaluation_bytes"] <= log.stat().st_size:
+            self._evaluations, self._evaluation_bytes = [], checkpoint["evaluation_bytes"]
+        return checkpoint["state"]
+
+    def _write_evaluations(self) -> None:
+        """The log is appended to, after cutting off whatever the last checkpoint doesn't count."""
+        path = self.folder / layout.EVALUATIONS
+        with writing(path), path.open("ab") as log:
+            log.truncate(self._evaluation_bytes)
+            added = log.write("".join(self._evaluations).encode())
+        self._evaluations = []
+        self._evaluation_bytes += added
+
+    def _record_json(self) -> str:
+        """One line for each field, which is quicker to write and far smaller than full indentation."""
+        tree = {"format_version": FORMAT_VERSION} | self.record.to_tree()
+        for bulky in ("identity", "config"):
+            tree[bulky] = tree.pop(bulky)
+        return "{\n" + ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in tree.items()) + "\n}\n"
+
+    def _plan_files(self) -> dict[str, bytes | str]:
+        trees: dict[str, Any] = {}
+        first_name: dict[bytes, str] = {}
+        for name, solution in sorted(self.solutions.items()):
+            tree = solution.to_tree(with_production=False)
+            original = first_name.setdefault(pack(tree), name)
+            trees[name] = tree if original == name else original
+        grid = self._reservoir.grid
+        perforations = {name: perforated_cells(grid, self.solutions[name].plan) for name in trees}
+        maps = replace(draw_maps(self._reservoir), remaining_oil=self._remaining_oil, perforations=perforations)
+        files: dict[str, bytes | str] = {
+            layout.SOLUTIONS: pack(trees, compress=True),
+            layout.MAPS: pack(maps.to_tree(), compress=True),
+        }
+        if best := self.solutions.get(BEST):
+            files[layout.BEST_PLAN] = plan_json(best, self.record.units)
+            if best.production is not None:
+                files[layout.WELL_RATES] = rates_csv(best.plan, best.production, self.record.units)
+        return files
