@@ -1,0 +1,122 @@
+"""Each well's bounds on one grid, and its start within them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.errors import InputError
+from wellopt_cli.problem import region
+from wellopt_cli.problem.spec import TRAJECTORY, Position, ProblemSpec, WellSpec
+from wellopt_cli.reservoir.model import Grid
+
+SCALED_RANGE = 5.0
+"""Of a well's length and angles (section 5.5)."""
+
+_SHOWN_AS = ((1.0, " m"), (1.0, " m"), (1.0, ""), (1.0, " m"), (180 / math.pi, " deg"), (180 / math.pi, " deg"))
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    low: Floats  # (wells, 6), in the order of TRAJECTORY
+    high: Floats
+    scaled_high: Floats  # Eq. 5.47
+    control: Floats  # (wells, 2)
+    regions: tuple[Floats | None, ...]  # the part of the problem's polygon within each well's bounds
+
+
+def resolve_bounds(spec: ProblemSpec, grid: Grid) -> Bounds:
+    plan_view = grid.corners[:, :, :2]
+    extent = [(float(plan_view[..., axis].min()), float(plan_view[..., axis].max())) for axis in range(2)]
+    cell_size = np.ptp(plan_view[grid.full_index], axis=1).mean(axis=0)
+    polygon = None
+    if spec.region is not None:
+        polygon = region.active_polygon(grid) if spec.region == "active" else region.convex_polygon(spec.region)
+
+    intervals = np.array([_intervals(well, extent) for well in spec.wells])
+    regions = tuple(
+        None if polygon is None else _confine(well, box, polygon)
+        for well, box in zip(spec.wells, intervals, strict=True)
+    )
+    low, high = intervals[..., 0], intervals[..., 1]
+    scaled_high = np.full(low.shape, SCALED_RANGE)
+    scaled_high[:, :2] = (high - low)[:, :2] / cell_size
+    scaled_high[:, 2] = (high - low)[:, 2] * grid.shape[2]
+    return Bounds(low, high, scaled_high, np.array([well.control for well in spec.wells], dtype=float), regions)
+
+
+def _intervals(well: WellSpec, extent: list[tuple[float, float]]) -> Floats:
+    for name, given, (first, last) in zip("xy", (well.x, well.y), extent, strict=True):
+        if given is not None and (given[1] < first or given[0] > last):
+            raise InputError(
+                f"Well {well.name}: its bounds on {name}, {given[0]:g} to {given[1]:g} m, miss the grid, "
+                f"which runs from {first:g} to {last:g} m. Give them in the grid's coordinates."
+            )
+    rest = [getattr(well, name) for name in TRAJECTORY[2:]]
+    return np.array([well.x or extent[0], well.y or extent[1], *rest], dtype=float)
+
+
+def _confine(well: WellSpec, intervals: Floats, polygon: Floats) -> Floats | None:
+    """The polygon within the well's bounds. Where only x or only y is free, this narrows `intervals` instead."""
+    free = [axis for axis in (0, 1) if axis in well.movable]
+    if not free:
+        return None
+    for axis, normal in enumerate(np.eye(2)):
+        polygon = region.clip(region.clip(polygon, normal, intervals[axis, 1]), -normal, -intervals[axis, 0])
+    if len(polygon) <= len(free) or (len(free) == 2 and region.area(polygon) < region.TOLERANCE):
+        raise InputError(f"Well {well.name}: its bounds on x and y leave it no room in the region. Widen either.")
+    if len(free) == 2:
+        return polygon
+    intervals[free[0]] = polygon[:, free[0]].min(), polygon[:, free[0]].max()
+    return None
+
+
+def starting_trajectory(well: WellSpec, position: Position, grid: Grid, low: Floats, high: Floats) -> Floats:
+    given = {name: getattr(position, name) for name in TRAJECTORY}
+    if position.cell is not None:
+        given["x"], given["y"] = _column(well, position.cell, grid)[:, :, :2].mean(axis=(0, 1))
+    middle = (low + high) / 2
+    trajectory = np.array([middle[n] if value is None else value for n, value in enumerate(given.values())])
+    if position.layer is not None:
+        trajectory[2] = _relative_depth(well, position.layer, trajectory[:2], grid)
+    if well.shape == "vertical":
+        trajectory[2:] = 0.5, 0.0, 0.0, 0.0
+    return trajectory
+
+
+def check_trajectory(well: WellSpec, trajectory: Floats, low: Floats, high: Floats, polygon: Floats | None) -> None:
+    """Refuse a start that the optimizer could not have reached. A fixed well may be anywhere."""
+    if well.fixed:
+        return
+    for index in range(2 if well.shape == "vertical" else 6):
+        if not low[index] - region.TOLERANCE <= trajectory[index] <= high[index] + region.TOLERANCE:
+            factor, unit = _SHOWN_AS[index]
+            raise InputError(
+                f"Well {well.name} starts with {TRAJECTORY[index]} = {trajectory[index] * factor:g}{unit}, outside "
+                f"its bounds of {low[index] * factor:g} to {high[index] * factor:g}{unit}. Move it or widen them."
+            )
+    if polygon is not None and not region.contains(polygon, trajectory[:2]):
+        x, y = polygon.mean(axis=0)
+        raise InputError(
+            f"Well {well.name} starts at x = {trajectory[0]:g} m, y = {trajectory[1]:g} m, outside the region allowed "
+            f"for well centres. Move it toward x = {x:.0f} m, y = {y:.0f} m, or change the region."
+        )
+
+
+def _column(well: WellSpec, cell: tuple[int, int], grid: Grid) -> Floats:
+    (i, j), (nx, ny, _) = cell, grid.shape
+    if not (1 <= i <= nx and 1 <= j <= ny):
+        raise InputError(f"Well {well.name} starts in cell [{i}, {j}]. Choose i from 1 to {nx} and j from 1 to {ny}.")
+    return grid.corners[i - 1 + nx * (j - 1) :: nx * ny]
+
+
+def _relative_depth(well: WellSpec, layer: int, point: Floats, grid: Grid) -> float:
+    """Of the middle of a layer, in the column nearest to the point."""
+    nx, ny, nz = grid.shape
+    if not 1 <= layer <= nz:
+        raise InputError(f"Well {well.name} starts in layer {layer}. Choose a layer from 1 to {nz}.")
+    centres = grid.corners[(layer - 1) * nx * ny : layer * nx * ny, :, :2].mean(axis=1)
+    depths = grid.corners[np.argmin(np.linalg.norm(centres - point, axis=1)) :: nx * ny, :, 2]
+    top, base = depths[0, :4].mean(), depths[-1, 4:].mean()
+    return float((depths[layer - 1].mean() - top) / (base - top)) if base > top else 0.5
