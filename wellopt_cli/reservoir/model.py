@@ -1,6 +1,6 @@
 """A reservoir as plain data in internal units: all that a simulator needs besides the wells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -108,3 +108,7 @@ class Reservoir:
     deck_units: Literal["METRIC", "FIELD"] = "METRIC"
     deck: Path | None = None
     synthetic: bool = False
+    # RUNSPEC to SOLUTION with the includes flattened and any realization applied, for writing decks
+    deck_text: str = field(default="", repr=False)
+    # Why the built-in simulator can't run it. If there is a reason, `fluids` and `initial` are only a guide.
+    unsupported: tuple[str, ...] = ()

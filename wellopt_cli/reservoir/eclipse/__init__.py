@@ -1,0 +1,1 @@
+"""The Eclipse deck format: files to keywords, and keywords to cell arrays."""

@@ -1,0 +1,247 @@
+"""A deck as a list of keywords that know where they came from. OPM's parser reads their values."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from wellopt_cli import units
+from wellopt_cli.arrays import Floats
+from wellopt_cli.errors import InputError
+from wellopt_cli.reservoir.eclipse import limits, vocabulary
+
+Record = Sequence[Any]
+"""A record's items in order; None where one is defaulted."""
+
+_WIDTH = 128
+_WRAPPED = re.compile(rf"\S.{{0,{_WIDTH - 3}}}(?: /$|(?= |$))|\S+")
+_REPEAT = re.compile(r"\s(\d+)\*")
+_DEFAULTED = re.compile(r"\s(\d*)\*(?=[\s/])")
+_NOT_FINITE = re.compile(r"NAN|INF")
+_DECIMAL_COMMA = re.compile(r"\d,\d")
+
+
+@dataclass(eq=False)
+class Keyword:
+    name: str
+    section: str = ""
+    file: str = ""
+    line: int = 0
+    lines: list[str] = field(default_factory=list)  # its data without comments; a record ends with its line
+
+    @classmethod
+    def of_numbers(cls, name: str, section: str, numbers: Any) -> "Keyword":
+        """An array or a table, which needs no parser."""
+        keyword = cls(name, section)
+        keyword.numbers = np.asarray(numbers, dtype=float).ravel()
+        starts = np.flatnonzero(np.diff(keyword.numbers, prepend=np.nan) != 0)
+        counts = np.diff(starts, append=len(keyword.numbers))
+        words = [
+            (f"{count}*" if count > 1 else "") + repr(value).removesuffix(".0").replace("nan", "1*")
+            for value, count in zip(keyword.numbers[starts].tolist(), counts.tolist(), strict=True)
+        ]
+        keyword.lines = [" ".join(words[start : start + 4]) for start in range(0, len(words), 4)] + ["/"]
+        return keyword
+
+    @classmethod
+    def of_records(cls, name: str, section: str, records: Sequence[Record]) -> "Keyword":
+        """Any other keyword, which needs no parser."""
+        keyword = cls(name, section)
+        keyword.records = list(records)
+        for record in records:
+            words = ["1*" if value is None else str(value) for part in record for value in np.ravel(part).tolist()]
+            keyword.lines += [" ".join(words[start : start + 10]) for start in range(0, len(words), 10)]
+            keyword.lines.append(keyword.lines.pop() + " /" if words else "/")
+        if name in vocabulary.RECORD_LISTS:
+            keyword.lines.append("/")
+        return keyword
+
+    @property
+    def text(self) -> str:
+        """As Eclipse reads it, which is only up to a fixed column."""
+        lines = (_WRAPPED.findall(line) if len(line) > _WIDTH else [line] for line in self.lines)
+        if self.name == "TITLE":
+            lines = ([line[:_WIDTH]] for line in self.lines)
+        return "\n".join([self.name, *chain.from_iterable(lines), ""])
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.line}: {self.name}" if self.file else self.name
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.place}: {problem}")
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """An array's values, or the first region's table. Defaulted values are NaN."""
+        data = self._first_region()
+        if "N" in data and (word := _NOT_FINITE.search(data)):
+            raise self.error(f"{word[0]} is not a number. Give a finite value.")
+        if "*" in data:
+            data = _DEFAULTED.sub(lambda match: f" {match[1] or 1}*NAN", data)
+        most = 8 * limits.MAX_CELLS if self.name in vocabulary.NUMBER_LISTS else limits.MAX_TABLE_VALUES
+        # Read as PORO, whole numbers can be defaulted, and written as 1.0, like any others.
+        numbers = np.array(self._parse("PORO", data, most).get_raw_array())
+        if np.isinf(numbers).any():
+            raise self.error("a value is too large to be a number.")
+        return numbers
+
+    @cached_property
+    def records(self) -> list[Record]:
+        """The first region's records."""
+        parsed = self._parse(self.name, self._first_region(), limits.MAX_TABLE_VALUES + 20 * len(self.lines))
+        if self.name == "PVTO":
+            return [[record[0].value, np.array(record[1].get_raw_data_list())] for record in parsed]
+        records: list[Record] = [
+            [item.value if item.valid and not item.defaulted else None for item in record] for record in parsed
+        ]
+        if any(isinstance(value, float) and not np.isfinite(value) for record in records for value in record):
+            raise self.error("a value is not a finite number.")
+        return records
+
+    def items(self, *defaults: Any) -> list[Any]:
+        """The first record's leading items. A default of `...` means that the item is required."""
+        return self.fill(self.records[0] if self.records else [], *defaults)
+
+    def fill(self, record: Record, *defaults: Any) -> list[Any]:
+        """One record's leading items, as in `items`."""
+        padded = [*record, *[None] * len(defaults)]
+        values = [default if value is None else value for value, default in zip(padded, defaults, strict=False)]
+        if ... in values:
+            raise self.error(f"item {values.index(...) + 1} has no default. Give it a value.")
+        return values
+
+    def table(self, columns: int, least_rows: int = 2) -> Floats:
+        """The first region's table, with defaulted entries interpolated along the first column, which must rise."""
+        if len(self.numbers) % columns or len(self.numbers) < columns * least_rows:
+            raise self.error(
+                f"needs {least_rows} or more rows of {columns} values, but has {len(self.numbers)} values."
+            )
+        table = self.numbers.reshape(-1, columns).copy()
+        if not (np.diff(table[:, 0]) > 0).all() or np.isnan(table[0]).any() or np.isnan(table[-1]).any():
+            raise self.error("the first column must rise from row to row, and the first and last rows be complete.")
+        for column in table.T[1:]:
+            given = ~np.isnan(column)
+            column[~given] = np.interp(table[~given, 0], table[given, 0], column[given])
+        return table
+
+    def _first_region(self) -> str:
+        if self.name in vocabulary.RECORD_LISTS:
+            ends = (n for n, line in enumerate(self.lines) if line == "/" and (not n or self.lines[n - 1][-1] == "/"))
+        else:
+            ends = (n for n, line in enumerate(self.lines) if line[-1] == "/")
+        return "\n".join(["", *self.lines[: next(ends, len(self.lines)) + 1], ""])
+
+    def _parse(self, name: str, data: str, most_values: int) -> Any:
+        if "," in data and (comma := _DECIMAL_COMMA.search(data)):
+            raise self.error(
+                f"the comma in '{comma[0]}' is ambiguous. Write decimals with a point and separate values with spaces."
+            )
+        if "*" in data and sum(int(count[:18]) for count in _REPEAT.findall(data)) > most_values:
+            raise self.error(f"its repeat counts come to more than the limit of {most_values:,} values.")
+        parser, context = _opm_parser()
+        try:
+            deck = parser.parse_string(f"OIL\nWATER\nGAS\nDISGAS\n{name}{data}", context)
+            self._parsed = deck  # the keyword below points into it
+            return deck[len(deck) - 1]
+        except (RuntimeError, ValueError, IndexError) as error:
+            chatter = ("Problem with", "In <memory", "In file", "Failed to parse")
+            reason = " ".join(line for line in str(error).splitlines() if not line.startswith(chatter))
+            raise self.error(reason[:300]) from None
+
+
+@cache
+def _opm_parser() -> tuple[Any, Any]:
+    try:
+        import opm.io.deck  # noqa: F401  (gives items their `value` and `defaulted`)
+        from opm.io.parser import ParseContext, Parser, action
+    except ImportError:
+        raise InputError(
+            "Reading a deck needs the opm package, which is published only for Linux on x86-64. Install it there with "
+            "`pip install opm`; on Windows or macOS use WSL or a container. The synthetic models run without it."
+        ) from None
+    return Parser(), ParseContext([("*", action.throw), ("PARSE_MISSING_DIMS_KEYWORD", action.ignore)])
+
+
+@dataclass(frozen=True)
+class DeckUnits:
+    """One of each of the deck's units, in internal units."""
+
+    length: float = 1.0
+    pressure: float = 1.0
+    liquid: float = 1.0
+    gas: float = 1.0
+    density: float = 1.0
+
+    @property
+    def transmissibility(self) -> float:
+        return self.liquid / self.pressure
+
+
+UNITS = {
+    "METRIC": DeckUnits(),
+    "FIELD": DeckUnits(units.FOOT, units.PSI, units.BARREL, units.MSCF, units.POUND / units.FOOT**3),
+}
+
+
+@dataclass(eq=False)
+class Deck:
+    source: str  # what to call it in messages
+    keywords: list[Keyword]
+    for_flow: bool = False
+    unsupported: list[str] = field(default_factory=list)
+
+    def __contains__(self, name: str) -> bool:
+        return self.find(name) is not None
+
+    def __getitem__(self, name: str) -> Keyword:
+        keyword = self.find(name)
+        if keyword is None:
+            raise InputError(f"{self.source}: {name} is missing. Add it to the deck.")
+        return keyword
+
+    def find(self, *names: str) -> Keyword | None:
+        """The last keyword before the schedule with one of these names."""
+        found = (keyword for keyword in reversed(self.keywords) if keyword.name in names)
+        return next((keyword for keyword in found if keyword.section != "SCHEDULE"), None)
+
+    def section(self, name: str) -> Iterator[Keyword]:
+        return (keyword for keyword in self.keywords if keyword.section == name and keyword.name != name)
+
+    @property
+    def units(self) -> DeckUnits:
+        return UNITS["FIELD" if "FIELD" in self else "METRIC"]
+
+    @property
+    def model_text(self) -> str:
+        """Everything before the summary and the schedule, with the sizes that Eclipse defaults and OPM insists on."""
+        sizes = "".join(
+            f"\n{name}\n1 /\n"
+            for name, user in (("EQLDIMS", "EQUIL"), ("NUMRES", "COORDSYS"))
+            if user in self and name not in self
+        )
+        model = (keyword for keyword in self.keywords if keyword.section != "SCHEDULE")
+        return "\n".join(keyword.text + (sizes if keyword.name == "RUNSPEC" else "") for keyword in model)
+
+    def refuse(self, keyword: Keyword, feature: str) -> None:
+        """Stop at what the built-in simulator can't honour, or only note it if Flow is to run the deck."""
+        reason = f"{keyword.place}: the built-in simulator does not support {feature}."
+        if not self.for_flow:
+            raise InputError(f"{reason} To optimize this deck with OPM Flow, set `simulator: flow` in the config.")
+        if reason not in self.unsupported:
+            self.unsupported.append(reason)
+
+
+def keywords_from(sections: Mapping[str, Mapping[str, Any]]) -> list[Keyword]:
+    """A deck made in memory: for each section, each keyword's numbers or records."""
+    keywords = []
+    for section, contents in sections.items():
+        keywords.append(Keyword(section, section))
+        for name, data in contents.items():
+            is_numbers = name in vocabulary.NUMBER_LISTS or name in vocabulary.TABLES
+            keywords.append((Keyword.of_numbers if is_numbers else Keyword.of_records)(name, section, data))
+    return keywords

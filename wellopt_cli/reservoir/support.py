@@ -1,0 +1,93 @@
+"""The allow-list: a keyword that could change the answer is either honoured or refused."""
+
+import difflib
+import re
+
+from wellopt_cli.errors import InputError
+from wellopt_cli.reservoir.eclipse import vocabulary
+from wellopt_cli.reservoir.eclipse.cell_arrays import CellArrays, edited_arrays
+from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword
+from wellopt_cli.reservoir.model import Grid
+
+_PLACEMENT_ARRAYS = vocabulary.GEOMETRY_ARRAYS | vocabulary.ROCK_ARRAYS
+
+
+def check_model_keywords(deck: Deck) -> None:
+    """Everything before the schedule."""
+    if not deck.keywords or deck.keywords[0].name != "RUNSPEC":
+        first = next((keyword for keyword in deck.keywords if keyword.name not in vocabulary.HARMLESS), None)
+        if first is None or first.name != "RUNSPEC":
+            raise InputError(f"{deck.source}: a deck starts with RUNSPEC. Give the main .DATA file.")
+    for section in ("GRID", "PROPS", "SOLUTION"):
+        if section not in deck:
+            raise InputError(f"{deck.source}: the {section} section is missing. Is the file complete?")
+    for keyword in deck.keywords:
+        if keyword.section != "SCHEDULE":
+            check_keyword(deck, keyword)
+    for phase in ("OIL", "WATER"):
+        if phase not in deck:
+            raise deck["RUNSPEC"].error(f"{phase} is missing. wellopt needs a model with both oil and water.")
+    if "METRIC" in deck and "FIELD" in deck:
+        raise deck["FIELD"].error("the deck also says METRIC. Keep one of them.")
+    if (count := deck.find("NUMRES")) and count.items(1)[0] != 1:
+        raise count.error("several reservoirs in one grid are not supported. Use one set of pillars.")
+    if grid_unit := deck.find("GRIDUNIT"):
+        unit, relative_to = grid_unit.items("METRES", "")
+        expected = "FEET" if "FIELD" in deck else "METRES"
+        if unit.strip()[:4] != expected[:4] or relative_to.strip() == "MAP":
+            raise grid_unit.error(f"export the grid in {expected}, like the rest of the deck, and in its own axes.")
+
+
+def check_keyword(deck: Deck, keyword: Keyword) -> None:
+    name = keyword.name
+    if name in vocabulary.HARMLESS or name in vocabulary.SECTIONS:
+        return
+    if name in vocabulary.NEVER:
+        raise keyword.error(f"not supported, even with `simulator: flow`: {vocabulary.NEVER[name]}.")
+    if name in vocabulary.UNREAD_EDITS and _PLACEMENT_ARRAYS.intersection(re.findall(r"\w+", keyword.text.upper())):
+        raise keyword.error(
+            "not supported on the grid's geometry or rock, even with `simulator: flow`, because well indices depend "
+            "on them. Give the resulting arrays, or use EQUALS, ADD, MULTIPLY and COPY."
+        )
+    honoured = vocabulary.HONOURED.get(keyword.section, frozenset())
+    if name not in honoured:
+        deck.refuse(keyword, _describe(name, keyword.section))
+    elif name in vocabulary.BOX_EDITS:
+        for array in edited_arrays(keyword):
+            if array not in honoured & vocabulary.CELL_ARRAYS:
+                deck.refuse(keyword, f"editing {array} in the {keyword.section} section")
+
+
+def check_single_region(deck: Deck, grid: Grid) -> None:
+    arrays = CellArrays(deck.source, grid.shape)
+    arrays.apply((keyword for keyword in deck.keywords if keyword.section in ("GRID", "REGIONS")), _REGION_ARRAYS)
+    for name in sorted(vocabulary.TABLE_REGION_ARRAYS):
+        if (arrays[name][grid.full_index] != 1).any():
+            deck.refuse(arrays.origin[name], f"several table regions ({name} other than 1)")
+
+
+_REGION_ARRAYS = vocabulary.TABLE_REGION_ARRAYS | vocabulary.LABEL_ARRAYS
+
+
+def gas_redissolves(deck: Deck) -> bool:
+    """False if the schedule starts with DRSDT 0. No other rate, and no later change, is supported."""
+    redissolves, started = True, False
+    for keyword in deck.section("SCHEDULE"):
+        started |= keyword.name in ("TSTEP", "DATES")
+        if keyword.name == "DRSDT" and "DISGAS" in deck:
+            rate, cells = keyword.items(..., "ALL")
+            if rate != 0 or cells.strip() != "ALL" or (started and redissolves):
+                raise keyword.error(
+                    "only `DRSDT 0` for all cells, before the first step, is supported. Remove it, or set it to 0."
+                )
+            redissolves = False
+    return redissolves
+
+
+def _describe(name: str, section: str) -> str:
+    if name in vocabulary.FEATURE:
+        return vocabulary.FEATURE[name]
+    if name in vocabulary.KNOWN:
+        return f"this keyword in the {section} section"
+    similar = difflib.get_close_matches(name, vocabulary.HONOURED.get(section, ()), n=1, cutoff=0.8)
+    return f"this keyword (did you mean {similar[0]}?)" if similar else "this keyword"
