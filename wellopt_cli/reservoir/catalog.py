@@ -7,11 +7,12 @@ from pathlib import Path
 import platformdirs
 
 from wellopt_cli.errors import InputError
+from wellopt_cli.reservoir.benchmarks import BENCHMARKS
 from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.reservoir.synthetic import synthetic_model
 
-MODELS = ("punq", "egg")
+MODELS = tuple(BENCHMARKS)
 
 
 def data_folders() -> list[Path]:

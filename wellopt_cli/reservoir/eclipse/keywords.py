@@ -143,7 +143,7 @@ class Keyword:
             )
         if "*" in data and sum(int(count[:18]) for count in _REPEAT.findall(data)) > most_values:
             raise self.error(f"its repeat counts come to more than the limit of {most_values:,} values.")
-        parser, context = _opm_parser()
+        parser, context = opm_parser()
         try:
             deck = parser.parse_string(f"OIL\nWATER\nGAS\nDISGAS\n{name}{data}", context)
             self._parsed = deck  # the keyword below points into it
@@ -155,7 +155,7 @@ class Keyword:
 
 
 @cache
-def _opm_parser() -> tuple[Any, Any]:
+def opm_parser() -> tuple[Any, Any]:
     try:
         import opm.io.deck  # noqa: F401  (gives items their `value` and `defaulted`)
         from opm.io.parser import ParseContext, Parser, action
