@@ -1,1 +1,1 @@
-"""OPM Flow as a simulator: deck writer and runner."""
+"""OPM Flow as a simulator: a deck writer, and a runner that keeps Flow in a child process."""

@@ -1,0 +1,108 @@
+"""OPM Flow behind the Simulator protocol."""
+
+import hashlib
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.reservoir.eclipse.scanner import scan_file
+from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.simulators.flow.backends import find_backend
+from wellopt_cli.simulators.flow.deck import DeckTemplate, whole_deck_with_gas
+from wellopt_cli.simulators.flow.idle_gas import lacks_gas
+from wellopt_cli.simulators.flow.options import FlowOptions
+from wellopt_cli.simulators.flow.output import read_production, read_summary
+from wellopt_cli.simulators.flow.process import LOG, Cost, FlowFailed, run_flow
+from wellopt_cli.simulators.flow.schedule import schedule_text
+from wellopt_cli.simulators.protocol import Failure, Key, Outcome, Production
+from wellopt_cli.wells.plan import Plan
+
+MAX_LOGS_KEPT = 50
+_RETRY_STEP_SHARE = 0.25
+
+
+class FlowSimulator:
+    """Runs one plan at a time. `cpu_seconds` adds up what Flow itself has used on the plans that it finished."""
+
+    lanes = 1
+
+    def __init__(self, reservoir: Reservoir, options: FlowOptions | None = None) -> None:
+        self.reservoir = reservoir
+        self.options = options or FlowOptions()
+        self.backend = find_backend(self.options.backend)
+        self.cpu_seconds = 0.0
+        self._template = DeckTemplate.of(reservoir, needs_gas=self.backend.program is None)
+
+    def simulate(self, plans: Sequence[Plan], *, keep_state: bool = False) -> list[Outcome]:
+        return [self._simulate(plan, keep_state) for plan in plans]
+
+    def stream(
+        self, take: Callable[[], tuple[Key, Plan] | None], *, keep_state: bool = False
+    ) -> Iterator[tuple[Key, Outcome]]:
+        while (taken := take()) is not None:
+            yield taken[0], self._simulate(taken[1], keep_state)
+
+    def _simulate(self, plan: Plan, keep_state: bool) -> Outcome:
+        try:
+            return self._attempt(plan, self.options, keep_state, last=not self.options.retry)
+        except FlowFailed as failure:
+            if not self.options.retry:
+                return Failure(str(failure))
+        step = min(plan.report_days[-1] / len(plan.report_days), self.options.max_step_days or float("inf"))
+        try:
+            careful = replace(self.options, max_step_days=_RETRY_STEP_SHARE * step)
+            production = self._attempt(plan, careful, keep_state, last=True)
+        except FlowFailed as failure:
+            return Failure(str(failure))
+        return replace(production, work=replace(production.work, retried=True))
+
+    def _attempt(self, plan: Plan, options: FlowOptions, keep_state: bool, *, last: bool) -> Production:
+        schedule = schedule_text(self.reservoir, plan, options.stalled_wells, final_state=keep_state)
+        with tempfile.TemporaryDirectory(prefix="wellopt-flow-") as name:
+            folder = Path(name)
+            (folder / "PLAN.DATA").write_text(self._template.text(plan, schedule), encoding="utf-8")
+            try:
+                cost = run_flow(folder / "PLAN.DATA", folder, options)
+                production = read_production(folder / "PLAN", self.reservoir, plan, cost.work, keep_state=keep_state)
+            except FlowFailed as failure:
+                if last and (kept := self._keep_log(folder, schedule)):
+                    raise FlowFailed(f"{failure} (log: {kept})") from failure
+                raise
+        self.cpu_seconds += cost.cpu_seconds
+        return production
+
+    def _keep_log(self, folder: Path, schedule: str) -> Path | None:
+        logs = self.options.log_folder
+        with suppress(OSError):  # losing a log must not stop the run
+            if logs is not None and len(list(logs.glob("*.log"))) < MAX_LOGS_KEPT:
+                logs.mkdir(parents=True, exist_ok=True)
+                name = hashlib.sha256(schedule.encode()).hexdigest()[:12]
+                (logs / f"{name}.SCH").write_text(schedule, encoding="utf-8")
+                return Path(shutil.copyfile(folder / LOG, logs / f"{name}.log"))
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class DeckRun:
+    summary: dict[str, Floats]  # at the report steps, in the deck's units: TIME, and whatever SUMMARY asks for
+    cost: Cost
+
+
+def run_deck(deck: Path, options: FlowOptions | None = None) -> DeckRun:
+    """Run a complete deck with its own schedule, once. Raises FlowFailed.
+
+    For the package, an oil-water deck is rewritten with a gas phase, and with the field's and wells' totals as summary.
+    """
+    options = options or FlowOptions()
+    with tempfile.TemporaryDirectory(prefix="wellopt-flow-") as name:
+        folder = Path(name)
+        if find_backend(options.backend).program is None and lacks_gas(keywords := scan_file(deck)):
+            deck = folder / "DECK.DATA"
+            deck.write_text(whole_deck_with_gas(keywords), encoding="utf-8")
+        cost = run_flow(deck, folder, options)
+        found = next(folder.glob("*.SMSPEC"), folder / "DECK.SMSPEC")
+        return DeckRun(read_summary(found.with_suffix("")), cost)
