@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -77,6 +78,17 @@ def rates_csv(plan: Plan, production: Production, system: UnitSystem) -> str:
             columns.append(np.round(rates[:, index, phase] / unit.size, 2) + 0.0)  # adding zero clears a minus zero
     style = "%.8g" + ",%.5g" * (len(columns) - 1) + "\n"
     return csv_line(names) + "".join(style % tuple(row) for row in np.column_stack(columns).tolist())
+
+
+def parse_rates(text: str) -> dict[tuple[str, str], Floats]:
+    """The columns of well_rates.csv by well and stream, in the file's own units. The first is ("", "days")."""
+    names, *rows = csv.reader(io.StringIO(text))
+    keys = [("", "days")]
+    for name in names[1:]:
+        if not (found := re.fullmatch(r"'?(.*) (oil|(?:water|gas)(?: injected)?) \(\S+\)", name, re.DOTALL)):
+            raise ValueError(f"unknown column {name!r}")
+        keys.append((found[1], found[2]))
+    return dict(zip(keys, np.array(rows, dtype=float).T, strict=True))
 
 
 def _describe(well: Well, units: Units) -> dict[str, Any]:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
 from wellopt_cli.store import layout
 from wellopt_cli.store.archive import read_archive
 from wellopt_cli.store.files import check_format, reading
 from wellopt_cli.store.history import parse_history
 from wellopt_cli.store.maps import Maps
+from wellopt_cli.store.readable import parse_rates
 from wellopt_cli.store.records import HistoryRow, RunRecord, Solution
 
 START, BEST = "start", "best"
@@ -53,6 +55,13 @@ class StoredRun:
         with reading(path):
             trees = read_archive(path)
             return {name: Solution.from_tree(trees[t] if isinstance(t, str) else t) for name, t in trees.items()}
+
+    @cached_property
+    def well_rates(self) -> dict[tuple[str, str], Floats]:
+        """The best plan's, as `parse_rates` gives them. Empty if there are none yet."""
+        path = self.folder / layout.WELL_RATES
+        with reading(path):
+            return parse_rates(path.read_text(encoding="utf-8-sig")) if path.exists() else {}
 
     @cached_property
     def maps(self) -> Maps | None:
