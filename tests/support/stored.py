@@ -1,11 +1,12 @@
 """Stored runs with chosen histories, made without optimizing anything."""
 
+import functools
 import itertools
 from dataclasses import replace
 
 import numpy as np
 
-from wellopt_cli.reservoir.model import Fluids, Grid, PvtTable, Reservoir, Rock, SaturationTable, State, Water
+from tests.support.reservoirs import box_reservoir
 from wellopt_cli.simulators.protocol import Production
 from wellopt_cli.store.reader import BEST, START, stage_solution
 from wellopt_cli.store.records import HistoryRow, RunRecord, Solution, StageRecord
@@ -13,37 +14,11 @@ from wellopt_cli.store.writer import RunWriter
 from wellopt_cli.wells.plan import Plan, Well
 
 
-def box_reservoir(nx=6, ny=4, nz=2):
-    """Cells of 50 x 50 x 5 m, all active but the first column. Permeability is 10 (i + 1) mD."""
-    k, j, i = np.indices((nz, ny, nx)).reshape(3, -1)
-    offsets = np.array([corner[::-1] for corner in itertools.product((0, 1), repeat=3)])
-    corners = (np.column_stack([i, j, k])[:, None] + offsets) * [50.0, 50.0, 5.0] + [0, 0, 2000]
-    full = np.flatnonzero(i + j > 0)
-    active = np.full(i.size, -1)
-    active[full] = np.arange(full.size)
-    ones = np.ones(full.size)
-    grid = Grid(
-        (nx, ny, nz),
-        corners,
-        active,
-        full,
-        depth=corners[full, :, 2].mean(axis=1),
-        size=np.outer(ones, [50.0, 50.0, 5.0]),
-        permeability=np.outer(10.0 * (i[full] + 1), [1, 1, 0.1]),
-        net_to_gross=ones,
-        pore_volume=2500 * ones,
-        neighbours=np.empty((0, 2), int),
-        transmissibility=np.empty(0),
-    )
-    fluids = Fluids(
-        Water(200.0, 1.0, 4e-5, 0.5, 0.0),
-        PvtTable(np.array([50.0, 400.0]), np.array([1.12, 1.08]), np.array([2.0, 2.1])),
-        None,
-        (1000.0, 850.0, 1.0),
-        SaturationTable(np.array([0.2, 1.0]), np.array([0.0, 1.0]), np.array([1.0, 0.0]), np.zeros(2)),
-        None,
-    )
-    return Reservoir("box", grid, Rock(200.0, 4e-5), fluids, State(200 * ones, 0.2 * ones, 0 * ones, 0 * ones))
+@functools.cache
+def small_reservoir():
+    """6 x 4 x 2 cells of 50 x 50 x 5 m, all active but the first column. Permeability is 10 (i + 1) mD."""
+    _, j, i = np.indices((2, 4, 6)).reshape(3, -1)
+    return box_reservoir((6, 4, 2), GRID={"PERMX": 10.0 * (i + 1), "ACTNUM": i + j > 0})
 
 
 def solution(reservoir, npv=1e9, *, seed=0, wells=2, steps=5, prefix="W"):
@@ -77,7 +52,7 @@ def record(experiment="study", run="run_01", **changes):
 
 def store_run(out, experiment, run, history, *, folder=None, prefix="W", **changes):
     """`history` holds (simulations, stage, best NPV) rows. The run is finished unless `status` says otherwise."""
-    reservoir = box_reservoir()
+    reservoir = small_reservoir()
     made = record(experiment, run, **{"status": "finished", **changes})
     path = out / (folder or experiment + "_synthetic" * made.synthetic) / run
     with RunWriter(path, made, reservoir) as writer:

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from importlib.metadata import PackageNotFoundError, version
-from typing import Any, Literal, NamedTuple, TypeAlias
+from types import UnionType
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args, get_origin
 
 from wellopt_cli.simulators.protocol import Production, Work
 from wellopt_cli.wells.plan import Plan, Well
@@ -64,7 +65,10 @@ class RunRecord:
     @classmethod
     def from_tree(cls, tree: Mapping[str, Any]) -> "RunRecord":
         stages = [StageRecord(**_known(StageRecord, stage)) for stage in tree.get("stages", [])]
-        return cls(**_known(cls, {**tree, "stages": stages}))
+        record = cls(**_known(cls, {**tree, "stages": stages}))
+        for part in (record, *stages):
+            _check_types(part)
+        return record
 
 
 class HistoryRow(NamedTuple):
@@ -114,6 +118,24 @@ class Solution:
 
 def _members(instance: Any) -> dict[str, Any]:
     return {member.name: getattr(instance, member.name) for member in fields(instance)}
+
+
+def _check_types(instance: Any) -> None:
+    """run.json is plain text, which people edit."""
+    for member in fields(instance):
+        if not _has_type(getattr(instance, member.name), member.type):
+            raise ValueError(f"{member.name} has the wrong kind of value")
+
+
+def _has_type(value: Any, kind: Any) -> bool:
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin is Literal:
+        return value in parts
+    if origin is UnionType:
+        return any(_has_type(value, part) for part in parts)
+    if origin is list:
+        return isinstance(value, list) and all(_has_type(item, parts[0]) for item in value)
+    return isinstance(value, int | float if kind is float else origin or kind)
 
 
 def _known(kind: Any, tree: Mapping[str, Any]) -> dict[str, Any]:

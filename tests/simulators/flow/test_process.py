@@ -1,0 +1,80 @@
+"""Flow's failures, played by small shell scripts."""
+
+import os
+import sys
+
+import pytest
+
+from tests.support.flow import needs_flow
+from tests.support.stored import small_reservoir, solution
+from wellopt_cli.errors import InputError
+from wellopt_cli.simulators.flow.backends import PROGRAM_VARIABLE, find_backend
+from wellopt_cli.simulators.flow.options import FlowOptions
+from wellopt_cli.simulators.flow.simulator import FlowSimulator
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs a shell and the opm package")
+
+
+@pytest.fixture
+def fake_flow(tmp_path, monkeypatch):
+    def install(script, version="flow 2026.04"):
+        path = tmp_path / "my flow"
+        path.write_text(f'#!/bin/sh\n[ "$1" = --version ] && echo "{version}" && exit\n{script}\n')
+        path.chmod(0o755)
+        monkeypatch.setenv(PROGRAM_VARIABLE, str(path))
+
+    return install
+
+
+def simulate(**options):
+    simulator = FlowSimulator(small_reservoir(), FlowOptions(**options))
+    waiting = [("key", solution(small_reservoir()).plan)]
+    ((key, outcome),) = simulator.stream(lambda: waiting.pop() if waiting else None)
+    assert key == "key"
+    return outcome
+
+
+def test_a_crash_is_retried_with_shorter_steps_and_its_log_kept(fake_flow, tmp_path):
+    fake_flow('echo "$@"; echo "Error: Solver failed to converge"; kill -ABRT $$')
+    failure = simulate(log_folder=tmp_path / "logs")
+    (log,) = (tmp_path / "logs").glob("*.log")
+    assert "Solver failed to converge" in failure.reason and str(log) in failure.reason
+    assert "--solver-max-time-step-in-days=7.5" in log.read_text()
+    assert "COMPDAT" in log.with_suffix(".SCH").read_text()
+
+
+@needs_flow("program")
+def test_a_retry_that_succeeds_says_so(fake_flow):
+    fake_flow(f'case "$*" in *max-time-step*) exec "{find_backend("program").program}" "$@";; *) exit 1;; esac')
+    assert simulate().work.retried
+
+
+def test_flow_is_stopped_at_its_time_limit(fake_flow, tmp_path):
+    fake_flow(f'echo $$ > "{tmp_path}/pid"; exec sleep 600')
+    assert "time limit of 1 s" in simulate(time_limit=1, retry=False).reason
+    if (tmp_path / "pid").exists():
+        with pytest.raises(ProcessLookupError):
+            os.kill(int((tmp_path / "pid").read_text()), 0)
+
+
+def test_a_clean_exit_without_results_is_a_failure(fake_flow):
+    fake_flow("exit 0")
+    assert "no readable summary" in simulate(retry=False).reason
+
+
+def test_an_old_flow_comes_with_a_warning(fake_flow):
+    fake_flow("", "flow 2022.10")
+    assert "producer stalls" in find_backend().caveat
+
+
+def test_another_program_of_the_same_name_is_refused(fake_flow):
+    fake_flow("", "Flow, a static type checker for JavaScript")
+    with pytest.raises(InputError, match="is not OPM Flow"):
+        find_backend()
+
+
+def test_a_missing_flow_says_how_to_get_one(monkeypatch, tmp_path):
+    monkeypatch.delenv(PROGRAM_VARIABLE, raising=False)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(InputError, match="`flow` extra"):
+        find_backend("program")

@@ -1,0 +1,152 @@
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.support.flow import needs_flow
+from tests.support.reservoirs import box_deck, box_reservoir, corey_table
+from wellopt_cli.reservoir.deck import read_deck
+from wellopt_cli.simulators.flow.options import FlowOptions
+from wellopt_cli.simulators.flow.simulator import FlowSimulator, run_deck
+from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Failure
+from wellopt_cli.units import BARREL, MSCF
+from wellopt_cli.wells.plan import Plan, Well
+from wellopt_cli.wells.schedule import read_simulation
+
+pytestmark = needs_flow()
+
+SHAPE, STEPS = (5, 4, 2), 8
+DAYS = 60.0 * np.arange(1, STEPS + 1)
+DATA = Path(os.environ.get("WELLOPT_DATA", "missing"))
+needs_data = pytest.mark.skipif(not (DATA / "../reference").exists(), reason="needs WELLOPT_DATA")
+
+
+def steps(value):
+    return np.broadcast_to(np.asarray(value, dtype=float), STEPS)
+
+
+def producer(bhp=150.0, name="P1", **changes):
+    return Well(name, "producer", np.array([19, 39]), np.array([20.0, 20.0]), 2002.5, steps(bhp), **changes)
+
+
+def injector(rate=100.0, name="I1"):
+    limits = {"water": steps(rate)}
+    return Well(name, "water_injector", np.array([0, 20]), np.array([20.0, 20.0]), 2002.5, steps(400), limits)
+
+
+def simulate(*wells, reservoir=None, keep_state=False, **options):
+    simulator = FlowSimulator(reservoir or box_reservoir(SHAPE), FlowOptions(**options))
+    (outcome,) = simulator.simulate([Plan(DAYS, wells)], keep_state=keep_state)
+    assert not isinstance(outcome, Failure), outcome.reason
+    return outcome
+
+
+def rates(production):
+    return np.diff(production.volumes, axis=0, prepend=0) / 60
+
+
+def test_rate_targets_are_met_and_oil_is_conserved():
+    reservoir = box_reservoir(SHAPE, PROPS={"ROCK": [[200.0, 0.0]]})
+    injected = [100, 100, 0, 50, 50, 100, 100, 100]
+    limited = producer(100, rate_limits={"liquid": steps([90, 90, 0, 45, 45, 90, 90, 90])})
+    production = simulate(limited, injector(injected), reservoir=reservoir, keep_state=True)
+    np.testing.assert_allclose(rates(production)[:, 1, WATER], injected, atol=1e-3)
+    np.testing.assert_allclose(rates(production)[:, 0].sum(axis=1), limited.rate_limits["liquid"], atol=1e-3)
+    assert not production.volumes[:, :, GAS].any()
+    oil, volume = reservoir.fluids.oil, reservoir.grid.pore_volume
+    shrinkage = np.interp([200, production.mean_pressure[-1]], oil.pressure, 1 / oil.volume_factor)
+    lost = volume.sum() * 0.8 * shrinkage[0] - volume @ production.final_oil_saturation * shrinkage[1]
+    assert production.volumes[-1, 0, OIL] == pytest.approx(lost, rel=2e-3)
+    assert production.work.nonlinear_iterations >= production.work.steps >= STEPS
+
+
+WATER_OIL = corey_table(0.2, 0.8, 0.6)
+SECOND_FAMILY = {
+    "SWOF": None,
+    "SWFN": np.vstack([WATER_OIL[:, [0, 1, 3]], [1.0, 1.0, 0.0]]),
+    "SOF2": np.vstack([[0.0, 0.0], np.column_stack([(1 - WATER_OIL[:, 0]).round(8), WATER_OIL[:, 2]])[::-1]]),
+}
+GIVEN_STATE = {"EQUIL": None, "PRESSURE": np.full(40, 200.0), "SWAT": np.full(40, 0.25)}
+
+
+@needs_flow("program")
+@pytest.mark.parametrize(
+    "changes", [{}, {"PROPS": SECOND_FAMILY}, {"SOLUTION": GIVEN_STATE}], ids=["SWOF", "SOF2", "SWAT"]
+)
+def test_the_idle_gas_phase_gives_a_true_two_phase_simulators_answer(changes):
+    reservoir = box_reservoir(SHAPE, **changes)
+    options = {"reservoir": reservoir, "max_step_days": 10}
+    with_gas, without = (simulate(producer(), injector(), backend=name, **options) for name in ("package", "program"))
+    np.testing.assert_allclose(with_gas.volumes[-1], without.volumes[-1], rtol=3e-3)
+
+
+@pytest.mark.parametrize("recipe", ["retest", "crossflow"])
+def test_a_stalled_producer_starts_again(recipe):
+    bhp = [190, 190, 300, 300, 150, 150, 150, 150]
+    oil = rates(simulate(producer(bhp), injector([50, 50, 0, 0, 50, 50, 50, 50]), stalled_wells=recipe))[:, 0, OIL]
+    assert oil[2:4].max() < 1e-3 and oil[4:].min() > 30
+
+
+def test_a_well_past_its_water_cut_stays_shut_though_its_controls_change():
+    wells = (producer(np.linspace(160, 140, STEPS)), injector(250))
+    free = rates(simulate(*wells))[:, 0]
+    limited = rates(simulate(replace(wells[0], max_water_cut=0.5), wells[1]))[:, 0]
+    first = np.argmax(free[:, WATER] > free[:, OIL])
+    assert 1 < first < STEPS - 2
+    np.testing.assert_allclose(limited[: first - 1], free[: first - 1], rtol=1e-4, atol=1e-4)
+    assert not limited[first + 1 :].any()
+
+
+def test_gas_that_may_not_dissolve_again_changes_the_answer():
+    reservoir = box_reservoir(SHAPE, gas=True)
+    forbidden = replace(reservoir, fluids=replace(reservoir.fluids, gas_redissolves=False))
+    wells = (producer([80, 80, 250, 250, 250, 250, 250, 250]), injector([0, 0, 30, 30, 30, 30, 30, 30]))
+    free, kept = (simulate(*wells, reservoir=one).mean_pressure for one in (reservoir, forbidden))
+    assert kept[1] == pytest.approx(free[1], rel=0.01) and kept[-1] > free[-1] + 1
+
+
+def test_odd_names_and_wells_without_connections_change_nothing():
+    plain = simulate(producer(), injector()).volumes
+    dry = replace(producer(name="W1"), cells=np.array([], int), connection_factors=np.array([]))
+    odd = simulate(producer(name="P*' /\nEND\n"), dry, injector(name="井 --")).volumes
+    np.testing.assert_allclose(odd[:, [0, 2]], plain)
+    assert not odd[:, 1].any() and not simulate(dry).volumes.any()
+
+
+def test_an_aquifer_is_left_to_flow_and_supports_the_pressure(tmp_path):
+    aquifer = "AQUFETP\n1 2005 200 1e9 1e-4 50 1 /\n/\nAQUANCON\n1 1 1 1 4 1 2 'I-' /\n/\n"
+    (tmp_path / "A.DATA").write_text(box_deck(SHAPE, RUNSPEC={"AQUDIMS": [[0, 0, 1, 36, 1, 20]]}) + aquifer)
+    supported = simulate(producer(), reservoir=read_deck(tmp_path / "A.DATA", for_flow=True), keep_state=True)
+    assert supported.volumes[-1, 0, OIL] > 10 * simulate(producer()).volumes[-1, 0, OIL]
+
+
+@needs_data
+@pytest.mark.parametrize("name", ["SPE1CASE1", "SPE1CASE2_2P"])
+def test_a_field_deck_written_from_its_plan_runs_as_the_original_does(name):
+    deck = DATA / f"../decks/{name}.DATA"
+    original = run_deck(deck).summary
+    reservoir, plan = read_simulation(deck)
+    (production,) = FlowSimulator(reservoir).simulate([plan])
+    made = production.volumes[:, [well.name for well in plan.wells].index("PROD")]
+    np.testing.assert_allclose(made[:, OIL], original["WOPT:PROD"] * BARREL, rtol=1e-4)
+    np.testing.assert_allclose(made[:, GAS], original["WGPT:PROD"] * MSCF, rtol=1e-3, atol=1)
+
+
+@needs_data
+def test_the_start_of_a_punq_reference_case_is_reproduced(tmp_path):
+    reports, case = 12, DATA / "../reference/punq_000"
+    for include in (DATA / "punq").glob("PUNQS3.*"):
+        (tmp_path / include.name).write_bytes(include.read_bytes())
+    schedule = "".join(
+        f"{part}TSTEP\n108 /\n" for part in case.with_suffix(".SCH").read_text().split("TSTEP\n108 /\n")[:reports]
+    )
+    deck = tmp_path / "CASE.DATA"
+    deck.write_text((DATA / "punq/PUNQ.DATA").read_text() + schedule)
+    reservoir, plan = read_simulation(deck)
+    (production,) = FlowSimulator(reservoir, FlowOptions(max_step_days=27)).simulate([plan])
+    made = production.volumes[:, [well.kind == "producer" for well in plan.wells]].sum(axis=1)
+    expected = np.loadtxt(case.with_suffix(".csv"), delimiter=",", skiprows=1)[:reports]
+    np.testing.assert_allclose(made[:, [OIL, WATER, GAS]], expected[:, 1:4], rtol=1e-3)
+    np.testing.assert_allclose(production.mean_pressure, expected[:, 5], rtol=1e-4)
