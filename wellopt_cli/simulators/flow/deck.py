@@ -32,10 +32,14 @@ class DeckTemplate:
         return cls(_text(keywords[:grid]), f"{_text(keywords[grid:])}\n{_summary(keywords)}")
 
     def text(self, plan: Plan, schedule: str) -> str:
-        wells = max(len(plan.wells), 1)
-        connections = max([1, *(len(well.cells) for well in plan.wells)])
-        sizes = f"WELLDIMS\n {wells} {connections} 2 {wells} /\n\nUNIFOUT\n"
+        sizes = f"WELLDIMS\n {well_sizes(plan)} /\n\nUNIFOUT\n"
         return "\n".join([self.runspec, sizes, self.rest, "SCHEDULE\n", schedule, "END\n"])
+
+
+def well_sizes(plan: Plan) -> str:
+    """The items of WELLDIMS."""
+    wells = max(len(plan.wells), 1)
+    return f"{wells} {max([1, *(len(well.cells) for well in plan.wells)])} 2 {wells}"
 
 
 def whole_deck_with_gas(keywords: list[Keyword]) -> str:

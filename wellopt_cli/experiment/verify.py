@@ -1,0 +1,78 @@
+"""Flow's verdict on a run's best plan."""
+
+import statistics
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from wellopt_cli.errors import WelloptError
+from wellopt_cli.experiment.export import best_solution, plan_on, rebuild_setup
+from wellopt_cli.problem.economics import net_present_value, oil_revenue
+from wellopt_cli.simulators.flow.options import FlowOptions
+from wellopt_cli.simulators.flow.simulator import FlowSimulator
+from wellopt_cli.simulators.protocol import Failure
+from wellopt_cli.store import layout
+from wellopt_cli.store.reader import StoredRun
+
+TOLERANCE = 0.01  # of the discounted oil revenue
+
+# At its default steps Flow is itself off by up to 0.6% of the revenue, which is too much for a judge.
+_STEPS_PER_REPORT, _LEAST_STEPS = 4, 400
+_TIME_LIMIT = 24 * 3600.0  # someone is waiting for this one simulation, and can stop it
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """In dollars."""
+
+    stored_npv: float
+    flow_npv: float
+    oil_revenue: float  # Flow's, discounted
+
+    @property
+    def difference(self) -> float:
+        return self.stored_npv - self.flow_npv
+
+    @property
+    def share(self) -> float | None:
+        """The difference over the oil revenue, if there is any."""
+        return self.difference / self.oil_revenue if self.oil_revenue else None
+
+    @property
+    def agrees(self) -> bool:
+        return abs(self.difference) <= TOLERANCE * self.oil_revenue
+
+
+def mean_verdict(verdicts: Sequence[Verdict]) -> Verdict:
+    columns = zip(*((one.stored_npv, one.flow_npv, one.oil_revenue) for one in verdicts), strict=True)
+    return Verdict(*map(statistics.fmean, columns))
+
+
+def verify_run(
+    run: StoredRun,
+    *,
+    deck: Path | None = None,
+    max_step_days: float | None = None,
+    notify: Callable[[str], None] = lambda message: None,
+) -> list[Verdict]:
+    """One verdict for each realization, between the NPV that the run stored and Flow's."""
+    best, setup = best_solution(run), rebuild_setup(run, deck)
+    assert best.npv is not None
+    days, economics = best.plan.report_days, setup.spec.economics
+    step = max_step_days or float(days[-1]) / max(_STEPS_PER_REPORT * len(days), _LEAST_STEPS)
+    logs = run.folder / layout.LOCAL / "flow"
+    options = replace(setup.flow or FlowOptions(), max_step_days=step, time_limit=_TIME_LIMIT, log_folder=logs)
+    verdicts = []
+    for index, stored_npv in enumerate(best.realization_npvs or [best.npv]):
+        simulator = FlowSimulator(setup.reservoirs[index], options)
+        if index == 0 and simulator.backend.caveat:
+            notify(simulator.backend.caveat)
+        subject = f"realization {index + 1}" if best.realization_npvs else "the best plan"
+        notify(f"Running {subject} in Flow {simulator.backend.version}, in steps of at most {step:.4g} days.")
+        plan = plan_on(setup, best, index)
+        (outcome,) = simulator.simulate([plan])
+        if isinstance(outcome, Failure):
+            raise WelloptError(f"{run.folder} could not be verified. {outcome.reason}")
+        flow_npv, revenue = (value(plan, outcome, economics) for value in (net_present_value, oil_revenue))
+        verdicts.append(Verdict(stored_npv, flow_npv, revenue))
+    return verdicts
