@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
 from wellopt_cli.problem import region
-from wellopt_cli.problem.spec import TRAJECTORY, Position, ProblemSpec, WellSpec
+from wellopt_cli.problem.design import Design
+from wellopt_cli.problem.spec import TRAJECTORY, Layout, Position, ProblemSpec, WellSpec
 from wellopt_cli.reservoir.model import Grid
 
 SCALED_RANGE = 5.0
@@ -70,6 +72,37 @@ def _confine(well: WellSpec, intervals: Floats, polygon: Floats) -> Floats | Non
         return polygon
     intervals[free[0]] = polygon[:, free[0]].min(), polygon[:, free[0]].max()
     return None
+
+
+def starting_design(spec: ProblemSpec, grid: Grid, bounds: Bounds, layout: Layout) -> Design:
+    if unknown := sorted(set(layout) - set(spec.names)):
+        raise InputError(f"The layout places {unknown[0]}, but the wells are {', '.join(spec.names)}.")
+    trajectories = [
+        starting_trajectory(well, layout.get(well.name, Position()), grid, low, high)
+        for well, low, high in zip(spec.wells, bounds.low, bounds.high, strict=True)
+    ]
+    design = Design(spec.names, np.array(trajectories), constant_controls(spec, "mean"))
+    check_design(spec, bounds, design)
+    return design
+
+
+def constant_controls(spec: ProblemSpec, level: Literal["mean", "bounds"]) -> Floats:
+    values = [
+        sum(well.control) / 2 if level == "mean" else well.control[0 if well.kind == "producer" else 1]
+        for well in spec.wells
+    ]
+    return np.outer(values, np.ones(spec.reports))
+
+
+def check_design(spec: ProblemSpec, bounds: Bounds, design: Design) -> None:
+    """Refuse a start, perhaps from another experiment's results, that this problem does not allow."""
+    if design.names != spec.names or design.controls.shape[1] != spec.reports:
+        raise InputError(
+            f"The starting plan has the wells {', '.join(design.names)} and {design.controls.shape[1]} report "
+            f"steps, not {', '.join(spec.names)} and {spec.reports}. Start from a run with the same ones."
+        )
+    for index, well in enumerate(spec.wells):
+        check_trajectory(well, design.trajectories[index], bounds.low[index], bounds.high[index], bounds.regions[index])
 
 
 def starting_trajectory(well: WellSpec, position: Position, grid: Grid, low: Floats, high: Floats) -> Floats:

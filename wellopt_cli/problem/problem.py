@@ -6,11 +6,10 @@ from typing import Literal
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.errors import InputError
-from wellopt_cli.problem.bounds import check_trajectory, resolve_bounds, starting_trajectory
+from wellopt_cli.problem.bounds import check_design, constant_controls, resolve_bounds, starting_design
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.economics import net_present_value
-from wellopt_cli.problem.spec import Layout, Position, ProblemSpec, Variables
+from wellopt_cli.problem.spec import Layout, ProblemSpec, Variables
 from wellopt_cli.problem.stage import Stage
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.protocol import Production
@@ -26,34 +25,23 @@ class Problem:
         self.report_days = spec.life * np.arange(1, spec.reports + 1) / spec.reports
         self._grid = reservoir.grid
         self._driller = Driller(reservoir.grid)
-        self._names = tuple(well.name for well in spec.wells)
         self._vertical = np.array([well.shape == "vertical" for well in spec.wells])
         self._pressure_limits = [np.full(spec.reports, well.max_pressure) for well in spec.wells]
 
     def compile(self) -> None:
         """Load or compile the geometry kernels, so that workers started later find them cached."""
-        design = Design(self._names, (self.bounds.low + self.bounds.high) / 2, self._constant_controls("mean"))
-        self.plan(design)
-        self.violation(design)
+        self.plan(Design(self.spec.names, self.bounds.low, constant_controls(self.spec, "mean")))
 
     def start(self, layout: Layout) -> Design:
         """The wells where the layout puts them, with their controls at mid-range."""
-        if unknown := sorted(set(layout) - set(self._names)):
-            raise InputError(f"The layout places {unknown[0]}, but the wells are {', '.join(self._names)}.")
-        trajectories = [
-            starting_trajectory(well, layout.get(well.name, Position()), self._grid, low, high)
-            for well, low, high in zip(self.spec.wells, self.bounds.low, self.bounds.high, strict=True)
-        ]
-        design = Design(self._names, np.array(trajectories), self._constant_controls("mean"))
-        self._check(design)
-        return design
+        return starting_design(self.spec, self._grid, self.bounds, layout)
 
     def with_controls(self, design: Design, level: Literal["mean", "bounds"]) -> Design:
         """The same wells at mid-range, or at the highest injection rate and the lowest producer pressure."""
-        return replace(design, controls=self._constant_controls(level))
+        return replace(design, controls=constant_controls(self.spec, level))
 
     def stage(self, design: Design, variables: Variables) -> Stage:
-        self._check(design)
+        check_design(self.spec, self.bounds, design)
         return Stage(self.spec, self.bounds, design, variables)
 
     def plan(self, design: Design) -> Plan:
@@ -88,22 +76,3 @@ class Problem:
 
     def _ends(self, design: Design) -> Floats:
         return self._driller.ends(design.trajectories, self._vertical)
-
-    def _constant_controls(self, level: Literal["mean", "bounds"]) -> Floats:
-        low, high = self.bounds.control.T
-        producers = [well.kind == "producer" for well in self.spec.wells]
-        values = (low + high) / 2 if level == "mean" else np.where(producers, low, high)
-        return np.repeat(values[:, None], self.spec.reports, axis=1)
-
-    def _check(self, design: Design) -> None:
-        """A design may come from another experiment's results."""
-        if design.names != self._names or design.controls.shape[1] != self.spec.reports:
-            raise InputError(
-                f"The starting plan has the wells {', '.join(design.names)} and {design.controls.shape[1]} report "
-                f"steps, not {', '.join(self._names)} and {self.spec.reports}. Start from a run with the same ones."
-            )
-        bounds = self.bounds
-        for index, well in enumerate(self.spec.wells):
-            check_trajectory(
-                well, design.trajectories[index], bounds.low[index], bounds.high[index], bounds.regions[index]
-            )

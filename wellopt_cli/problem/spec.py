@@ -73,6 +73,10 @@ class ProblemSpec:
     region: Literal["active"] | Polygon | None = None  # a convex polygon that holds the centres of movable wells
     min_distance: float = 0.0  # between any two wells' segments
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(well.name for well in self.wells)
+
 
 @dataclass(frozen=True)
 class Variables:
