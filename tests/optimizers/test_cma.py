@@ -27,7 +27,8 @@ def reference(start, sigma, seed, **options):
 
 
 @pytest.mark.parametrize("function", [sphere, ellipsoid, rosenbrock])
-def test_needs_about_as_many_evaluations_as_pycma(function):
+@pytest.mark.parametrize("cholesky", [False, True])
+def test_needs_about_as_many_evaluations_as_pycma(function, cholesky):
     start, target = np.full(8, -0.5), 1e-8
 
     def evaluations(optimizer, tell):
@@ -39,7 +40,7 @@ def test_needs_about_as_many_evaluations_as_pycma(function):
             tell(optimizer, candidates, values)
         return np.inf
 
-    settings = CmaSettings(10_000, sigma=0.5, **UNSTOPPED, **DEFAULT_RATES)
+    settings = CmaSettings(10_000, sigma=0.5, cholesky=cholesky, **UNSTOPPED, **DEFAULT_RATES)
     seeds = range(1, 6)
     ours = [evaluations(CmaEs(box(start), settings, seed), lambda es, _, f: es.tell(-f)) for seed in seeds]
     theirs = [evaluations(reference(start, 0.5, seed), lambda es, x, f: es.tell(x, list(f))) for seed in seeds]
@@ -102,6 +103,7 @@ def test_linear_constraints_hold_all_the_way_to_an_optimum_on_them():
         (CmaSettings(500), "mean"),
         (CmaSettings(500, mean_tolerance=0), "step size"),
         (CmaSettings(500, max_condition=1.05, restart=False), DEGENERATE),
+        (CmaSettings(500, mean_tolerance=0, min_sigma=0, max_condition=1.05, restart=False, cholesky=True), DEGENERATE),
     ],
 )
 def test_stopping_rules_from_a_mean_of_zero(settings, reason):
@@ -116,7 +118,8 @@ def test_degeneration_restarts_from_the_start_with_other_numbers_and_the_same_bu
     first = optimizer.ask()
     while not optimizer.restarts:
         optimizer.tell(-ellipsoid(optimizer.ask()))
-    assert (list(optimizer.mean), optimizer.sigma, optimizer.condition) == ([1] * 5, 1, 1)
+    assert (list(optimizer.mean), optimizer.sigma) == ([1] * 5, 1)
+    assert np.array_equal(optimizer.covariance, np.eye(5))
     assert not np.allclose(optimizer.ask(), first)
     minimize(optimizer, ellipsoid)
     assert optimizer.iteration == 60

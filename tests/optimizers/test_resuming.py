@@ -15,7 +15,7 @@ BUILDERS = {
     "cma": lambda: CmaEs(SPACE, CmaSettings(15), (4, 2)),
     "scma": lambda: CmaEs(SPACE, CmaSettings(15), 1, SMOOTH),
     "restarting": lambda: CmaEs(SPACE, CmaSettings(15, max_condition=1.1), 1),
-    "lazy": lambda: CmaEs(SPACE, CmaSettings(15, decompose_every=4), 1),
+    "cholesky": lambda: CmaEs(SPACE, CmaSettings(15, cholesky=True), 1),
     "gibbs": lambda: CmaEs(CONSTRAINED, CmaSettings(15), 1),
     "enopt": lambda: EnOpt(SPACE, EnOptSettings(15), 1, SMOOTH),
 }

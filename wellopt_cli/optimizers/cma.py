@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.optimizers.protocol import Seed, random_stream, rank, read_results
+from wellopt_cli.optimizers.roots import CholeskyRoot, SymmetricRoot
 from wellopt_cli.optimizers.space import SearchSpace
 
 DEGENERATE = "the covariance degenerated"
@@ -33,7 +34,7 @@ class CmaSettings:
     min_sigma: float = 0.01
     max_condition: float = 1e6
     restart: bool = True  # on degeneration; otherwise stop
-    decompose_every: int = 1  # iterations between eigendecompositions
+    cholesky: bool = False  # instead of an eigendecomposition in every iteration
 
 
 class Coefficients:
@@ -75,6 +76,7 @@ class CmaEs:
         self.stop_reason: str | None = None
         self._seed = seed
         self._first_covariance = np.eye(space.dimension) if covariance is None else covariance
+        self._root_of = CholeskyRoot if settings.cholesky else SymmetricRoot
         self._candidates: Floats | None = None
         self._begin()
 
@@ -84,22 +86,13 @@ class CmaEs:
         self.covariance: Floats = np.array(self._first_covariance, dtype=float)
         self._path: Floats = np.zeros(self.space.dimension)
         self._sigma_path: Floats = np.zeros(self.space.dimension)
-        self._decompose(self.covariance)
-
-    def _decompose(self, covariance: Floats) -> None:
-        variances, axes = np.linalg.eigh(covariance)  # Eq. 5.4
-        self.condition = float(variances[-1] / variances[0]) if variances[0] > 0 else math.inf
-        self._decomposed = covariance
-        self._axes = axes
-        self._deviations = np.sqrt(np.maximum(variances, np.finfo(float).tiny))
-        # Unlike Eq. 5.5, the symmetric root does not depend on which eigenvectors LAPACK picks.
-        self._root = (axes * self._deviations) @ axes.T
+        self._root = self._root_of(self.covariance)
 
     def ask(self) -> Floats:
         if self._candidates is None:
             random = random_stream(self._seed, self.restarts, self.iteration)
-            population = self.coefficients.population
-            self._candidates = self.space.sample(self.mean, self._root, self.sigma, population, random)  # Eq. 5.1
+            root, population = self._root.matrix, self.coefficients.population
+            self._candidates = self.space.sample(self.mean, root, self.sigma, population, random)  # Eq. 5.1
         return self._candidates
 
     def tell(self, values: ArrayLike, violations: ArrayLike | None = None) -> None:
@@ -109,8 +102,7 @@ class CmaEs:
         self._update(candidates[order[: len(self.coefficients.weights)]])
         self._candidates = None
         self.iteration += 1
-        if self.iteration % self.settings.decompose_every == 0:
-            self._decompose(self.covariance)
+        self._root = self._root_of(self.covariance)
         self._apply_stopping_rules(previous_mean)
 
     def _update(self, parents: Floats) -> None:
@@ -124,9 +116,8 @@ class CmaEs:
         terms = np.vstack((math.sqrt(k.c_1) * self._path, np.sqrt(k.c_mu * k.weights)[:, None] * steps))
         self.covariance = (1 - k.c_1 - k.c_mu) * self.covariance + terms.T @ terms  # Eq. 5.11
 
-        whitened = self._axes @ ((mean_step @ self._axes) / self._deviations)
         gain = math.sqrt(k.c_sigma * (2 - k.c_sigma) * k.mu_eff)
-        self._sigma_path = (1 - k.c_sigma) * self._sigma_path + gain * whitened  # Eq. 5.36
+        self._sigma_path = (1 - k.c_sigma) * self._sigma_path + gain * self._root.whiten(mean_step)  # Eq. 5.36
         growth = k.c_sigma / k.d_sigma * (_norm(self._sigma_path) / k.expected_norm - 1)
         # A clipped step can be very long in the metric of a narrow covariance.
         self.sigma *= math.exp(min(growth, 1.0))  # Eq. 5.37
@@ -135,7 +126,7 @@ class CmaEs:
         settings = self.settings
         # Eq. 5.50 is multiplied out, since control stages start from a mean of zero.
         settled = _norm(self.mean - previous_mean) <= settings.mean_tolerance * _norm(previous_mean)
-        degenerate = self.condition > settings.max_condition
+        degenerate = self._root.is_degenerate(settings.max_condition, self.iteration)
         if degenerate and not settings.restart:
             self.stop_reason = DEGENERATE
         elif self.iteration >= settings.max_iterations:
@@ -149,7 +140,7 @@ class CmaEs:
             self.stop_reason = "the step size fell below its limit"
 
     def state(self) -> dict[str, Any]:
-        state = {
+        return {
             "iteration": self.iteration,
             "restarts": self.restarts,
             "stop_reason": self.stop_reason,
@@ -159,9 +150,6 @@ class CmaEs:
             "path": self._path,
             "sigma_path": self._sigma_path,
         }
-        if self._decomposed is not self.covariance:
-            state["decomposed"] = self._decomposed
-        return state
 
     def restore(self, state: Mapping[str, Any]) -> None:
         self.iteration = int(state["iteration"])
@@ -173,7 +161,7 @@ class CmaEs:
         self._path = np.array(state["path"])
         self._sigma_path = np.array(state["sigma_path"])
         self._candidates = None
-        self._decompose(np.array(state["decomposed"]) if "decomposed" in state else self.covariance)
+        self._root = self._root_of(self.covariance)
 
 
 def _norm(vector: Floats) -> float:
