@@ -1,0 +1,38 @@
+"""`wellopt init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wellopt_cli.cli.messages import printable
+
+
+def init(
+    deck: Annotated[
+        Path | None, typer.Option(metavar="DECK.DATA", help="Propose wells, bounds and a layout for this deck.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write it. By default it is named after the deck.")
+    ] = None,
+) -> None:
+    """Write a commented config to edit, and print its path. An existing file is never replaced."""
+    import shlex
+
+    from wellopt_cli.experiment.proposal import benchmark_proposal, deck_proposal
+    from wellopt_cli.experiment.proposal_text import check_new_path, default_path, write_config
+
+    path = out or default_path(deck)
+    check_new_path(path)
+    proposal = deck_proposal(deck) if deck else benchmark_proposal()
+    write_config(proposal, path)
+
+    notes = [*proposal.remarks, *proposal.unsupported]
+    if proposal.unsupported:
+        notes.append("So the config asks for `simulator: flow`.")
+    if deck:
+        notes.append("`wellopt run` uses the deck's reservoir and replaces its schedule.")
+    notes.append(f"Check the prices, wells and bounds in the config, then: wellopt run {shlex.quote(str(path))}")
+    for note in notes:
+        typer.echo(printable(note), err=True)
+    print(path)
