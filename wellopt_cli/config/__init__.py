@@ -1,1 +1,1 @@
-"""The YAML schema."""
+"""Reading and checking experiment configs."""

@@ -1,1 +1,1 @@
-"""Config to objects; stages, runs, executors and resuming."""
+"""From a config to finished runs: stages, executors and resuming."""

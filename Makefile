@@ -1,0 +1,73 @@
+# Every target sets up its own environment in $(VENV). `make` lists them.
+
+PYTHON ?= python3
+VENV ?= .venv
+OUT ?= results
+
+WELLOPT := $(VENV)/bin/wellopt
+RUN := $(WELLOPT) run --out "$(OUT)" $(if $(RUNS),--runs $(RUNS)) $(if $(MAX_SIMS),--max-sims $(MAX_SIMS)) \
+	$(if $(WORKERS),--workers $(WORKERS)) $(ARGS)
+
+TABLE_6.1 := punq_case1 punq_case2a punq_case2b punq_case3a punq_case3b
+TABLE_6.2 := punq_case2b punq_case3b punq_cma_enopt punq_cma_cma punq_cma_scma punq_iterative punq_cma_enopt_bounds
+TABLE_6.3 := $(foreach case,case1_b1 case1_b2 case2_b2,egg_$(case) egg_$(case)_cma_enopt_mean \
+	egg_$(case)_cma_enopt_bounds) egg_case1_b1_enopt
+POLISHING := $(foreach case,case2b case3b,punq_polish_$(case) punq_polish_$(case)_mean)
+
+paths = $(patsubst %,configs/%.yaml,$(1))
+
+.PHONY: help setup demo test lint table-6.1 table-6.2 table-6.3 tables polishing rosenbrock bench
+.NOTPARALLEL:
+
+help:
+	@echo "make demo         a short optimization, through to its table"
+	@echo "make test         the tests"
+	@echo "make lint         style and type checks"
+	@echo "make table-6.1    run what is missing of one table and print it; also table-6.2 and table-6.3"
+	@echo "make tables       the same for all three"
+	@echo "make polishing    EnOpt on the best runs of Cases 2b and 3b"
+	@echo "make rosenbrock   the learning-rate study"
+	@echo "make bench        time the built-in simulator against OPM Flow"
+	@echo "Options: RUNS=1 MAX_SIMS=40 for a quick look, OUT=FOLDER, WORKERS=N, ARGS='more flags of wellopt run'"
+
+$(VENV)/.installed: pyproject.toml
+	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+$(VENV)/.installed-dev: $(VENV)/.installed
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check --editable '.[dev,flow,cluster]'
+	@touch $@
+
+setup: $(VENV)/.installed
+
+demo: setup
+	@rm -rf build/demo
+	$(WELLOPT) run configs/demo.yaml --out build/demo
+	$(WELLOPT) table build/demo
+
+test: $(VENV)/.installed-dev
+	$(VENV)/bin/python -m pytest $(ARGS)
+
+lint: $(VENV)/.installed-dev
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+
+# One command takes all of a table's configs, so that they share the workers and go breadth first.
+table-6.1 table-6.2 table-6.3: table-%: setup
+	@$(RUN) $(call paths,$(TABLE_$*))
+	@$(WELLOPT) table "$(OUT)" --table $*
+
+tables: setup
+	@$(RUN) $(call paths,$(TABLE_6.1) $(filter-out $(TABLE_6.1),$(TABLE_6.2)) $(TABLE_6.3))
+	@$(WELLOPT) table "$(OUT)"
+
+polishing: setup
+	@$(RUN) $(call paths,punq_case2b punq_case3b $(POLISHING))
+
+rosenbrock: setup
+	@$(RUN) $(call paths,rosenbrock_learning_rate)
+
+bench: $(VENV)/.installed-dev
+	$(VENV)/bin/python -m benchmarks.bench $(ARGS)

@@ -1,0 +1,8 @@
+description: A short version of PUNQ Case 3b, to see wellopt work.
+extends: common/punq.yaml
+
+runs: 2
+
+strategy:
+  name: simultaneous
+  iterations: 20                # of 17 simulations: 340

@@ -1,0 +1,10 @@
+description: EnOpt on the best run of PUNQ Case 2b, from its own controls (Fig. 6.11).
+extends: common/punq.yaml
+
+start_from: punq_case2b         # its best run, in the same results folder
+layouts: null
+
+strategy:
+  name: enopt
+  start_controls: current
+  iterations: 34                # the thesis gives no budget; this is that of its other EnOpt stages

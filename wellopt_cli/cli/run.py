@@ -1,0 +1,86 @@
+"""`wellopt run`."""
+
+import contextlib
+import signal
+import statistics
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wellopt_cli.cli.messages import dollars, printable
+from wellopt_cli.errors import InputError, WelloptError
+
+if TYPE_CHECKING:
+    from wellopt_cli.experiment.resuming import Slot
+
+Configs = Annotated[list[str], typer.Argument(metavar="CONFIG...", help="A YAML file, or a shipped config's name.")]
+Overrides = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY.PATH=VALUE", help="Change a setting. May be repeated.")
+]
+
+
+def run(
+    configs: Configs,
+    out: Annotated[Path, typer.Option(help="The results folder.")] = Path("results"),
+    runs: Annotated[int | None, typer.Option(min=1, metavar="N", help="Only the first N runs.")] = None,
+    max_sims: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Pause each run once it has made N simulations.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=1024, metavar="N", help="Processes to use. By default, one for each core.")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")] = None,
+    overrides: Overrides = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Set old results aside and start again.")] = False,
+    no_synthetic: Annotated[
+        bool, typer.Option("--no-synthetic", help="Stop if a benchmark's real data is missing.")
+    ] = False,
+) -> None:
+    """Optimize. The same command goes on from wherever it stopped."""
+    from wellopt_cli.config.load import load_any
+    from wellopt_cli.config.schema import Config
+
+    if workers and scheduler:
+        raise InputError("--workers sets this machine's processes, and --scheduler uses a cluster's. Give only one.")
+    loaded = [load_any(source, overrides or ()) for source in configs]
+    experiments = [config for config in loaded if isinstance(config, Config)]
+    studies = [config for config in loaded if not isinstance(config, Config)]
+
+    from wellopt_cli.cli.progress import ProgressDisplay
+    from wellopt_cli.experiment.runner import RunOptions, run_experiments
+
+    options = RunOptions(out, runs, max_sims, workers, scheduler, fresh, allow_synthetic=not no_synthetic)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # how a batch system ends a job
+    try:
+        with contextlib.closing(ProgressDisplay()) as display:
+            slots = run_experiments(experiments, options, display)
+        for study in studies:
+            from wellopt_cli.cli.rosenbrock import run_and_draw
+
+            run_and_draw(study, options)
+    except KeyboardInterrupt:
+        print(f"Interrupted. The same command{', without --fresh,' * fresh} goes on from here.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    _print_results(slots)
+    if failed := [slot for slot in slots if slot.record.status == "failed"]:
+        others = f" So did {len(failed) - 1} more." if len(failed) > 1 else ""
+        folder = failed[0].experiment.run_folder(failed[0].index)
+        raise WelloptError(f"{folder} stopped: {failed[0].record.stop_reason.rstrip('.')}.{others}")
+
+
+def _print_results(slots: Sequence["Slot"]) -> None:
+    for slot in slots:
+        record = slot.record
+        line = f"{slot.experiment.run_folder(slot.index)}: {record.status}, {record.simulations:,} simulations"
+        if record.failures:
+            line += f" ({record.failures:,} failed)"
+        line += f", best NPV {dollars(record.best_npv)}"
+        if len(spread := record.realization_npvs) > 1:
+            line += (
+                f" (the mean of {len(spread)} realizations: SD {dollars(statistics.stdev(spread))},"
+                f" from {dollars(min(spread))} to {dollars(max(spread))})"
+            )
+        print(printable(line))

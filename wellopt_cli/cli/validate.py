@@ -1,0 +1,58 @@
+"""`wellopt validate`."""
+
+import sys
+from typing import TYPE_CHECKING
+
+import typer
+
+from wellopt_cli.cli.messages import printable
+from wellopt_cli.cli.run import Configs, Overrides
+from wellopt_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from wellopt_cli.config.schema import Config
+
+
+def validate(configs: Configs, overrides: Overrides = None) -> None:
+    """Check configs, and print each stage's dimension, population and budget."""
+    from wellopt_cli.config.load import load_any
+    from wellopt_cli.config.schema import Config
+    from wellopt_cli.experiment.models import ModelCache, check_experiment_name
+
+    models, faults = ModelCache(), []
+    for source in configs:
+        try:
+            config = load_any(source, overrides or ())
+            check_experiment_name(config.name)
+            if isinstance(config, Config):
+                models.reservoirs(config)
+                print(_describe(config))
+            else:
+                from wellopt_cli.cli.rosenbrock import describe_study
+
+                print(describe_study(config))
+        except InputError as error:
+            if str(error) not in faults:  # a fault in a shared file is said once
+                faults.append(str(error))
+                print(f"Error: {printable(str(error))}", file=sys.stderr)
+    if faults:
+        raise typer.Exit(InputError.exit_code)
+
+
+def _describe(config: "Config") -> str:
+    from wellopt_cli.experiment.budget import stage_sizes
+
+    sizes, runs = stage_sizes(config), config.run_count
+    each = sum(size.simulations for size in sizes)
+    about = "" if all(size.exact for size in sizes) else "about "
+    lines = [f"{config.name}: {runs} run{'s' * (runs > 1)} of {about}{each:,} simulations"]
+    if runs > 1:
+        lines[0] += f", {runs * each:,} in all"
+    if realizations := len(config.model.realizations):
+        lines[0] += f"; each plan is simulated on {realizations} realization{'s' * (realizations > 1)}"
+    for size in sizes:
+        lines.append(
+            f"  {size.name} ({size.optimizer}): dimension {size.dimension}, population {size.population}, "
+            f"{size.iterations:,} iterations, {'' if size.exact else 'about '}{size.simulations:,} simulations"
+        )
+    return "\n".join(lines)

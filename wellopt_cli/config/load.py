@@ -1,0 +1,122 @@
+"""From a file to a checked config, or to one message that names the file, the line and the mend."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from wellopt_cli.config.document import Node
+from wellopt_cli.config.schema import Config
+from wellopt_cli.config.section import Fault, suggestion
+from wellopt_cli.config.sources import find_config, locate, read_tree
+from wellopt_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from wellopt_cli.config.rosenbrock import RosenbrockConfig
+
+Checked = TypeVar("Checked", bound=BaseModel)
+
+_PLAIN_WORDS = {
+    "missing": "this key is required",
+    "model_type": "expected keys and values here",
+    "dict_type": "expected keys and values here",
+    "list_type": "expected a list here",
+    "string_type": "expected a single word or phrase here",
+    "bool_parsing": "expected true or false",
+    "bool_type": "expected true or false",
+    "string_pattern_mismatch": "use up to 40 letters, digits, spaces and the signs _ . -",
+}
+
+
+def load_config(source: str | Path, overrides: Sequence[str] = ()) -> Config:
+    """`source` is a path or a shipped config's name, and each override is `key.path=value`."""
+    config = load_any(source, overrides)
+    if not isinstance(config, Config):
+        raise InputError(f"{source} is a study on a test function, not an experiment on a reservoir.")
+    return config
+
+
+def load_any(source: str | Path, overrides: Sequence[str] = ()) -> "Config | RosenbrockConfig":
+    path = find_config(source)
+    tree = read_tree(path, overrides)
+    data = {"name": path.stem} | tree.plain()
+    if "rosenbrock" in data:
+        from wellopt_cli.config.rosenbrock import RosenbrockConfig
+
+        return check(RosenbrockConfig, data, tree)
+    return _with_absolute_paths(check(Config, data, tree), tree)
+
+
+def _with_absolute_paths(config: Config, tree: Node) -> Config:
+    """A relative path starts at the file in which it was written."""
+    model = config.model.model_copy(
+        update={
+            "deck": config.model.deck and _existing_file(tree.nearest(["model", "deck"]), "model.deck"),
+            "realizations": [
+                _existing_file(tree.nearest(["model", "realizations", index]), "model.realizations")
+                for index in range(len(config.model.realizations))
+            ],
+        }
+    )
+    start_from = config.start_from
+    if start_from and (start_from[0] in "./\\~" or os.path.isabs(start_from)):
+        start_from = os.path.abspath(locate(start_from, tree.nearest(["start_from"]).place.folder))
+    return config.model_copy(update={"model": model, "start_from": start_from})
+
+
+def config_from_resolved(resolved: Mapping[str, Any]) -> Config:
+    """The config that `Config.resolved` gave. The files that it names need not exist."""
+    try:
+        return Config.model_validate(dict(resolved))
+    except ValidationError as error:
+        path, problem = _first_fault(error)
+        raise InputError(
+            f"A stored config cannot be read ({dotted(path)}: {problem}). If a newer wellopt wrote it, upgrade."
+        ) from None
+
+
+def check(schema: type[Checked], data: Any, tree: Node) -> Checked:
+    """`tree` is where `data` came from."""
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        path, problem = _first_fault(error)
+        subject = f"{dotted(path)}: " if path else ""
+        raise InputError(f"{tree.nearest(path).place}: {subject}{problem}") from None
+
+
+def dotted(path: Sequence[str | int]) -> str:
+    """A key as `--set` spells it."""
+    return ".".join(str(part + 1) if isinstance(part, int) else part for part in path)
+
+
+def _first_fault(error: ValidationError) -> tuple[tuple[str | int, ...], str]:
+    # A misplaced key also makes one go missing, so anything else is the better clue.
+    detail = min(error.errors(), key=lambda detail: detail["type"] == "missing")
+    path, context = detail["loc"], detail.get("ctx", {})
+    if isinstance(cause := context.get("error"), Fault):
+        path, problem = (*path, *cause.path), str(cause)
+    elif cause is not None:
+        problem = str(cause)
+    elif detail["type"] == "literal_error":
+        choices = re.findall(r"'([^']*)'", context["expected"])
+        problem = f"`{detail['input']}` is not known. {suggestion(str(detail['input']), choices)}"
+    else:
+        problem = _PLAIN_WORDS.get(detail["type"]) or re.sub(r"^\w+ should", "must", detail["msg"])
+    problem = problem.replace(" after validation", "")
+    return path, problem if problem.endswith((".", "?")) else f"{problem}."
+
+
+def _existing_file(node: Node, key: str) -> str:
+    path = Path(os.path.abspath(locate(str(node.value), node.place.folder)))
+    if not os.path.isfile(path):
+        same_name = [other for other in path.parent.glob("*") if other.name.lower() == path.name.lower()]
+        if len(same_name) == 1 and same_name[0].is_file():  # written where letter case does not matter
+            return str(same_name[0])
+        raise InputError(
+            f"{node.place}: {key}: there is no file {path}. A relative path starts at the config's folder."
+        )
+    return str(path)

@@ -1,0 +1,175 @@
+"""The `strategy` section. A strategy is a list of stages, and the thesis's strategies are names for such lists."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
+
+from pydantic import Field, model_validator
+
+from wellopt_cli.config.optimizers import Cma, EnOpt
+from wellopt_cli.config.section import Fault, Integer, Number, Section
+from wellopt_cli.optimizers.cma import CmaSettings
+from wellopt_cli.optimizers.enopt import EnOptSettings
+from wellopt_cli.problem.spec import Variables
+from wellopt_cli.wells.controls import ControlBasis
+
+MAX_STEPS = 2_000
+MAX_STAGES = 100
+
+Budget = Annotated[Integer, Field(ge=1, le=10**9)]
+Basis: TypeAlias = Literal["svd", "raw"]
+OptimizerName: TypeAlias = Literal["cma", "scma", "enopt"]
+StartControls: TypeAlias = Literal["current", "mean", "bounds"]
+
+_SEARCH_ITERATIONS = 100
+_CONTROL_ITERATIONS = 30
+_ONE_STAGE = {"iterations", "simulations", "start_controls"}
+_TWO_STAGES = {"placement_iterations", "placement_simulations", "control_iterations", "control_simulations"}
+_KEYS_OF = {
+    "simultaneous": _ONE_STAGE,
+    "enopt": _ONE_STAGE,
+    "cma-enopt": _TWO_STAGES | {"start_controls"},
+    "cma-cma": _TWO_STAGES | {"start_controls"},
+    "cma-scma": _TWO_STAGES | {"start_controls"},
+    "iterative": _TWO_STAGES | {"start_controls", "rounds"},
+}
+
+
+class Controls(Section):
+    steps: Integer = Field(100, ge=1, le=MAX_STEPS)
+    basis: Basis = "svd"
+    correlation_steps: Number | None = Field(None, gt=0, le=100 * MAX_STEPS)
+    singular_vectors: Integer | None = Field(None, ge=1)
+
+    @model_validator(mode="after")
+    def _check_vectors(self) -> Self:
+        if self.basis == "svd" and (self.singular_vectors or 0) > self.steps:
+            raise Fault(f"{self.steps} control steps have at most {self.steps} singular vectors", "singular_vectors")
+        return self
+
+    @property
+    def correlation(self) -> float:
+        return self.correlation_steps or self.steps / 2
+
+    def as_basis(self, basis: Basis) -> ControlBasis:
+        if basis == "raw":
+            return ControlBasis(self.steps)
+        return ControlBasis(self.steps, self.correlation, self.singular_vectors or min(4, self.steps))
+
+
+@dataclass(frozen=True)
+class StageSpec:
+    """A stage with every setting filled in, and none that it does not use."""
+
+    name: str
+    variables: Variables
+    settings: CmaSettings | EnOptSettings
+    smoothing_steps: float | None  # the correlation length of SCMA's first covariance, or of EnOpt's ensemble
+    simulations: int | None
+    start_controls: StartControls
+
+
+class Stage(Section):
+    variables: Literal["all", "placement", "controls"]
+    optimizer: OptimizerName = "cma"
+    iterations: Budget | None = None
+    simulations: Budget | None = None
+    name: str | None = Field(default=None, pattern=r"^\w[\w .-]{0,39}$")
+    start_controls: StartControls = "current"
+    basis: Basis | None = None
+    cma: Cma | None = None
+    enopt: EnOpt | None = None
+
+    @model_validator(mode="after")
+    def _check_stage(self) -> Self:
+        if self.iterations is None and self.simulations is None:
+            raise Fault("a stage needs a budget. Give `iterations` or `simulations`")
+        if self.variables == "placement" and self.basis:
+            raise Fault("a placement stage has no control variables. Remove this key", "basis")
+        unused = "cma" if self.optimizer == "enopt" else "enopt"
+        if getattr(self, unused):
+            raise Fault(f"this stage's optimizer is {self.optimizer}. Remove this key", unused)
+        return self
+
+    @property
+    def label(self) -> str:
+        return self.name or {"all": "joint", "placement": "placement", "controls": self.optimizer}[self.variables]
+
+    def written(self) -> dict[str, Any]:
+        """A stage's optimizer settings replace only those that it names."""
+        tree = super().written()
+        for key in tree.keys() & {"cma", "enopt"}:
+            tree[key] = {
+                name: value for name, value in tree[key].items() if name in getattr(self, key).model_fields_set
+            }
+        return tree
+
+    def spec(self, name: str, controls: Controls, cma: Cma, enopt: EnOpt) -> StageSpec:
+        shared, own = (enopt, self.enopt) if self.optimizer == "enopt" else (cma, self.cma)
+        merged = shared.model_copy(update={key: getattr(own, key) for key in own.model_fields_set} if own else {})
+        basis = controls.as_basis(self.basis or (controls.basis if self.variables == "all" else "raw"))
+        return StageSpec(
+            name=name,
+            variables=Variables(self.variables != "controls", None if self.variables == "placement" else basis),
+            settings=merged.settings(self.iterations or self.simulations or 0),
+            smoothing_steps=None if self.optimizer == "cma" else controls.correlation,
+            simulations=self.simulations,
+            start_controls=self.start_controls,
+        )
+
+
+class Strategy(Section):
+    shorthand: ClassVar[str] = "name"
+
+    name: Literal["simultaneous", "cma-enopt", "cma-cma", "cma-scma", "iterative", "enopt"] | None = None
+    iterations: Budget | None = None
+    simulations: Budget | None = None
+    placement_iterations: Budget | None = None
+    placement_simulations: Budget | None = None
+    control_iterations: Budget | None = None
+    control_simulations: Budget | None = None
+    start_controls: StartControls | None = None
+    rounds: Integer | None = Field(None, ge=1, le=MAX_STAGES // 2)
+    stages: list[Stage] | None = Field(None, min_length=1, max_length=MAX_STAGES)
+
+    @model_validator(mode="after")
+    def _check_strategy(self) -> Self:
+        if self.name is None and self.stages is None:
+            raise Fault(f"give a `name` ({', '.join(_KEYS_OF)}) or a list of `stages`")
+        allowed = _KEYS_OF[self.name] | {"name"} if self.name else {"stages"}
+        for key in self.written():
+            if key not in allowed:
+                subject = f"the strategy {self.name}" if self.name else "a list of stages"
+                others = ", ".join(sorted(allowed - {"name", "stages"})) or "its settings inside each stage"
+                raise Fault(f"does not apply to {subject}, which takes {others}", key)
+        return self
+
+    def expand(self) -> list[Stage]:
+        if self.stages:
+            return self.stages
+        if self.name == "simultaneous":
+            stages = [_stage("all", "cma", self.iterations, self.simulations)]
+        elif self.name == "enopt":
+            stages = [_stage("controls", "enopt", self.iterations, self.simulations)]
+        else:
+            optimizer = {"cma-cma": "cma", "cma-scma": "scma"}.get(str(self.name), "enopt")
+            stages = [
+                _stage("placement", "cma", self.placement_iterations, self.placement_simulations),
+                _stage("controls", optimizer, self.control_iterations, self.control_simulations),
+            ] * (self.rounds or (2 if self.name == "iterative" else 1))
+        return [stages[0].model_copy(update={"start_controls": self.start_controls or "current"}), *stages[1:]]
+
+    def specs(self, controls: Controls, cma: Cma, enopt: EnOpt) -> tuple[StageSpec, ...]:
+        seen: Counter[str] = Counter()
+        specs = []
+        for stage in self.expand():
+            seen[stage.label] += 1
+            name = stage.label if seen[stage.label] == 1 else f"{stage.label} {seen[stage.label]}"
+            specs.append(stage.spec(name, controls, cma, enopt))
+        return tuple(specs)
+
+
+def _stage(variables: Any, optimizer: Any, iterations: int | None, simulations: int | None) -> Stage:
+    if iterations is None and simulations is None:
+        iterations = _CONTROL_ITERATIONS if variables == "controls" else _SEARCH_ITERATIONS
+    return Stage(variables=variables, optimizer=optimizer, iterations=iterations, simulations=simulations)

@@ -1,0 +1,47 @@
+"""How large a config's stages are. Nothing here needs the model."""
+
+import math
+from dataclasses import dataclass
+
+from wellopt_cli.config.schema import Config
+from wellopt_cli.config.strategy import StageSpec
+from wellopt_cli.optimizers.cma import CmaSettings, population_size
+from wellopt_cli.problem.spec import dimension
+
+_USUAL_TRIALS = 2  # of EnOpt's line search, as the thesis counts them
+
+
+@dataclass(frozen=True)
+class StageSize:
+    name: str
+    optimizer: str
+    dimension: int
+    population: int
+    iterations: int
+    per_iteration: int  # simulations, over all realizations
+    exact: bool  # False where line searches make the count an estimate
+
+    @property
+    def simulations(self) -> int:
+        return self.iterations * self.per_iteration
+
+
+def stage_sizes(config: Config) -> list[StageSize]:
+    spec, realizations = config.problem(), len(config.model.realizations) or 1
+    return [_size(stage, dimension(spec, stage.variables), realizations) for stage in config.stages()]
+
+
+def _size(stage: StageSpec, variables: int, realizations: int) -> StageSize:
+    settings = stage.settings
+    if isinstance(settings, CmaSettings):
+        optimizer = "CMA-ES" if stage.smoothing_steps is None else "SCMA"
+        population = plans = settings.population or population_size(variables)
+    else:
+        optimizer, population = "EnOpt", settings.ensemble
+        plans = population + min(_USUAL_TRIALS, settings.max_trials)
+    iterations = settings.max_iterations
+    if stage.simulations:
+        iterations = min(iterations, math.ceil(stage.simulations / (plans * realizations)))
+    return StageSize(
+        stage.name, optimizer, variables, population, iterations, plans * realizations, optimizer != "EnOpt"
+    )

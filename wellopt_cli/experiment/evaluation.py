@@ -1,0 +1,88 @@
+"""A worker's job: turn designs into plans, simulate them and price them."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from wellopt_cli.problem.design import Design
+from wellopt_cli.problem.problem import Problem
+from wellopt_cli.simulators.protocol import Failure, Outcome, Production, Simulator
+from wellopt_cli.wells.plan import Plan
+
+_SIMULATORS_KEPT = 6  # each holds a full set of lanes, and a robust run has one for each realization
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One simulation."""
+
+    id: int
+    simulator: str  # keys of the workload
+    problem: str
+    design: Design
+    keep_above: float  # production is bulky, so it comes back only with an NPV above this
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    task: int
+    npv: float = math.nan
+    failure: str | None = None
+    retried: bool = False
+    production: Production | None = None
+
+
+@dataclass
+class Workload:
+    """All that tasks refer to. It is sent to each worker once."""
+
+    simulators: dict[str, Callable[[], Simulator]] = field(default_factory=dict)
+    lanes: dict[str, int] = field(default_factory=dict)
+    problems: dict[str, Problem] = field(default_factory=dict)
+
+
+class Evaluator:
+    """Serves one thread."""
+
+    def __init__(self, workload: Workload) -> None:
+        self.workload = workload
+        self._simulators: dict[str, Simulator] = {}
+
+    def __reduce__(self) -> tuple[type, tuple[Workload]]:
+        return Evaluator, (self.workload,)
+
+    @property
+    def lanes(self) -> int:
+        return max(self.workload.lanes.values())
+
+    def lanes_of(self, key: str) -> int:
+        return self.workload.lanes[key]
+
+    def simulator(self, key: str) -> Simulator:
+        if key not in self._simulators:
+            if len(self._simulators) >= _SIMULATORS_KEPT:
+                self._simulators.popitem()  # realizations come round in turn, so the newest is needed last
+            self._simulators[key] = self.workload.simulators[key]()
+        return self._simulators[key]
+
+    def stream(self, simulator: str, take: Callable[[], Task | None]) -> Iterator[Result]:
+        """Results until the lanes are empty and `take` has no more tasks for this simulator."""
+        running: dict[int, tuple[Task, Plan]] = {}
+
+        def take_plan() -> tuple[int, Plan] | None:
+            if (task := take()) is None:
+                return None
+            plan = self.workload.problems[task.problem].plan(task.design)
+            running[task.id] = task, plan
+            return task.id, plan
+
+        for task_id, outcome in self.simulator(simulator).stream(take_plan, keep_state=True):
+            yield self._result(*running.pop(task_id), outcome)
+
+    def _result(self, task: Task, plan: Plan, outcome: Outcome) -> Result:
+        if isinstance(outcome, Failure):
+            return Result(task.id, failure=outcome.reason)
+        npv = self.workload.problems[task.problem].npv(plan, outcome)
+        if not math.isfinite(npv):
+            return Result(task.id, failure="the simulator gave volumes that are not numbers")
+        return Result(task.id, npv, retried=outcome.work.retried, production=outcome if npv > task.keep_above else None)

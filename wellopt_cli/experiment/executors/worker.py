@@ -1,0 +1,70 @@
+"""A local worker process: tasks in through a pipe, results out."""
+
+import contextlib
+import os
+import queue
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Sequence
+from multiprocessing.connection import Connection
+
+from wellopt_cli.errors import WelloptError
+from wellopt_cli.experiment.evaluation import Evaluator, Task
+
+
+def serve(evaluator: Evaluator, pipe: Connection, inherited: Sequence[Connection]) -> None:
+    """`inherited` holds the parent's ends of all pipes. A forked copy of one would hide the parent's death."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole process group; the parent handles it
+    signal.signal(signal.SIGTERM, _leave)
+    for end in inherited:
+        end.close()
+    inbox = _Inbox(pipe)
+    try:
+        while True:
+            for result in evaluator.stream(inbox.wait(), inbox.take):
+                pipe.send(result)
+    except Exception as error:
+        known = isinstance(error, WelloptError)
+        message = str(error) if known else f"A worker process met an unexpected error:\n{traceback.format_exc()}"
+        with contextlib.suppress(OSError):
+            pipe.send(WelloptError(message))
+
+
+def _leave(*_: object) -> None:
+    """Unwind, so that a simulator can stop its child process and remove its scratch files."""
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    sys.exit(0)
+
+
+class _Inbox:
+    """A thread empties the pipe, so that the parent never blocks on a worker that is deep in a kernel."""
+
+    def __init__(self, pipe: Connection) -> None:
+        self._tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
+        self._next: Task | None = None
+        self._simulator = ""
+        threading.Thread(target=self._receive, args=(pipe,), daemon=True).start()
+
+    def wait(self) -> str:
+        """Block until there is a task, and name its simulator."""
+        self._next = self._next or self._tasks.get()
+        self._simulator = self._next.simulator
+        return self._simulator
+
+    def take(self) -> Task | None:
+        """The next task, if it is for the simulator that `wait` named."""
+        if self._next is None and not self._tasks.empty():
+            self._next = self._tasks.get()
+        if self._next is None or self._next.simulator != self._simulator:
+            return None
+        task, self._next = self._next, None
+        return task
+
+    def _receive(self, pipe: Connection) -> None:
+        with contextlib.suppress(EOFError, OSError):
+            while True:
+                for task in pipe.recv():
+                    self._tasks.put(task)
+        os.kill(os.getpid(), signal.SIGTERM)  # the parent is gone

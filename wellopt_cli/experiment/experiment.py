@@ -1,0 +1,95 @@
+"""An experiment, ready to run: where its runs start, where they are stored and what identifies them."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from wellopt_cli.config.changes import thesis_changes
+from wellopt_cli.config.schema import Config
+from wellopt_cli.errors import InputError
+from wellopt_cli.experiment.budget import stage_sizes
+from wellopt_cli.experiment.identity import digest
+from wellopt_cli.experiment.search import design_of, solution_of
+from wellopt_cli.experiment.setup import Setup
+from wellopt_cli.experiment.stored_start import find_stored_start
+from wellopt_cli.problem.design import Design
+from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.store import layout
+from wellopt_cli.store.records import RunRecord, Solution
+
+
+class Experiment:
+    """Runs are counted from zero here, and from one in their folders' names."""
+
+    def __init__(self, config: Config, reservoirs: tuple[Reservoir, ...], out: Path) -> None:
+        self.config = config
+        self.folder = layout.experiment_folder(out, config.name, synthetic=reservoirs[0].synthetic)
+        self.setup = Setup(config, reservoirs, (self.folder / layout.LOCAL / "flow").absolute())
+        self.stages = config.stages()
+        self.sizes = stage_sizes(config)
+        self.changed_settings = thesis_changes(config) or []
+        self.stored_start = find_stored_start(config, out, self.setup.synthetic) if config.start_from else None
+        if self.stored_start and self.stored_start.caveat:
+            self.changed_settings.append(self.stored_start.caveat)
+        self._resolved = config.resolved()
+        try:
+            self._starts = self._checked_starts()
+        except InputError as error:
+            raise InputError(f"{config.name}: {error}") from None
+
+    def run_folder(self, run: int) -> Path:
+        return self.folder / f"run_{run + 1:02d}"
+
+    def seed(self, run: int) -> int:
+        return self.config.seed + run
+
+    def start(self, run: int) -> Design:
+        return self._starts[run % len(self._starts)]
+
+    def start_solution(self, run: int) -> Solution:
+        return solution_of(self.setup.problem(), self.start(run))
+
+    def stage_keys(self, run: int) -> list[str]:
+        """Two runs with the same key have computed that stage, and all before it, alike."""
+        setup = self.setup
+        flow = setup.flow and replace(setup.flow, time_limit=0.0, log_folder=None)
+        start = self.config.layout(run) if self.stored_start is None else self.start(run)
+        key = digest([setup.model_hash, setup.engine_version, flow, setup.spec, start, self.seed(run)])
+        return [key := digest([key, stage]) for stage in self.stages]
+
+    def stage_fits(self, stage: int, start: int, limit: float) -> bool:
+        """Whether a stage that starts at this count of simulations ends before a run pauses at `limit`."""
+        size = self.sizes[stage]
+        return start + size.simulations - size.per_iteration < limit
+
+    def new_record(self, run: int) -> RunRecord:
+        config, setup = self.config, self.setup
+        return RunRecord(
+            experiment=config.name,
+            run=self.run_folder(run).name,
+            config=self._resolved,
+            model=config.model.name or Path(str(config.model.deck)).stem,
+            model_hash=setup.model_hash,
+            simulator=config.simulator.name,
+            engine_version=setup.engine_version,
+            identity={"start_from": digest(self.start(run))} if self.stored_start else {},
+            synthetic=setup.synthetic,
+            changed_settings=self.changed_settings,
+            planned_runs=config.run_count,
+            seed=self.seed(run),
+            units="FIELD" if self._resolved["wells"]["producers"]["bhp"][0].endswith("psi") else "METRIC",
+        )
+
+    def _checked_starts(self) -> list[Design]:
+        problem = self.setup.problem()
+        if self.stored_start:
+            starts = [design_of(self.stored_start.solution)]
+            problem.stage(starts[0], self.stages[0].variables)  # refuses other wells, or wells out of bounds
+        else:
+            used = min(len(self.config.layouts), self.config.run_count)
+            starts = [problem.start(self.config.layout(index)) for index in range(used)]
+        if not self.stages[0].variables.placement and any(problem.violation(start) > 0 for start in starts):
+            raise InputError(
+                "The wells start closer than constraints.min_distance, and the first stage does not move them. "
+                "Move them apart, or lower the distance."
+            )
+        return starts

@@ -1,0 +1,222 @@
+"""One run: its stages in turn, saved after every iteration.
+
+A run is a generator. It yields the simulations that it needs, and is sent their results in the same order, so nothing
+that it computes can depend on where or when they ran.
+"""
+
+import math
+import time
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from wellopt_cli.experiment.evaluation import Result
+from wellopt_cli.experiment.experiment import Experiment
+from wellopt_cli.experiment.search import Search, design_of, solution_of
+from wellopt_cli.experiment.sharing import FinishedStage, StageLibrary
+from wellopt_cli.problem.design import Design
+from wellopt_cli.store.history import history_line
+from wellopt_cli.store.reader import BEST, START, stage_solution
+from wellopt_cli.store.records import HistoryRow, Solution, StageRecord, Status
+from wellopt_cli.store.writer import RunWriter
+
+
+class Request(NamedTuple):
+    design: Design
+    realization: int
+    keep_above: float
+
+
+Steps: TypeAlias = Generator[list[Request], list[Result], None]
+"""An empty request means that the run is waiting for another to finish a stage that they share."""
+
+
+class _Stuck(Exception):
+    """The run cannot go on."""
+
+
+@dataclass
+class _Tally:
+    """An iteration so far. It joins the run's record only when it is complete."""
+
+    simulations: int = 0
+    failures: int = 0
+    retries: int = 0
+    values: list[float | None] = field(default_factory=list)
+
+
+class Run:
+    def __init__(
+        self,
+        experiment: Experiment,
+        index: int,
+        writer: RunWriter,
+        state: dict[str, Any] | None,
+        library: StageLibrary,
+        notify: Callable[[str], None],
+    ) -> None:
+        """`state` is what the writer's checkpoint held, if it had one."""
+        self._experiment = experiment
+        self._index = index
+        self._writer = writer
+        self._record = writer.record
+        self._saved_search = state["search"] if state else None
+        self._library = library
+        self._notify = notify
+        self._keys = experiment.stage_keys(index)
+        self._problem = experiment.setup.problem()
+        self._clock = time.monotonic()
+
+    def steps(self, max_sims: int | None) -> Steps:
+        record, limit = self._record, max_sims or math.inf
+        record.status, record.stop_reason = "running", ""
+        if START not in self._writer.solutions:
+            self._writer.keep(START, self._experiment.start_solution(self._index))
+        self._save()
+        self._library.add(self._writer)
+        try:
+            while len(record.stages) < len(self._keys) and record.simulations < limit:
+                yield from self._next_stage(limit)
+            yield from self._recover_production()
+        except _Stuck as stuck:
+            # The checkpoint stays at the last good iteration, from which the same command tries again.
+            record.status, record.stop_reason = "failed", str(stuck)
+            self._writer.publish()
+        else:
+            finished = len(record.stages) == len(self._keys)
+            record.stop_reason = record.stages[-1].stop_reason if finished else f"--max-sims {max_sims} was reached"
+            self._save("finished" if finished else "paused")
+        finally:
+            self._library.release(self._writer.folder)
+
+    def _next_stage(self, limit: float) -> Steps:
+        index = len(self._record.stages)
+        key = self._keys[index]
+        worth_waiting = self._experiment.stage_fits(index, self._stage_start(), limit)
+        while not self._adopt(self._library.find(key, index), limit):
+            if not worth_waiting or self._library.claim(key, self._writer.folder):
+                yield from self._optimize(index, limit)
+                return
+            yield []
+            self._clock = time.monotonic()
+
+    def _stage_start(self) -> int:
+        return self._record.stages[-1].simulations if self._record.stages else 0
+
+    def _adopt(self, stage: FinishedStage | None, limit: float) -> bool:
+        """Take over another run's work on this stage, unless that would run past the limit or rewrite history."""
+        if stage is None or (len(stage.rows) > 1 and stage.rows[-2].simulations >= limit):
+            return False
+        own = [history_line(row) for row in self._writer.history if row.stage == stage.record.name]
+        if own != [history_line(row) for row in stage.rows[: len(own)]]:
+            return False
+        for row in stage.rows[len(own) :]:
+            self._writer.append(row)
+        self._record.simulations, self._record.failures = stage.rows[-1].simulations, stage.rows[-1].failures
+        self._keep_if_best(stage.solution)
+        self._end_stage(stage.solution, stage.record.stop_reason)
+        self._notify(f"{self._writer.folder}: took the identical {stage.record.name} stage from {stage.origin}.")
+        return True
+
+    def _optimize(self, index: int, limit: float) -> Steps:
+        spec = self._experiment.stages[index]
+        inherited = self._writer.solutions[stage_solution(index - 1) if index else START]
+        search = Search(self._problem, spec, (self._experiment.seed(self._index), index), inherited)
+        if self._saved_search:
+            search.restore(self._saved_search)
+        while self._record.simulations < limit:
+            tally, iteration = _Tally(), search.optimizer.iteration
+            while search.optimizer.iteration == iteration:
+                yield from self._evaluate(search, tally)
+            self._count(search, tally)
+            spent = self._record.simulations - self._stage_start() >= (spec.simulations or math.inf)
+            if reason := search.optimizer.stop_reason or (spent and "the budget was spent"):
+                if search.best is None:
+                    raise _Stuck(
+                        f"the {spec.name} stage found no plan that keeps the wells constraints.min_distance apart. "
+                        "Lower that distance, or start from a layout that keeps it"
+                    )
+                self._end_stage(search.best, reason)
+                return
+            self._saved_search = search.state()
+            self._save()
+
+    def _evaluate(self, search: Search, tally: _Tally) -> Steps:
+        """One round of ask and tell. A design that breaks a constraint is ranked without being simulated."""
+        designs = search.ask()
+        violations = np.array([self._problem.violation(design) for design in designs])
+        realizations = len(self._experiment.setup.reservoirs)
+        # Which design has the best mean is known only later, so a robust run keeps all of its first realization.
+        thresholds = [search.best_npv] if realizations == 1 else [-math.inf] + [math.inf] * (realizations - 1)
+        feasible = np.flatnonzero(violations <= 0).tolist()
+        slots = [(row, column) for row in feasible for column in range(realizations)]
+        results = (yield [Request(designs[row], column, thresholds[column]) for row, column in slots]) if slots else []
+
+        npvs, made, reasons = np.full((len(designs), realizations), np.nan), {}, []
+        for (row, column), result in zip(slots, results, strict=True):
+            tally.simulations += 1
+            tally.retries += result.retried
+            npvs[row, column] = result.npv
+            if result.production is not None:
+                made[row] = result.production
+            if result.failure is not None:
+                reasons.append(self._keep_failure(designs[row], column, result.failure, tally))
+        values = npvs.mean(axis=1)
+        if len(feasible) > 1 and np.isnan(values).all():
+            self._record.simulations += tally.simulations
+            self._record.failures += tally.failures
+            raise _Stuck(f"all {len(feasible)} plans of a population failed. The first: {reasons[0]}")
+        tally.values += [None if math.isnan(value) else value for value in values.tolist()]
+        search.tell(designs, npvs, violations, made)
+
+    def _keep_failure(self, design: Design, realization: int, reason: str, tally: _Tally) -> str:
+        tally.failures += 1
+        if files := self._experiment.config.model.realizations:
+            reason = f"{reason} (on the realization {files[realization]})"
+        number = self._record.simulations + tally.simulations
+        self._writer.keep_failure(number, solution_of(self._experiment.setup.problem(realization), design), reason)
+        if self._record.failures + tally.failures == 1:
+            self._notify(f"{self._writer.folder}: simulation {number} failed and is ranked last: {reason}")
+        return reason
+
+    def _count(self, search: Search, tally: _Tally) -> None:
+        record = self._record
+        record.simulations += tally.simulations
+        record.failures += tally.failures
+        record.retries += tally.retries
+        if search.best is not None:
+            self._keep_if_best(search.best)
+        known = [value for value in tally.values if value is not None]
+        mean = math.fsum(known) / len(known) if known else None
+        row = HistoryRow(record.simulations, search.spec.name, record.best_npv, mean, search.step_size, record.failures)
+        self._writer.append(row, tally.values)
+
+    def _keep_if_best(self, solution: Solution) -> None:
+        record = self._record
+        if solution.npv is not None and (record.best_npv is None or solution.npv > record.best_npv):
+            self._writer.keep(BEST, solution)
+            record.best_npv, record.realization_npvs = solution.npv, list(solution.realization_npvs)
+
+    def _end_stage(self, best: Solution, reason: str) -> None:
+        record, index = self._record, len(self._record.stages)
+        self._writer.keep(stage_solution(index), best)
+        name = self._experiment.stages[index].name
+        record.stages.append(StageRecord(name, record.simulations, best.npv, reason, self._keys[index]))
+        self._saved_search = None
+        self._save()
+        self._library.add(self._writer)
+
+    def _recover_production(self) -> Steps:
+        """A best plan taken from another run's files comes without its rates. Getting them is no part of the search."""
+        best = self._writer.solutions.get(BEST)
+        if best is not None and best.production is None:
+            (result,) = yield [Request(design_of(best), 0, -math.inf)]
+            self._writer.keep(BEST, replace(best, production=result.production))
+
+    def _save(self, status: Status = "running") -> None:
+        now = time.monotonic()
+        self._record.seconds = round(self._record.seconds + now - self._clock, 3)
+        self._record.status, self._clock = status, now
+        self._writer.save({"search": self._saved_search})

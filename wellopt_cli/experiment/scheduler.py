@@ -1,0 +1,107 @@
+"""Keeping many runs in flight on one executor, so that its lanes stay full."""
+
+import itertools
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from wellopt_cli.experiment.evaluation import Result, Task, Workload
+from wellopt_cli.experiment.executors.protocol import Executor
+from wellopt_cli.experiment.identity import digest
+from wellopt_cli.experiment.resuming import Slot
+from wellopt_cli.experiment.run import Steps
+from wellopt_cli.experiment.setup import Setup
+
+_TASKS_PER_LANE = 3  # kept out at all times, if there are runs left to start
+
+
+def add_to_workload(workload: Workload, setup: Setup) -> list[tuple[str, str]]:
+    """Each realization's simulator and problem, by key. Experiments on one model share a simulator's lanes."""
+    keys = []
+    for index, model in enumerate(setup.fingerprints):
+        simulator, problem = digest([model, repr(setup.flow)]), digest([model, repr(setup.spec)])
+        workload.simulators.setdefault(simulator, setup.recipe(index))
+        workload.problems.setdefault(problem, setup.problem(index))
+        keys.append((simulator, problem))
+    return keys
+
+
+@dataclass(eq=False)
+class _Flight:
+    """A started run, and the round that it is waiting for."""
+
+    steps: Steps
+    keys: list[tuple[str, str]]
+    tasks: list[int] = field(default_factory=list)
+    results: dict[int, Result] = field(default_factory=dict)
+
+
+class Scheduler:
+    """Starts runs in the order given, as lanes need them. Each run is told and asked again as soon as it can be."""
+
+    def __init__(self, executor: Executor, start: Callable[[Slot], Steps], all_at_once: bool) -> None:
+        self.simulations = 0
+        self._executor = executor
+        self._start = start
+        self._all_at_once = all_at_once
+        self._queued: dict[str, list[tuple[Slot, list[tuple[str, str]]]]] = {}
+        self._outstanding: Counter[str] = Counter()  # by a run's first simulator
+        self._flight_of: dict[int, _Flight] = {}
+        self._waiting: list[_Flight] = []
+        self._ids = itertools.count()
+
+    def queue(self, slot: Slot, keys: Sequence[tuple[str, str]]) -> None:
+        self._queued.setdefault(keys[0][0], []).append((slot, list(keys)))
+
+    def work(self, on_progress: Callable[[], None]) -> None:
+        while True:
+            self._fill()
+            if not self._flight_of:
+                assert not self._waiting, "a run waits for a stage that nobody is computing"
+                return
+            for result in self._executor.collect():
+                self._receive(result)
+            on_progress()
+
+    def _fill(self) -> None:
+        for simulator, queued in self._queued.items():
+            wanted = _TASKS_PER_LANE * self._executor.lanes
+            while queued and (self._all_at_once or self._outstanding[simulator] < wanted):
+                slot, keys = queued.pop(0)
+                self._advance(_Flight(self._start(slot), keys), None)
+                self._wake()
+
+    def _receive(self, result: Result) -> None:
+        flight = self._flight_of.pop(result.task)
+        flight.results[result.task] = result
+        self._outstanding[flight.keys[0][0]] -= 1
+        self.simulations += 1
+        if len(flight.results) == len(flight.tasks):
+            self._advance(flight, [flight.results[task] for task in flight.tasks])
+            self._wake()
+
+    def _wake(self) -> None:
+        """Let waiting runs look again for their shared stage, until none of them moves on."""
+        while waiting := self._waiting:
+            self._waiting = []
+            for flight in waiting:
+                self._advance(flight, [])
+            if len(self._waiting) == len(waiting):
+                break
+
+    def _advance(self, flight: _Flight, results: list[Result] | None) -> None:
+        try:
+            requests = next(flight.steps) if results is None else flight.steps.send(results)
+        except StopIteration:
+            return
+        if not requests:
+            self._waiting.append(flight)
+            return
+        tasks = [
+            Task(next(self._ids), *flight.keys[request.realization], request.design, request.keep_above)
+            for request in requests
+        ]
+        flight.tasks, flight.results = [task.id for task in tasks], {}
+        self._flight_of |= dict.fromkeys(flight.tasks, flight)
+        self._outstanding[flight.keys[0][0]] += len(tasks)
+        self._executor.submit(tasks)

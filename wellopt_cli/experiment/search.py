@@ -1,0 +1,89 @@
+"""One stage in progress: an optimizer that speaks in designs, and the best design that the stage knows."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.config.strategy import StageSpec
+from wellopt_cli.optimizers.cma import CmaEs, CmaSettings
+from wellopt_cli.optimizers.enopt import EnOpt
+from wellopt_cli.problem.design import Design
+from wellopt_cli.problem.problem import Problem
+from wellopt_cli.simulators.protocol import Production
+from wellopt_cli.store.records import Solution
+
+
+def solution_of(
+    problem: Problem, design: Design, npvs: Floats | None = None, made: Production | None = None
+) -> Solution:
+    """`npvs` has one value for each realization."""
+    variables = {"names": list(design.names), "trajectories": design.trajectories, "controls": design.controls}
+    if npvs is None:
+        return Solution(problem.plan(design), variables=variables)
+    spread = tuple(npvs.tolist()) if len(npvs) > 1 else ()
+    return Solution(problem.plan(design), float(npvs.mean()), variables, made, spread)
+
+
+def design_of(solution: Solution) -> Design:
+    variables = solution.variables
+    return Design(tuple(variables["names"]), variables["trajectories"], variables["controls"])
+
+
+class Search:
+    def __init__(self, problem: Problem, spec: StageSpec, seed: tuple[int, int], inherited: Solution) -> None:
+        """`inherited` is the previous stage's best, or the run's start."""
+        self.spec = spec
+        self.best = inherited if inherited.npv is not None and spec.start_controls == "current" else None
+        self._problem = problem
+        base = design_of(inherited)
+        if spec.start_controls != "current":
+            base = problem.with_controls(base, spec.start_controls)
+        self._stage = problem.stage(base, spec.variables)
+
+        space = self._stage.space
+        correlation = self._stage.correlation(spec.smoothing_steps) if spec.smoothing_steps else None
+        if isinstance(spec.settings, CmaSettings):
+            self.optimizer: CmaEs | EnOpt = CmaEs(space, spec.settings, seed, correlation)
+        else:
+            assert correlation is not None
+            # A basis with few vectors may be unable to express the inherited controls, and then their NPV is no guide.
+            unchanged = np.allclose(self._stage.design(space.start).controls, base.controls, rtol=1e-12, atol=1e-9)
+            known = self.best.npv if self.best and unchanged else None
+            self.optimizer = EnOpt(space, spec.settings, seed, correlation, known)
+
+    @property
+    def best_npv(self) -> float:
+        return self.best.npv if self.best and self.best.npv is not None else -np.inf
+
+    @property
+    def step_size(self) -> float:
+        return self.optimizer.sigma if isinstance(self.optimizer, CmaEs) else self.optimizer.state()["step"]
+
+    def ask(self) -> list[Design]:
+        return [self._stage.design(vector) for vector in self.optimizer.ask()]
+
+    def tell(self, designs: list[Design], npvs: Floats, violations: Floats, made: Mapping[int, Production]) -> None:
+        """`npvs` has a row for each design and a column for each realization; NaN where nothing was simulated."""
+        values = npvs.mean(axis=1)
+        leader = int(np.argmax(np.nan_to_num(values, nan=-np.inf)))
+        if values[leader] > self.best_npv:
+            self.best = solution_of(self._problem, designs[leader], npvs[leader], made.get(leader))
+        self.optimizer.tell(values, violations)
+
+    def state(self) -> dict[str, Any]:
+        best = self.best and {
+            "npv": self.best.npv,
+            "variables": self.best.variables,
+            "npvs": self.best.realization_npvs,
+        }
+        return {"optimizer": self.optimizer.state(), "best": best}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self.optimizer.restore(state["optimizer"])
+        if best := state["best"]:
+            names, trajectories, controls = (best["variables"][key] for key in ("names", "trajectories", "controls"))
+            solution = solution_of(self._problem, Design(tuple(names), trajectories, controls))
+            self.best = replace(solution, npv=best["npv"], realization_npvs=tuple(best["npvs"]))
