@@ -1,0 +1,86 @@
+"""The grid as the kernels walk it: cell order, faces and sweep orders. Built once for each reservoir."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats, Ints
+from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.units import GRAVITY
+
+SWEEP_ORDERS = 4
+
+
+class Graph(NamedTuple):
+    """Each face joins a node to an earlier one, and is stored with the later of the two."""
+
+    first_face: np.ndarray  # (nodes + 1,)
+    earlier: np.ndarray  # (faces,)
+    first_onward: np.ndarray  # (nodes + 1,) into the next two: a node's faces to later nodes
+    onward_face: np.ndarray
+    onward_node: np.ndarray
+
+
+class InitialState(NamedTuple):
+    pressure: np.ndarray
+    water: np.ndarray
+    gas: np.ndarray
+    solution_gas: np.ndarray
+
+
+class Mesh(NamedTuple):
+    cell_count: int
+    graph: Graph
+    transmissibility: np.ndarray
+    half_head: np.ndarray  # bar for each kg/m3 of the two cells' summed densities, from the later cell to the earlier
+    pore_volume: np.ndarray
+    total_pore_volume: float
+    sweep_orders: np.ndarray  # (SWEEP_ORDERS, cells)
+    initial: InitialState
+
+
+def graph_of(node_count: int, earlier: Ints, later: Ints) -> Graph:
+    """Faces must be sorted by their later node."""
+    onward = np.argsort(earlier, kind="stable")
+    nodes = np.arange(node_count + 1)
+    arrays = np.searchsorted(later, nodes), earlier, np.searchsorted(earlier[onward], nodes), onward, later[onward]
+    return Graph(*(np.ascontiguousarray(array, np.uint32) for array in arrays))
+
+
+def later_nodes(graph: Graph) -> Ints:
+    return np.repeat(np.arange(len(graph.first_face) - 1), np.diff(graph.first_face))
+
+
+def build_mesh(reservoir: Reservoir) -> tuple[Mesh, Ints]:
+    """The mesh, and each active cell's number in it."""
+    grid, state = reservoir.grid, reservoir.initial
+    k, j, i = np.unravel_index(grid.full_index, grid.shape[::-1])
+    # Along diagonals of each vertical slab, consecutive cells aren't neighbours, so the CPU overlaps their updates.
+    order = np.lexsort((k, i + k, j))
+    position = np.argsort(order)
+
+    earlier, later = np.sort(position[grid.neighbours.reshape(-1, 2)], axis=1).T
+    faces = np.lexsort((earlier, later))
+    earlier, later = earlier[faces], later[faces]
+    depth = grid.depth[order]
+
+    # One of these runs with the flow in each quadrant of the map.
+    forward = np.arange(len(order))
+    crosswise = np.lexsort((-forward, j[order]))
+    sweeps = np.array([forward, forward[::-1], crosswise, crosswise[::-1]], np.uint32)
+
+    def single(values: Floats) -> np.ndarray:
+        return np.ascontiguousarray(values, np.float32)
+
+    initial = state.pressure, state.water_saturation, state.gas_saturation, state.solution_gas
+    mesh = Mesh(
+        cell_count=len(order),
+        graph=graph_of(len(order), earlier, later),
+        transmissibility=single(grid.transmissibility[faces]),
+        half_head=single(0.5 * GRAVITY * (depth[earlier] - depth[later]).round(6)),
+        pore_volume=single(grid.pore_volume[order]),
+        total_pore_volume=float(grid.pore_volume.sum()),
+        sweep_orders=sweeps,
+        initial=InitialState(*(single(values[order]) for values in initial)),
+    )
+    return mesh, position

@@ -1,0 +1,134 @@
+"""The built-in simulator: keeps the engine's lanes filled with plans."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+from numba.core import event
+
+from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.simulators.builtin import state
+from wellopt_cli.simulators.builtin.aggregation import build_hierarchy
+from wellopt_cli.simulators.builtin.entry import advance
+from wellopt_cli.simulators.builtin.fluid_tables import fluid_tables, has_capillarity
+from wellopt_cli.simulators.builtin.lanes import LANES
+from wellopt_cli.simulators.builtin.loading import clear_lane, load_plan, read_production, with_room_for
+from wellopt_cli.simulators.builtin.memory import Bundle
+from wellopt_cli.simulators.builtin.mesh import build_mesh
+from wellopt_cli.simulators.builtin.multigrid import allocate_multigrid
+from wellopt_cli.simulators.builtin.settings import Numerics
+from wellopt_cli.simulators.protocol import Failure, Key, Outcome
+from wellopt_cli.wells.plan import Plan
+
+_RETRY_REFINEMENT = 4
+_CELL_ITERATIONS_BETWEEN_LOOKS = 20_000  # a few hundredths of a second: how long a free lane or Ctrl-C may wait
+
+
+@dataclass
+class _Job:
+    key: Any
+    plan: Plan
+    retried: bool = False
+
+
+class _Announcer(event.Listener):
+    def __init__(self, announce: Callable[[str], None] | None) -> None:
+        self._announce = announce
+
+    def on_start(self, _: Any) -> None:
+        if self._announce:
+            self._announce("Compiling the simulator for this processor. It takes about a minute, and only once.")
+            self._announce = None
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+class BuiltinSimulator:
+    """Black-oil simulation of many plans on one reservoir. `refinement` divides every time step."""
+
+    lanes = LANES
+
+    def __init__(self, reservoir: Reservoir, *, refinement: int = 1, _numerics: Numerics | None = None) -> None:
+        self._reservoir, self._refinement = reservoir, refinement
+        self._numerics = _numerics or Numerics()
+        self._mesh, self._position = build_mesh(reservoir)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(BuiltinSimulator, refinement=self._refinement, _numerics=self._numerics), (self._reservoir,)
+
+    @cached_property
+    def _engine(self) -> state.Engine:
+        mesh, fluids = self._mesh, self._reservoir.fluids
+        has_gas = fluids.gas is not None
+        return state.Engine(
+            numerics=self._numerics,
+            fluid=fluid_tables(self._reservoir.rock, fluids),
+            mesh=mesh,
+            multigrid=allocate_multigrid(build_hierarchy(mesh)),
+            krylov=state.allocate_krylov(mesh.cell_count),
+            cells=state.allocate_cells(mesh.cell_count, has_gas, has_capillarity(fluids)),
+            faces=state.allocate_faces(len(mesh.transmissibility), has_gas),
+            wells=state.allocate_wells(1, 1),
+            reports=state.allocate_reports(1, 1),
+            clock=state.allocate_clock(),
+        )
+
+    @cached_property
+    def _bundle(self) -> Bundle:
+        return Bundle(self._engine)
+
+    def compile(self, announce: Callable[[str], None] | None = None) -> None:
+        """Load the kernels from the cache, or else say so through `announce` and compile them."""
+        with event.install_listener("numba:compile", _Announcer(announce)):
+            advance(self._bundle, 0)
+
+    def simulate(self, plans: Sequence[Plan], *, keep_state: bool = False) -> list[Outcome]:
+        waiting = enumerate(plans)
+        outcomes = dict(self.stream(lambda: next(waiting, None), keep_state=keep_state))
+        return [outcomes[number] for number in range(len(plans))]
+
+    def stream(
+        self, take: Callable[[], tuple[Key, Plan] | None], *, keep_state: bool = False
+    ) -> Iterator[tuple[Key, Outcome]]:
+        jobs: dict[int, _Job] = {}
+        status = self._engine.clock.status.values[0, 0]
+        status[:] = state.IDLE  # an abandoned stream may have left lanes running
+        while True:
+            while len(jobs) < LANES and (taken := take()) is not None:
+                lane = next(lane for lane in range(LANES) if lane not in jobs)
+                jobs[lane] = _Job(*taken)
+                self._start(lane, jobs[lane])
+            if not jobs:
+                return
+            advance(self._bundle, 1 + _CELL_ITERATIONS_BETWEEN_LOOKS // self._mesh.cell_count)
+            for lane in (status > state.RUNNING).nonzero()[0].tolist():
+                job = jobs[lane]
+                if status[lane] == state.FAILED and not job.retried:
+                    job.retried = True
+                    self._start(lane, job)
+                    continue
+                outcome = self._outcome(lane, jobs.pop(lane), keep_state)
+                status[lane] = state.IDLE
+                yield job.key, outcome
+
+    def _start(self, lane: int, job: _Job) -> None:
+        engine = with_room_for(self._engine, job.plan)
+        if engine is not self._engine:
+            self._engine, self._bundle = engine, Bundle(engine)
+        refinement = self._refinement * (_RETRY_REFINEMENT if job.retried else 1)
+        clear_lane(engine, lane)
+        load_plan(engine, lane, job.plan, self._position, self._reservoir.grid.depth, refinement)
+
+    def _outcome(self, lane: int, job: _Job, keep_state: bool) -> Outcome:
+        clock = self._engine.clock
+        status, report, days_left, iterations, limit = (
+            field.values[0, 0, lane]
+            for field in (clock.status, clock.report, clock.days_left, clock.iterations, clock.iteration_limit)
+        )
+        if status == state.FINISHED:
+            return read_production(self._engine, lane, job.plan, self._position if keep_state else None, job.retried)
+        cause = f"reached its limit of {limit:,.0f} iterations" if iterations >= limit else "did not converge"
+        day = job.plan.report_days[int(report)] - days_left
+        return Failure(f"the simulation {cause} at day {day:,.1f}, even with shorter steps")
