@@ -114,6 +114,12 @@ def test_what_is_not_free_keeps_every_bit():
     assert np.array_equal(controlling.design(anywhere(controlling)).trajectories, design.trajectories)
 
 
+def test_controls_inherited_from_wider_bounds_are_brought_within_these():
+    wide, narrow = problem(), problem({"control": (140, 220)})
+    stage = narrow.stage(wide.with_controls(wide.start(LAYOUT), "bounds"), PLACEMENT)
+    assert set(stage.design(stage.space.start).controls[0]) == {140}
+
+
 def test_correlation_has_one_block_for_each_well():
     ours = problem()
     matrix = ours.stage(ours.start(LAYOUT), CONTROLS).correlation(50)

@@ -1,5 +1,7 @@
 """The scaled vector that an optimizer sees in one stage (Eqs. 4.4 and 5.46 to 5.48)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wellopt_cli.arrays import Floats
@@ -16,7 +18,8 @@ class Stage:
     """Frees some of a design's variables, well by well: its trajectory, then its controls. The rest never change."""
 
     def __init__(self, spec: ProblemSpec, bounds: Bounds, base: Design, variables: Variables) -> None:
-        self._base = base
+        # Controls inherited from another experiment may have had wider bounds.
+        self._base = base = replace(base, controls=np.clip(base.controls, *np.hsplit(bounds.control, 2)))
         self._bounds = bounds
         basis = variables.controls or ControlBasis(steps=1)
         if basis.steps > spec.reports:
