@@ -66,7 +66,8 @@ def _figure(rows: list[Summary], dimension: int | None) -> Figure:
     if min(means) > 0 and max(means) > 20 * min(means):
         upper.set_yscale("log")
     lower.plot(rates, [100 * share for share in success], marker="o", markersize=4, color=colour(1), linewidth=1)
-    lower.set(xlabel="Total learning rate, c_1 + c_mu", ylabel="Not degenerate, %", ylim=(-8, 108))
+    lower.set_title("Runs whose covariance had not degenerated")
+    lower.set(xlabel="Total learning rate, c_1 + c_mu", ylabel="Success, %", ylim=(-8, 108))
     for axes in (upper, lower):
         axes.grid()
     return figure
