@@ -57,8 +57,10 @@ def read_initial_state(deck: Deck, grid: Grid, fluids: Fluids, functions: Satura
     depths, weights = _slices(grid, -accuracy)
     profiles = _pressure_profiles(equil, densities, gas_limit, depths, fluids.gas is not None)
     pressure, water, gas = ((weights * value).sum(axis=1) for value in _settle(equil, functions, profiles, depths))
-    if not (pressure > 0).all():
-        raise keyword.error("the pressure comes out negative in some cells. Check the datum depth and its pressure.")
+    if not ((pressure > 0) & np.isfinite(pressure)).all():
+        raise keyword.error(
+            "the pressure comes out negative or unbounded in some cells. Check the datum depth and its pressure."
+        )
     solution_gas = _saturated_ratios(fluids, densities, pressure)
     if isinstance(fluids.oil, LiveOil):
         limits = np.array([gas_limit(depth) for depth in grid.depth.tolist()])

@@ -33,7 +33,8 @@ def _describe(value: Any) -> Iterator[str]:
     elif isinstance(value, np.ndarray | float):
         # Of many values rounded one by one, some would sit on a rounding edge. One weighted sum almost never does.
         numbers = np.ravel(value).astype(float)
-        weights = 1 + np.arange(1, len(numbers) + 1) * _GOLDEN % 1
+        turns = np.arange(1, len(numbers) + 1) * _GOLDEN
+        weights = 1 + (turns - np.floor(turns))
         yield f"{len(numbers)}:{(numbers * weights).sum() + 0.0:.9e}"
     else:
         yield str(value)

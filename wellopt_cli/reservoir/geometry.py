@@ -10,7 +10,7 @@ from wellopt_cli.arrays import Floats, Ints
 
 Mask: TypeAlias = NDArray[np.bool_]
 
-TOUCHING = 1e-6
+_TOUCHING = 1e-6
 """Depths that differ by less than this many metres are the same."""
 
 # The corners of the low face along each axis, as two edges. For i and j these are the top and the bottom edge.
@@ -82,11 +82,9 @@ def face_areas(corners: Floats, cells: Ints, axis: int) -> Floats:
 
 
 def vertical_faces(shape: tuple[int, int, int], corners: Floats, active: Mask) -> Faces:
-    """Contacts between a cell and the one below it."""
+    """Contacts between a cell and the one below it, which Flow makes even across a gap."""
     layer = shape[0] * shape[1]
     low = np.flatnonzero(active[:-layer] & active[layer:])
-    touching = (np.abs(corners[low, 4:, 2] - corners[low + layer, :4, 2]) < TOUCHING).all(axis=1)
-    low = low[touching]
     return Faces(low, low + layer, face_areas(corners, low, 2))
 
 
@@ -141,6 +139,6 @@ def _overlap(first: Floats, second: Floats) -> Floats:
         middle = cut[..., 2].mean(axis=2)
         top = np.where((middle[:, 0] > middle[:, 2])[:, None, None], cut[:, 0], cut[:, 2])
         bottom = np.where((middle[:, 1] < middle[:, 3])[:, None, None], cut[:, 1], cut[:, 3])
-        is_open = (bottom - top)[..., 2].mean(axis=1) > TOUCHING
+        is_open = (bottom - top)[..., 2].mean(axis=1) > _TOUCHING
         area[rows] += is_open[:, None] * _quad_area(top[:, 0], top[:, 1], bottom[:, 0], bottom[:, 1])
     return area

@@ -55,7 +55,7 @@ def fetch_model(name: str, mirror: str) -> Path:
 
 
 def import_model(name: str, source: Path) -> Path:
-    """Copy a model's files from anywhere under `source`. They may differ in form from the published ones, not in value."""
+    """Copy a model's files from anywhere under `source`. Their values must be the published ones."""
     deck_name(name)
     if not source.is_dir():
         raise InputError(f"{source} is not a folder. Give the folder that holds the model's files, unpacked.")

@@ -39,7 +39,8 @@ def load_realization(base: Reservoir, path: Path | str) -> Reservoir:
         raise InputError(
             f"{path}: it changes PERMX, but the deck does not derive PERMY from PERMX. Give PERMY and PERMZ here too."
         )
-    return replace(base, grid=other.grid, deck_text=other.deck_text)
+    grid = replace(other.grid, corners=base.grid.corners)  # the largest array, so an ensemble shares one
+    return replace(base, grid=grid, deck_text=other.deck_text)
 
 
 def _read_arrays(path: Path, base: Reservoir) -> CellArrays:

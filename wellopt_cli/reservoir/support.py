@@ -9,15 +9,15 @@ from wellopt_cli.reservoir.eclipse.cell_arrays import CellArrays, edited_arrays
 from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword
 from wellopt_cli.reservoir.model import Grid
 
+_INERT = vocabulary.HARMLESS | vocabulary.HARMLESS_UNREAD | set(vocabulary.SECTIONS)
+_REGION_ARRAYS = vocabulary.TABLE_REGION_ARRAYS | vocabulary.LABEL_ARRAYS
 _PLACEMENT_ARRAYS = vocabulary.GEOMETRY_ARRAYS | vocabulary.ROCK_ARRAYS
 
 
 def check_model_keywords(deck: Deck) -> None:
     """Everything before the schedule."""
-    if not deck.keywords or deck.keywords[0].name != "RUNSPEC":
-        first = next((keyword for keyword in deck.keywords if keyword.name not in vocabulary.HARMLESS), None)
-        if first is None or first.name != "RUNSPEC":
-            raise InputError(f"{deck.source}: a deck starts with RUNSPEC. Give the main .DATA file.")
+    if next((keyword.name for keyword in deck.keywords if keyword.name not in vocabulary.HARMLESS), "") != "RUNSPEC":
+        raise InputError(f"{deck.source}: a deck starts with RUNSPEC. Give the main .DATA file.")
     for section in ("GRID", "PROPS", "SOLUTION"):
         if section not in deck:
             raise InputError(f"{deck.source}: the {section} section is missing. Is the file complete?")
@@ -40,7 +40,7 @@ def check_model_keywords(deck: Deck) -> None:
 
 def check_keyword(deck: Deck, keyword: Keyword) -> None:
     name = keyword.name
-    if name in vocabulary.HARMLESS or name in vocabulary.SECTIONS:
+    if name in _INERT or name.startswith("FIP"):
         return
     if name in vocabulary.NEVER:
         raise keyword.error(f"not supported, even with `simulator: flow`: {vocabulary.NEVER[name]}.")
@@ -54,7 +54,7 @@ def check_keyword(deck: Deck, keyword: Keyword) -> None:
         deck.refuse(keyword, _describe(name, keyword.section))
     elif name in vocabulary.BOX_EDITS:
         for array in edited_arrays(keyword):
-            if array not in honoured & vocabulary.CELL_ARRAYS:
+            if array not in honoured & vocabulary.CELL_ARRAYS and not array.startswith("FIP"):
                 deck.refuse(keyword, f"editing {array} in the {keyword.section} section")
 
 
@@ -64,9 +64,6 @@ def check_single_region(deck: Deck, grid: Grid) -> None:
     for name in sorted(vocabulary.TABLE_REGION_ARRAYS):
         if (arrays[name][grid.full_index] != 1).any():
             deck.refuse(arrays.origin[name], f"several table regions ({name} other than 1)")
-
-
-_REGION_ARRAYS = vocabulary.TABLE_REGION_ARRAYS | vocabulary.LABEL_ARRAYS
 
 
 def gas_redissolves(deck: Deck) -> bool:

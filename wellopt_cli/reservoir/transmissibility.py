@@ -104,4 +104,25 @@ def _fault_factors(deck: Deck, faults: set[str]) -> dict[str, float]:
 
 
 def _vertical_faces(deck: Deck, cells: Cells, arrays: CellArrays) -> Faces:
-    return geometry.vertical_faces(cells.shape, cells.corners, cells.active)
+    """With PINCH, cells also meet across thin inactive cells and those that MINPV removed."""
+    pinch = deck.find("PINCH")
+    if pinch is None:
+        return geometry.vertical_faces(cells.shape, cells.corners, cells.active)
+    threshold, gaps, widest_gap, halves, multipliers = pinch.items(
+        0.001 / deck.units.length, "GAP", 1e20, "TOPBOT", "TOP"
+    )
+    if halves.strip() != "TOPBOT" or multipliers.strip() != "TOP":
+        deck.refuse(pinch, "ALL in item 4 or 5")
+    thin = cells.spans[:, 2, 2] <= threshold * deck.units.length
+    bridged = thin if gaps.strip() == "NOGAP" else thin | (arrays["ACTNUM"] > 0)
+
+    layer = cells.shape[0] * cells.shape[1]
+    above = np.full(len(cells.active), -1)  # the active cell that each cell can reach upwards
+    for start in range(0, len(above) - layer, layer):
+        here = np.arange(start, start + layer)
+        above[here + layer] = np.where(cells.active[here], here, np.where(bridged[here], above[here], -1))
+    high = np.flatnonzero(cells.active & (above >= 0))
+    low = above[high]
+    gap = (cells.corners[high, :4, 2] - cells.corners[low, 4:, 2]).mean(axis=1)
+    near = gap <= widest_gap * deck.units.length + 1e-6
+    return Faces(low[near], high[near], geometry.face_areas(cells.corners, low[near], 2))

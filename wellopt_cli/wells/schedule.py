@@ -51,6 +51,8 @@ def read_simulation(path: Path | str, note: Callable[[str], None] | None = None)
             f"The deck allows cross-flow in {', '.join(crossflowing)} (WELSPECS item 10). The built-in simulator lets "
             "nothing flow backwards through a connection, as if that item were 'NO'."
         )
+    if note and any(completion.max_water_cut for _, completion in periods):
+        note("WECON's water cut is checked at each report, and a well above it stays shut unless it is recompleted.")
     order = list(wells.names)
     ordered = sorted(periods.items(), key=lambda period: order.index(period[0][0]))
     return reservoir, Plan(np.array(days), tuple(_well(*key, settings, len(days)) for key, settings in ordered))

@@ -48,6 +48,7 @@ class _Well:
     head: tuple[int, int] = (0, 0)
     reference_depth: float | None = None
     may_crossflow: bool = True
+    order: str = "TRACK"
     connections: dict[int, _Connection] = field(default_factory=dict)
     radius: float = 0.1
     kind: WellKind | None = None
@@ -79,6 +80,7 @@ class WellKeywords:
             "WELOPEN": self._welopen,
             "WELTARG": self._weltarg,
             "WECON": self._wecon,
+            "COMPORD": self._compord,
         }.get(keyword.name)
         if handler:
             for record in keyword.records:
@@ -102,13 +104,14 @@ class WellKeywords:
                 yield name, Completion(well.kind, connections, self._datum(well), well.radius, limit), well.setting
 
     def _datum(self, well: _Well) -> float:
-        """By default, the depth of the connection nearest the wellhead."""
+        """By default, the depth of the connection that comes first in COMPORD's order."""
         if well.reference_depth is not None:
             return well.reference_depth
-        depth = self._grid.depth
-        return float(
-            min((math.dist(link.position[:2], well.head), depth[cell]) for cell, link in well.connections.items())[1]
-        )
+        depths = [float(self._grid.depth[cell]) for cell in well.connections]
+        if well.order != "TRACK":
+            return depths[0] if well.order == "INPUT" else min(depths)
+        offsets = (math.dist(link.position[:2], well.head) for link in well.connections.values())
+        return min(zip(offsets, depths, strict=True))[1]
 
     def _named(self, keyword: Keyword, record: Record) -> list[_Well]:
         pattern = keyword.fill(record, ...)[0].strip()
@@ -152,6 +155,9 @@ class WellKeywords:
         well.head, well.may_crossflow = (i, j), crossflow.strip() != "NO"
         well.reference_depth = depth * self._units.length if depth >= 0 else None
 
+    def _compord(self, keyword: Keyword, record: Record, well: _Well) -> None:
+        well.order = (record[1] or "TRACK").strip()
+
     def _compdat(self, keyword: Keyword, record: Record, well: _Well) -> None:
         _, i, j, top, bottom, status, table, factor, diameter = keyword.fill(
             record, ..., 0, 0, ..., ..., "OPEN", 0, 0.0, units.FOOT / self._units.length
@@ -192,7 +198,8 @@ class WellKeywords:
 
     def _wconprod(self, keyword: Keyword, record: Record, well: _Well) -> None:
         _, status, mode = keyword.fill(record, ..., "OPEN", "")
-        self._refuse_items(keyword, record, {8: "reservoir-volume rates", 10: "tubing-head pressures"})
+        self._refuse_items(keyword, record, {8: "reservoir-volume rates"}, None)
+        self._refuse_items(keyword, record, {10: "tubing-head pressures"})
         well.kind, well.is_open = "producer", self._is_open(keyword, status)
         rates = {
             stream: self._rate(keyword, stream, value)
@@ -209,7 +216,8 @@ class WellKeywords:
 
     def _wconinje(self, keyword: Keyword, record: Record, well: _Well) -> None:
         _, fluid, status, mode, rate, _, bhp = keyword.fill(record, ..., ..., "OPEN", "", None, None, None)
-        self._refuse_items(keyword, record, {6: "reservoir-volume rates", 8: "tubing-head pressures", 10: "wet gas"})
+        self._refuse_items(keyword, record, {6: "reservoir-volume rates"}, None)
+        self._refuse_items(keyword, record, {8: "tubing-head pressures", 10: "wet gas"})
         if fluid.strip() not in ("WATER", "WAT", "GAS"):
             self._deck.refuse(keyword, f"injecting {fluid} (well {record[0]})")
         well.kind = "gas_injector" if fluid.strip() == "GAS" else "water_injector"

@@ -33,7 +33,8 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: the file is cut short or is not text. Save it again as UTF-8.") from None
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"{path}: this is a binary file. Give the deck's text (.DATA) file.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}, line {line}: a NUL byte, so the file is binary or damaged. Give the deck's text.")
     if not text.isascii():
         text = text.translate(_TYPOGRAPHY)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

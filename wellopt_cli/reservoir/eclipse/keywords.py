@@ -17,12 +17,13 @@ from wellopt_cli.reservoir.eclipse import limits, vocabulary
 Record = Sequence[Any]
 """A record's items in order; None where one is defaulted."""
 
+_LARGEST = 1e40
 _WIDTH = 128
 _WRAPPED = re.compile(rf"\S.{{0,{_WIDTH - 3}}}(?: /$|(?= |$))|\S+")
-_REPEAT = re.compile(r"\s(\d+)\*")
+_REPEAT = re.compile(r"[\s,](\d+)\*")
 _DEFAULTED = re.compile(r"\s(\d*)\*(?=[\s/])")
 _NOT_FINITE = re.compile(r"NAN|INF")
-_DECIMAL_COMMA = re.compile(r"\d,\d")
+_COMMA_IN_NUMBER = re.compile(r"(?<![\d.])([\d.]*\d),(?=(\d[\d.]*))")
 
 
 @dataclass(eq=False)
@@ -86,8 +87,8 @@ class Keyword:
         most = 8 * limits.MAX_CELLS if self.name in vocabulary.NUMBER_LISTS else limits.MAX_TABLE_VALUES
         # Read as PORO, whole numbers can be defaulted, and written as 1.0, like any others.
         numbers = np.array(self._parse("PORO", data, most).get_raw_array())
-        if np.isinf(numbers).any():
-            raise self.error("a value is too large to be a number.")
+        if (np.abs(numbers) > _LARGEST).any():
+            raise self.error(f"a value is larger than {_LARGEST:g}.")
         return numbers
 
     @cached_property
@@ -95,12 +96,14 @@ class Keyword:
         """The first region's records."""
         parsed = self._parse(self.name, self._first_region(), limits.MAX_TABLE_VALUES + 20 * len(self.lines))
         if self.name == "PVTO":
+            if _DEFAULTED.search(self._first_region()) or _NOT_FINITE.search(self._first_region()):
+                raise self.error("every value must be a number: none can be defaulted.")
             return [[record[0].value, np.array(record[1].get_raw_data_list())] for record in parsed]
         records: list[Record] = [
             [item.value if item.valid and not item.defaulted else None for item in record] for record in parsed
         ]
-        if any(isinstance(value, float) and not np.isfinite(value) for record in records for value in record):
-            raise self.error("a value is not a finite number.")
+        if any(isinstance(value, float) and not abs(value) <= _LARGEST for record in records for value in record):
+            raise self.error(f"a value is not a number, or is larger than {_LARGEST:g}.")
         return records
 
     def items(self, *defaults: Any) -> list[Any]:
@@ -137,12 +140,14 @@ class Keyword:
         return "\n".join(["", *self.lines[: next(ends, len(self.lines)) + 1], ""])
 
     def _parse(self, name: str, data: str, most_values: int) -> Any:
-        if "," in data and (comma := _DECIMAL_COMMA.search(data)):
-            raise self.error(
-                f"the comma in '{comma[0]}' is ambiguous. Write decimals with a point and separate values with spaces."
-            )
+        for left, right in _COMMA_IN_NUMBER.findall(data) if "," in data else ():
+            if "." not in left or "." not in right:
+                raise self.error(
+                    f"'{left},{right}' is ambiguous. Write decimals with a point, and separate values with spaces."
+                )
         if "*" in data and sum(int(count[:18]) for count in _REPEAT.findall(data)) > most_values:
             raise self.error(f"its repeat counts come to more than the limit of {most_values:,} values.")
+        data = data.encode("ascii", "backslashreplace").decode()  # OPM splits some wider characters in two
         parser, context = opm_parser()
         try:
             deck = parser.parse_string(f"OIL\nWATER\nGAS\nDISGAS\n{name}{data}", context)

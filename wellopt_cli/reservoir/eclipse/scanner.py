@@ -12,6 +12,7 @@ _NAME = re.compile(r"[A-Z][A-Z0-9_]*(?:-[A-Z]?)?")
 _PLAIN_NUMBERS = re.compile(r"[\d\s.+\-*eE]+")
 _UP_TO_COMMENT = re.compile(r"""(?:'[^']*'|"[^"]*"|[^-/'"]+|-(?!-))*""")
 _PATH = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)"|(\S.*?)(?=/?\s*--|\s+/|/?\s*$))""")
+_WORD_END = re.compile(r"""[\s/='"]|--""")
 _BANNER = re.compile(r"[-=*#_\s]*")
 _ONE_RECORD = vocabulary.RECORDS | vocabulary.NUMBER_LISTS
 _WITH_DATA = vocabulary.KNOWN - vocabulary.FLAGS - {"TITLE"}
@@ -56,7 +57,9 @@ class _Scanner:
             if in_data and self.current and "--" not in line and _PLAIN_NUMBERS.fullmatch(line):
                 self.current.lines.append(" ".join(line.upper().split()))
                 continue
-            word = line.split(None, 1)[0].split("--")[0].upper()
+            word = _WORD_END.split(line, 1)[0].upper()
+            if self._takes_title(line, number):
+                continue
             if self.skipping or word in ("SKIP", "SKIP100", "SKIP300", "ENDSKIP"):
                 self.skipping = word != "ENDSKIP" and (self.skipping or word != "SKIP300")
                 continue
@@ -84,13 +87,18 @@ class _Scanner:
             raise keyword.error("its data does not end. Add the closing '/'.")
         self.current, self.in_record = None, False
 
+    def _takes_title(self, line: str, number: int) -> bool:
+        title = self.current
+        if not line or title is None or title.name != "TITLE" or title.lines:
+            return False
+        left_blank = number > title.line + 1 and line.upper() in vocabulary.KNOWN
+        title.lines.append("UNTITLED" if left_blank else line.encode("ascii", "replace").decode())
+        return not left_blank
+
     def _take(self, line: str, word: str, alone: bool, file: str, number: int) -> None:
-        keyword = self.current
-        if keyword is not None and keyword.name == "TITLE" and not keyword.lines:
-            keyword.lines.append(line.encode("ascii", "replace").decode())
-        elif self.section == "SUMMARY" and word != "SCHEDULE":
+        if self.section == "SUMMARY" and word != "SCHEDULE":
             return
-        elif self._starts_keyword(word, alone):
+        if self._starts_keyword(word, alone):
             self.close_keyword()
             if word in vocabulary.SECTIONS:
                 self.section = word
@@ -98,8 +106,13 @@ class _Scanner:
             self.needs_data = word in _WITH_DATA
             if self.section != "SUMMARY" and word != "PATHS":
                 self.keywords.append(self.current)
-            if not alone and word not in vocabulary.FLAGS:
-                self._take(line[len(word) :].strip(), "", False, file, number)
+            rest = "" if alone else line[len(word) :].strip()
+            if word == "TITLE":
+                self._takes_title(rest, number)
+            elif rest and word not in vocabulary.FLAGS:
+                self._take_data(rest, file, number)
+            elif rest and word not in vocabulary.SECTIONS and rest.split()[0].upper() in vocabulary.FLAGS:
+                raise self.current.error(f"{rest.split()[0]} would be taken for a comment. Give each keyword a line.")
         else:
             self._take_data(line, file, number)
 

@@ -38,6 +38,11 @@ _HARMLESS_LISTS = _names("GRUPTREE COORDSYS TUNING")
 HARMLESS = _HARMLESS_FLAGS | _HARMLESS_RECORDS | _HARMLESS_LISTS | {"TITLE"}
 """They size arrays, choose output or tune another simulator's solver."""
 
+HARMLESS_UNREAD = _names(
+    "CPR PARALLEL SAVE DEBUG EXTRAPMS GDORIENT RPTGRIDL RTEMP RTEMPVD TEMPVD TUNINGL ZIPPY2 WPAVE WRFT WRFTPLT"
+)
+"""As harmless, but laid out in ways that there is no need to know."""
+
 FLAGS = _HARMLESS_FLAGS | _names("OIL WATER GAS DISGAS METRIC FIELD STONE1 ENDBOX") | set(SECTIONS)
 """No data."""
 
