@@ -46,12 +46,13 @@ def compare_strategies(title: str, experiments: Sequence[tuple[str, Experiment]]
             continue
         x, y = mean_curve(summary.runs)
         (line,) = axes.plot(x, y / 1e6, color=colour(index), linestyle=dashes(index), marker="." * (len(x) == 1))
+        line.set_zorder(3 - index / 100)  # or a strategy that goes on from an earlier one would hide it
         changes = [statistics.fmean(stage) for stage in zip(*map(stage_changes, summary.runs), strict=False)]
         staged |= _mark_stages(axes, changes, x, y, colour(index))
         count = len(summary.runs)
         details = [f"{count} run{'s' * (count > 1)}"]
         details += ["unfinished"] * summary.unfinished + ["changed"] * bool(experiment.record.changed_settings)
-        legend.append((line, f"{label} ({', '.join(details)})"))
+        legend.append((line, f"{label}: {', '.join(details)}"))
     side_legend(axes, legend + _stage_legend() * staged)
     return figure
 

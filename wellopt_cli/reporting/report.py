@@ -102,7 +102,7 @@ def _experiment(experiment: Experiment, gallery: _Gallery, *, unfolded: bool) ->
     parts.append(f"<p>{escape(f'Model {record.model}, on {simulator} {record.engine_version}.')}</p>")
     parts.append(as_html(_runs_table(experiment)))
     if best is not None:
-        facts.append(f"best ${_millions(best.record.best_npv)} million")
+        facts.append(f"best ${_millions(best.record.best_npv)} million".replace("$-", "-$"))
         parts.append(gallery.add(f"{name} runs", single_runs(f"{name}: each run", experiment)))
         try:
             parts += _best_plan(name, best, gallery)

@@ -126,6 +126,7 @@ def _by_column(section: Section) -> Table:
         entries = [entry for entry in section.entries if entry.source and entry.source.read_at == read_at]
         rows.append(Row((f"At {read_at:,} simulations", *[""] * len(entries)), heading=True))
         rows.append(Row(("Runs", *map(_runs, entries))))
+        rows.append(Row(("Sims", *(_cells(entry.summary.figures, exponent)[0] for entry in entries))))
         for index, statistic in enumerate(_STATISTICS, start=1):
             ours = [_cells(entry.summary.figures, exponent)[index] for entry in entries]
             marked = (cell + entry.marks * (cell != NOTHING) for cell, entry in zip(ours, entries, strict=True))
@@ -163,7 +164,7 @@ def _money(dollars: float | None, exponent: int) -> str:
     if dollars is None:
         return NOTHING
     scaled = dollars / 10**exponent
-    return f"{scaled:,.3f}" if abs(scaled) < 10 else f"{scaled:,.1f}"
+    return f"{scaled:,.3f}" if abs(scaled) < 100 else f"{scaled:,.1f}"
 
 
 def _percent(share: float | None) -> str:
@@ -176,10 +177,8 @@ def _notes(section: Section) -> tuple[str, ...]:
     if any(entry.summary.unfinished for entry, _ in present):
         notes.append(f"{UNFINISHED} Unfinished: the best so far, which is not the experiment's result.")
     if any("/" in _runs(entry) for entry, _ in present):
-        notes.append("Runs: counted/planned. Once a run has got this far, those that have not are left out.")
+        notes.append("Runs: counted/planned. If any run got this far, the others are left out.")
     for entry, experiment in present:
-        if entry.summary.unfinished and entry.source and entry.source.read_at and entry.summary.figures:
-            notes.append(f"{UNFINISHED} {experiment.name} is at {entry.summary.figures.simulations:,.0f} simulations.")
         if entry.changed:
             notes.append(f"{CHANGED} {experiment.name} is not the thesis's experiment: {'; '.join(entry.changed)}.")
         if failures := sum(run.record.failures for run in experiment.runs):

@@ -41,4 +41,6 @@ def _format(value: float | None, style: str) -> str:
 
 
 def _parse(text: str | None) -> float | None:
+    if text and not math.isfinite(float(text)):
+        raise ValueError(f"{text} is not a number")
     return float(text) if text else None

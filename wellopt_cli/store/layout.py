@@ -52,10 +52,8 @@ def natural_order(text: str) -> list[int | str]:
 
 def find_run_folders(folder: Path) -> list[Path]:
     """The runs in a results folder, an experiment's folder or a run's. Results set aside are passed over."""
-    for pattern in (RECORD, f"*/{RECORD}", f"*/*/{RECORD}"):
-        if found := [path.parent for path in folder.glob(pattern)]:
-            return sorted(found, key=lambda path: natural_order(path.as_posix()))
-    return []
+    found = (path.parent for pattern in (RECORD, f"*/{RECORD}", f"*/*/{RECORD}") for path in folder.glob(pattern))
+    return sorted(found, key=lambda path: natural_order(path.as_posix()))
 
 
 def lock_run(folder: Path) -> RunLock:

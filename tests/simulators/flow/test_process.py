@@ -1,13 +1,15 @@
 """Flow's failures, played by small shell scripts."""
 
 import os
+import shutil
 import sys
+from types import SimpleNamespace
 
 import pytest
 
 from tests.support.flow import needs_flow
 from tests.support.stored import small_reservoir, solution
-from wellopt_cli.errors import InputError
+from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.simulators.flow.backends import PROGRAM_VARIABLE, find_backend
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.simulator import FlowSimulator
@@ -60,6 +62,13 @@ def test_flow_is_stopped_at_its_time_limit(fake_flow, tmp_path):
 def test_a_clean_exit_without_results_is_a_failure(fake_flow):
     fake_flow("exit 0")
     assert "no readable summary" in simulate(retry=False).reason
+
+
+def test_a_full_disk_stops_the_run_and_is_not_blamed_on_the_plan(fake_flow, monkeypatch):
+    fake_flow("exit 1")
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=0))
+    with pytest.raises(WelloptError, match="out of disk space"):
+        simulate()
 
 
 def test_an_old_flow_comes_with_a_warning(fake_flow):

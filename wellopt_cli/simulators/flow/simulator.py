@@ -4,11 +4,12 @@ import hashlib
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from wellopt_cli.arrays import Floats
+from wellopt_cli.errors import WelloptError
 from wellopt_cli.reservoir.eclipse.scanner import scan_file
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.backends import find_backend
@@ -23,6 +24,7 @@ from wellopt_cli.wells.plan import Plan
 
 MAX_LOGS_KEPT = 50
 _RETRY_STEP_SHARE = 0.25
+_FULL_DISK_BYTES = 2**20
 
 
 class FlowSimulator:
@@ -62,8 +64,7 @@ class FlowSimulator:
 
     def _attempt(self, plan: Plan, options: FlowOptions, keep_state: bool, *, last: bool) -> Production:
         schedule = schedule_text(self.reservoir, plan, options.stalled_wells, final_state=keep_state)
-        with tempfile.TemporaryDirectory(prefix="wellopt-flow-") as name:
-            folder = Path(name)
+        with _scratch_folder() as folder:
             (folder / "PLAN.DATA").write_text(self._template.text(plan, schedule), encoding="utf-8")
             try:
                 cost = run_flow(folder / "PLAN.DATA", folder, options)
@@ -86,6 +87,22 @@ class FlowSimulator:
         return None
 
 
+@contextmanager
+def _scratch_folder() -> Iterator[Path]:
+    """A full disk stops the run. Counted as the plan's failure, it would change the optimizer's path."""
+    mend = "Free some space, or set TMPDIR to another folder, and give the same command again."
+    try:
+        with tempfile.TemporaryDirectory(prefix="wellopt-flow-") as name:
+            try:
+                yield Path(name)
+            except FlowFailed as failure:
+                if shutil.disk_usage(name).free < _FULL_DISK_BYTES:
+                    raise WelloptError(f"Flow ran out of disk space in {name}. {mend}") from failure
+                raise
+    except OSError as error:
+        raise WelloptError(f"Flow could not be run: {error}. {mend}") from error
+
+
 @dataclass(frozen=True, eq=False)
 class DeckRun:
     summary: dict[str, Floats]  # at the report steps, in the deck's units: TIME, and whatever SUMMARY asks for
@@ -98,8 +115,7 @@ def run_deck(deck: Path, options: FlowOptions | None = None) -> DeckRun:
     For the package, an oil-water deck is rewritten with a gas phase, and with the field's and wells' totals as summary.
     """
     options = options or FlowOptions()
-    with tempfile.TemporaryDirectory(prefix="wellopt-flow-") as name:
-        folder = Path(name)
+    with _scratch_folder() as folder:
         if find_backend(options.backend).program is None and lacks_gas(keywords := scan_file(deck)):
             deck = folder / "DECK.DATA"
             deck.write_text(whole_deck_with_gas(keywords), encoding="utf-8")
