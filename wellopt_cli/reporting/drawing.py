@@ -30,6 +30,7 @@ def style() -> Iterator[None]:
         "axes.spines.right": False,
         "axes.formatter.useoffset": False,
         "axes.formatter.limits": (-5, 8),
+        "axes.axisbelow": True,
         "grid.color": "#e6e6e6",
         "legend.frameon": False,
     }

@@ -27,7 +27,7 @@ PAGE, FIGURES = "report.html", "figures"
 _OPEN_UP_TO = 3  # with more experiments than this, each starts folded
 _MAP_KEY = (
     "Red circles are producers and blue triangles injectors, at each trajectory's shallower end. "
-    "Outlined cells are perforated. A hollow marker is a well that meets no active cell."
+    "Outlined cells are perforated. A hollow marker is a well with no connection, which flows nothing."
 )
 
 

@@ -75,7 +75,7 @@ def _notes(plan: Plan) -> Iterator[str]:
     for name, well in zip(deck_names(plan), plan.wells, strict=True):
         shown = ascii(well.name)[:60]
         if name not in connected:
-            yield f"-- The well {shown} meets no active cell and is left out.\n"
+            yield f"-- The well {shown} has no connection and is left out.\n"
         elif name != well.name:
             yield f"-- {name} is the well {shown}.\n"
 
