@@ -56,7 +56,7 @@ class ProgressDisplay:
     def _summary(self, done: int, left: int, slots: Sequence["Slot"]) -> str:
         parts = [f"{done:,} simulations done, {left:,} left"]
         if rate := self._rate(done):
-            parts.append(f"{rate:.3g} a second, about {duration(left / rate)} to go")
+            parts.append(f"{rate:,.{0 if rate >= 10 else 2}f} a second, about {duration(left / rate)} to go")
         values = [slot.record.best_npv for slot in slots if slot.record.best_npv is not None]
         if values:
             parts.append(f"best NPV {dollars(max(values))}")

@@ -29,6 +29,7 @@ class Slot:
     index: int
     record: RunRecord
     writer: RunWriter | None = None  # while it has work to do
+    unsaved: int = 0  # simulations made in its unfinished iteration
 
     @cached_property
     def keys(self) -> list[str]:

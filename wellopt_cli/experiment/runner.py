@@ -202,7 +202,8 @@ class _Batch:
         if time.monotonic() - self._reported >= _SECONDS_BETWEEN_REPORTS:
             self._reported = time.monotonic()
             unfinished = [slot for slot in active if slot.writer]
-            self._observer.progress(done, simulations_left(unfinished, self._library, self._options.max_sims), active)
+            left = simulations_left(unfinished, self._library, self._options.max_sims)
+            self._observer.progress(done, max(0, left - sum(slot.unsaved for slot in unfinished)), active)
 
 
 def _close(slot: Slot) -> None:

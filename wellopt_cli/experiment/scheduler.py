@@ -30,6 +30,7 @@ def add_to_workload(workload: Workload, setup: Setup) -> list[tuple[str, str]]:
 class _Flight:
     """A started run, and the round that it is waiting for."""
 
+    slot: Slot
     steps: Steps
     keys: list[tuple[str, str]]
     tasks: list[int] = field(default_factory=list)
@@ -68,7 +69,7 @@ class Scheduler:
             wanted = _TASKS_PER_LANE * self._executor.lanes
             while queued and (self._all_at_once or self._outstanding[simulator] < wanted):
                 slot, keys = queued.pop(0)
-                self._advance(_Flight(self._start(slot), keys), None)
+                self._advance(_Flight(slot, self._start(slot), keys), None)
                 self._wake()
 
     def _receive(self, result: Result) -> None:
@@ -76,8 +77,12 @@ class Scheduler:
         flight.results[result.task] = result
         self._outstanding[flight.keys[0][0]] -= 1
         self.simulations += 1
+        flight.slot.unsaved += 1
         if len(flight.results) == len(flight.tasks):
+            saved = flight.slot.record.simulations
             self._advance(flight, [flight.results[task] for task in flight.tasks])
+            if flight.slot.record.simulations != saved:
+                flight.slot.unsaved = 0
             self._wake()
 
     def _wake(self) -> None:
