@@ -105,7 +105,7 @@ def test_another_kind_of_strategy_or_model_replaces_the_inherited_one(tmp_path):
     assert [stage.name for stage in load_config("punq_case3b", ["strategy=cma-scma"]).stages()] == ["placement", "scma"]
     assert load_config("punq_case3b", ["strategy=simultaneous"]).strategy.iterations == 236
     assert load_config("punq_case3b", ["model.gas_redissolves=false"]).model.name == "punq"
-    assert load_config(write_config(tmp_path), ["model=egg"]).model.deck is None
+    assert load_config(write_config(tmp_path), ["model=Egg"]).model.deck is None
 
 
 def test_the_most_specific_bound_holds():

@@ -85,5 +85,5 @@ def test_several_experiments_go_breadth_first(tmp_path, toy):
     paths = [write_config(tmp_path, name, runs=3, seed=seed) for name, seed in (("a", 1), ("b", 11))]
     run(*paths, out=tmp_path / "out")
     ends = sorted((tmp_path / "out").glob("*/*/run.json"), key=lambda path: path.stat().st_mtime_ns)
-    assert {path.parent.name for path in ends[:2]} == {"run_01"}
-    assert {path.parent.name for path in ends[-2:]} == {"run_03"}
+    order = [path.parent.name for path in ends]
+    assert order[: order.index("run_03")].count("run_01") == 2

@@ -85,7 +85,7 @@ def _spelled_out(key: str, node: Node) -> Node:
     """Short forms become mappings, so that they merge."""
     if key in _NAMED_SECTIONS and isinstance(node.value, str):
         is_deck = key == "model" and node.value.upper().endswith(".DATA")
-        return Node({"deck" if is_deck else "name": node}, node.place)
+        return Node({"deck": node} if is_deck else {"name": replace(node, value=node.value.lower())}, node.place)
     if key == "strategy" and isinstance(node.value, list):
         return Node({"stages": node}, node.place)
     return node
