@@ -8,13 +8,17 @@ import pytest
 from tests.support.feature_decks import FEATURES, flow_connections, require_flow, run_in_flow, write_feature_deck
 from tests.support.reference import model_file
 from wellopt_cli.reservoir.eclipse.keywords import UNITS
+from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.output import read_summary
 from wellopt_cli.simulators.flow.simulator import run_deck
+from wellopt_cli.simulators.protocol import GAS
 from wellopt_cli.wells.schedule import read_simulation
 from wellopt_cli.wells.schedule_summary import field_totals
 
 ecl = pytest.importorskip("opm.io.ecl")
+
+FLOW_STEP_DAYS = {"water-cut limit": 1}  # in longer steps Flow smears the front, and shuts the well a report early
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +27,7 @@ def case(tmp_path_factory):
     def case(feature):
         folder = tmp_path_factory.mktemp("feature")
         deck = write_feature_deck(feature, folder)
-        return *read_simulation(deck), run_in_flow(deck, folder / "flow", max_step_days=10)
+        return *read_simulation(deck), run_in_flow(deck, folder / "flow", max_step_days=FLOW_STEP_DAYS.get(feature, 10))
 
     return case
 
@@ -52,8 +56,6 @@ def test_the_model_is_flows(feature, case):
 
 def assert_agrees(reservoir, plan, flow):
     """The limits of the reference cases, and looser ones for what they leave out."""
-    from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
-
     (production,) = BuiltinSimulator(reservoir).simulate([plan])
     ours = field_totals(plan, production.volumes, production.mean_pressure, reservoir.deck_units)
     np.testing.assert_allclose(ours["days"], flow["TIME"], rtol=1e-6)
@@ -85,4 +87,13 @@ def test_spe1_agrees_with_flow(name, tmp_path):
     deck = model_file(f"../decks/{name}.DATA")
     copy = tmp_path / deck.name
     copy.write_text(deck.read_text().replace("\nSUMMARY", "\nSUMMARY\nFOPT\nFWPT\nFWIT\nFGPT\nFPR", 1))
-    assert_agrees(*read_simulation(deck), run_deck(copy, FlowOptions(max_step_days=8)).summary)
+    assert_agrees(*read_simulation(deck), run_deck(copy, FlowOptions(max_step_days=16)).summary)
+
+
+def test_drsdt_zero_adds_as_much_produced_gas_as_in_flow(case):
+    """The two decks differ by little more than the limits above, so their difference is compared too."""
+    ours, flows = [], []
+    for reservoir, plan, flow in map(case, ("gas dissolves again", "DRSDT 0")):
+        ours.append(BuiltinSimulator(reservoir).simulate([plan])[0].volumes[-1, 0, GAS])
+        flows.append(read_summary(flow)["FGPT"][-1])
+    assert np.diff(ours) == pytest.approx(np.diff(flows), rel=0.1)

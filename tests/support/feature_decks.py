@@ -174,8 +174,8 @@ FLUID_FEATURES = {
     "overlapping transition zones": {
         "gas": True,
         "GRID": corner_points(),
-        "PROPS": _CAPILLARY,
-        "SOLUTION": _equil(2005, 170, 2018, 2015, 0.05, 0.02),
+        "PROPS": _CAPILLARY | {"SWOF": corey_table(0.2, 1.0, 0.8, capillary=(1.6, 0))},
+        "SOLUTION": _equil(2005, 170, 2026, 2010, 0.4, 0.02),
     },
     "datum in the water": {"gas": True, "GRID": corner_points(), "SOLUTION": _equil(2100, 180, 2022, 2007)},
     "sliced equilibration": {"GRID": corner_points(), "SOLUTION": _equil(water=2019, accuracy=-5)},
@@ -193,8 +193,8 @@ FLUID_FEATURES = {
     },
 }
 
-_RECOVERY = WELLS + controls("BHP 5* 90", "WATER OPEN RATE 1 1* 400") + "TSTEP\n 8*25 /\n"
-_RECOVERY += controls("LRAT 3* 20 1* 90", "WATER OPEN RATE 250 1* 300") + "TSTEP\n 12*25 /\n"
+_RECOVERY = WELLS + controls("ORAT 90 4* 90", "WATER OPEN RATE 10 1* 400") + "TSTEP\n 8*25 /\n"
+_RECOVERY += controls("LRAT 3* 20 1* 90", "WATER OPEN RATE 150 1* 400") + "TSTEP\n 12*25 /\n"
 
 SCHEDULE_FEATURES = {
     "gas dissolves again": {"gas": True, "schedule": _RECOVERY},
