@@ -139,6 +139,14 @@ def test_a_damaged_run_is_named_and_the_rest_are_shown(tmp_path, edit):
     assert "1/2" in result.stdout and "3.000" not in result.stdout
 
 
+def test_a_history_that_lost_its_last_rows_is_not_read_as_the_result(tmp_path):
+    store_case(tmp_path, [2e9])
+    path = tmp_path / "punq_case3b/run_01/history.csv"
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:-1]))
+    with pytest.raises(InputError, match="does not end at the run's 4,012 simulations"):
+        printed(tmp_path)
+
+
 def test_claims_are_paired_by_run_as_in_scipys_t_test(tmp_path):
     first, second = [2.7e9, 2.4e9, 2.9e9, 2.6e9], [2.5e9, 2.45e9, 2.6e9, 2.5e9]
     store_case(tmp_path, [*first, 9e9])

@@ -9,7 +9,7 @@ from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
 from wellopt_cli.store import layout
 from wellopt_cli.store.archive import read_archive
-from wellopt_cli.store.files import check_format, reading
+from wellopt_cli.store.files import DamagedFile, check_format, reading
 from wellopt_cli.store.history import parse_history
 from wellopt_cli.store.maps import Maps
 from wellopt_cli.store.readable import parse_rates
@@ -44,7 +44,10 @@ class StoredRun:
     def history(self) -> list[HistoryRow]:
         path = self.folder / layout.HISTORY
         with reading(path):
-            return parse_history(path.read_text(encoding="utf-8-sig"), path)
+            rows = parse_history(path.read_text(encoding="utf-8-sig"), path)
+        if self.record.status == "finished" and (rows[-1].simulations if rows else 0) != self.record.simulations:
+            raise DamagedFile(path, f"it does not end at the run's {self.record.simulations:,} simulations")
+        return rows
 
     @cached_property
     def solutions(self) -> dict[str, Solution]:
