@@ -5,4 +5,4 @@ runs: 2
 
 strategy:
   name: simultaneous
-  iterations: 20                # of 17 simulations: 340
+  iterations: 12                # of 17 simulations: 204

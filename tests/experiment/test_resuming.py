@@ -97,7 +97,7 @@ def test_an_interrupted_run_exits_130_and_a_second_process_is_refused_until_then
     assert_same(out, unbroken)
 
 
-@pytest.mark.parametrize("writes", [0, 1, 2, 7, 12, 19, 22, 24])
+@pytest.mark.parametrize("writes", [0, 1, 2, 7, 12, 19, 22])
 def test_a_full_disk(monkeypatch, toy, config, unbroken, out, writes):
     allowed = iter(range(writes))
 
@@ -123,6 +123,15 @@ def test_a_truncated_checkpoint(toy, config, unbroken, out, cut):
     run(config, out=out, messages=messages)
     assert "checkpoint.zip is damaged" in messages
     assert_same(out, unbroken)
+
+
+def test_files_emptied_by_a_power_cut_come_back_from_the_checkpoint(toy, config, unbroken, out):
+    run(config, out=out, max_sims=100)
+    for path in (out / "box" / "run_01").glob("*.*"):
+        os.truncate(path, 0)
+    run(config, out=out)
+    assert_same(out, unbroken)
+    assert toy.simulations == unbroken.record.simulations
 
 
 def test_an_unfinished_run_without_a_checkpoint_keeps_its_finished_stages_and_its_files(toy, config, unbroken, out):

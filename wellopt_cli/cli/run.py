@@ -39,7 +39,7 @@ def run(
         bool, typer.Option("--no-synthetic", help="Stop if a benchmark's real data is missing.")
     ] = False,
 ) -> None:
-    """Optimize. The same command goes on from wherever it stopped."""
+    """Optimize, going on from wherever the same command stopped."""
     from wellopt_cli.config.load import load_any
     from wellopt_cli.config.schema import Config
 

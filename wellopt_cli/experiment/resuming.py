@@ -13,7 +13,7 @@ from wellopt_cli.experiment.experiment import Experiment
 from wellopt_cli.experiment.identity import what_changed
 from wellopt_cli.experiment.sharing import StageLibrary
 from wellopt_cli.store import layout
-from wellopt_cli.store.files import writing
+from wellopt_cli.store.files import DamagedFile, writing
 from wellopt_cli.store.reader import StoredRun
 from wellopt_cli.store.records import RunRecord
 from wellopt_cli.store.writer import RunWriter
@@ -42,13 +42,19 @@ def check_unchanged(experiment: Experiment) -> dict[int, StoredRun]:
     for folder in layout.find_run_folders(experiment.folder):
         if folder.parent != experiment.folder or not (number := re.fullmatch(r"run_(\d+)", folder.name)):
             continue
-        index, run = int(number[1]) - 1, StoredRun.open(folder)
+        try:
+            index, run = int(number[1]) - 1, StoredRun.open(folder)
+        except DamagedFile:
+            if (folder / layout.CHECKPOINT).exists():  # as after a power cut; the checkpoint holds the same record
+                continue
+            raise
         if changes := what_changed(run.record, experiment.new_record(index), index):
             more = [f"and {len(changes) - _CHANGES_SHOWN} more"] if len(changes) > _CHANGES_SHOWN else []
             raise InputError(
                 f"{experiment.folder} holds runs of another experiment by this name:\n"
                 + "".join(f"  - {change}\n" for change in changes[:_CHANGES_SHOWN] + more)
-                + "Add --fresh to set them aside and start again, or keep both with --set name=NEW or another --out."
+                + f"To set them aside and start again, run {experiment.config.name} with --fresh. "
+                "To keep both, give it another name (--set name=NEW) or another --out."
             )
         stored[index] = run
     return stored

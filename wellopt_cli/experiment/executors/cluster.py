@@ -1,6 +1,7 @@
 """A dask.distributed cluster. Tasks travel in batches that fill one simulator's lanes."""
 
 import contextlib
+import logging
 import queue
 import threading
 import time
@@ -84,6 +85,7 @@ class ClusterExecutor:
         except queue.Empty:
             return []
         except (OSError, CancelledError):
+            logging.getLogger("distributed").setLevel(logging.CRITICAL)  # or closing prints its attempts to reconnect
             raise WelloptError(
                 f"Lost the Dask scheduler at {self._address}. Give the same command again to go on."
             ) from None
