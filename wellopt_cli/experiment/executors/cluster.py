@@ -85,7 +85,7 @@ class ClusterExecutor:
         except queue.Empty:
             return []
         except (OSError, CancelledError):
-            logging.getLogger("distributed").setLevel(logging.CRITICAL)  # or closing prints its attempts to reconnect
+            logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # or it logs a traceback on closing
             raise WelloptError(
                 f"Lost the Dask scheduler at {self._address}. Give the same command again to go on."
             ) from None
