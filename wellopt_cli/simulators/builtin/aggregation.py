@@ -12,7 +12,7 @@ from wellopt_cli.simulators.builtin.mesh import Graph, Mesh, graph_of, later_nod
 
 _PAIRINGS_PER_LEVEL = 3
 _LARGEST_DIRECT_SOLVE = 600
-_WORST_AGGREGATE = 6.0
+_WORST_AGGREGATE = 6.0  # admits a 2 x 2 x 2 block of like cells, but not two columns of thin ones
 
 
 class Hierarchy(NamedTuple):
@@ -62,7 +62,7 @@ def _aggregate(links: sparse.csr_array, pairings: int) -> tuple[Ints, sparse.csr
     diagonal = links.sum(axis=1)
     worst = _WORST_AGGREGATE
     while pairings > 0 or (links.nnz and np.count_nonzero(np.diff(links.indptr)) > 0.6 * len(parent)):
-        summed = np.bincount(parent, diagonal)
+        summed = np.bincount(parent, diagonal).astype(float)
         group = _pair(links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data, summed, worst)
         parent, links = group[parent], _merged(links, group)
         pairings -= 1
@@ -77,7 +77,7 @@ def _faces(links: sparse.csr_array) -> tuple[Ints, Ints]:
 
 
 def build_hierarchy(mesh: Mesh) -> Hierarchy:
-    faces = mesh.graph.earlier.astype(np.int64), later_nodes(mesh.graph)
+    faces: tuple[Ints, Ints] = mesh.graph.earlier.astype(np.int64), later_nodes(mesh.graph)
     one_way = sparse.csr_array((mesh.transmissibility.astype(float), faces), shape=(mesh.cell_count,) * 2)
     links = sparse.csr_array(one_way + one_way.T)
 

@@ -6,14 +6,19 @@ from wellopt_cli.simulators.builtin.state import Engine
 from wellopt_cli.simulators.builtin.well_flow import add_rate_wells
 
 _NEGLIGIBLE_ENERGY = 1e-9  # bar, for each volume of pore
-_LARGEST_REDUCTION = 1e-4
+_LARGEST_REDUCTION = 1e-4  # of the first iteration's gain, times the squared tolerance
+_LENIENCY = 4.0
 
 
 @kernel
-def _new_direction(engine: Engine, continuing: Mask, keep: Lanes) -> Lanes:
-    """Also multiplies it by the matrix, and returns its energy."""
+def _new_direction(engine: Engine, continuing: Mask, last_energy: Lanes) -> tuple[Lanes, Lanes]:
+    """Conjugate to the last, and multiplied by the matrix. Returns its energy and its product with the source."""
     grid, krylov, graph = engine.multigrid, engine.krylov, engine.mesh.graph
-    energy = lanes(0)
+    overlap = energy = product = lanes(0)
+    if any_lane(continuing):
+        for cell in range(engine.mesh.cell_count):
+            overlap += grid.solution[cell] * krylov.image[cell]
+    keep = -overlap / last_energy
     for cell in range(engine.mesh.cell_count):
         direction = grid.solution[cell] + where(continuing, keep * krylov.direction[cell], 0)
         image = grid.storage[cell] * direction
@@ -27,7 +32,8 @@ def _new_direction(engine: Engine, continuing: Mask, keep: Lanes) -> Lanes:
             cell_energy += flow * difference
         krylov.direction[cell], krylov.image[cell] = direction, image
         energy += cell_energy
-    return energy + add_rate_wells(engine)
+        product += direction * grid.source[cell]
+    return energy + add_rate_wells(engine), product
 
 
 @kernel
@@ -36,11 +42,11 @@ def solve_pressure(engine: Engine, running: Mask, dissipation: Lanes) -> Lanes:
     grid, krylov = engine.multigrid, engine.krylov
     coarsen(grid)
     enough = engine.numerics.linear_tolerance**2 * dissipation + _NEGLIGIBLE_ENERGY * engine.mesh.total_pore_volume
-    active, last_product, largest = running, lanes(1), lanes(0)
+    active, energy, largest = running, lanes(1), lanes(0)
     for iteration in range(engine.numerics.max_linear_iterations):
         continuing = lanes(iteration) > 0
-        product = cycle(grid, engine.numerics.overcorrection)
-        energy = _new_direction(engine, continuing, product / last_product)
+        cycle(grid, engine.numerics.overcorrection)
+        energy, product = _new_direction(engine, continuing, energy)
         active &= energy > 0
         length = product / energy
         largest = lanes(0)
@@ -56,7 +62,8 @@ def solve_pressure(engine: Engine, running: Mask, dissipation: Lanes) -> Lanes:
         if iteration == 0:
             enough = larger(enough, _LARGEST_REDUCTION * engine.numerics.linear_tolerance**2 * gain)
         active &= gain > enough
-        last_product = product
+        # The other lanes wait for a slow one, and what it leaves unsolved is repaid in its next step.
+        enough *= _LENIENCY if 1 <= iteration <= 2 else 1
         if not any_lane(active):
             break
     return largest

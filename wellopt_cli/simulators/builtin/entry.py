@@ -7,13 +7,12 @@ from typing import Any
 
 from numba import njit
 
-from wellopt_cli.simulators.builtin.lanes import LANES
 from wellopt_cli.simulators.builtin.stepping import any_lane_ended, iterate
 
 
 def _source_digest() -> str:
     sources = sorted(Path(__file__).parent.glob("*.py"))
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest() + str(LANES)
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
 
 def _build(digest: str) -> Callable[[Any, int], None]:

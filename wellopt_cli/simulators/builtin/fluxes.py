@@ -97,12 +97,19 @@ def _split_with_counterflow(total_flow: Lanes, drive: Phases, here: CellFluid, t
 
 
 @inlined
+def is_level(engine: Engine, face: int) -> bool:
+    """Whether neither gravity nor capillarity acts across a face."""
+    return not stored(engine.cells.capillary) and engine.mesh.half_head[face] == 0
+
+
+@inlined
 def split_at(engine: Engine, face: int, total_flow: Lanes, span: Lanes, later: CellFluid, earlier: CellFluid) -> Split:
-    half_head = engine.mesh.half_head[face]
-    if half_head == 0 and not stored(engine.cells.capillary):
+    if is_level(engine, face):
         all_one_way = phases(total_flow, total_flow, total_flow)
         return _share(total_flow, phases(0, 0, 0), upstream(all_one_way, later, earlier))
-    drive = (span * engine.mesh.transmissibility[face]) * heads(engine.fluid, later, earlier, half_head)
+    drive = (span * engine.mesh.transmissibility[face]) * heads(
+        engine.fluid, later, earlier, engine.mesh.half_head[face]
+    )
     return _split_with_counterflow(total_flow, drive, later, earlier)
 
 

@@ -14,7 +14,7 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, make_attribute_wrapper, models, register_model
 
-LANES = 16
+LANES = 8
 
 # These exist only inside compiled code, where Numba checks their use.
 Lanes: TypeAlias = Any  # a float32 for each lane
@@ -199,6 +199,11 @@ def ceiling(_: Any, value: Any) -> Any:
 
 
 @_intrinsic
+def root(_: Any, value: Any) -> Any:
+    return lanes_type(value), _elementwise(_unary("sqrt"))
+
+
+@_intrinsic
 def finite(_: Any, value: Any) -> Any:
     """Tested on the bits, since the arithmetic's flags let LLVM assume that no float is NaN."""
 
@@ -210,12 +215,26 @@ def finite(_: Any, value: Any) -> Any:
 
 
 @_intrinsic
-def any_lane(_: Any, mask: Any) -> Any:
-    def lower(context: Any, builder: Any, sig: Any, values: Any) -> Any:
-        bits = builder.bitcast(values[0], ir.IntType(LANES))
-        return builder.icmp_unsigned("!=", bits, bits.type(0))
+def bits_of(_: Any, mask: Any) -> Any:
+    """A mask as an integer, with a bit for each lane."""
 
-    return types.boolean(mask), lower
+    def lower(context: Any, builder: Any, sig: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(LANES)), ir.IntType(32))
+
+    return types.int32(mask), lower
+
+
+@_intrinsic
+def mask_of(_: Any, bits: Any) -> Any:
+    def lower(context: Any, builder: Any, sig: Any, values: Any) -> Any:
+        return builder.bitcast(builder.trunc(values[0], ir.IntType(LANES)), MASK_VECTOR)
+
+    return mask_type(types.int64), lower
+
+
+@inlined
+def any_lane(mask: Mask) -> bool:
+    return bits_of(mask) != 0
 
 
 @inlined

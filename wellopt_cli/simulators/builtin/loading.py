@@ -2,42 +2,41 @@
 
 import numpy as np
 
-from wellopt_cli.arrays import Ints
+from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.simulators.builtin.memory import Field
+from wellopt_cli.simulators.builtin.periods import BHP, LIQUID, Periods, periods_of
 from wellopt_cli.simulators.builtin.state import (
     FIRST_STEP,
     RUNNING,
     Engine,
-    Reports,
+    Schedule,
     Wells,
-    allocate_reports,
+    allocate_schedule,
     allocate_wells,
 )
-from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production, Work
+from wellopt_cli.simulators.protocol import GAS, WATER, Production, Work
 from wellopt_cli.wells.plan import Plan, Well
 
-_NO_LIMIT = 1e15  # sm3/day
-_STEPS_IN_A_LIFE = 100  # at the least, however few reports a plan has
 _ITERATIONS_PER_STEP = 100  # the work limit, for each step of full length; a few are usual
 
 
 def with_room_for(engine: Engine, plan: Plan) -> Engine:
     """The same engine if the plan fits; else one with more slots, whose running lanes go on undisturbed."""
     old = engine.wells
-    count = max(old.count, len(plan.wells))
+    count = max(old.well_count, len(plan.wells))
     slots = max([old.slots, *(len(well.cells) for well in plan.wells)])
-    reports = max(len(engine.reports.length.values), len(plan.report_days) + 1)
-    if (count, slots, reports) == (old.count, old.slots, len(engine.reports.length.values)):
+    schedule = max(len(engine.schedule.length.values), len(plan.report_days) + 1)
+    if (count, slots, schedule) == (old.well_count, old.slots, len(engine.schedule.length.values)):
         return engine
     slots = slots if slots == old.slots else slots + slots // 2
-    grown = engine._replace(wells=allocate_wells(count, slots), reports=allocate_reports(reports, count))
-    grown.wells.used_slots[: old.count] = old.used_slots
-    _copy(old, grown.wells, old.count, count)
-    _copy(engine.reports, grown.reports, len(engine.reports.length.values), reports)
+    grown = engine._replace(wells=allocate_wells(count, slots), schedule=allocate_schedule(schedule, count))
+    grown.wells.used_slots[: old.well_count] = old.used_slots
+    _copy(old, grown.wells, old.well_count, count)
+    _copy(engine.schedule, grown.schedule, len(engine.schedule.length.values), schedule)
     return grown
 
 
-def _copy(old: Wells | Reports, new: Wells | Reports, old_rows: int, new_rows: int) -> None:
+def _copy(old: Wells | Schedule, new: Wells | Schedule, old_rows: int, new_rows: int) -> None:
     for source, target in zip(old, new, strict=True):
         if isinstance(source, Field) and isinstance(target, Field):
             values = _rows(source, old_rows)
@@ -50,36 +49,43 @@ def _rows(field: Field, rows: int) -> np.ndarray:
 
 
 def clear_lane(engine: Engine, lane: int) -> None:
-    for field in (*engine.wells, *engine.reports, *engine.clock):
+    for field in (*engine.wells, *engine.schedule, *engine.clock):
         if isinstance(field, Field):
             field.values[..., lane] = 0
 
 
-def load_plan(engine: Engine, lane: int, plan: Plan, position: Ints, depth: np.ndarray, refinement: int) -> None:
+def load_plan(engine: Engine, lane: int, plan: Plan, position: Ints, depth: Floats, refinement: int) -> Periods:
     """Start a plan in an empty lane, with steps `refinement` times shorter than usual."""
-    wells, clock = engine.wells, engine.clock
-    lengths = np.diff(plan.report_days, prepend=0.0)
-    engine.reports.length.values[:, 0, lane] = lengths[-1]
-    engine.reports.length.values[: len(lengths), 0, lane] = lengths
+    wells, schedule, clock = engine.wells, engine.schedule, engine.clock
+    steps = engine.numerics.steps_in_a_life * refinement
+    longest = plan.report_days[-1] / steps
+    periods = periods_of(plan, longest, float(engine.mesh.initial.pressure.mean()))
+    lengths = periods.lengths
+    schedule.length.values[:, 0, lane] = lengths[-1]
+    schedule.length.values[: len(lengths), 0, lane] = lengths
+    by_well = (schedule.rate_limit, slice(LIQUID)), (schedule.liquid_limit, [LIQUID]), (schedule.bhp, [BHP])
+    for field, columns in by_well:
+        table = _rows(field, len(schedule.length.values))
+        table[: len(lengths), : len(plan.wells), :, lane] = periods.controls[..., columns]
     for number, well in enumerate(plan.wells):
         _load_connections(wells, number, lane, well, position, depth)
-        _load_controls(engine.reports, number, lane, well, len(lengths))
-    in_use = _rows(wells.factor, wells.count)[:, :, 0].any(axis=2)
+    in_use = _rows(wells.factor, wells.well_count)[:, :, 0].any(axis=2)
     wells.used_slots[:] = (in_use * np.arange(1, wells.slots + 1)).max(axis=1)
 
-    longest = plan.report_days[-1] / _STEPS_IN_A_LIFE / refinement
     first = min(lengths[0], longest) * engine.numerics.first_step
     for field, value in (
         (clock.status, RUNNING),
         (clock.move, FIRST_STEP),
-        (clock.report_count, len(lengths)),
+        (clock.period_count, len(lengths)),
         (clock.days_left, lengths[0]),
         (clock.step, first),
+        (clock.tolerance, engine.numerics.transport_tolerance),
         (clock.wanted_step, first),
         (clock.longest_step, longest),
-        (clock.iteration_limit, _ITERATIONS_PER_STEP * (len(lengths) + _STEPS_IN_A_LIFE * refinement)),
+        (clock.iteration_limit, _ITERATIONS_PER_STEP * (len(lengths) + steps)),
     ):
         field.values[0, 0, lane] = value
+    return periods
 
 
 def _load_connections(wells: Wells, number: int, lane: int, well: Well, position: Ints, depth: np.ndarray) -> None:
@@ -96,22 +102,11 @@ def _load_connections(wells: Wells, number: int, lane: int, well: Well, position
     wells.drop.values[links, 0, lane] = depths[1:] - depths[:-1]
 
 
-def _load_controls(reports: Reports, number: int, lane: int, well: Well, count: int) -> None:
-    rows = len(reports.length.values)
-    _rows(reports.bhp, rows)[:count, number, 0, lane] = well.bhp
-    limits, liquid = (
-        _rows(field, rows)[:count, number, :, lane] for field in (reports.rate_limit, reports.liquid_limit)
-    )
-    limits[:] = liquid[:] = _NO_LIMIT
-    columns = {"water": limits[:, WATER], "oil": limits[:, OIL], "gas": limits[:, GAS], "liquid": liquid[:, 0]}
-    for stream, rates in well.rate_limits.items():
-        columns[stream][:] = np.minimum(rates, _NO_LIMIT)
-
-
-def read_production(engine: Engine, lane: int, plan: Plan, position: Ints | None, retried: bool) -> Production:
+def read_production(engine: Engine, lane: int, periods: Periods, position: Ints | None, retried: bool) -> Production:
     """`position` asks for the final oil saturations."""
-    reports, clock, cells, count = engine.reports, engine.clock, engine.cells, len(plan.report_days)
-    volumes = _rows(reports.volumes, len(reports.length.values))[:count, : len(plan.wells), :, lane]
+    schedule, clock, cells, count = engine.schedule, engine.clock, engine.cells, len(periods.lengths)
+    volumes = _rows(schedule.volumes, len(schedule.length.values))[:count, : periods.controls.shape[1], :, lane]
+    days = periods.report_days[periods.last_reports] - schedule.pressure_lag.values[:count, 0, lane]
     steps, iterations, linear = (
         int(field.values[0, 0, lane]) for field in (clock.steps, clock.iterations, clock.linear_iterations)
     )
@@ -119,8 +114,8 @@ def read_production(engine: Engine, lane: int, plan: Plan, position: Ints | None
     if position is not None:
         oil = (1 - cells.water.values[:, 0, lane] - cells.gas.values[..., lane].sum(axis=1))[position].astype(float)
     return Production(
-        volumes=volumes.cumsum(axis=0, dtype=float),
-        mean_pressure=reports.mean_pressure.values[:count, 0, lane].astype(float),
+        volumes=periods.cumulative_volumes(volumes),
+        mean_pressure=periods.pressures_at_reports(days, schedule.mean_pressure.values[:count, 0, lane]),
         work=Work(steps, iterations, linear, retried),
         final_oil_saturation=oil,
     )

@@ -155,7 +155,7 @@ def _unbox_bundle(kind: Any, bundle: Any, c: Any) -> NativeValue:
 class _BundleMembers(AttributeTemplate):
     key = _BundleType
 
-    def generic_resolve(self, kind: Any, name: str) -> Any:
+    def generic_resolve(self, kind: Any, name: str) -> Any:  # type: ignore[override]
         return dict(kind.members).get(name)
 
 

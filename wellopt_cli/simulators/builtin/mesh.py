@@ -8,8 +8,6 @@ from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.units import GRAVITY
 
-SWEEP_ORDERS = 4
-
 
 class Graph(NamedTuple):
     """Each face joins a node to an earlier one, and is stored with the later of the two."""
@@ -35,7 +33,7 @@ class Mesh(NamedTuple):
     half_head: np.ndarray  # bar for each kg/m3 of the two cells' summed densities, from the later cell to the earlier
     pore_volume: np.ndarray
     total_pore_volume: float
-    sweep_orders: np.ndarray  # (SWEEP_ORDERS, cells)
+    sweep_orders: np.ndarray  # (2, 2 cells)
     initial: InitialState
 
 
@@ -64,10 +62,11 @@ def build_mesh(reservoir: Reservoir) -> tuple[Mesh, Ints]:
     earlier, later = earlier[faces], later[faces]
     depth = grid.depth[order]
 
-    # One of these runs with the flow in each quadrant of the map.
+    # Each slab is swept both ways while it is in the cache, so the two sweeps run with the flow in every quadrant.
     forward = np.arange(len(order))
-    crosswise = np.lexsort((-forward, j[order]))
-    sweeps = np.array([forward, forward[::-1], crosswise, crosswise[::-1]], np.uint32)
+    both_ways = np.concatenate([forward, forward[::-1]])
+    sweep = both_ways[np.argsort(j[order][both_ways], kind="stable")]
+    sweeps = np.array([sweep, sweep[::-1]], np.uint32)
 
     def single(values: Floats) -> np.ndarray:
         return np.ascontiguousarray(values, np.float32)

@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 from wellopt_cli.simulators.builtin.aggregation import Hierarchy
-from wellopt_cli.simulators.builtin.lanes import Lanes, kernel, lanes
+from wellopt_cli.simulators.builtin.lanes import kernel, lanes, larger
 from wellopt_cli.simulators.builtin.memory import ONE, Field, allocate
+
+_ROUNDING = 1e-6  # keeps a pivot positive where float32 cancels
 
 
 class Multigrid(NamedTuple):
@@ -14,11 +16,14 @@ class Multigrid(NamedTuple):
     inverse_diagonal: Field
     source: Field
     solution: Field
+    smoothing: Field
 
 
 def allocate_multigrid(levels: Hierarchy) -> Multigrid:
     nodes = int(levels.first_node[-1])
-    fields = [allocate(nodes, **{name: ONE}) for name in ("storage", "inverse_diagonal", "source", "solution")]
+    fields = [
+        allocate(nodes, **{name: ONE}) for name in ("storage", "inverse_diagonal", "source", "solution", "smoothing")
+    ]
     return Multigrid(levels, allocate(levels.face_slots, coupling=ONE)["coupling"], *(f.popitem()[1] for f in fields))
 
 
@@ -35,8 +40,9 @@ def coarsen(grid: Multigrid) -> None:
         diagonal = grid.storage[node]
         grid.storage[levels.parent[node]] += diagonal
         for face in range(graph.first_face[node], graph.first_face[node + 1]):
-            diagonal += grid.coupling[face]
-            grid.coupling[levels.parent_face[face]] += grid.coupling[face]
+            coupling = grid.coupling[face]
+            diagonal += coupling * larger(1 - coupling * grid.inverse_diagonal[graph.earlier[face]], _ROUNDING)
+            grid.coupling[levels.parent_face[face]] += coupling
         for link in range(graph.first_onward[node], graph.first_onward[node + 1]):
             diagonal += grid.coupling[graph.onward_face[link]]
         grid.inverse_diagonal[node] = 1 / diagonal
@@ -80,46 +86,45 @@ def _solve_coarsest(grid: Multigrid) -> None:
 
 
 @kernel
-def _smooth_and_restrict(grid: Multigrid, level: int) -> None:
-    """A forward Gauss-Seidel sweep from zero, which leaves as residual just what flows back to earlier nodes."""
-    levels, graph = grid.levels, grid.levels.graph
-    for node in range(levels.first_node[level + 1], levels.first_node[level + 2]):
+def _restrict(grid: Multigrid) -> None:
+    levels = grid.levels
+    for node in range(levels.first_node[1], levels.first_node[levels.smoothed_levels + 1]):
         grid.source[node] = 0
-    for node in range(levels.first_node[level], levels.first_node[level + 1]):
-        inflow = grid.source[node]
-        for face in range(graph.first_face[node], graph.first_face[node + 1]):
-            inflow += grid.coupling[face] * grid.solution[graph.earlier[face]]
-        value = inflow * grid.inverse_diagonal[node]
-        grid.solution[node] = value
-        for face in range(graph.first_face[node], graph.first_face[node + 1]):
-            grid.source[levels.parent[graph.earlier[face]]] += grid.coupling[face] * value
+    for node in range(levels.first_node[levels.smoothed_levels]):
+        grid.source[levels.parent[node]] += grid.source[node]
 
 
 @kernel
-def _correct_and_smooth(grid: Multigrid, level: int, overcorrection: float) -> Lanes:
-    """Add the coarser level's solution and sweep backward. Returns the dot product of source and solution."""
+def _interpolate_and_smooth(grid: Multigrid, level: int, overcorrection: float) -> None:
+    """Start from the coarser level's solution, and correct it by incomplete Cholesky factors.
+
+    Unlike Gauss-Seidel they solve a strongly coupled column of thin cells almost exactly.
+    """
     levels, graph = grid.levels, grid.levels.graph
-    product = lanes(0)
+    for node in range(levels.first_node[level], levels.first_node[level + 1]):
+        grid.solution[node] = overcorrection * grid.solution[levels.parent[node]]
+    for node in range(levels.first_node[level], levels.first_node[level + 1]):
+        start = grid.solution[node]
+        inflow, outflow = grid.source[node], grid.storage[node] * start
+        for link in range(graph.first_onward[node], graph.first_onward[node + 1]):
+            outflow += grid.coupling[graph.onward_face[link]] * (start - grid.solution[graph.onward_node[link]])
+        for face in range(graph.first_face[node], graph.first_face[node + 1]):
+            other = graph.earlier[face]
+            inflow += grid.coupling[face] * (grid.solution[other] - start + grid.smoothing[other])
+        grid.smoothing[node] = (inflow - outflow) * grid.inverse_diagonal[node]
     for node in range(levels.first_node[level + 1] - 1, levels.first_node[level] - 1, -1):
         inflow = lanes(0)
-        for face in range(graph.first_face[node], graph.first_face[node + 1]):
-            inflow += grid.coupling[face] * grid.solution[levels.parent[graph.earlier[face]]]
-        inflow *= overcorrection
         for link in range(graph.first_onward[node], graph.first_onward[node + 1]):
-            inflow += grid.coupling[graph.onward_face[link]] * grid.solution[graph.onward_node[link]]
-        value = grid.solution[node] + inflow * grid.inverse_diagonal[node]
-        grid.solution[node] = value
-        product += value * grid.source[node]
-    return product
+            inflow += grid.coupling[graph.onward_face[link]] * grid.smoothing[graph.onward_node[link]]
+        smoothing = grid.smoothing[node] + inflow * grid.inverse_diagonal[node]
+        grid.smoothing[node] = smoothing
+        grid.solution[node] += smoothing
 
 
 @kernel
-def cycle(grid: Multigrid, overcorrection: float) -> Lanes:
-    """One symmetric V-cycle from the finest source to its solution. Returns their dot product."""
-    for level in range(grid.levels.smoothed_levels):
-        _smooth_and_restrict(grid, level)
+def cycle(grid: Multigrid, overcorrection: float) -> None:
+    """One V-cycle, from the finest source to an approximate solution."""
+    _restrict(grid)
     _solve_coarsest(grid)
-    product = lanes(0)
     for level in range(grid.levels.smoothed_levels - 1, -1, -1):
-        product = _correct_and_smooth(grid, level, overcorrection)
-    return product
+        _interpolate_and_smooth(grid, level, overcorrection)

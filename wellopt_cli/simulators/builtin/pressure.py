@@ -42,6 +42,7 @@ def _evaluate_cell(engine: Engine, cell: int) -> CellFluid:
     cells.capillary[cell] = relperms.capillary
     cells.capillary_slope[cell] = relperms.capillary_slope
     cells.withdrawal[cell] = 0
+    cells.tolerance[cell] = engine.clock.tolerance[0]
 
     saturation = saturations(water, gas)
     compressibility = fluid.rock.compressibility + total(saturation * pvt.compressibility)

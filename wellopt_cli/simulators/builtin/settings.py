@@ -1,28 +1,46 @@
-"""The engine's numerical settings. docs/engine.md explains them."""
+"""The engine's numerical settings. docs/engine.md explains the method that they belong to."""
 
 from typing import NamedTuple
 
+from wellopt_cli.reservoir.model import Reservoir
+
+_SMALL_GRID = 1000  # cells
+
 
 class Numerics(NamedTuple):
-    implicitness: float = 0.65  # flows are evaluated this far into a step; 1 is backward Euler
-    saturation_trend: float = 1.0
+    # Time steps.
+    implicitness: float = 0.65  # flows are evaluated this far into a step: 1 is backward Euler, 0.5 the midpoint
+    steps_in_a_life: int = 50  # at the least
+    first_step: float = 0.2  # of the first report step
+    mean_saturation_change: float = 0.04  # aimed at in a step
+    oil_rate_change: float = 0.02  # aimed at: a step's change in rate times its length, over the oil produced so far
+    # The first guess of a step repeats the last step's changes.
     pressure_trend: float = 0.5
-    overcorrection: float = 1.2
-    largest_predicted_change: float = 0.05
-    linear_tolerance: float = 0.03
+    largest_guessed_change: float = 0.05
+    # The pressure solve.
+    linear_tolerance: float = 0.03  # of the flows, in the energy norm
     max_linear_iterations: int = 40
-    transport_tolerance: float = 1e-3
-    max_sweeps: int = 24
-    max_cell_updates: int = 3
-    largest_update: float = 0.2
+    overcorrection: float = 1.1  # flat aggregates are too stiff for smooth errors
     largest_pressure_change: float = 100.0
-    well_tolerance: float = 0.02
-    rate_tolerance: float = 0.003
-    mobility_tolerance: float = 0.1
-    volume_tolerance: float = 1e9
-    cell_volume_tolerance: float = 0.5
-    max_attempts: int = 10
-    mean_saturation_change: float = 0.01
-    mean_pressure_change: float = 10.0
-    first_step: float = 0.125
-    growth: float = 2.0
+    # The transport solve. Tolerances are saturations.
+    transport_tolerance: float = 3e-3
+    well_cell_tolerance: float = 1e-4
+    largest_update: float = 0.2
+    max_sweeps: int = 8
+    # What an iteration may leave, for its step to be accepted.
+    well_tolerance: float = 0.02  # flow that contradicts a well's mode, over all that the wells move
+    mobility_tolerance: float = 0.08  # change in production or injection at the new mobilities
+    rate_tolerance: float = 0.003  # miss of a rate limit
+    cell_tolerance: float = 0.1  # any cell's imbalance, over its pore volume and outflow
+    max_attempts: int = 6
+
+
+def numerics_for(reservoir: Reservoir) -> Numerics:
+    numerics = Numerics()
+    if reservoir.fluids.gas is None:
+        # Without gas a volume error changes no phase, and mobilities change slowly.
+        numerics = Numerics(
+            steps_in_a_life=33, linear_tolerance=0.04, overcorrection=1.5, mobility_tolerance=0.1, cell_tolerance=1.0
+        )
+    # A small grid costs milliseconds anyway, and its few well cells decide much of the answer.
+    return numerics._replace(steps_in_a_life=100) if reservoir.grid.active_count < _SMALL_GRID else numerics

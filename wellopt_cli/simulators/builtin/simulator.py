@@ -1,7 +1,7 @@
 """The built-in simulator: keeps the engine's lanes filled with plans."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
 
@@ -17,7 +17,8 @@ from wellopt_cli.simulators.builtin.loading import clear_lane, load_plan, read_p
 from wellopt_cli.simulators.builtin.memory import Bundle
 from wellopt_cli.simulators.builtin.mesh import build_mesh
 from wellopt_cli.simulators.builtin.multigrid import allocate_multigrid
-from wellopt_cli.simulators.builtin.settings import Numerics
+from wellopt_cli.simulators.builtin.periods import Periods
+from wellopt_cli.simulators.builtin.settings import numerics_for
 from wellopt_cli.simulators.protocol import Failure, Key, Outcome
 from wellopt_cli.wells.plan import Plan
 
@@ -30,6 +31,7 @@ class _Job:
     key: Any
     plan: Plan
     retried: bool = False
+    periods: Periods = field(init=False)
 
 
 class _Announcer(event.Listener):
@@ -38,7 +40,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, _: Any) -> None:
         if self._announce:
-            self._announce("Compiling the simulator for this processor. It takes about a minute, and only once.")
+            self._announce("Compiling the simulator for this processor. It takes about 15 seconds, and only once.")
             self._announce = None
 
     def on_end(self, _: Any) -> None:
@@ -50,20 +52,19 @@ class BuiltinSimulator:
 
     lanes = LANES
 
-    def __init__(self, reservoir: Reservoir, *, refinement: int = 1, _numerics: Numerics | None = None) -> None:
+    def __init__(self, reservoir: Reservoir, *, refinement: int = 1) -> None:
         self._reservoir, self._refinement = reservoir, refinement
-        self._numerics = _numerics or Numerics()
         self._mesh, self._position = build_mesh(reservoir)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(BuiltinSimulator, refinement=self._refinement, _numerics=self._numerics), (self._reservoir,)
+        return partial(BuiltinSimulator, refinement=self._refinement), (self._reservoir,)
 
     @cached_property
     def _engine(self) -> state.Engine:
         mesh, fluids = self._mesh, self._reservoir.fluids
         has_gas = fluids.gas is not None
         return state.Engine(
-            numerics=self._numerics,
+            numerics=numerics_for(self._reservoir),
             fluid=fluid_tables(self._reservoir.rock, fluids),
             mesh=mesh,
             multigrid=allocate_multigrid(build_hierarchy(mesh)),
@@ -71,7 +72,7 @@ class BuiltinSimulator:
             cells=state.allocate_cells(mesh.cell_count, has_gas, has_capillarity(fluids)),
             faces=state.allocate_faces(len(mesh.transmissibility), has_gas),
             wells=state.allocate_wells(1, 1),
-            reports=state.allocate_reports(1, 1),
+            schedule=state.allocate_schedule(1, 1),
             clock=state.allocate_clock(),
         )
 
@@ -119,16 +120,16 @@ class BuiltinSimulator:
             self._engine, self._bundle = engine, Bundle(engine)
         refinement = self._refinement * (_RETRY_REFINEMENT if job.retried else 1)
         clear_lane(engine, lane)
-        load_plan(engine, lane, job.plan, self._position, self._reservoir.grid.depth, refinement)
+        job.periods = load_plan(engine, lane, job.plan, self._position, self._reservoir.grid.depth, refinement)
 
     def _outcome(self, lane: int, job: _Job, keep_state: bool) -> Outcome:
         clock = self._engine.clock
-        status, report, days_left, iterations, limit = (
-            field.values[0, 0, lane]
-            for field in (clock.status, clock.report, clock.days_left, clock.iterations, clock.iteration_limit)
+        status, period, days_left, iterations, limit = (
+            dial.values[0, 0, lane]
+            for dial in (clock.status, clock.period, clock.days_left, clock.iterations, clock.iteration_limit)
         )
         if status == state.FINISHED:
-            return read_production(self._engine, lane, job.plan, self._position if keep_state else None, job.retried)
+            return read_production(self._engine, lane, job.periods, self._position if keep_state else None, job.retried)
         cause = f"reached its limit of {limit:,.0f} iterations" if iterations >= limit else "did not converge"
-        day = job.plan.report_days[int(report)] - days_left
+        day = job.periods.lengths[: int(period) + 1].sum() - days_left
         return Failure(f"the simulation {cause} at day {day:,.1f}, even with shorter steps")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wellopt_cli.simulators.builtin.fluid_tables import FluidTables
+from wellopt_cli.simulators.builtin.lanes import Lanes, Mask, inlined
 from wellopt_cli.simulators.builtin.memory import ONE, Field, Parts, allocate
 from wellopt_cli.simulators.builtin.mesh import Mesh
 from wellopt_cli.simulators.builtin.multigrid import Multigrid
@@ -14,6 +15,11 @@ from wellopt_cli.simulators.builtin.settings import Numerics
 IDLE, RUNNING, FINISHED, FAILED = range(4)
 # What a lane does before its next iteration.
 CONTINUE, NEXT_STEP, RETRY_STEP, FIRST_STEP = range(4)
+
+
+@inlined
+def is_code(codes: Lanes, code: int) -> Mask:
+    return abs(codes - code) < 0.5
 
 
 class Cells(NamedTuple):
@@ -28,6 +34,8 @@ class Cells(NamedTuple):
     last_gas: Field
     last_solution_gas: Field
     content: Field
+    debt: Field  # what earlier steps left unsolved; `content` includes the part that this span needn't repay
+    guessed_gas: Field  # what the iteration started from
     # Properties at the unknowns.
     pore_volume: Field
     shrinkage: Field
@@ -41,12 +49,13 @@ class Cells(NamedTuple):
     capillary_slope: Field
     # The mass balance.
     imbalance: Field  # surface volumes: held now, less held before, plus net outflow
+    tolerance: Field  # of transport, as a saturation
     withdrawal: Field  # reservoir volume that producers take
     outflow: Field  # reservoir volume that leaves
     oil_outflow: Field
     outflow_by_water: Field  # slopes of the phases' net outflow against the cell's saturations
     outflow_by_gas: Field
-    unsettled: np.ndarray  # whether any lane's imbalance changed since the cell was last looked at
+    unsettled: np.ndarray  # a bit for each lane in which the cell may be out of balance
 
 
 class Faces(NamedTuple):
@@ -65,7 +74,7 @@ class Krylov(NamedTuple):
 class Wells(NamedTuple):
     """Slots for the largest plan so far. A lane's unused slots have no connection factor, and add exact zeros."""
 
-    count: int
+    well_count: int
     slots: int  # connection slots for each well
     used_slots: np.ndarray  # for each well, the most that a lane uses
     # For each well.
@@ -88,10 +97,11 @@ class Wells(NamedTuple):
     mix: Field  # surface volumes in a reservoir volume of that flow
 
 
-class Reports(NamedTuple):
+class Schedule(NamedTuple):
     length: Field
+    pressure_lag: Field  # days before the end at which the mean pressure holds
     mean_pressure: Field
-    # For each report and well.
+    # For each period and well.
     bhp: Field
     rate_limit: Field
     liquid_limit: Field
@@ -101,15 +111,19 @@ class Reports(NamedTuple):
 class Clock(NamedTuple):
     status: Field
     move: Field
-    report: Field
-    report_count: Field
-    days_left: Field  # in the report step
+    period: Field
+    period_count: Field
+    days_left: Field  # in the period
     step: Field
     wanted_step: Field
     longest_step: Field
+    debt_days: Field  # the time over which the debt is repaid
+    repaying: Field  # the share of it that this step repays
+    last_repaying: Field
     stretch: Field  # this step over that of the last iteration
-    trend: Field  # how much of the last step's change to expect again
-    pressure_trend: Field
+    oil_rate: Field  # of the field, in the last step
+    oil: Field  # produced so far
+    tolerance: Field  # of transport in this step
     attempts: Field  # iterations spent on this step
     steps: Field
     iterations: Field
@@ -126,7 +140,7 @@ class Engine(NamedTuple):
     cells: Cells
     faces: Faces
     wells: Wells
-    reports: Reports
+    schedule: Schedule
     clock: Clock
 
 
@@ -140,9 +154,10 @@ def allocate_cells(count: int, has_gas: bool, has_capillarity: bool) -> Cells:
         **allocate(count, pressure=ONE),
         **allocate(count, last_pressure=ONE, last_water=ONE, last_gas=gas, last_solution_gas=gas, content=phases),
         **allocate(count, mobility=phases, shrinkage=phases, solution_gas=gas, capillary=capillary),
+        **allocate(count, debt=phases, guessed_gas=gas),
         **allocate(count, imbalance=phases),
         **allocate(count, water=ONE, gas=gas, pore_volume=ONE, swelling=gas, gas_capacity=gas),
-        **allocate(count, fluidity=phases, withdrawal=ONE),
+        **allocate(count, tolerance=ONE, withdrawal=ONE, fluidity=phases),
         **allocate(
             count,
             mobility_by_water=(True, True, False),
@@ -156,7 +171,7 @@ def allocate_cells(count: int, has_gas: bool, has_capillarity: bool) -> Cells:
             outflow_by_water=(True, False, has_gas),
             outflow_by_gas=(has_gas, False, has_gas),
         ),
-        unsettled=np.zeros(count, np.uint32),
+        unsettled=np.zeros(count, np.int32),
     )
 
 
@@ -180,9 +195,9 @@ def allocate_wells(count: int, slots: int) -> Wells:
     )
 
 
-def allocate_reports(count: int, wells: int) -> Reports:
-    return Reports(
-        **allocate(count, length=ONE, mean_pressure=ONE),
+def allocate_schedule(count: int, wells: int) -> Schedule:
+    return Schedule(
+        **allocate(count, length=ONE, pressure_lag=ONE, mean_pressure=ONE),
         **allocate(count * wells, bhp=ONE, rate_limit=_PHASES, liquid_limit=ONE, volumes=_PHASES),
     )
 

@@ -10,37 +10,51 @@ from wellopt_cli.simulators.builtin.fluxes import (
     cell_fluid,
     combined,
     fractional_flow,
+    is_level,
     outflow_through,
     split_at,
 )
 from wellopt_cli.simulators.builtin.lanes import (
     Lanes,
     Mask,
+    Phases,
     any_lane,
+    bits_of,
     clamp,
     inlined,
     kernel,
     lanes,
     larger,
+    mask_of,
     phases,
     smaller,
     total,
     where,
 )
 from wellopt_cli.simulators.builtin.memory import stored
-from wellopt_cli.simulators.builtin.mesh import SWEEP_ORDERS
 from wellopt_cli.simulators.builtin.pvt import evaluate_pvt, pore_expansion, surface_volumes
 from wellopt_cli.simulators.builtin.relperm import evaluate_relperms
-from wellopt_cli.simulators.builtin.state import Cells, Engine
+from wellopt_cli.simulators.builtin.state import Cells, Engine, Faces
 
+_WORTH_A_LOOK = 1.5  # tolerances; each flow passed on is only part of a neighbour's imbalance
+_LEAST_UPDATE = 1e-4
 _LEAST_PRESSURE = 0.5  # bar
 
 
 @inlined
-def _to_producers(withdrawal: Lanes, fluid: CellFluid) -> Split:
-    push, fraction = withdrawal / (total(fluid.mobility) + IMMOBILE), fractional_flow(fluid.mobility)
-    flow = surface_volumes(withdrawal * fraction, fluid.shrinkage, fluid.solution_gas)
-    return Split(flow, fluid.mobility, fraction, phases(push, push, push))
+def _as_mixed(volume: Lanes, fluid: CellFluid) -> Split:
+    """A volume that leaves a cell with no gravity to sort its phases."""
+    over_mobility = 1 / (total(fluid.mobility) + IMMOBILE)
+    push = volume * over_mobility
+    flow = surface_volumes(push * fluid.mobility, fluid.shrinkage, fluid.solution_gas)
+    return Split(flow, fluid.mobility, fluid.mobility * over_mobility, phases(push, push, push))
+
+
+@inlined
+def _change_flow(faces: Faces, face: int, moving: Mask, split: Split) -> Phases:
+    more = where(moving, split.flow - faces.flow[face], 0)
+    faces.flow[face] += more
+    return more
 
 
 @inlined
@@ -75,7 +89,7 @@ def apply_pressure(engine: Engine, span: Lanes, damping: Lanes) -> None:
         cells.pore_volume[cell] = engine.mesh.pore_volume[cell] * pore_expansion(engine.fluid, pressure)
 
         here, slopes = cell_fluid(cells, cell), _slopes(cells, cell)
-        produced = _to_producers(cells.withdrawal[cell], here)
+        produced = _as_mixed(cells.withdrawal[cell], here)
         imbalance = held(cells.pore_volume[cell], cells.water[cell], cells.gas[cell], here) - cells.content[cell]
         imbalance += produced.flow
         outflow = outflow_through(produced, 1, lanes(0), slopes)
@@ -83,7 +97,8 @@ def apply_pressure(engine: Engine, span: Lanes, damping: Lanes) -> None:
             other = graph.earlier[face]
             faces.total_flow[face] += damping * engine.multigrid.coupling[face] * (correction[cell] - correction[other])
             split = split_at(engine, face, faces.total_flow[face], span, here, cell_fluid(cells, other))
-            faces.flow[face] = split.flow
+            if not is_level(engine, face):
+                faces.flow[face] = split.flow
             imbalance += split.flow
             cells.imbalance[other] -= split.flow
             conductance = span * engine.mesh.transmissibility[face]
@@ -92,7 +107,6 @@ def apply_pressure(engine: Engine, span: Lanes, damping: Lanes) -> None:
             _set_outflow(cells, other, everywhere, combined(_outflow(cells, other), theirs))
         cells.imbalance[cell] = imbalance
         _set_outflow(cells, cell, everywhere, outflow)
-        cells.unsettled[cell] = 1
 
 
 @inlined
@@ -108,10 +122,10 @@ def misplaced(cells: Cells, cell: int) -> tuple[Lanes, Lanes, Lanes]:
 
 @inlined
 def _newton_update(
-    engine: Engine, cell: int, excess_water: Lanes, excess_gas: Lanes
+    engine: Engine, cell: int, excess_water: Lanes, excess_gas: Lanes, limit: Lanes
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """New water and gas saturations and Rs for one cell with its neighbours held, and the size of that change."""
-    cells, limit = engine.cells, engine.numerics.largest_update
+    cells = engine.cells
     pore_volume, water, gas = cells.pore_volume[cell], cells.water[cell], cells.gas[cell]
     by_water, by_gas = cells.outflow_by_water[cell], cells.outflow_by_gas[cell]
     water_by_water = pore_volume + larger(by_water.water, 0)
@@ -142,12 +156,21 @@ def _newton_update(
 
 
 @inlined
+def _pass_on(engine: Engine, cell: int, change: Phases, over_shrinkage: Phases) -> None:
+    """Add to a neighbour's imbalance, and have it looked at if that could matter."""
+    engine.cells.imbalance[cell] += change
+    volumes = change * over_shrinkage
+    worth_a_look = engine.clock.tolerance[0] * (_WORTH_A_LOOK * engine.mesh.pore_volume[cell])
+    engine.cells.unsettled[cell] |= bits_of(larger(abs(volumes.water), abs(volumes.gas)) > worth_a_look)
+
+
+@inlined
 def _move_cell(
     engine: Engine, cell: int, span: Lanes, moving: Mask, water: Lanes, gas: Lanes, solution_gas: Lanes
 ) -> None:
     """Give a cell new unknowns, and pass the changes in its flows on to its own and its neighbours' imbalances."""
-    cells, faces, graph = engine.cells, engine.faces, engine.mesh.graph
-    pore_volume, withdrawal, before = cells.pore_volume[cell], cells.withdrawal[cell], cell_fluid(cells, cell)
+    cells, faces, mesh, graph = engine.cells, engine.faces, engine.mesh, engine.mesh.graph
+    pore_volume, before = cells.pore_volume[cell], cell_fluid(cells, cell)
     change = -held(pore_volume, cells.water[cell], cells.gas[cell], before)
 
     relperms, fluidity = evaluate_relperms(engine.fluid, stored(cells.gas), water, gas), cells.fluidity[cell]
@@ -162,56 +185,83 @@ def _move_cell(
     slopes = Slopes(relperms.by_water * fluidity, relperms.by_gas * fluidity, capillary_slope)
     change += held(pore_volume, water, gas, here)
 
+    # Through level faces and to producers, all that leaves has the cell's own mix.
+    mix_change = where(moving, _as_mixed(lanes(1), here).flow - _as_mixed(lanes(1), before).flow, 0)
+    mixed, over_shrinkage = (
+        cells.withdrawal[cell],
+        phases(1, 0, 1 / here.shrinkage.gas if stored(cells.gas) else lanes(0)),
+    )
     outflow = Outflow(phases(0, 0, 0), phases(0, 0, 0), phases(0, 0, 0))
-    if any_lane(withdrawal > 0):
-        produced = _to_producers(withdrawal, here)
-        change += produced.flow - _to_producers(withdrawal, before).flow
-        outflow = outflow_through(produced, 1, lanes(0), slopes)
     for face in range(graph.first_face[cell], graph.first_face[cell + 1]):
         other = graph.earlier[face]
-        split = split_at(engine, face, faces.total_flow[face], span, here, cell_fluid(cells, other))
-        more = where(moving, split.flow - faces.flow[face], 0)
-        faces.flow[face] += more
-        change += more
-        cells.imbalance[other] -= more
-        cells.unsettled[other] = 1
-        outflow = combined(outflow, outflow_through(split, 1, span * engine.mesh.transmissibility[face], slopes))
+        if is_level(engine, face):
+            leaving = larger(faces.total_flow[face], 0)
+            mixed += leaving
+            _pass_on(engine, other, -leaving * mix_change, over_shrinkage)
+        else:
+            split = split_at(engine, face, faces.total_flow[face], span, here, cell_fluid(cells, other))
+            more = _change_flow(faces, face, moving, split)
+            change += more
+            _pass_on(engine, other, -more, over_shrinkage)
+            outflow = combined(outflow, outflow_through(split, 1, span * mesh.transmissibility[face], slopes))
     for link in range(graph.first_onward[cell], graph.first_onward[cell + 1]):
         onward, other = graph.onward_face[link], graph.onward_node[link]
-        split = split_at(engine, onward, faces.total_flow[onward], span, cell_fluid(cells, other), here)
-        more = where(moving, split.flow - faces.flow[onward], 0)
-        faces.flow[onward] += more
-        change -= more
-        cells.imbalance[other] += more
-        cells.unsettled[other] = 1
-        outflow = combined(outflow, outflow_through(split, -1, span * engine.mesh.transmissibility[onward], slopes))
+        if is_level(engine, onward):
+            leaving = larger(-faces.total_flow[onward], 0)
+            mixed += leaving
+            _pass_on(engine, other, -leaving * mix_change, over_shrinkage)
+        else:
+            split = split_at(engine, onward, faces.total_flow[onward], span, cell_fluid(cells, other), here)
+            more = _change_flow(faces, onward, moving, split)
+            change -= more
+            _pass_on(engine, other, more, over_shrinkage)
+            outflow = combined(outflow, outflow_through(split, -1, span * mesh.transmissibility[onward], slopes))
+    change += mixed * mix_change
+    outflow = combined(outflow, outflow_through(_as_mixed(mixed, here), 1, lanes(0), slopes))
     cells.imbalance[cell] += where(moving, change, 0)
     _set_outflow(cells, cell, moving, outflow)
 
 
+@inlined
+def _inspect(cells: Cells, cell: int) -> tuple[Lanes, Lanes, Mask]:
+    """The excess of water and gas, and whether removing it would change the saturations or the outflow enough."""
+    excess_water, excess_gas, _ = misplaced(cells, cell)
+    sensitivity = larger(cells.outflow_by_water[cell].water, cells.outflow_by_gas[cell].gas)
+    tolerance = cells.tolerance[cell] * (cells.pore_volume[cell] + clamp(sensitivity, 0, cells.outflow[cell]))
+    return excess_water, excess_gas, larger(abs(excess_water), abs(excess_gas)) > tolerance
+
+
+@inlined
+def _settle(engine: Engine, cell: int, span: Lanes, max_updates: int) -> None:
+    """Newton's method on one cell, which turns to bisection once it leaps over the solution."""
+    cells, largest = engine.cells, engine.numerics.largest_update
+    limit, moving = lanes(largest), mask_of(cells.unsettled[cell])
+    excess_water, excess_gas, _ = misplaced(cells, cell)
+    for update in range(max_updates):
+        water, gas, solution_gas, size = _newton_update(engine, cell, excess_water, excess_gas, limit)
+        change = larger(larger(abs(water - cells.water[cell]), abs(gas - cells.gas[cell])), _LEAST_UPDATE)
+        _move_cell(engine, cell, span, moving, water, gas, solution_gas)
+
+        water_left, gas_left, unbalanced = _inspect(cells, cell)
+        moving &= unbalanced & (size > 0.25 * cells.tolerance[cell] * cells.pore_volume[cell])
+        if update + 1 == max_updates or not any_lane(moving):
+            break
+        bracketed = (water_left * excess_water + gas_left * excess_gas < 0) | (limit < largest)
+        limit, excess_water, excess_gas = where(bracketed, 0.6 * change, limit), water_left, gas_left
+    cells.unsettled[cell] = bits_of(moving)
+
+
 @kernel
 def relax(engine: Engine, span: Lanes, running: Mask) -> None:
-    cells, mesh, numerics = engine.cells, engine.mesh, engine.numerics
-    for sweep in range(numerics.max_sweeps):
-        moves = 0
-        first = sweep % SWEEP_ORDERS * mesh.cell_count
-        for place in range(first, first + mesh.cell_count):
-            cell = mesh.sweep_orders[place]
-            if not cells.unsettled[cell]:
-                continue
-            for _ in range(numerics.max_cell_updates):
-                cells.unsettled[cell] = 0
-                excess_water, excess_gas, _error = misplaced(cells, cell)
-                tolerance = numerics.transport_tolerance * (cells.pore_volume[cell] + cells.outflow[cell])
-                moving = running & (larger(abs(excess_water), abs(excess_gas)) > tolerance)
-                if not any_lane(moving):
-                    break
-                water, gas, solution_gas, size = _newton_update(engine, cell, excess_water, excess_gas)
-                moving &= size > 0.25 * tolerance
-                if not any_lane(moving):
-                    break
-                _move_cell(engine, cell, span, moving, water, gas, solution_gas)
-                cells.unsettled[cell] = 1
-                moves += 1
-        if moves == 0:
+    mesh, cells = engine.mesh, engine.cells
+    for cell in range(mesh.cell_count):
+        cells.unsettled[cell] = bits_of(running & _inspect(cells, cell)[2])
+    for sweep in range(engine.numerics.max_sweeps):
+        settled = True
+        first = sweep % 2 * 2 * mesh.cell_count
+        for place in range(first, first + 2 * mesh.cell_count):
+            if cells.unsettled[mesh.sweep_orders[place]]:
+                _settle(engine, mesh.sweep_orders[place], span, 2 + sweep)
+                settled = False
+        if settled:
             break

@@ -25,6 +25,7 @@ from wellopt_cli.simulators.builtin.pvt import surface_volumes
 from wellopt_cli.simulators.builtin.state import CONTINUE, Engine, Wells
 
 TINY = 1e-20
+_NEAR_WELL_LOSS = 3.0  # the pressure lost on the way to a well, over that lost at its connections
 _HOPELESS_CHOKE = -50.0  # bar; a rate that needs a BHP so far past its limit isn't worth solving for
 
 
@@ -41,14 +42,14 @@ def connections_of(wells: Wells, well: int) -> range:
 
 
 @inlined
-def report_entry(engine: Engine, well: int) -> Lanes:
-    return engine.clock.report[0] * engine.wells.count + well
+def period_entry(engine: Engine, well: int) -> Lanes:
+    return engine.clock.period[0] * engine.wells.well_count + well
 
 
 @inlined
 def limits_of(engine: Engine, well: int, span: Lanes) -> Limits:
-    entry = report_entry(engine, well)
-    return Limits(span * engine.reports.rate_limit[entry], span * engine.reports.liquid_limit[entry])
+    entry = period_entry(engine, well)
+    return Limits(span * engine.schedule.rate_limit[entry], span * engine.schedule.liquid_limit[entry])
 
 
 @inlined
@@ -86,8 +87,8 @@ def linearize_wells(engine: Engine, span: Lanes) -> None:
     """Add the wells to the imbalances and the matrix."""
     wells, cells = engine.wells, engine.cells
     new_step = engine.clock.move[0] > CONTINUE
-    for well in range(wells.count):
-        sign, bhp = wells.sign[well], engine.reports.bhp[report_entry(engine, well)]
+    for well in range(wells.well_count):
+        sign, bhp = wells.sign[well], engine.schedule.bhp[period_entry(engine, well)]
         limits = limits_of(engine, well, span)
         may_flow = _may_flow(engine, well, limits)
         reopening = new_step & (wells.on_rate[well] <= 0)
@@ -114,6 +115,7 @@ def linearize_wells(engine: Engine, span: Lanes) -> None:
             cell, conductance = wells.cell[link], wells.is_open[link] * wells.conductance[link]
             cells.imbalance[cell] += sign * conductance * (wells.drawdown[link] - wells.choke[well]) * wells.mix[link]
             engine.multigrid.storage[cell] += where(on_rate, 0, conductance)
+            cells.tolerance[cell] = where(conductance > 0, engine.numerics.well_cell_tolerance, cells.tolerance[cell])
 
 
 @inlined
@@ -133,7 +135,7 @@ def add_rate_wells(engine: Engine) -> Lanes:
     """A well on a rate only shifts flow among its connections. Adds that to the matrix product; returns its energy."""
     wells, krylov = engine.wells, engine.krylov
     energy = lanes(0)
-    for well in range(wells.count):
+    for well in range(wells.well_count):
         if not any_lane(wells.on_rate[well] > 0):
             continue
         mean = _mean_over_open(engine, well, krylov.direction)
@@ -151,7 +153,7 @@ def revise_wells(engine: Engine, span: Lanes, damping: Lanes) -> tuple[Lanes, La
     """Flows at the corrected pressures. Returns their sum, and the volume by which they contradict the wells' modes."""
     wells, correction = engine.wells, engine.krylov.correction
     throughput, contradiction = lanes(0), lanes(0)
-    for well in range(wells.count):
+    for well in range(wells.well_count):
         sign, limits, on_rate = wells.sign[well], limits_of(engine, well, span), wells.on_rate[well] > 0
         may_flow = _may_flow(engine, well, limits)
         choke = where(on_rate, wells.choke[well] + damping * sign * _mean_over_open(engine, well, correction), 0)
@@ -182,7 +184,7 @@ def revise_wells(engine: Engine, span: Lanes, damping: Lanes) -> tuple[Lanes, La
 @kernel
 def inject(engine: Engine) -> None:
     wells = engine.wells
-    for well in range(wells.count):
+    for well in range(wells.well_count):
         if any_lane(wells.sign[well] < 0):
             for link in connections_of(wells, well):
                 engine.cells.imbalance[wells.cell[link]] -= where(
@@ -191,25 +193,32 @@ def inject(engine: Engine) -> None:
 
 
 @kernel
-def meter_wells(engine: Engine, span: Lanes) -> tuple[Lanes, Lanes]:
+def meter_wells(engine: Engine, span: Lanes, negligible: Lanes) -> tuple[Lanes, Lanes]:
     """Surface volumes after transport.
 
-    Returns the volume that producers would gain or lose at their new mobilities, and the worst miss of a rate limit.
+    Returns the share by which production or injection would change at the new mobilities, and the worst miss of a
+    rate limit.
     """
     wells = engine.wells
-    drift, rate_error = lanes(0), lanes(0)
-    for well in range(wells.count):
-        producing, volumes = wells.sign[well] > 0, phases(0, 0, 0)
-        before = phases(0, 0, 0)
+    produced = injected = production_drift = injection_drift = rate_error = lanes(0)
+    for well in range(wells.well_count):
+        producing, on_rate = wells.sign[well] > 0, wells.on_rate[well] > 0
+        planned, volumes, flow, capacity = phases(0, 0, 0), phases(0, 0, 0), lanes(0), lanes(0)
         for link in connections_of(wells, well):
             mix, mobility = flowing_mix(engine, well, wells.cell[link])
-            growth = span * wells.factor[link] * mobility / (wells.conductance[link] + TINY)
-            drift += where(producing, wells.flow[link] * abs(growth - 1), 0)
-            before += wells.flow[link] * wells.mix[link]
+            conductance = wells.conductance[link] + TINY
+            growth = span * wells.factor[link] * mobility / conductance
+            # A well on a rate keeps it while the choke can make up for the lost mobility, here and around the well.
+            spare = where(wells.flow[link] > 0, conductance * wells.choke[well] / _NEAR_WELL_LOSS, 0)
+            capacity += growth * (wells.flow[link] + spare)
+            flow += wells.flow[link]
+            planned += wells.flow[link] * wells.mix[link]
             volumes += wells.flow[link] * where(producing, mix, wells.mix[link])
         wells.volumes[well] = volumes
+        drift = where(on_rate, larger(flow - capacity, 0), abs(capacity - flow))
+        produced, production_drift = produced + where(producing, flow, 0), production_drift + where(producing, drift, 0)
+        injected, injection_drift = injected + where(producing, 0, flow), injection_drift + where(producing, 0, drift)
         limits = limits_of(engine, well, span)
         used = load(volumes, limits)
-        miss = where(wells.on_rate[well] > 0, abs(used - load(before, limits)), used - 1)
-        rate_error = larger(rate_error, miss)
-    return drift, rate_error
+        rate_error = larger(rate_error, where(on_rate, abs(used - load(planned, limits)), used - 1))
+    return larger(production_drift / (produced + negligible), injection_drift / (injected + negligible)), rate_error

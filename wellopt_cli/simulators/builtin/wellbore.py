@@ -16,7 +16,7 @@ from wellopt_cli.simulators.builtin.lanes import (
 from wellopt_cli.simulators.builtin.memory import stored
 from wellopt_cli.simulators.builtin.pvt import evaluate_pvt, reservoir_volumes, saturated_solution_gas
 from wellopt_cli.simulators.builtin.state import Engine
-from wellopt_cli.simulators.builtin.well_flow import TINY, connections_of, flowing_mix, report_entry
+from wellopt_cli.simulators.builtin.well_flow import TINY, connections_of, flowing_mix, period_entry
 from wellopt_cli.units import GRAVITY
 
 _STALLED_WEIGHT = 1e-6  # a well that doesn't flow holds what it would produce
@@ -37,8 +37,8 @@ def _density(engine: Engine, surface: Phases, pressure: Lanes) -> Lanes:
 def update_heads(engine: Engine, starting: Mask) -> None:
     """Above each connection, the wellbore holds the mixture of all that enters at it and below."""
     wells = engine.wells
-    for well in range(wells.count):
-        target = engine.reports.bhp[report_entry(engine, well)]
+    for well in range(wells.well_count):
+        target = engine.schedule.bhp[period_entry(engine, well)]
         pressure = larger(target + wells.sign[well] * wells.choke[well], 1)
         links = connections_of(wells, well)
         mixture = phases(0, 0, 0)
