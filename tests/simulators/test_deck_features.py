@@ -18,7 +18,11 @@ from wellopt_cli.wells.schedule_summary import field_totals
 
 ecl = pytest.importorskip("opm.io.ecl")
 
-FLOW_STEP_DAYS = {"water-cut limit": 1}  # in longer steps Flow smears the front, and shuts the well a report early
+FLOW_STEP_DAYS = {
+    "water-cut limit": 1,  # in longer steps Flow smears the front, and shuts the well a report early
+    "gas dissolves again": 1,  # in 10-day steps Flow's pressure is up to 4% below its own in 1-day steps
+    "DRSDT 0": 1,
+}
 
 
 @pytest.fixture(scope="module")

@@ -132,7 +132,7 @@ class ToySimulator:
 
     lanes = 4
 
-    def __init__(self, reservoir, flow=None):
+    def __init__(self, reservoir, flow=None, refinement=1):
         self._toy = Toy(os.environ["TOY_FOLDER"])
         self._toy.note("simulators")
         self._instructions = self._toy.instructions()

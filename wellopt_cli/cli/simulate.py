@@ -19,6 +19,7 @@ def simulate(
         Path | None,
         typer.Option(metavar="FILE", help="Write days,FOPT,FWPT,FGPT,FWIT,FPR in the deck's units for every report."),
     ] = None,
+    refinement: Annotated[int, typer.Option(min=1, max=64, metavar="N", help="Take time steps N times shorter.")] = 1,
 ) -> None:
     """Run a deck's own schedule on the built-in simulator, and print the field's totals."""
     from wellopt_cli.simulators.protocol import Failure
@@ -34,7 +35,7 @@ def simulate(
 
     from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 
-    simulator = BuiltinSimulator(reservoir)
+    simulator = BuiltinSimulator(reservoir, refinement=refinement)
     simulator.compile(say)
     (outcome,) = simulator.simulate([plan])
     if isinstance(outcome, Failure):

@@ -52,6 +52,7 @@ class Simulator(Section):
     shorthand: ClassVar[str] = "name"
 
     name: Literal["builtin", "flow"] = "builtin"
+    refinement: int | None = Field(None, ge=1, le=64)
     backend: Literal["package", "program"] | None = None
     arguments: list[str] | None = None
     max_step: Life | None = None
@@ -59,8 +60,10 @@ class Simulator(Section):
 
     @model_validator(mode="after")
     def _check_options(self) -> Self:
-        if self.name != "flow" and (options := sorted(self.written().keys() - {"name"})):
+        if self.name != "flow" and (options := sorted(self.written().keys() - {"name", "refinement"})):
             raise Fault("applies only to the simulator `flow`", options[0])
+        if self.name == "flow" and self.refinement is not None:
+            raise Fault("applies only to the simulator `builtin`; for Flow, set `max_step`", "refinement")
         return self
 
 

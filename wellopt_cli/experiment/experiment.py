@@ -53,7 +53,8 @@ class Experiment:
         setup = self.setup
         flow = setup.flow and replace(setup.flow, time_limit=0.0, log_folder=None)
         start = self.config.layout(run) if self.stored_start is None else self.start(run)
-        key = digest([setup.model_hash, setup.engine_version, flow, setup.spec, start, self.seed(run)])
+        engine = setup.engine_version if setup.refinement == 1 else [setup.engine_version, setup.refinement]
+        key = digest([setup.model_hash, engine, flow, setup.spec, start, self.seed(run)])
         return [key := digest([key, stage]) for stage in self.stages]
 
     def stage_fits(self, stage: int, start: int, limit: float) -> bool:

@@ -19,7 +19,7 @@ def add_to_workload(workload: Workload, setup: Setup) -> list[tuple[str, str]]:
     """Each realization's simulator and problem, by key. Experiments on one model share a simulator's lanes."""
     keys = []
     for index, model in enumerate(setup.fingerprints):
-        simulator, problem = digest([model, repr(setup.flow)]), digest([model, repr(setup.spec)])
+        simulator, problem = digest([model, repr(setup.flow), setup.refinement]), digest([model, repr(setup.spec)])
         workload.simulators.setdefault(simulator, setup.recipe(index))
         workload.problems.setdefault(problem, setup.problem(index))
         keys.append((simulator, problem))

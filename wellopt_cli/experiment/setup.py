@@ -24,21 +24,22 @@ class SimulatorRecipe:
     reservoir: Reservoir
     flow: FlowOptions | None  # None for the built-in simulator
     version: int | str
+    refinement: int = 1
 
     def __call__(self) -> Simulator:
         if (found := engine_version(self.flow)) != self.version:
             raise WelloptError(f"A worker has simulator version {found}, not {self.version}. Install the same on all.")
-        return make_simulator(self.reservoir, self.flow)
+        return make_simulator(self.reservoir, self.flow, self.refinement)
 
 
-def make_simulator(reservoir: Reservoir, flow: FlowOptions | None) -> Simulator:
+def make_simulator(reservoir: Reservoir, flow: FlowOptions | None, refinement: int = 1) -> Simulator:
     if flow is not None:
         from wellopt_cli.simulators.flow.simulator import FlowSimulator
 
         return FlowSimulator(reservoir, flow)
     from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 
-    return BuiltinSimulator(reservoir)
+    return BuiltinSimulator(reservoir, refinement=refinement)
 
 
 def engine_version(flow: FlowOptions | None) -> int | str:
@@ -59,6 +60,7 @@ class Setup:
         self.reservoirs = reservoirs
         self.spec = config.problem()
         self.flow = _flow_options(config, flow_logs)
+        self.refinement = config.simulator.refinement or 1
         self._problems: dict[int, Problem] = {}
 
     @property
@@ -83,10 +85,10 @@ class Setup:
         return self._problems[realization]
 
     def recipe(self, realization: int = 0) -> Callable[[], Simulator]:
-        return SimulatorRecipe(self.reservoirs[realization], self.flow, self.engine_version)
+        return SimulatorRecipe(self.reservoirs[realization], self.flow, self.engine_version, self.refinement)
 
     def simulator(self, realization: int = 0) -> Simulator:
-        return make_simulator(self.reservoirs[realization], self.flow)
+        return make_simulator(self.reservoirs[realization], self.flow, self.refinement)
 
 
 def build_setup(config: Config, synthetic: bool | None = None) -> Setup:

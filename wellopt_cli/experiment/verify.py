@@ -18,6 +18,8 @@ TOLERANCE = 0.01  # of the discounted oil revenue
 
 # At its default steps Flow is itself off by up to 0.6% of the revenue, which is too much for a judge.
 _STEPS_PER_REPORT, _LEAST_STEPS = 4, 400
+# A small grid can afford more, and may need them: 400 left Flow 1.3% low on a gas-drive plan for SPE1.
+_SMALL_GRID, _LEAST_STEPS_ON_SMALL_GRID = 1000, 1600
 _TIME_LIMIT = 24 * 3600.0  # someone is waiting for this one simulation, and can stop it
 
 
@@ -59,7 +61,8 @@ def verify_run(
     best, setup = best_solution(run), rebuild_setup(run, deck)
     assert best.npv is not None
     days, economics = best.plan.report_days, setup.spec.economics
-    step = max_step_days or float(days[-1]) / max(_STEPS_PER_REPORT * len(days), _LEAST_STEPS)
+    least = _LEAST_STEPS_ON_SMALL_GRID if setup.reservoirs[0].grid.active_count < _SMALL_GRID else _LEAST_STEPS
+    step = max_step_days or float(days[-1]) / max(_STEPS_PER_REPORT * len(days), least)
     logs = run.folder / layout.LOCAL / "flow"
     options = replace(setup.flow or FlowOptions(), max_step_days=step, time_limit=_TIME_LIMIT, log_folder=logs)
     verdicts = []

@@ -32,6 +32,7 @@ class Numerics(NamedTuple):
     mobility_tolerance: float = 0.08  # change in production or injection at the new mobilities
     rate_tolerance: float = 0.003  # miss of a rate limit
     cell_tolerance: float = 0.1  # any cell's imbalance, over its pore volume and outflow
+    overdraft_tolerance: float = 0.003  # flow past the wells' own pressures, over all that they have moved
     max_attempts: int = 6
 
 

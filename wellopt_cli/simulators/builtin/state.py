@@ -121,6 +121,7 @@ class Clock(NamedTuple):
     repaying: Field  # the share of it that this step repays
     last_repaying: Field
     stretch: Field  # this step over that of the last iteration
+    moved: Field  # by the wells, in all spans so far
     oil_rate: Field  # of the field, in the last step
     oil: Field  # produced so far
     tolerance: Field  # of transport in this step

@@ -10,7 +10,7 @@ from wellopt_cli.simulators.builtin.memory import stored
 from wellopt_cli.simulators.builtin.pressure import linearize_reservoir, set_volume_errors
 from wellopt_cli.simulators.builtin.state import CONTINUE, RUNNING, Engine, is_code
 from wellopt_cli.simulators.builtin.transport import apply_pressure, misplaced, relax
-from wellopt_cli.simulators.builtin.well_flow import TINY, inject, linearize_wells, meter_wells, revise_wells
+from wellopt_cli.simulators.builtin.well_flow import TINY, inject, linearize_wells, meter_wells, overdraft, revise_wells
 from wellopt_cli.simulators.builtin.wellbore import update_heads
 
 _QUIET_FLOW = 1e-5  # pore volumes in a step; errors needn't be small beside less than this
@@ -21,13 +21,14 @@ class Survey(NamedTuple):
     volume_error: Lanes
     worst_cell: Lanes
     saturation_change: Lanes
+    pressure_change: Lanes
     mean_pressure: Lanes
 
 
 @kernel
 def _survey(engine: Engine) -> Survey:
     cells = engine.cells
-    volume_error = worst = displaced = weighted_pressure = hydrocarbons = lanes(0)
+    volume_error = worst = displaced = pressure_change = weighted_pressure = hydrocarbons = lanes(0)
     for cell in range(engine.mesh.cell_count):
         pore_volume, water = cells.pore_volume[cell], cells.water[cell]
         excess_water, excess_gas, error = misplaced(cells, cell)
@@ -35,10 +36,12 @@ def _survey(engine: Engine) -> Survey:
         largest = larger(abs(error), larger(abs(excess_water), abs(excess_gas)))
         worst = larger(worst, largest / (pore_volume + cells.outflow[cell]))
         displaced += pore_volume * (abs(water - cells.last_water[cell]) + abs(cells.gas[cell] - cells.last_gas[cell]))
+        pressure_change += pore_volume * (cells.pressure[cell] - cells.last_pressure[cell])
         weighted_pressure += pore_volume * (1 - water) * cells.pressure[cell]
         hydrocarbons += pore_volume * (1 - water)
     mean_pressure = weighted_pressure / larger(hydrocarbons, TINY)
-    return Survey(volume_error, worst, displaced / engine.mesh.total_pore_volume, mean_pressure)
+    pores = engine.mesh.total_pore_volume
+    return Survey(volume_error, worst, displaced / pores, pressure_change / pores, mean_pressure)
 
 
 @inlined
@@ -75,7 +78,13 @@ def iterate(engine: Engine) -> None:
     accepted = wells_agree & sound & (survey.worst_cell <= numerics.cell_tolerance)
     accepted &= drift <= smaller(slack, 2) * numerics.mobility_tolerance
     accepted &= rate_error <= slack * numerics.rate_tolerance
-    cut = running & ~accepted & (~sound | (clock.attempts[0] >= numerics.max_attempts))
+    moved = clock.moved[0] + throughput
+    overshoots = accepted & (
+        overdraft(engine, throughput, survey.pressure_change) > numerics.overdraft_tolerance * moved
+    )
+    accepted &= ~overshoots
+    cut = running & ~accepted & (overshoots | ~sound | (clock.attempts[0] >= numerics.max_attempts))
+    clock.moved[0] = where(accepted, moved, clock.moved[0])
     move_clocks(engine, accepted, cut, survey.saturation_change, survey.mean_pressure)
 
 

@@ -182,6 +182,23 @@ def revise_wells(engine: Engine, span: Lanes, damping: Lanes) -> tuple[Lanes, La
 
 
 @kernel
+def overdraft(engine: Engine, throughput: Lanes, pressure_change: Lanes) -> Lanes:
+    """The volume by which a step would drain or fill the field past its wells' pressures, with no flow back to mend it.
+
+    Flows are held beyond the implicit span to the end of the step. That overshoots in a field that empties in less.
+    """
+    wells, beyond = engine.wells, 1 / engine.numerics.implicitness - 1
+    net_flow = conductance = lanes(0)
+    for well in range(wells.well_count):
+        for link in connections_of(wells, well):
+            net_flow += wells.sign[well] * wells.flow[link]
+            conductance += where((wells.on_rate[well] <= 0) & (wells.flow[link] > 0), wells.conductance[link], 0)
+    fall = beyond * conductance * where(net_flow > 0, -pressure_change, pressure_change)
+    excess = beyond * abs(net_flow) * (1 - abs(net_flow) / larger(fall, TINY))
+    return where(abs(net_flow) > 0.5 * throughput, larger(excess, 0), 0)
+
+
+@kernel
 def inject(engine: Engine) -> None:
     wells = engine.wells
     for well in range(wells.well_count):
