@@ -1,0 +1,119 @@
+"""Start-up, two workers against two independent processes, and a grid with ten times Egg's cells."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measure import CONFIGS, cost_of, population, setup_of, simulations_in, start_run
+from wellopt_cli.problem.problem import Problem
+from wellopt_cli.reservoir.deck import build_reservoir
+from wellopt_cli.reservoir.eclipse.keywords import Deck, keywords_from
+from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
+from wellopt_cli.simulators.protocol import Production
+
+FINE_SHAPE = (135, 135, 14)  # 10.1 times 60 x 60 x 7
+SIMULATIONS_IN_A_RUN = {"punq": 200, "egg": 70}
+
+# Leaves at the moment that the first plan enters a lane.
+UNTIL_FIRST_SIMULATION = """
+import os
+from wellopt_cli.cli.app import main
+from wellopt_cli.simulators.builtin import simulator
+simulator.load_plan = lambda *_: os._exit(0)
+main()
+"""
+
+
+def seconds_of(*arguments: object, **environment: str) -> float:
+    command = [sys.executable, *map(str, arguments)]
+    quiet = subprocess.DEVNULL
+    return cost_of(subprocess.Popen(command, env=os.environ | environment, stdout=quiet, stderr=quiet)).seconds
+
+
+def start_up(scratch: Path) -> None:
+    print(f"--help: {min(seconds_of('-m', 'wellopt_cli', '--help') for _ in range(3)):.2f} s")
+    for model, name in CONFIGS.items():
+        cold, warm = (
+            seconds_of(
+                *("-c", UNTIL_FIRST_SIMULATION, "run", name, "--workers", 1, "--out", scratch / f"{model}{turn}"),
+                NUMBA_CACHE_DIR=str(scratch / f"{model}-cache"),
+            )
+            for turn in range(2)
+        )
+        print(f"{model}: first simulation after {cold:.1f} s with an empty cache, {warm:.1f} s with a warm one")
+
+
+def two_workers(scratch: Path) -> None:
+    for model, name in CONFIGS.items():
+        options = "--max-sims", SIMULATIONS_IN_A_RUN[model], "--workers"
+        cost_of(start_run(name, scratch / f"{model}-warm", "--runs", 1, "--max-sims", 1, "--workers", 1))
+        shared, apart = scratch / f"{model}-shared", scratch / f"{model}-apart"
+        workers = cost_of(start_run(name, shared, "--set", "runs=6", *options, 2))
+        processes = cost_of(*(start_run(name, apart / half, "--runs", 3, *options, 1) for half in "ab"))
+        print(
+            f"{model}: {simulations_in(shared) / workers.seconds:.1f} simulations a second on two workers "
+            f"({workers.megabytes:.0f} MB at most in one), {simulations_in(apart) / processes.seconds:.1f} in two "
+            "independent processes"
+        )
+
+
+def refined(egg: Reservoir) -> Reservoir:
+    """The same rock, sampled on a finer grid."""
+    grid = egg.grid
+    axes = [(np.arange(fine) + 0.5) * coarse // fine for fine, coarse in zip(FINE_SHAPE, grid.shape, strict=True)]
+    coarse_cells = np.ravel_multi_index(np.ix_(*(axis.astype(int) for axis in axes[::-1])), grid.shape[::-1]).ravel()
+    active = grid.active_index[coarse_cells]
+    sizes = grid.size[0] * grid.shape / FINE_SHAPE
+    arrays = {name: np.full(len(active), size) for name, size in zip(("DX", "DY", "DZ"), sizes, strict=True)}
+    arrays |= {name: grid.permeability[active, axis] for axis, name in enumerate(("PERMX", "PERMY", "PERMZ"))}
+    arrays |= {"ACTNUM": (active >= 0).astype(int), "PORO": np.full(len(active), 0.2)}
+    arrays["TOPS"] = np.full(FINE_SHAPE[0] * FINE_SHAPE[1], grid.corners[..., 2].min())
+    oil, curves, water = egg.fluids.oil, egg.fluids.water_oil, egg.fluids.water
+    sections = {
+        "RUNSPEC": {"DIMENS": [FINE_SHAPE], "OIL": [], "WATER": [], "METRIC": []},
+        "GRID": arrays,
+        "PROPS": {
+            "SWOF": np.column_stack(list(vars(curves).values())),
+            "PVDO": np.column_stack(list(vars(oil).values())),
+            "PVTW": [list(vars(water).values())],
+            "DENSITY": [list(egg.fluids.surface_density)],
+            "ROCK": [list(vars(egg.rock).values())],
+        },
+        "SOLUTION": {"EQUIL": [[4000.0, 400.0, 5000.0, 0.0]]},
+    }
+    return build_reservoir(Deck("refined egg", keywords_from(sections)), "refined egg")
+
+
+def larger_grid() -> None:
+    setup = setup_of("egg")
+    designs, costs = population(setup, 2 * BuiltinSimulator.lanes), []
+    BuiltinSimulator(setup.reservoirs[0]).compile()
+    for reservoir in setup.reservoirs[0], refined(setup.reservoirs[0]):
+        problem = Problem(setup.spec, reservoir)
+        plans = [problem.plan(design) for design in designs]
+        tracemalloc.start()
+        simulator = BuiltinSimulator(reservoir)
+        simulator.compile()
+        megabytes = tracemalloc.get_traced_memory()[1] / 2**20
+        tracemalloc.stop()
+        began = time.process_time()
+        outcomes = simulator.simulate(plans)
+        seconds = (time.process_time() - began) / len(plans)
+        assert all(isinstance(outcome, Production) for outcome in outcomes)
+        costs.append((reservoir.grid.active_count, megabytes, seconds))
+        print("{:,} cells: {:.0f} MB allocated, {:.3f} CPU s for each simulation".format(*costs[-1]), flush=True)
+    print("{:.1f} times the cells: {:.1f} times the memory, {:.1f} times the time".format(*np.divide(*costs[::-1])))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        parts = {"start-up": start_up, "workers": two_workers, "grid": lambda _: larger_grid()}
+        for part in sys.argv[1:] or parts:
+            parts[part](Path(folder))
