@@ -16,7 +16,7 @@ POLISHING := $(foreach case,case2b case3b,punq_polish_$(case) punq_polish_$(case
 
 paths = $(patsubst %,configs/%.yaml,$(1))
 
-.PHONY: help setup demo test lint table-6.1 table-6.2 table-6.3 tables polishing rosenbrock bench
+.PHONY: help setup demo test lint table-6.1 table-6.2 table-6.3 tables polishing rosenbrock bench bench-scaling
 .NOTPARALLEL:
 
 help:
@@ -28,6 +28,7 @@ help:
 	@echo "make polishing    EnOpt on the best runs of Cases 2b and 3b"
 	@echo "make rosenbrock   the learning-rate study"
 	@echo "make bench        time the built-in simulator against OPM Flow"
+	@echo "make bench-scaling  start-up times, two workers, and a grid ten times larger"
 	@echo "Options: RUNS=1 MAX_SIMS=40 for a quick look, OUT=FOLDER, WORKERS=N, ARGS='more flags of wellopt run'"
 
 $(VENV)/.installed: pyproject.toml
@@ -47,7 +48,7 @@ demo: setup
 	$(WELLOPT) table build/demo
 
 test: $(VENV)/.installed-dev
-	$(VENV)/bin/python -m pytest $(ARGS)
+	$(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(VENV)/bin/ruff check .
@@ -68,6 +69,9 @@ polishing: setup
 
 rosenbrock: setup
 	@$(RUN) $(call paths,rosenbrock_learning_rate)
+
+bench-scaling: $(VENV)/.installed-dev
+	$(VENV)/bin/python -m benchmarks.scaling $(ARGS)
 
 bench: $(VENV)/.installed-dev
 	$(VENV)/bin/python -m benchmarks.bench $(ARGS)
