@@ -110,7 +110,7 @@ def test_verify_finds_no_difference_at_the_runs_own_steps_and_some_at_shorter_on
     assert same.share == pytest.approx(0, abs=1e-7)
     verify(finished.folder)
     printed = capsys.readouterr()
-    assert "at most 2.5 days" in printed.err
+    assert "at most 0.625 days" in printed.err
     assert f"${finished.record.best_npv:,.0f}" in printed.out and "0.000% of the oil revenue" not in printed.out
 
 

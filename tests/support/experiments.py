@@ -186,6 +186,7 @@ def dask_setup(worker):
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs inherit it as ignored
     from wellopt_cli.cli.app import main
 
     use_toy()

@@ -54,7 +54,7 @@ class ProgressDisplay:
         self._live.update(view, refresh=True)
 
     def _summary(self, done: int, left: int, slots: Sequence["Slot"]) -> str:
-        parts = [f"{done:,} simulations done, {left:,} left"]
+        parts = [f"{done:,} simulation{'s' * (done != 1)} done, {left:,} left"]
         if rate := self._rate(done):
             parts.append(f"{rate:,.{0 if rate >= 10 else 2}f} a second, about {duration(left / rate)} to go")
         values = [slot.record.best_npv for slot in slots if slot.record.best_npv is not None]
