@@ -54,10 +54,12 @@ def clear_lane(engine: Engine, lane: int) -> None:
             field.values[..., lane] = 0
 
 
-def load_plan(engine: Engine, lane: int, plan: Plan, position: Ints, depth: Floats, refinement: int) -> Periods:
+def load_plan(
+    engine: Engine, lane: int, plan: Plan, position: Ints, depth: Floats, refinement: int, retry: bool
+) -> Periods:
     """Start a plan in an empty lane, with steps `refinement` times shorter than usual."""
-    wells, schedule, clock = engine.wells, engine.schedule, engine.clock
-    steps = engine.numerics.steps_in_a_life * refinement
+    wells, schedule, clock, numerics = engine.wells, engine.schedule, engine.clock, engine.numerics
+    steps = numerics.steps_in_a_life * refinement * (numerics.retry_refinement if retry else 1)
     longest = plan.report_days[-1] / steps
     periods = periods_of(plan, longest, float(engine.mesh.initial.pressure.mean()))
     lengths = periods.lengths
@@ -72,14 +74,15 @@ def load_plan(engine: Engine, lane: int, plan: Plan, position: Ints, depth: Floa
     in_use = _rows(wells.factor, wells.well_count)[:, :, 0].any(axis=2)
     wells.used_slots[:] = (in_use * np.arange(1, wells.slots + 1)).max(axis=1)
 
-    first = min(lengths[0], longest) * engine.numerics.first_step
+    first = min(lengths[0], longest) * numerics.first_step
     for field, value in (
         (clock.status, RUNNING),
         (clock.move, FIRST_STEP),
         (clock.period_count, len(lengths)),
         (clock.days_left, lengths[0]),
         (clock.step, first),
-        (clock.tolerance, engine.numerics.transport_tolerance),
+        (clock.tolerance, numerics.transport_tolerance),
+        (clock.cell_tolerance, numerics.retry_cell_tolerance if retry else numerics.cell_tolerance),
         (clock.wanted_step, first),
         (clock.longest_step, longest),
         (clock.iteration_limit, _ITERATIONS_PER_STEP * (len(lengths) + steps)),

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from wellopt_cli.reservoir.model import Reservoir
 
-_SMALL_GRID = 1000  # cells
+_SMALL_GRID, _LARGE_GRID = 1000, 20_000  # cells
+_TIGHTEST = 0.03  # of the usual tolerances; float32 gives little more
 
 
 class Numerics(NamedTuple):
@@ -34,6 +35,9 @@ class Numerics(NamedTuple):
     cell_tolerance: float = 0.1  # any cell's imbalance, over its pore volume and outflow
     overdraft_tolerance: float = 0.003  # flow past the wells' own pressures, over all that they have moved
     max_attempts: int = 6
+    # A failed simulation's second try. A step can overdraw a cell's gas, and no cut of the next one mends that.
+    retry_refinement: int = 4
+    retry_cell_tolerance: float = 1.0
 
 
 def numerics_for(reservoir: Reservoir) -> Numerics:
@@ -43,5 +47,12 @@ def numerics_for(reservoir: Reservoir) -> Numerics:
         numerics = Numerics(
             steps_in_a_life=33, linear_tolerance=0.04, overcorrection=1.5, mobility_tolerance=0.1, cell_tolerance=1.0
         )
-    # A small grid costs milliseconds anyway, and its few well cells decide much of the answer.
-    return numerics._replace(steps_in_a_life=100) if reservoir.grid.active_count < _SMALL_GRID else numerics
+    cells = reservoir.grid.active_count
+    if cells < _SMALL_GRID:
+        # A small grid costs milliseconds anyway, and its few well cells decide much of the answer.
+        return numerics._replace(steps_in_a_life=100)
+    # These two are shares of the whole field's flow, but what they let pass lands in a few cells and must fit there.
+    share = min(max(_LARGE_GRID / cells, _TIGHTEST), 1.0)
+    return numerics._replace(
+        linear_tolerance=share * numerics.linear_tolerance, well_tolerance=share * numerics.well_tolerance
+    )

@@ -22,7 +22,6 @@ from wellopt_cli.simulators.builtin.settings import numerics_for
 from wellopt_cli.simulators.protocol import Failure, Key, Outcome
 from wellopt_cli.wells.plan import Plan
 
-_RETRY_REFINEMENT = 4
 _CELL_ITERATIONS_BETWEEN_LOOKS = 20_000  # a few hundredths of a second: how long a free lane or Ctrl-C may wait
 
 
@@ -118,9 +117,9 @@ class BuiltinSimulator:
         engine = with_room_for(self._engine, job.plan)
         if engine is not self._engine:
             self._engine, self._bundle = engine, Bundle(engine)
-        refinement = self._refinement * (_RETRY_REFINEMENT if job.retried else 1)
         clear_lane(engine, lane)
-        job.periods = load_plan(engine, lane, job.plan, self._position, self._reservoir.grid.depth, refinement)
+        depth = self._reservoir.grid.depth
+        job.periods = load_plan(engine, lane, job.plan, self._position, depth, self._refinement, job.retried)
 
     def _outcome(self, lane: int, job: _Job, keep_state: bool) -> Outcome:
         clock = self._engine.clock

@@ -125,6 +125,7 @@ class Clock(NamedTuple):
     oil_rate: Field  # of the field, in the last step
     oil: Field  # produced so far
     tolerance: Field  # of transport in this step
+    cell_tolerance: Field
     attempts: Field  # iterations spent on this step
     steps: Field
     iterations: Field

@@ -75,7 +75,7 @@ def iterate(engine: Engine) -> None:
     survey = _survey(engine)
 
     sound = finite(survey.volume_error + survey.mean_pressure + throughput + drift)
-    accepted = wells_agree & sound & (survey.worst_cell <= numerics.cell_tolerance)
+    accepted = wells_agree & sound & (survey.worst_cell <= clock.cell_tolerance[0])
     accepted &= drift <= smaller(slack, 2) * numerics.mobility_tolerance
     accepted &= rate_error <= slack * numerics.rate_tolerance
     moved = clock.moved[0] + throughput
