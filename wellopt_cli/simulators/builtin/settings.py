@@ -13,7 +13,7 @@ class Numerics(NamedTuple):
     implicitness: float = 0.65  # flows are evaluated this far into a step: 1 is backward Euler, 0.5 the midpoint
     steps_in_a_life: int = 50  # at the least
     first_step: float = 0.2  # of the first report step
-    mean_saturation_change: float = 0.04  # aimed at in a step
+    mean_saturation_change: float = 0.015  # aimed at in a step; optimized plans move the most fluid earliest
     oil_rate_change: float = 0.02  # aimed at: a step's change in rate times its length, over the oil produced so far
     # The first guess of a step repeats the last step's changes.
     pressure_trend: float = 0.5

@@ -39,7 +39,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, _: Any) -> None:
         if self._announce:
-            self._announce("Compiling the simulator for this processor. It takes about 15 seconds, and only once.")
+            self._announce("Compiling the simulator for this processor. It takes about half a minute, and only once.")
             self._announce = None
 
     def on_end(self, _: Any) -> None:
