@@ -6,6 +6,8 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,7 @@ from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.simulators.protocol import Production
 
 FINE_SHAPE = (135, 135, 14)  # 10.1 times 60 x 60 x 7
+TIMED = 24  # simulations on each grid
 SIMULATIONS_IN_A_RUN = {"punq": 200, "egg": 70}
 
 # Leaves at the moment that the first plan enters a lane.
@@ -93,7 +96,7 @@ def refined(egg: Reservoir) -> Reservoir:
 
 def larger_grid() -> None:
     setup = setup_of("egg")
-    designs, costs = population(setup, 2 * BuiltinSimulator.lanes), []
+    designs, costs = population(setup, TIMED + BuiltinSimulator.lanes), []
     BuiltinSimulator(setup.reservoirs[0]).compile()
     for reservoir in setup.reservoirs[0], refined(setup.reservoirs[0]):
         problem = Problem(setup.spec, reservoir)
@@ -103,10 +106,11 @@ def larger_grid() -> None:
         simulator.compile()
         megabytes = tracemalloc.get_traced_memory()[1] / 2**20
         tracemalloc.stop()
-        began = time.process_time()
-        outcomes = simulator.simulate(plans)
-        seconds = (time.process_time() - began) / len(plans)
-        assert all(isinstance(outcome, Production) for outcome in outcomes)
+        # The clock stops while the lanes are still full, or one slow plan would decide the time.
+        began, waiting = time.process_time(), enumerate(plans)
+        outcomes = list(islice(simulator.stream(partial(next, waiting, None)), TIMED))
+        seconds = (time.process_time() - began) / TIMED
+        assert all(isinstance(outcome, Production) for _, outcome in outcomes)
         costs.append((reservoir.grid.active_count, megabytes, seconds))
         print("{:,} cells: {:.0f} MB allocated, {:.3f} CPU s for each simulation".format(*costs[-1]), flush=True)
     print("{:.1f} times the cells: {:.1f} times the memory, {:.1f} times the time".format(*np.divide(*costs[::-1])))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from wellopt_cli.reservoir.model import Reservoir
 
 _SMALL_GRID, _LARGE_GRID = 1000, 20_000  # cells
+_DEEP_HIERARCHY = 100_000  # cells
 _TIGHTEST = 0.03  # of the usual tolerances; float32 gives little more
 
 
@@ -41,13 +42,11 @@ class Numerics(NamedTuple):
 
 
 def numerics_for(reservoir: Reservoir) -> Numerics:
-    numerics = Numerics()
+    numerics, cells = Numerics(), reservoir.grid.active_count
     if reservoir.fluids.gas is None:
         # Without gas a volume error changes no phase, and mobilities change slowly.
-        numerics = Numerics(
-            steps_in_a_life=33, linear_tolerance=0.04, overcorrection=1.5, mobility_tolerance=0.1, cell_tolerance=1.0
-        )
-    cells = reservoir.grid.active_count
+        numerics = Numerics(steps_in_a_life=33, linear_tolerance=0.04, mobility_tolerance=0.1, cell_tolerance=1.0)
+        numerics = numerics._replace(overcorrection=1.5 if cells < _DEEP_HIERARCHY else 1.75)
     if cells < _SMALL_GRID:
         # A small grid costs milliseconds anyway, and its few well cells decide much of the answer.
         return numerics._replace(steps_in_a_life=100)
