@@ -7,7 +7,6 @@ import pytest
 from tests.support.reservoirs import box_deck, box_reservoir
 from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.deck import read_deck
-from wellopt_cli.reservoir.eclipse import keywords
 from wellopt_cli.reservoir.fingerprint import fingerprint
 
 pytest.importorskip("opm")
@@ -144,7 +143,8 @@ def test_a_damaged_deck_never_gives_a_traceback(tmp_path):
     assert refused > 100
 
 
-def test_without_opm_a_deck_says_what_it_needs(tmp_path, monkeypatch):
-    keywords.opm_parser.cache_clear()
+def test_a_deck_is_read_without_opm(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "opm", None)
     monkeypatch.setitem(sys.modules, "opm.io.parser", None)
-    assert "needs the opm package" in refusal(CLEAN, tmp_path)
+    (tmp_path / "a.DATA").write_text(CLEAN)
+    assert read_deck(tmp_path / "a.DATA").grid.active_count == 12

@@ -48,6 +48,7 @@ def build_reservoir(deck: Deck, name: str) -> Reservoir:
         deck_units="FIELD" if "FIELD" in deck else "METRIC",
         deck_text=deck.model_text,
         unsupported=tuple(deck.unsupported),
+        notes=tuple(deck.notes),
     )
 
 

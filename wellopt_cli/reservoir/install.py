@@ -15,7 +15,6 @@ from wellopt_cli.reservoir.benchmarks import BENCHMARKS, FLUIDS_FILE, Benchmark,
 from wellopt_cli.reservoir.catalog import data_folders, deck_name
 from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.reservoir.eclipse.files import read_text
-from wellopt_cli.reservoir.eclipse.keywords import opm_parser
 from wellopt_cli.reservoir.eclipse.scanner import scan_text
 from wellopt_cli.reservoir.fingerprint import fingerprint
 
@@ -96,7 +95,6 @@ def _files_under(folder: Path) -> Iterator[Path]:
 
 def _install(name: str, obtain: Callable[[SourceFile, Path], None]) -> Path:
     benchmark, target = BENCHMARKS[name], data_folders()[0] / name
-    opm_parser()  # without it the model could not be read, so say that before fetching anything
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=f".{name}-", dir=target.parent) as temporary:

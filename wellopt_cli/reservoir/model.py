@@ -112,3 +112,5 @@ class Reservoir:
     deck_text: str = field(default="", repr=False)
     # Why the built-in simulator can't run it. If there is a reason, `fluids` and `initial` are only a guide.
     unsupported: tuple[str, ...] = ()
+    # What the user should know of how the deck was read. It changes no result.
+    notes: tuple[str, ...] = ()

@@ -1,28 +1,26 @@
-"""A deck as a list of keywords that know where they came from. OPM's parser reads their values."""
+"""A deck as a list of keywords that know where they came from."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from wellopt_cli import units
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
-from wellopt_cli.reservoir.eclipse import limits, vocabulary
+from wellopt_cli.reservoir.eclipse import limits, values, vocabulary
 
 Record = Sequence[Any]
 """A record's items in order; None where one is defaulted."""
 
-_LARGEST = 1e40
+_Parsed = TypeVar("_Parsed")
+
 _WIDTH = 128
 _WRAPPED = re.compile(rf"\S.{{0,{_WIDTH - 3}}}(?: /$|(?= |$))|\S+")
-_REPEAT = re.compile(r"[\s,](\d+)\*")
-_DEFAULTED = re.compile(r"\s(\d*)\*(?=[\s/])")
-_NOT_FINITE = re.compile(r"NAN|INF")
 _COMMA_IN_NUMBER = re.compile(r"(?<![\d.])([\d.]*\d),(?=(\d[\d.]*))")
 
 
@@ -77,34 +75,36 @@ class Keyword:
         return InputError(f"{self.place}: {problem}")
 
     @cached_property
+    def regions(self) -> list["Keyword"]:
+        """A keyword of its own for each region's table or record. One that is defaulted whole has only its '/'."""
+        is_list = self.name in vocabulary.RECORD_LISTS
+        regions, start = [], 0
+        for number, line in enumerate(self.lines):
+            if (line == "/" and (not number or self.lines[number - 1][-1] == "/")) if is_list else line[-1] == "/":
+                regions.append(Keyword(self.name, self.section, self.file, self.line, self.lines[start : number + 1]))
+                start = number + 1
+        if len(regions) <= 1:
+            return [self]
+        return regions
+
+    @cached_property
     def numbers(self) -> Floats:
         """An array's values, or the first region's table. Defaulted values are NaN."""
-        data = self._first_region()
-        if "N" in data and (word := _NOT_FINITE.search(data)):
-            raise self.error(f"{word[0]} is not a number. Give a finite value.")
-        if "*" in data:
-            data = _DEFAULTED.sub(lambda match: f" {match[1] or 1}*NAN", data)
         most = 8 * limits.MAX_CELLS if self.name in vocabulary.NUMBER_LISTS else limits.MAX_TABLE_VALUES
-        # Read as PORO, whole numbers can be defaulted, and written as 1.0, like any others.
-        numbers = np.array(self._parse("PORO", data, most).get_raw_array())
-        if (np.abs(numbers) > _LARGEST).any():
-            raise self.error(f"a value is larger than {_LARGEST:g}.")
-        return numbers
+        return self._parse(lambda data: values.parse_numbers(data, most))
 
     @cached_property
     def records(self) -> list[Record]:
-        """The first region's records."""
-        parsed = self._parse(self.name, self._first_region(), limits.MAX_TABLE_VALUES + 20 * len(self.lines))
-        if self.name == "PVTO":
-            if _DEFAULTED.search(self._first_region()) or _NOT_FINITE.search(self._first_region()):
+        """The first region's records. Those of a nested table are each a number and an array."""
+        most = limits.MAX_TABLE_VALUES + 20 * len(self.lines)
+        if self.name in vocabulary.NESTED_TABLES:
+            rows = self._parse(lambda data: [values.parse_numbers(part, most) for part in data.split("/")[:-2]])
+            if any(np.isnan(row).any() for row in rows):
                 raise self.error("every value must be a number: none can be defaulted.")
-            return [[record[0].value, np.array(record[1].get_raw_data_list())] for record in parsed]
-        records: list[Record] = [
-            [item.value if item.valid and not item.defaulted else None for item in record] for record in parsed
-        ]
-        if any(isinstance(value, float) and not abs(value) <= _LARGEST for record in records for value in record):
-            raise self.error(f"a value is not a number, or is larger than {_LARGEST:g}.")
-        return records
+            return [[float(row[0]), row[1:]] for row in rows if len(row)]
+        types = vocabulary.SPECS[self.name].items if self.name in vocabulary.SPECS else ""
+        records: list[Record] = [*self._parse(lambda data: values.parse_records(data, types, most))]
+        return records[:-1] if self.name in vocabulary.RECORD_LISTS else records
 
     def items(self, *defaults: Any) -> list[Any]:
         """The first record's leading items. A default of `...` means that the item is required."""
@@ -113,10 +113,10 @@ class Keyword:
     def fill(self, record: Record, *defaults: Any) -> list[Any]:
         """One record's leading items, as in `items`."""
         padded = [*record, *[None] * len(defaults)]
-        values = [default if value is None else value for value, default in zip(padded, defaults, strict=False)]
-        if ... in values:
-            raise self.error(f"item {values.index(...) + 1} has no default. Give it a value.")
-        return values
+        items = [default if value is None else value for value, default in zip(padded, defaults, strict=False)]
+        if ... in items:
+            raise self.error(f"item {items.index(...) + 1} has no default. Give it a value.")
+        return items
 
     def table(self, columns: int, least_rows: int = 2) -> Floats:
         """The first region's table, with defaulted entries interpolated along the first column, which must rise."""
@@ -132,43 +132,27 @@ class Keyword:
             column[~given] = np.interp(table[~given, 0], table[given, 0], column[given])
         return table
 
-    def _first_region(self) -> str:
-        if self.name in vocabulary.RECORD_LISTS:
-            ends = (n for n, line in enumerate(self.lines) if line == "/" and (not n or self.lines[n - 1][-1] == "/"))
-        else:
-            ends = (n for n, line in enumerate(self.lines) if line[-1] == "/")
-        return "\n".join(["", *self.lines[: next(ends, len(self.lines)) + 1], ""])
-
-    def _parse(self, name: str, data: str, most_values: int) -> Any:
+    def _parse(self, parse: Callable[[str], _Parsed]) -> _Parsed:
+        data = "\n".join(self.regions[0].lines)
         for left, right in _COMMA_IN_NUMBER.findall(data) if "," in data else ():
             if "." not in left or "." not in right:
                 raise self.error(
                     f"'{left},{right}' is ambiguous. Write decimals with a point, and separate values with spaces."
                 )
-        if "*" in data and sum(int(count[:18]) for count in _REPEAT.findall(data)) > most_values:
-            raise self.error(f"its repeat counts come to more than the limit of {most_values:,} values.")
-        data = data.encode("ascii", "backslashreplace").decode()  # OPM splits some wider characters in two
-        parser, context = opm_parser()
         try:
-            deck = parser.parse_string(f"OIL\nWATER\nGAS\nDISGAS\n{name}{data}", context)
-            self._parsed = deck  # the keyword below points into it
-            return deck[len(deck) - 1]
-        except (RuntimeError, ValueError, IndexError) as error:
-            chatter = ("Problem with", "In <memory", "In file", "Failed to parse")
-            reason = " ".join(line for line in str(error).splitlines() if not line.startswith(chatter))
-            raise self.error(reason[:300]) from None
+            return parse(data)
+        except ValueError as error:
+            raise self.error(str(error)) from None
 
 
 @cache
 def opm_parser() -> tuple[Any, Any]:
+    """OPM's parser and a strict context for it. Reading a deck does not need it."""
     try:
         import opm.io.deck  # noqa: F401  (gives items their `value` and `defaulted`)
         from opm.io.parser import ParseContext, Parser, action
     except ImportError:
-        raise InputError(
-            "Reading a deck needs the opm package, which is published only for Linux on x86-64. Install it there with "
-            "`pip install opm`; on Windows or macOS use WSL or a container. The synthetic models run without it."
-        ) from None
+        raise InputError("The opm package is not installed. It comes with the `flow` extra.") from None
     return Parser(), ParseContext([("*", action.throw), ("PARSE_MISSING_DIMS_KEYWORD", action.ignore)])
 
 
@@ -199,6 +183,7 @@ class Deck:
     keywords: list[Keyword]
     for_flow: bool = False
     unsupported: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def __contains__(self, name: str) -> bool:
         return self.find(name) is not None
@@ -239,6 +224,11 @@ class Deck:
             raise InputError(f"{reason} To optimize this deck with OPM Flow, set `simulator: flow` in the config.")
         if reason not in self.unsupported:
             self.unsupported.append(reason)
+
+    def note(self, keyword: Keyword, text: str) -> None:
+        """Something that the user should know, though the deck runs."""
+        if (note := f"{keyword.place}: {text}") not in self.notes:
+            self.notes.append(note)
 
 
 def keywords_from(sections: Mapping[str, Mapping[str, Any]]) -> list[Keyword]:

@@ -1,4 +1,4 @@
-"""Splits a deck and its includes into keywords, keeping the file and line that OPM's parser does not report."""
+"""Splits a deck and its includes into keywords, keeping the file and line of each."""
 
 import re
 from pathlib import Path
@@ -147,7 +147,7 @@ class _Scanner:
         if not closes and _BANNER.fullmatch(data) and "*" not in data:
             return
         is_list = keyword.name in vocabulary.RECORD_LISTS
-        if is_list and not self.needs_data and data and keyword.name != "PVTO":
+        if is_list and not self.needs_data and data and keyword.name not in vocabulary.NESTED_TABLES:
             raise InputError(f"{file}, line {number}: a record follows the '/' that ends {keyword.name}. Move it up.")
         if keyword.name == "PATHS":
             alias, *folder = [word.strip("'") for word in re.findall(r"'[^']*'|\S+", data)] or [""]

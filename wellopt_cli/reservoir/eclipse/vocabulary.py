@@ -1,87 +1,45 @@
-"""The keywords that wellopt knows, and how each is laid out. Whatever is not listed here is refused."""
+"""The keywords that wellopt knows, gathered from `sections` into sets. Whatever is not declared there is refused."""
+
+from wellopt_cli.reservoir.eclipse.sections import fluids, general, grid, schedule
+from wellopt_cli.reservoir.eclipse.spec import Layout
+
+SPECS = general.KEYWORDS | grid.KEYWORDS | fluids.KEYWORDS | schedule.KEYWORDS
 
 
-def _names(text: str) -> frozenset[str]:
-    return frozenset(text.split())
+def _laid_out(*layouts: Layout) -> frozenset[str]:
+    return frozenset(name for name, spec in SPECS.items() if spec.layout in layouts)
 
 
-SECTIONS = ("RUNSPEC", "GRID", "EDIT", "PROPS", "REGIONS", "SOLUTION", "SUMMARY", "SCHEDULE")
+SECTIONS = general.SECTIONS
 
-GEOMETRY_ARRAYS = _names("DX DY DZ TOPS ACTNUM")
-ROCK_ARRAYS = _names("PORO NTG PERMX PERMY PERMZ")
-MULTIPLIER_ARRAYS = _names("MULTPV MULTX MULTY MULTZ MULTX- MULTY- MULTZ-")
-TRANSMISSIBILITY_ARRAYS = ("TRANX", "TRANY", "TRANZ")
-STATE_ARRAYS = _names("PRESSURE SWAT SGAS RS")
-TABLE_REGION_ARRAYS = _names("SATNUM PVTNUM EQLNUM ROCKNUM")
-LABEL_ARRAYS = _names("FIPNUM MULTNUM FLUXNUM OPERNUM")
+GEOMETRY_ARRAYS = grid.GEOMETRY_ARRAYS
+ROCK_ARRAYS = grid.ROCK_ARRAYS
+MULTIPLIER_ARRAYS = grid.MULTIPLIER_ARRAYS
+TRANSMISSIBILITY_ARRAYS = grid.TRANSMISSIBILITY_ARRAYS
+LABEL_ARRAYS = grid.LABEL_ARRAYS
+BOX_EDITS = grid.BOX_EDITS
+UNREAD_EDITS = grid.UNREAD_EDITS
+STATE_ARRAYS = fluids.STATE_ARRAYS
+TABLE_REGION_ARRAYS = fluids.TABLE_REGION_ARRAYS
 INTEGER_ARRAYS = TABLE_REGION_ARRAYS | LABEL_ARRAYS | {"ACTNUM"}
-CELL_ARRAYS = (
-    GEOMETRY_ARRAYS
-    | ROCK_ARRAYS
-    | MULTIPLIER_ARRAYS
-    | STATE_ARRAYS
-    | INTEGER_ARRAYS
-    | {"PORV", *TRANSMISSIBILITY_ARRAYS}
-)
-BOX_EDITS = _names("EQUALS ADD MULTIPLY COPY MINVALUE MAXVALUE")
 
-_HARMLESS_FLAGS = _names(
-    "ECHO NOECHO UNIFIN UNIFOUT FMTIN FMTOUT MULTIN MULTOUT INIT NOGGF NEWTRAN NOWARN WARN MONITOR NOMONITO "
-    "NOINSPEC NORSSPEC RPTRUNSP NOSIM FILLEPS IMPLICIT BLACKOIL RPTONLY RPTONLYO SKIPREST"
-)
-_HARMLESS_RECORDS = _names(
-    "TABDIMS EQLDIMS WELLDIMS REGDIMS FAULTDIM VFPPDIMS VFPIDIMS AQUDIMS UDQDIMS UDADIMS ACTDIMS SMRYDIMS WSEGDIMS "
-    "NSTACK NUPCOL MESSAGES MEMORY GRIDOPTS GRIDFILE MAPAXES MAPUNITS RPTGRID RPTPROPS RPTREGS RPTSOL RPTRST "
-    "RPTSCHED RPTSMRY NEXTSTEP TUNINGDP"
-)
-_HARMLESS_LISTS = _names("GRUPTREE COORDSYS TUNING")
-HARMLESS = _HARMLESS_FLAGS | _HARMLESS_RECORDS | _HARMLESS_LISTS | {"TITLE"}
-"""They size arrays, choose output or tune another simulator's solver."""
+FLAGS = _laid_out(Layout.FLAG)
+CELL_ARRAYS = _laid_out(Layout.CELL_ARRAY)
+NUMBER_LISTS = _laid_out(Layout.CELL_ARRAY, Layout.NUMBERS)
+TABLES = _laid_out(Layout.TABLES)
+NESTED_TABLES = _laid_out(Layout.NESTED_TABLES)
+REGION_RECORDS = _laid_out(Layout.REGION_RECORDS)
+RECORDS = _laid_out(Layout.RECORD)
+RECORD_LISTS = _laid_out(Layout.RECORD_LIST, Layout.NESTED_TABLES)
 
-HARMLESS_UNREAD = _names(
-    "CPR PARALLEL SAVE DEBUG EXTRAPMS GDORIENT RPTGRIDL RTEMP RTEMPVD TEMPVD TUNINGL ZIPPY2 WPAVE WRFT WRFTPLT"
-)
-"""As harmless, but laid out in ways that there is no need to know."""
+HARMLESS_UNREAD = _laid_out(Layout.UNREAD) - {"TITLE", "COORDSYS", "TUNING"}
+HARMLESS = frozenset(name for name, spec in SPECS.items() if spec.harmless) - HARMLESS_UNREAD
+KNOWN = frozenset(SPECS) - HARMLESS_UNREAD
 
-FLAGS = _HARMLESS_FLAGS | _names("OIL WATER GAS DISGAS METRIC FIELD STONE1 ENDBOX") | set(SECTIONS)
-"""No data."""
-
-NUMBER_LISTS = CELL_ARRAYS | _names("COORD ZCORN DXV DYV DZV TSTEP")
-"""One record of any number of numbers."""
-
-TABLES = _names("SWOF SGOF SWFN SGFN SOF2 SOF3 PVDO PVDG RSVD PBVD")
-"""One record of any number of numbers for each region."""
-
-REGION_RECORDS = _names("PVTW PVCDO ROCK DENSITY GRAVITY EQUIL")
-"""One record for each region."""
-
-RECORDS = _HARMLESS_RECORDS | _names("DIMENS SPECGRID START NUMRES GRIDUNIT BOX MINPV MINPORV PINCH DRSDT INCLUDE")
-"""One record."""
-
-RECORD_LISTS = BOX_EDITS | _names(
-    "FAULTS MULTFLT PATHS PVTO GRUPTREE WELSPECS COMPDAT COMPORD WCONPROD WCONINJE WELOPEN WELTARG WECON WEFAC WTEST "
-    "DATES"
-)
-"""Records up to an empty one."""
-
-KNOWN = HARMLESS | FLAGS | NUMBER_LISTS | TABLES | REGION_RECORDS | RECORDS | RECORD_LISTS
-
-_EDITING = BOX_EDITS | {"BOX", "ENDBOX"}
 HONOURED = {
-    "RUNSPEC": _names("DIMENS OIL WATER GAS DISGAS METRIC FIELD START NUMRES"),
-    "GRID": _EDITING
-    | GEOMETRY_ARRAYS
-    | ROCK_ARRAYS
-    | MULTIPLIER_ARRAYS
-    | LABEL_ARRAYS
-    | _names("SPECGRID GRIDUNIT COORD ZCORN DXV DYV DZV MINPV MINPORV PINCH FAULTS MULTFLT"),
-    "EDIT": _EDITING | MULTIPLIER_ARRAYS | {"PORV", "MULTFLT", *TRANSMISSIBILITY_ARRAYS},
-    "PROPS": _EDITING | _names("SWOF SGOF SWFN SGFN SOF2 SOF3 STONE1 PVTO PVDO PVCDO PVDG PVTW ROCK DENSITY GRAVITY"),
-    "REGIONS": _EDITING | TABLE_REGION_ARRAYS | LABEL_ARRAYS,
-    "SOLUTION": _EDITING | STATE_ARRAYS | _names("EQUIL RSVD PBVD"),
-    "SCHEDULE": _names(
-        "WELSPECS COMPDAT COMPORD WCONPROD WCONINJE WELOPEN WELTARG WECON WEFAC WTEST DRSDT TSTEP DATES"
-    ),
+    section: frozenset(name for name, spec in SPECS.items() if section in spec.sections)
+    for section in SECTIONS
+    if section != "SUMMARY"
 }
 
 NEVER = {
@@ -93,19 +51,5 @@ NEVER = {
 }
 """Wells can't be placed in such a model, whichever simulator runs it. Each has its mend."""
 
-UNREAD_EDITS = _names("OPERATE OPERATER EQUALREG ADDREG MULTIREG COPYREG COPYBOX")
-
-_FEATURES = {
-    "aquifers": "AQUCT AQUFETP AQUFLUX AQUANCON AQUNUM AQUCON AQUTAB",
-    "vaporized oil": "VAPOIL PVTG RVVD PDVD RV VAPPARS DRVDT",
-    "end-point scaling": "ENDSCALE SCALECRS SWATINIT SWL SWCR SWU SGL SGCR SGU SOWCR SOGCR KRW KRO KRG PCW PCG JFUNC",
-    "hysteresis or directional relative permeability": "SATOPTS EHYSTR IMBNUM",
-    "rock compaction tables": "ROCKCOMP ROCKTAB ROCKOPTS",
-    "Stone's second model": "STONE STONE2",
-    "group controls": "GCONPROD GCONINJE GECON GEFAC",
-    "history-matching controls": "WCONHIST WCONINJH",
-    "lift tables": "VFPPROD VFPINJ",
-    "multi-segment wells": "WELSEGS COMPSEGS",
-}
-FEATURE = {name: feature for feature, names in _FEATURES.items() for name in names.split()}
+FEATURE = {name: feature for feature, names in (fluids.FEATURES | schedule.FEATURES).items() for name in names.split()}
 """What some commonly refused keywords stand for."""

@@ -1,0 +1,1 @@
+"""The keywords that wellopt knows, by subject."""

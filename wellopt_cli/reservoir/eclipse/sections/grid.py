@@ -1,0 +1,32 @@
+"""Geometry, rock, connections between cells, and the edits of cell arrays."""
+
+from wellopt_cli.reservoir.eclipse.spec import Layout, harmless, honoured
+
+GEOMETRY_ARRAYS = frozenset({"DX", "DY", "DZ", "TOPS", "ACTNUM"})
+ROCK_ARRAYS = frozenset({"PORO", "NTG", "PERMX", "PERMY", "PERMZ"})
+MULTIPLIER_ARRAYS = frozenset({"MULTPV", "MULTX", "MULTY", "MULTZ", "MULTX-", "MULTY-", "MULTZ-"})
+TRANSMISSIBILITY_ARRAYS = ("TRANX", "TRANY", "TRANZ")
+LABEL_ARRAYS = frozenset({"FIPNUM", "MULTNUM", "FLUXNUM", "OPERNUM"})
+BOX_EDITS = frozenset({"EQUALS", "ADD", "MULTIPLY", "COPY", "MINVALUE", "MAXVALUE"})
+UNREAD_EDITS = frozenset({"OPERATE", "OPERATER", "EQUALREG", "ADDREG", "MULTIREG", "COPYREG", "COPYBOX"})
+
+_WITH_ARRAYS = "GRID EDIT PROPS REGIONS SOLUTION"
+
+KEYWORDS = {
+    **honoured(" ".join(GEOMETRY_ARRAYS | ROCK_ARRAYS), "GRID", Layout.CELL_ARRAY),
+    **honoured(" ".join(MULTIPLIER_ARRAYS), "GRID EDIT", Layout.CELL_ARRAY),
+    **honoured("PORV TRANX TRANY TRANZ", "EDIT", Layout.CELL_ARRAY),
+    **honoured(" ".join(LABEL_ARRAYS), "GRID REGIONS", Layout.CELL_ARRAY),
+    **honoured("COORD ZCORN DXV DYV DZV", "GRID", Layout.NUMBERS),
+    **honoured("SPECGRID", "GRID", Layout.RECORD, "iiiis"),
+    **honoured("MINPV MINPORV", "GRID", Layout.RECORD, "d"),
+    **honoured("PINCH", "GRID", Layout.RECORD, "dsdss"),
+    **honoured("FAULTS", "GRID", Layout.RECORD_LIST, "siiiiiis"),
+    **honoured("MULTFLT", "GRID EDIT", Layout.RECORD_LIST, "sd"),
+    **honoured("BOX", _WITH_ARRAYS, Layout.RECORD, "iiiiii"),
+    **honoured("ENDBOX", _WITH_ARRAYS, Layout.FLAG),
+    **honoured("EQUALS ADD MULTIPLY MINVALUE MAXVALUE", _WITH_ARRAYS, Layout.RECORD_LIST, "sdiiiiii"),
+    **honoured("COPY", _WITH_ARRAYS, Layout.RECORD_LIST, "ssiiiiii"),
+    **harmless("NEWTRAN", Layout.FLAG),
+    **harmless("GRIDOPTS", Layout.RECORD, "sii"),
+}
