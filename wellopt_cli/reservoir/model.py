@@ -45,6 +45,23 @@ class LiveOil:
     branches: tuple[PvtTable, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class GasBranch:
+    """Gas at one pressure, from saturated with oil to drier. At least two rows, unless the first holds no oil."""
+
+    vaporized_oil: Floats  # Rv, falling
+    volume_factor: Floats
+    viscosity: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class WetGas:
+    """PVTG. Between two pressures, the branches are compared at the same share of their saturated Rv."""
+
+    pressure: Floats
+    branches: tuple[GasBranch, ...]
+
+
 @dataclass(frozen=True)
 class Water:
     """PVTW."""
@@ -66,18 +83,27 @@ class SaturationTable:
     capillary_pressure: Floats  # oil minus water, or gas minus oil
 
 
+@dataclass(frozen=True)
+class DissolutionLimit:
+    """DRSDT."""
+
+    rate: float  # the fastest rise in Rs, for each day
+    only_with_free_gas: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Fluids:
-    """Oil and water, with or without gas."""
+    """Oil and water, with or without gas. Where there are `Regions`, the tables are those of the first."""
 
     water: Water
     oil: PvtTable | LiveOil
-    gas: PvtTable | None
+    gas: PvtTable | WetGas | None
     surface_density: tuple[float, float, float]  # water, oil, gas
     water_oil: SaturationTable
     gas_oil: SaturationTable | None
-    three_phase_model: Literal["default", "stone1"] = "default"
-    gas_redissolves: bool = True  # False is DRSDT 0
+    three_phase_model: Literal["default", "stone1", "stone2"] = "default"
+    gas_redissolves: bool = True  # False is DRSDT 0 for all cells
+    dissolution_limit: DissolutionLimit | None = None  # any other DRSDT
 
 
 @dataclass(frozen=True)
@@ -89,6 +115,112 @@ class Rock:
 
 
 @dataclass(frozen=True, eq=False)
+class RockTable:
+    """ROCKTAB: multipliers that are linear in pressure between rows, and beyond the ends."""
+
+    pressure: Floats
+    pore_volume: Floats
+    transmissibility: Floats
+    reversible: bool = True  # else a cell keeps the multipliers of the lowest pressure that it has had
+
+
+@dataclass(frozen=True, eq=False)
+class PvtRegion:
+    water: Water
+    oil: PvtTable | LiveOil
+    gas: PvtTable | WetGas | None
+    surface_density: tuple[float, float, float]  # water, oil, gas
+
+
+@dataclass(frozen=True, eq=False)
+class SaturationRegion:
+    water_oil: SaturationTable
+    gas_oil: SaturationTable | None
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """Tables that differ from cell to cell. Each `_of_cell` gives every active cell's table, counted from zero."""
+
+    pvt: tuple[PvtRegion, ...]
+    pvt_of_cell: Ints
+    saturation: tuple[SaturationRegion, ...]
+    saturation_of_cell: Ints
+    rock: tuple[Rock, ...] | tuple[RockTable, ...]
+    rock_of_cell: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """How each cell reshapes one curve of its table. Each array is (active, 3), with saturations that never fall.
+
+    Between two neighbouring points, the table's curve is stretched along both axes so that it runs through the
+    cell's points; where the table is level there, the cell's curve is straight. Beyond the outer points it is constant.
+    """
+
+    table_saturation: Floats  # of water for a curve of the water-oil table, and of gas for one of the gas-oil table
+    saturation: Floats  # the same three points in the cell
+    value: Floats  # the cell's curve at them
+
+
+@dataclass(frozen=True, eq=False)
+class TableStretch:
+    """A `Stretch` for each curve of a `SaturationTable`."""
+
+    relperm: Stretch
+    oil_relperm: Stretch
+    capillary_pressure: Stretch
+
+
+@dataclass(frozen=True, eq=False)
+class EndPoints:
+    """End-point scaling, with the capillary pressures that SWATINIT asks for."""
+
+    connate_water: Floats  # (active,)
+    water_oil: TableStretch
+    gas_oil: TableStretch | None
+
+
+@dataclass(frozen=True, eq=False)
+class Hysteresis:
+    """Oil against water, and gas, leave their usual (drainage) curves once their saturation falls again."""
+
+    model: Literal["carlson", "killough"]
+    imbibition_of_cell: Ints  # (active,) into `Regions.saturation`
+    end_points: EndPoints | None = None  # of the imbibition curves
+    wetting_on_imbibition: bool = False  # whether water, and oil against gas, follow the imbibition curves throughout
+    trapping: float = 0.1  # Killough's modification of Land's formula: EHYSTR item 4
+
+
+@dataclass(frozen=True, eq=False)
+class Fetkovich:
+    """A tank of water."""
+
+    productivity: float  # sm3/day/bar
+    storage: float  # sm3/bar
+
+
+@dataclass(frozen=True, eq=False)
+class CarterTracy:
+    """A wide aquifer. Its dimensionless pressure is linear in dimensionless time between rows, and beyond the ends."""
+
+    influx_constant: float  # sm3/bar
+    time_constant: float  # days
+    times: Floats
+    pressures: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Aquifer:
+    """It supplies a cell in proportion to that cell's share and to how far its water pressure has fallen."""
+
+    response: Fetkovich | CarterTracy
+    cells: Ints  # active cells, each once
+    shares: Floats
+    balance_pressure: Floats  # the water pressure in each of the cells at which nothing would flow at the start
+
+
+@dataclass(frozen=True, eq=False)
 class State:
     """One value for each active cell."""
 
@@ -96,6 +228,7 @@ class State:
     water_saturation: Floats
     gas_saturation: Floats
     solution_gas: Floats
+    vaporized_oil: Floats | None = None  # Rv, with wet gas
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,3 +247,9 @@ class Reservoir:
     unsupported: tuple[str, ...] = ()
     # What the user should know of how the deck was read. It changes no result.
     notes: tuple[str, ...] = ()
+    regions: Regions | None = None  # None if `rock` and `fluids` hold everywhere
+    end_points: EndPoints | None = None
+    hysteresis: Hysteresis | None = None  # needs `regions`
+    aquifers: tuple[Aquifer, ...] = ()
+    # THPRES: for each face, the difference in a phase's potential that is spent before anything flows
+    threshold_pressures: Floats | None = None

@@ -7,7 +7,8 @@ from typing import Any
 
 from numba.core import event
 
-from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.errors import InputError
+from wellopt_cli.reservoir.model import Reservoir, WetGas
 from wellopt_cli.simulators.builtin import state
 from wellopt_cli.simulators.builtin.aggregation import build_hierarchy
 from wellopt_cli.simulators.builtin.entry import advance
@@ -52,6 +53,10 @@ class BuiltinSimulator:
     lanes = LANES
 
     def __init__(self, reservoir: Reservoir, *, refinement: int = 1) -> None:
+        fluids = reservoir.fluids
+        newer = reservoir.regions, reservoir.end_points, reservoir.threshold_pressures, fluids.dissolution_limit
+        if any(part is not None for part in newer) or reservoir.aquifers or isinstance(fluids.gas, WetGas):
+            raise InputError(f"{reservoir.name}: the built-in simulator lacks some of this model's physics.")
         self._reservoir, self._refinement = reservoir, refinement
         self._mesh, self._position = build_mesh(reservoir)
 
