@@ -2,13 +2,14 @@
 
 import hashlib
 import json
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
 
 from wellopt_cli.config.changes import differences
 from wellopt_cli.config.load import config_from_resolved
+from wellopt_cli.reservoir.hashed_fields import hashed_fields
 from wellopt_cli.store.records import RunRecord
 
 
@@ -19,11 +20,13 @@ def digest(value: Any) -> str:
 
 def _plain(value: Any) -> Any:
     if is_dataclass(value):
-        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+        return {field.name: _plain(field.value) for field in hashed_fields(value)}
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
         return [_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
     return f"{value + 0.0:.12g}" if isinstance(value, float) else value
 
 
