@@ -19,7 +19,7 @@ LAYERS = [
     {"wells"},
     {"reservoir"},
     {"optimizers"},
-    {"units", "errors", "arrays", "__init__", "__version__"},
+    {"units", "errors", "arrays", "compiled", "__init__", "__version__"},
 ]
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
 HEAVY = {"numpy", "scipy", "scipy.stats", "numba", "pandas", "matplotlib", "pydantic", "opm", "distributed", "pooch"}

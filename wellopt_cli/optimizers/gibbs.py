@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from wellopt_cli.arrays import Floats
+from wellopt_cli.compiled import cached_njit
 from wellopt_cli.optimizers.space import LinearConstraints
 
 BURN_IN_SWEEPS = 20
@@ -37,7 +37,7 @@ def _chain_start(mean: Floats, root: Floats, constraints: LinearConstraints) -> 
     return mean + np.max((margin - slack)[tight] / (interior_slack - slack)[tight], initial=0.0) * inward
 
 
-@njit(cache=True, error_model="numpy")
+@cached_njit(error_model="numpy")
 def _run_chain(z: Floats, columns: Floats, slack: Floats, uniforms: Floats) -> Floats:
     chain = np.empty_like(uniforms)
     for sweep in range(uniforms.shape[0]):
@@ -58,7 +58,7 @@ def _run_chain(z: Floats, columns: Floats, slack: Floats, uniforms: Floats) -> F
     return chain
 
 
-@njit(cache=True, error_model="numpy")
+@cached_njit(error_model="numpy")
 def truncated_quantile(low: float, high: float, probability: float) -> float:
     """Eqs. 5.54 and 5.55 for the standard normal, in logarithms of the tail so that they hold however far out."""
     probability = min(max(probability, 1e-16), 1 - 1e-16)
@@ -73,7 +73,7 @@ def truncated_quantile(low: float, high: float, probability: float) -> float:
     return -quantile if mirrored else quantile
 
 
-@njit(cache=True, error_model="numpy")
+@cached_njit(error_model="numpy")
 def _log_tail(x: float) -> float:
     """log P(Z > x)."""
     if x < 30:
@@ -82,7 +82,7 @@ def _log_tail(x: float) -> float:
     return -0.5 * x * x - math.log(x) - LOG_ROOT_TWO_PI + math.log1p(r * (-1 + r * (3 + r * (-15 + 105 * r))))
 
 
-@njit(cache=True, error_model="numpy")
+@cached_njit(error_model="numpy")
 def _invert_log_tail(target: float) -> float:
     """Newton's method. The function is concave, so from this start it descends straight to the root."""
     x = math.sqrt(-2 * target)

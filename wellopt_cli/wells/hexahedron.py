@@ -3,9 +3,8 @@
 import math
 from typing import TypeAlias
 
-from numba import njit
-
 from wellopt_cli.arrays import Floats
+from wellopt_cli.compiled import cached_njit
 
 Vector: TypeAlias = tuple[float, float, float]
 
@@ -13,7 +12,7 @@ FACES = ((0, 2, 4, 6), (1, 3, 5, 7), (0, 1, 4, 5), (2, 3, 6, 7), (0, 1, 2, 3), (
 TOP, BASE = FACES[4], FACES[5]
 EDGE_TOLERANCE = 1e-10
 
-kernel = njit(cache=True, error_model="numpy")
+kernel = cached_njit(error_model="numpy")
 
 
 @kernel
