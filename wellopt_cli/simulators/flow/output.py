@@ -1,13 +1,12 @@
 """Reading what Flow wrote. `case` is the path of its files without their extension."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.model import Grid, Reservoir
+from wellopt_cli.simulators.flow.files import read_arrays, read_restarts, read_summary
 from wellopt_cli.simulators.flow.process import FlowFailed
 from wellopt_cli.simulators.flow.schedule import DECK_UNITS, deck_names
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production, Work
@@ -18,15 +17,6 @@ _TOTALS = {
     "water_injector": {WATER: "WWIT"},
     "gas_injector": {GAS: "WGIT"},
 }
-
-
-def read_summary(case: Path) -> dict[str, Floats]:
-    """Every summary vector at the report steps, in the deck's units, under keys such as TIME, FOPT and WOPT:P1."""
-    try:
-        summary = _eclipse_files().ESmry(f"{case}.SMSPEC")
-        return {key: np.asarray(summary[key, True], dtype=float) for key in summary.keys()}  # noqa: SIM118
-    except (RuntimeError, ValueError) as error:
-        raise FlowFailed(f"Flow left no readable summary: {error}") from error
 
 
 def read_production(case: Path, reservoir: Reservoir, plan: Plan, work: Work, *, keep_state: bool) -> Production:
@@ -48,19 +38,9 @@ def read_production(case: Path, reservoir: Reservoir, plan: Plan, work: Work, *,
 
 
 def _final_oil_saturation(case: Path, grid: Grid) -> Floats:
-    files = _eclipse_files()
-    restart = files.ERst(f"{case}.UNRST")
-    last = restart.report_steps[-1]
-    oil = 1 - sum(np.asarray(restart[phase, last], float) for phase in ("SWAT", "SGAS") if (phase, last) in restart)
+    state = read_restarts(case)[-1]
+    oil = 1 - sum(np.asarray(state[phase], float) for phase in ("SWAT", "SGAS") if phase in state)
     # Flow may differ from us on which cells are active, for one thing those of numerical aquifers.
     full = np.zeros(len(grid.active_index))
-    full[np.asarray(files.EclFile(f"{case}.EGRID")["ACTNUM"]) > 0] = oil
+    full[read_arrays(case, "EGRID")["ACTNUM"] > 0] = oil
     return full[grid.full_index]
-
-
-def _eclipse_files() -> Any:
-    try:
-        from opm.io import ecl
-    except ImportError as error:
-        raise InputError("Reading Flow's results needs the `opm` package, which is built only for Linux.") from error
-    return ecl

@@ -1,0 +1,47 @@
+"""Field totals side by side."""
+
+import numpy as np
+
+from wellopt_cli.simulators.flow.schedule import DECK_UNITS
+from wellopt_cli.simulators.flow.statics import Gap
+
+OIL_LIMIT, WATER_LIMIT, GAS_LIMIT, PRESSURE_LIMIT = 0.015, 0.02, 0.03, 0.02
+_TRICKLE = 1e-4  # of what is in place: totals below it are measured against it
+
+
+def totals_of(plan, production, deck_units):
+    """As Flow's summary has them."""
+    units = DECK_UNITS[deck_units]
+    produces = np.array([well.kind == "producer" for well in plan.wells], dtype=bool)
+    scale = np.array([[units.liquid], [units.liquid], [units.gas]])
+    water, oil, gas = production.volumes[:, produces].sum(axis=1).T / scale
+    water_in, _, gas_in = production.volumes[:, ~produces].sum(axis=1).T / scale
+    totals = {"FOPT": oil, "FWPT": water, "FGPT": gas, "FWIT": water_in, "FGIT": gas_in}
+    return {"TIME": plan.report_days, **totals, "FPR": production.mean_pressure / units.pressure}
+
+
+def production_gaps(ours, answer, deck_units):
+    """The worst over the reports, as shares of Flow's final totals: water of all liquid moved, and gas of all gas."""
+    flows, units = answer.totals, DECK_UNITS[deck_units]
+    if len(ours["TIME"]) != len(flows["TIME"]) or not np.allclose(ours["TIME"], flows["TIME"], rtol=1e-5, atol=1e-3):
+        days = [f"{len(totals['TIME'])} to day {totals['TIME'][-1]:g}" for totals in (ours, flows)]
+        return [Gap("reports", 1.0, 0.0, " against Flow's ".join(days))]
+    water, oil, gas = _TRICKLE * answer.statics.in_place / (units.liquid, units.liquid, units.gas)
+    final = {name: abs(values[-1]) for name, values in flows.items()}
+    water = max(final["FWIT"], final["FWPT"] + final["FOPT"], water, 1.0)
+    gas = max(final["FGPT"], final["FGIT"], gas, 1.0)
+    measures = {
+        "FOPT": (max(final["FOPT"], oil, 1.0), OIL_LIMIT),
+        "FWPT": (water, WATER_LIMIT),
+        "FWIT": (water, WATER_LIMIT),
+        "FGPT": (gas, GAS_LIMIT),
+        "FGIT": (gas, GAS_LIMIT),
+        "FPR": (max(flows["FPR"].max(), answer.statics.pressure.mean() / units.pressure), PRESSURE_LIMIT),
+    }
+    gaps = []
+    for name, (scale, limit) in measures.items():
+        errors = np.nan_to_num(np.abs(ours[name] - flows[name]) / scale, nan=np.inf)
+        worst = int(errors.argmax())
+        detail = f"{ours[name][worst]:.6g} against Flow's {flows[name][worst]:.6g} on day {flows['TIME'][worst]:g}"
+        gaps.append(Gap(name, float(errors[worst]), limit, f"{detail} ({errors[worst]:.2%})"))
+    return gaps

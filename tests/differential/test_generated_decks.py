@@ -1,0 +1,27 @@
+"""The quick set. `make differential` tries many more."""
+
+import pytest
+
+from tests.differential.decks import FEATURES
+from tests.differential.trial import AGREES, try_seed
+from tests.support.flow import needs_flow
+
+pytestmark = needs_flow()
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_each_feature_alone_starts_as_in_flow(feature, tmp_path):
+    verdict = try_seed(tmp_path, 0, [feature], alone=True, static=True)
+    assert verdict.status == AGREES, str(verdict)
+
+
+@pytest.mark.parametrize("seed", range(100, 130))
+def test_features_together_start_as_in_flow(seed, tmp_path):
+    verdict = try_seed(tmp_path, seed, static=True)
+    assert verdict.status == AGREES, str(verdict)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_features_together_produce_as_in_flow(seed, tmp_path):
+    verdict = try_seed(tmp_path, seed)
+    assert verdict.passed, str(verdict)
