@@ -19,6 +19,7 @@ CACHE_VARIABLE = "WELLOPT_FLOW_ANSWERS"
 _LENIENT = ("--parsing-strictness=low", "--check-satfunc-consistency=false")
 _TIGHT = ("--tolerance-cnv=1e-3", "--tolerance-cnv-relaxed=1e-2", "--tolerance-mb=1e-8", "--tolerance-wells=1e-6")
 _TOTALS = ("TIME", "FOPT", "FWPT", "FGPT", "FWIT", "FGIT", "FPR")
+_FORMAT = 2  # of a stored answer
 NO_SCHEDULE = "TSTEP\n 1e-5 /"
 
 
@@ -48,7 +49,7 @@ def ask_flow(deck: DeckFiles, settings: Settings | None = None, *, time_limit=30
     """Without settings the schedule is left out. Raises FlowFailed, with the path of Flow's log."""
     deck = (deck if settings else deck.with_schedule(NO_SCHEDULE)).with_output()
     arguments = (settings or Settings()).arguments
-    digest = hashlib.sha256(repr((find_backend().version, arguments, deck.text, list(deck.others))).encode())
+    digest = hashlib.sha256(repr((_FORMAT, find_backend().version, arguments, deck.text, list(deck.others))).encode())
     for content in deck.others.values():
         digest.update(hashlib.sha256(content).digest())
     stored = cache_folder() / f"{digest.hexdigest()[:32]}.npz"

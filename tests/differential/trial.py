@@ -84,7 +84,7 @@ def _static(ours, path):
 
 
 def _judge_statics(reservoir, answer):
-    gaps = static_gaps(statics_of(reservoir), answer.statics, reservoir.grid.shape)
+    gaps = static_gaps(statics_of(reservoir), answer.statics)
     return Verdict(DIFFERS if _too_wide(gaps) else AGREES, gaps, reservoir.unsupported)
 
 

@@ -22,6 +22,7 @@ _PHASES = ("water", "oil", "gas")
 class Statics:
     """In internal units. Cells are numbered in the full grid."""
 
+    shape: Ints
     cells: Ints  # the active ones, to which the next seven arrays belong
     pore_volume: Floats
     depth: Floats
@@ -54,8 +55,8 @@ class Gap:
 
 def statics_of(reservoir: Reservoir) -> Statics:
     grid, state = reservoir.grid, reservoir.initial
-    vaporized = getattr(state, "vaporized_oil", None)
     return Statics(
+        np.array(grid.shape),
         grid.full_index,
         grid.pore_volume,
         grid.depth,
@@ -63,7 +64,7 @@ def statics_of(reservoir: Reservoir) -> Statics:
         state.water_saturation,
         state.gas_saturation,
         state.solution_gas,
-        np.zeros(grid.active_count) if vaporized is None else vaporized,
+        np.zeros(grid.active_count) if state.vaporized_oil is None else state.vaporized_oil,
         grid.full_index[grid.neighbours],
         grid.transmissibility,
         fluids_in_place(reservoir),
@@ -83,6 +84,7 @@ def read_statics(case: Path) -> Statics:
     pairs, transmissibility = _connections(init, grid, cells)
     in_place = [values(state, f"FIP{phase}", units.liquid).sum() for phase in ("WAT", "OIL")]
     return Statics(
+        grid["GRIDHEAD"][1:4].astype(int),
         cells,
         values(init, "PORV", units.liquid)[cells],
         values(init, "DEPTH", units.length),
@@ -113,11 +115,11 @@ def _connections(init: dict[str, Any], grid: dict[str, Any], cells: Ints) -> tup
     return pairs[transmissibility != 0].astype(np.int64), transmissibility[transmissibility != 0].astype(float)
 
 
-def static_gaps(ours: Statics, flows: Statics, shape: tuple[int, int, int]) -> list[Gap]:
+def static_gaps(ours: Statics, flows: Statics) -> list[Gap]:
     """One for each quantity, whether or not it is within its limit."""
 
     def place(cells: Ints) -> str:
-        indices = np.column_stack(np.unravel_index(np.atleast_1d(cells), shape, order="F")) + 1
+        indices = np.column_stack(np.unravel_index(np.atleast_1d(cells), tuple(flows.shape), order="F")) + 1
         return " to ".join(str(tuple(cell)) for cell in indices.tolist())
 
     def gap(quantity: str, mine: Floats, theirs: Floats, scale: Floats | float, where: Ints | None) -> Gap:
@@ -146,7 +148,7 @@ def static_gaps(ours: Statics, flows: Statics, shape: tuple[int, int, int]) -> l
     oil = (1 - flows.water_saturation - flows.gas_saturation)[in_flows]
     gaps += [
         by_cell("pore_volume", flows.pore_volume),
-        by_cell("depth", max(np.ptp(flows.depth), 10.0)),
+        by_cell("depth", max(float(np.ptp(flows.depth)), 10.0)),
         gap("transmissibility", mine, theirs, theirs + floor, pairs),
         by_cell("pressure", np.abs(flows.pressure) + 1e-9),
         by_cell("water_saturation", 1.0),

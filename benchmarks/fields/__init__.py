@@ -1,0 +1,1 @@
+"""The built-in simulator against OPM Flow on public field models."""
