@@ -95,9 +95,7 @@ def test_a_mistake_is_named_with_its_place(keyword, cause, text, tmp_path):
     assert cause in message
 
 
-@pytest.mark.parametrize(
-    "addition", ["GDFILE\n'a.EGRID' /", "CARFIN\nL 1 1 1 1 1 1 2 2 2 /", "MULTIREG\nPERMX 2 1 /\n/"]
-)
+@pytest.mark.parametrize("addition", ["CARFIN\nL 1 1 1 1 1 1 2 2 2 /", "MULTIREG\nPERMX 2 1 /\n/"])
 def test_what_would_misplace_wells_is_refused_for_flow_too(addition, tmp_path):
     assert "even with `simulator: flow`" in refusal(before("PROPS", addition), tmp_path, for_flow=True)
 

@@ -19,7 +19,7 @@ def validate(configs: Configs, overrides: Overrides = None) -> None:
     from wellopt_cli.config.schema import Config
     from wellopt_cli.experiment.models import ModelCache, check_experiment_name
 
-    models, faults = ModelCache(), []
+    models, faults = ModelCache(note=lambda text: print(printable(text), file=sys.stderr)), []
     for source in configs:
         try:
             config = load_any(source, overrides or ())

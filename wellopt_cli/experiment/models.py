@@ -1,5 +1,6 @@
 """The reservoirs that configs name, and the checks that need them. Nothing here loads Numba."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from wellopt_cli.config.schema import Config
@@ -42,7 +43,10 @@ def check_experiment_name(name: str) -> None:
 class ModelCache:
     """Reads each model once, however many configs use it."""
 
-    def __init__(self, allow_synthetic: bool = True) -> None:
+    def __init__(self, allow_synthetic: bool = True, note: Callable[[str], None] | None = None) -> None:
+        """`note` is told once of each thing that a deck's reader accepted or left out."""
+        self._note = note
+        self._noted: set[str] = set()
         self._synthetic = None if allow_synthetic else False
         self._loaded: dict[str, tuple[Reservoir, ...]] = {}
 
@@ -51,6 +55,10 @@ class ModelCache:
         key = repr((config.model, config.simulator.name))
         if key not in self._loaded:
             self._loaded[key] = load_reservoirs(config, self._synthetic)
+        for text in self._loaded[key][0].notes:
+            if self._note and text not in self._noted:
+                self._noted.add(text)
+                self._note(f"Note: {text}")
         _check_wells(config, self._loaded[key][0].grid)
         return self._loaded[key]
 

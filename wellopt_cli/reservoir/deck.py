@@ -7,6 +7,7 @@ import numpy as np
 
 from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir import pvt, support
+from wellopt_cli.reservoir.eclipse import flow_keywords
 from wellopt_cli.reservoir.eclipse.keywords import Deck
 from wellopt_cli.reservoir.eclipse.scanner import scan_file
 from wellopt_cli.reservoir.equilibrium import read_initial_state
@@ -24,8 +25,17 @@ def read_deck(path: Path | str, *, for_flow: bool = False) -> Reservoir:
 
 
 def reservoir_of_file(deck: Deck) -> Reservoir:
-    path = Path(deck.source)
-    return replace(build_reservoir(deck, path.stem), deck=path.resolve())
+    """Flow is advised only once the whole model has been read for it, so that the advice leads somewhere."""
+    path, for_flow, deck.for_flow = Path(deck.source), deck.for_flow, True
+    try:
+        reservoir = build_reservoir(deck, path.stem)
+    finally:
+        deck.for_flow = for_flow
+    if deck.unsupported and not for_flow:
+        advice = flow_keywords.advice(keyword.name for keyword in deck.keywords)
+        others = f" `wellopt check` lists {len(deck.unsupported) - 1} more." if len(deck.unsupported) > 1 else ""
+        raise InputError(f"{deck.unsupported[0]}{others} {advice}")
+    return replace(reservoir, deck=path.resolve())
 
 
 def build_reservoir(deck: Deck, name: str) -> Reservoir:

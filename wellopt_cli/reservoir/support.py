@@ -7,6 +7,7 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.eclipse import vocabulary
 from wellopt_cli.reservoir.eclipse.cell_arrays import CellArrays, edited_arrays
 from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword
+from wellopt_cli.reservoir.eclipse.tracers import leave_out_tracers
 from wellopt_cli.reservoir.model import Grid
 
 _INERT = vocabulary.HARMLESS | vocabulary.HARMLESS_UNREAD | set(vocabulary.SECTIONS)
@@ -14,10 +15,16 @@ _REGION_ARRAYS = vocabulary.TABLE_REGION_ARRAYS | vocabulary.LABEL_ARRAYS
 _PLACEMENT_ARRAYS = vocabulary.GEOMETRY_ARRAYS | vocabulary.ROCK_ARRAYS
 
 
+def check_is_deck(deck: Deck) -> None:
+    names = (keyword.name for keyword in deck.keywords)
+    if next((name for name in names if name not in _INERT or name in vocabulary.SECTIONS), "") != "RUNSPEC":
+        raise InputError(f"{deck.source}: a deck starts with RUNSPEC. Give the main .DATA file.")
+
+
 def check_model_keywords(deck: Deck) -> None:
     """Everything before the schedule."""
-    if next((keyword.name for keyword in deck.keywords if keyword.name not in vocabulary.HARMLESS), "") != "RUNSPEC":
-        raise InputError(f"{deck.source}: a deck starts with RUNSPEC. Give the main .DATA file.")
+    check_is_deck(deck)
+    leave_out_tracers(deck)
     for section in ("GRID", "PROPS", "SOLUTION"):
         if section not in deck:
             raise InputError(f"{deck.source}: the {section} section is missing. Is the file complete?")
@@ -40,8 +47,13 @@ def check_model_keywords(deck: Deck) -> None:
 
 def check_keyword(deck: Deck, keyword: Keyword) -> None:
     name = keyword.name
-    if name in _INERT or name.startswith("FIP"):
+    for remark in keyword.remarks:
+        deck.note(keyword, remark)
+    if name in _INERT or name.startswith("FIP") or vocabulary.is_tracer(name):
+        _check_option(deck, keyword)
         return
+    if keyword.fault:
+        raise keyword.error(keyword.fault)
     if name in vocabulary.NEVER:
         raise keyword.error(f"not supported, even with `simulator: flow`: {vocabulary.NEVER[name]}.")
     if name in vocabulary.UNREAD_EDITS and _PLACEMENT_ARRAYS.intersection(re.findall(r"\w+", keyword.text.upper())):
@@ -51,7 +63,7 @@ def check_keyword(deck: Deck, keyword: Keyword) -> None:
         )
     honoured = vocabulary.HONOURED.get(keyword.section, frozenset())
     if name not in honoured:
-        deck.refuse(keyword, _describe(name, keyword.section))
+        _refuse(deck, keyword)
     elif name in vocabulary.BOX_EDITS:
         for array in edited_arrays(keyword):
             if array not in honoured & vocabulary.CELL_ARRAYS and not array.startswith("FIP"):
@@ -81,10 +93,29 @@ def gas_redissolves(deck: Deck) -> bool:
     return redissolves
 
 
-def _describe(name: str, section: str) -> str:
-    if name in vocabulary.FEATURE:
-        return vocabulary.FEATURE[name]
-    if name in vocabulary.KNOWN:
-        return f"this keyword in the {section} section"
-    similar = difflib.get_close_matches(name, vocabulary.HONOURED.get(section, ()), n=1, cutoff=0.8)
-    return f"this keyword (did you mean {similar[0]}?)" if similar else "this keyword"
+def _check_option(deck: Deck, keyword: Keyword) -> None:
+    """The few options that are harmless only for some values."""
+    if keyword.name == "OPTIONS":
+        switches = [str(number) for number, value in enumerate(keyword.records[0], start=1) if value]
+        if switches:
+            deck.note(keyword, f"Eclipse's switches ({', '.join(switches)}) are left out, as in OPM Flow.")
+    elif keyword.name == "COLUMNS":
+        left, right = keyword.items(1, 132)
+        if left != 1 or not isinstance(right, float | int) or right < 132:
+            raise keyword.error("whole lines are read. Delete the text outside these columns, and this keyword.")
+    elif keyword.name == "FILEUNIT":
+        expected = "FIELD" if "FIELD" in deck else "METRIC"
+        if keyword.items(expected)[0] != expected:
+            raise keyword.error(f"the deck is in {expected} units, but this file is not. Convert it.")
+
+
+def _refuse(deck: Deck, keyword: Keyword) -> None:
+    name, section = keyword.name, keyword.section
+    home = vocabulary.SPECS[name].sections if name in vocabulary.SPECS else ()
+    if home and section != "SCHEDULE":
+        raise keyword.error(f"it can't stand in the {section} section. Move it to {' or '.join(home)}.")
+    feature = f"this keyword in the {section} section" if home else vocabulary.FEATURE.get(name)
+    if feature is None:
+        similar = difflib.get_close_matches(name, vocabulary.HONOURED.get(section, ()), n=1, cutoff=0.8)
+        feature = f"this keyword (did you mean {similar[0]}?)" if similar else "this keyword"
+    deck.refuse(keyword, feature)

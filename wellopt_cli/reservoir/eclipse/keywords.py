@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import chain
 from typing import Any, TypeVar
@@ -12,7 +12,7 @@ import numpy as np
 from wellopt_cli import units
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
-from wellopt_cli.reservoir.eclipse import limits, values, vocabulary
+from wellopt_cli.reservoir.eclipse import flow_keywords, limits, values, vocabulary
 
 Record = Sequence[Any]
 """A record's items in order; None where one is defaulted."""
@@ -21,7 +21,6 @@ _Parsed = TypeVar("_Parsed")
 
 _WIDTH = 128
 _WRAPPED = re.compile(rf"\S.{{0,{_WIDTH - 3}}}(?: /$|(?= |$))|\S+")
-_COMMA_IN_NUMBER = re.compile(r"(?<![\d.])([\d.]*\d),(?=(\d[\d.]*))")
 
 
 @dataclass(eq=False)
@@ -31,6 +30,9 @@ class Keyword:
     file: str = ""
     line: int = 0
     lines: list[str] = field(default_factory=list)  # its data without comments; a record ends with its line
+    remarks: list[str] = field(default_factory=list)  # on how it was typed
+    fault: str = ""  # in its typing, raised only if its values are needed
+    beside: str = ""  # what looked like data on its own line
 
     @classmethod
     def of_numbers(cls, name: str, section: str, numbers: Any) -> "Keyword":
@@ -39,10 +41,10 @@ class Keyword:
         keyword.numbers = np.asarray(numbers, dtype=float).ravel()
         starts = np.flatnonzero(np.diff(keyword.numbers, prepend=np.nan) != 0)
         counts = np.diff(starts, append=len(keyword.numbers))
-        words = [
-            (f"{count}*" if count > 1 else "") + repr(value).removesuffix(".0").replace("nan", "1*")
-            for value, count in zip(keyword.numbers[starts].tolist(), counts.tolist(), strict=True)
-        ]
+        distinct, which = np.unique(keyword.numbers[starts], return_inverse=True)
+        texts = [repr(value).removesuffix(".0").replace("nan", "1*") for value in distinct.tolist()]
+        pairs = zip(which.tolist(), counts.tolist(), strict=True)
+        words = [f"{count}*{texts[index]}" if count > 1 else texts[index] for index, count in pairs]
         keyword.lines = [" ".join(words[start : start + 4]) for start in range(0, len(words), 4)] + ["/"]
         return keyword
 
@@ -69,10 +71,12 @@ class Keyword:
 
     @property
     def place(self) -> str:
-        return f"{self.file}, line {self.line}: {self.name}" if self.file else self.name
+        line = f", line {self.line}" if self.line else ""  # a binary file has none
+        return f"{self.file}{line}: {self.name}" if self.file else self.name
 
     def error(self, problem: str) -> InputError:
-        return InputError(f"{self.place}: {problem}")
+        hint = " Text on the keyword's own line is no data, so move any values to the next." if self.beside else ""
+        return InputError(f"{self.place}: {problem}{hint}")
 
     @cached_property
     def regions(self) -> list["Keyword"]:
@@ -81,7 +85,7 @@ class Keyword:
         regions, start = [], 0
         for number, line in enumerate(self.lines):
             if (line == "/" and (not number or self.lines[number - 1][-1] == "/")) if is_list else line[-1] == "/":
-                regions.append(Keyword(self.name, self.section, self.file, self.line, self.lines[start : number + 1]))
+                regions.append(replace(self, lines=self.lines[start : number + 1]))
                 start = number + 1
         if len(regions) <= 1:
             return [self]
@@ -90,7 +94,7 @@ class Keyword:
     @cached_property
     def numbers(self) -> Floats:
         """An array's values, or the first region's table. Defaulted values are NaN."""
-        most = 8 * limits.MAX_CELLS if self.name in vocabulary.NUMBER_LISTS else limits.MAX_TABLE_VALUES
+        most = 8 * limits.MAX_CELLS if vocabulary.could_be_array(self.name) else limits.MAX_TABLE_VALUES
         return self._parse(lambda data: values.parse_numbers(data, most))
 
     @cached_property
@@ -134,11 +138,8 @@ class Keyword:
 
     def _parse(self, parse: Callable[[str], _Parsed]) -> _Parsed:
         data = "\n".join(self.regions[0].lines)
-        for left, right in _COMMA_IN_NUMBER.findall(data) if "," in data else ():
-            if "." not in left or "." not in right:
-                raise self.error(
-                    f"'{left},{right}' is ambiguous. Write decimals with a point, and separate values with spaces."
-                )
+        if self.fault:
+            raise self.error(self.fault)
         try:
             return parse(data)
         except ValueError as error:
@@ -217,11 +218,20 @@ class Deck:
         model = (keyword for keyword in self.keywords if keyword.section != "SCHEDULE")
         return "\n".join(keyword.text + (sizes if keyword.name == "RUNSPEC" else "") for keyword in model)
 
-    def refuse(self, keyword: Keyword, feature: str) -> None:
-        """Stop at what the built-in simulator can't honour, or only note it if Flow is to run the deck."""
+    def refuse(self, keyword: Keyword, feature: str, *, flow: bool = True) -> None:
+        """Stop at what the built-in simulator can't honour, or only note it if Flow is to run the deck.
+
+        `flow=False` is for an option that Flow rejects or ignores, of a keyword that it knows.
+        """
         reason = f"{keyword.place}: the built-in simulator does not support {feature}."
+        if keyword.section == "SCHEDULE":
+            advice = "`wellopt run` replaces the schedule, and `wellopt check` says whether it can take this deck."
+        elif flow and (flow_keywords.simulates(keyword.name) or keyword.name in vocabulary.SECTIONS):
+            advice = flow_keywords.advice([keyword.name])
+        else:
+            raise keyword.error(f"neither the built-in simulator nor OPM Flow supports {feature}.")
         if not self.for_flow:
-            raise InputError(f"{reason} To optimize this deck with OPM Flow, set `simulator: flow` in the config.")
+            raise InputError(f"{reason} {advice}")
         if reason not in self.unsupported:
             self.unsupported.append(reason)
 

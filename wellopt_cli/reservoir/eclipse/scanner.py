@@ -1,185 +1,133 @@
-"""Splits a deck and its includes into keywords, keeping the file and line of each."""
+"""Reads a deck and the files that it names into keywords, keeping the file and line of each."""
 
-import re
 from pathlib import Path
 
 from wellopt_cli.errors import InputError
-from wellopt_cli.reservoir.eclipse import limits, vocabulary
-from wellopt_cli.reservoir.eclipse.files import find_files, read_text
+from wellopt_cli.reservoir.eclipse import binary, limits, old_runspec
+from wellopt_cli.reservoir.eclipse.files import read_text
 from wellopt_cli.reservoir.eclipse.keywords import Keyword
+from wellopt_cli.reservoir.eclipse.references import FILE_KEYWORDS, FORMAT_ITEM, References
+from wellopt_cli.reservoir.eclipse.spelling import respell
+from wellopt_cli.reservoir.eclipse.splitter import PLAIN_NUMBERS, Splitter, first_word
 
-_NAME = re.compile(r"[A-Z][A-Z0-9_]*(?:-[A-Z]?)?")
-_PLAIN_NUMBERS = re.compile(r"[\d\s.+\-*eE]+")
-_UP_TO_COMMENT = re.compile(r"""(?:'[^']*'|"[^"]*"|[^-/'"]+|-(?!-))*""")
-_PATH = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)"|(\S.*?)(?=/?\s*--|\s+/|/?\s*$))""")
-_WORD_END = re.compile(r"""[\s/='"]|--""")
-_BANNER = re.compile(r"[-=*#_\s]*")
-_ONE_RECORD = vocabulary.RECORDS | vocabulary.NUMBER_LISTS
-_WITH_DATA = vocabulary.KNOWN - vocabulary.FLAGS - {"TITLE"}
+Faults = list[tuple[str, str]]
+"""Each fault's section and message."""
 
 
-def scan_file(path: Path, section: str = "") -> list[Keyword]:
-    """Every keyword but the summary's. `section` says where a file without section names belongs."""
-    return scan_text(read_text(path), str(path), path.parent, section)
+def scan_file(path: Path, section: str = "", faults: Faults | None = None) -> list[Keyword]:
+    """Every keyword but the summary's. `section` says where a file without section names belongs.
+
+    With `faults`, a fault is added there and the scan goes on.
+    """
+    return scan_text(read_text(path), str(path), path.parent, section, faults)
 
 
-def scan_text(text: str, source: str, folder: Path = Path(), section: str = "") -> list[Keyword]:
-    scanner = _Scanner(folder, section)
+def scan_text(
+    text: str, source: str, folder: Path = Path(), section: str = "", faults: Faults | None = None
+) -> list[Keyword]:
+    scanner = _Scanner(folder, section, faults)
     scanner.read(text, source, (Path(source),))
-    scanner.close_keyword()
-    return scanner.keywords
+    scanner.splitter.close()
+    keywords = [keyword for keyword in scanner.splitter.keywords if keyword.name != "PATHS"]
+    respell(keywords)
+    return keywords
 
 
 class _Scanner:
-    def __init__(self, folder: Path, section: str) -> None:
-        self.folder = folder
-        self.section = section
-        self.keywords: list[Keyword] = []
-        self.current: Keyword | None = None
-        self.needs_data = False  # the current keyword can't end here
-        self.in_record = False
+    def __init__(self, folder: Path, section: str, faults: Faults | None) -> None:
+        self.splitter = Splitter(section, self._fail)
+        self.references = References(folder)
+        self.faults = faults
         self.skipping = False
         self.ended = False
-        self.aliases: dict[str, str] = {}
-        self.include_count = 0
+        self.file_count = 0
         self.size = 0
 
     def read(self, text: str, file: str, parents: tuple[Path, ...]) -> None:
-        self.size += len(text)
-        if self.size > limits.MAX_DECK_BYTES:
-            raise InputError(f"{file}: the deck is larger than the limit of {limits.MAX_DECK_BYTES:,} bytes.")
-        include: Keyword | None = None
-        for number, raw in enumerate(text.split("\n"), start=1):
-            line = raw.strip()
-            if not line or line.startswith("--"):
+        self._count(len(text), file)
+        splitter = self.splitter
+        stripped = enumerate(map(str.strip, text.split("\n")), start=1)
+        lines = [(number, line) for number, line in stripped if line and not line.startswith("--")]
+        index = 0
+        while index < len(lines) and not self.ended:
+            number, line = lines[index]
+            index += 1
+            current = splitter.current
+            in_data = splitter.in_record and not self.skipping
+            if in_data and current and "--" not in line and PLAIN_NUMBERS.fullmatch(line):
+                current.lines.append(" ".join(line.upper().split()))
                 continue
-            in_data = self.in_record and not self.skipping and include is None
-            if in_data and self.current and "--" not in line and _PLAIN_NUMBERS.fullmatch(line):
-                self.current.lines.append(" ".join(line.upper().split()))
-                continue
-            word = _WORD_END.split(line, 1)[0].upper()
-            if self._takes_title(line, number):
+            word, rest = first_word(line)
+            if splitter.takes_title(line, number):
                 continue
             if self.skipping or word in ("SKIP", "SKIP100", "SKIP300", "ENDSKIP"):
                 self.skipping = word != "ENDSKIP" and (self.skipping or word != "SKIP300")
-                continue
-            alone = _BANNER.fullmatch(line[len(word) :].split("--")[0]) is not None
-            if word == "INCLUDE" and include is None:
-                include = Keyword(word, self.section, file, number)
-                line = "" if alone else line[len(word) :]
-            if include is not None:
-                if line:
-                    self._include(include, line, parents)
-                    include = None
-            elif word in ("END", "ENDINC") and alone:
+            elif word == "INCLUDE" or (word in FILE_KEYWORDS and not (rest and splitter.needs_data)):
+                request = Keyword(word, splitter.section, file, number)
+                index += self._follow(request, rest, [text for _, text in lines[index : index + 2]], parents)
+            elif word in ("END", "ENDINC") and (not rest or not (splitter.needs_data or rest.endswith("/"))):
                 self.ended = word == "END"
                 return
             else:
-                self._take(line, word, alone, file, number)
-            if self.ended:
-                return
-        if include is not None:
-            raise include.error("the file's name is missing.")
+                splitter.take(line, lines[index][1] if index < len(lines) else "", file, number)
+                if current is not None and current.name == "PATHS":
+                    self.references.add_aliases(current)
+                if splitter.current is not current and word == "RUNSPEC":
+                    index += self._read_old_runspec(lines[index : index + 200], file)
 
-    def close_keyword(self) -> None:
-        keyword = self.current
-        if keyword is not None and self.needs_data:
-            raise keyword.error("its data does not end. Add the closing '/'.")
-        self.current, self.in_record = None, False
+    def _fail(self, error: InputError) -> None:
+        if self.faults is None:
+            raise error
+        self.faults.append((self.splitter.section, str(error)))
 
-    def _takes_title(self, line: str, number: int) -> bool:
-        title = self.current
-        if not line or title is None or title.name != "TITLE" or title.lines:
-            return False
-        left_blank = number > title.line + 1 and line.upper() in vocabulary.KNOWN
-        title.lines.append("UNTITLED" if left_blank else line.encode("ascii", "replace").decode())
-        return not left_blank
+    def _count(self, size: int, file: str) -> None:
+        self.size += size
+        if self.size > limits.MAX_DECK_BYTES:
+            raise InputError(f"{file}: the deck is larger than the limit of {limits.MAX_DECK_BYTES:,} bytes.")
 
-    def _take(self, line: str, word: str, alone: bool, file: str, number: int) -> None:
-        if self.section == "SUMMARY" and word != "SCHEDULE":
-            return
-        if self._starts_keyword(word, alone):
-            self.close_keyword()
-            if word in vocabulary.SECTIONS:
-                self.section = word
-            self.current = Keyword(word, self.section, file, number)
-            self.needs_data = word in _WITH_DATA
-            if self.section != "SUMMARY" and word != "PATHS":
-                self.keywords.append(self.current)
-            rest = "" if alone else line[len(word) :].strip()
-            if word == "TITLE":
-                self._takes_title(rest, number)
-            elif rest and word not in vocabulary.FLAGS:
-                self._take_data(rest, file, number)
-            elif rest and word not in vocabulary.SECTIONS and rest.split()[0].upper() in vocabulary.FLAGS:
-                raise self.current.error(f"{rest.split()[0]} would be taken for a comment. Give each keyword a line.")
-        else:
-            self._take_data(line, file, number)
+    def _read_old_runspec(self, lines: list[tuple[int, str]], file: str) -> int:
+        if not old_runspec.is_old_runspec(lines[:6]):
+            return 0
+        keywords, used = old_runspec.translate(lines, file)
+        names = " ".join(keyword.name for keyword in keywords)
+        self.splitter.keywords[-1].remarks.append(f"its old form without keywords is read as {names}.")
+        self.splitter.keywords += keywords
+        return used
 
-    def _starts_keyword(self, word: str, alone: bool) -> bool:
-        if not _NAME.fullmatch(word):
-            return False
-        name = self.current.name if self.current else ""
-        if self.needs_data:
-            # Report mnemonics, phases and the arrays of an edit look like keywords, but are data.
-            could_be_data = name.startswith("RPT") or (self.in_record and name in vocabulary.RECORD_LISTS)
-            return alone and word in vocabulary.KNOWN and not could_be_data
-        if name and name not in vocabulary.KNOWN:
-            return word in vocabulary.SECTIONS or (alone and not self.in_record)
-        return alone or word in vocabulary.KNOWN
-
-    def _take_data(self, line: str, file: str, number: int) -> None:
-        match = _UP_TO_COMMENT.match(line)
-        assert match
-        data, follower = " ".join(match[0].replace('"', "'").split()), line[match.end() : match.end() + 1]
-        keyword, closes = self.current, follower == "/"
-        if follower in ("'", '"'):
-            raise InputError(f"{file}, line {number}: a quote is not closed. Add the missing {follower}.")
-        complete = keyword is None or keyword.name in vocabulary.FLAGS or keyword.name == "TITLE"
-        if keyword is None or complete or (keyword.name in _ONE_RECORD and not self.needs_data):
-            if not _BANNER.fullmatch(data):
-                after = f" after the end of {keyword.name}" if keyword else ""
-                raise InputError(
-                    f"{file}, line {number}: expected a keyword{after}, found {data[:40]!r}. "
-                    "Start a comment with '--', and end a keyword's data with a single '/'."
-                )
-            return
-        if not closes and _BANNER.fullmatch(data) and "*" not in data:
-            return
-        is_list = keyword.name in vocabulary.RECORD_LISTS
-        if is_list and not self.needs_data and data and keyword.name not in vocabulary.NESTED_TABLES:
-            raise InputError(f"{file}, line {number}: a record follows the '/' that ends {keyword.name}. Move it up.")
-        if keyword.name == "PATHS":
-            alias, *folder = [word.strip("'") for word in re.findall(r"'[^']*'|\S+", data)] or [""]
-            self.aliases[alias] = folder[0] if folder else ""
-        if keyword.name in vocabulary.KNOWN:
-            data = data.upper()
-        keyword.lines.append(f"{data} /".lstrip() if closes else data)
-        if closes and (not is_list or not (data or self.in_record)):
-            self.needs_data = False
-        elif data and keyword.name in vocabulary.KNOWN:
-            self.needs_data = True
-        self.in_record = not closes
-
-    def _include(self, keyword: Keyword, line: str, parents: tuple[Path, ...]) -> None:
-        match = _PATH.match(line)
-        written = next((group for group in match.groups() if group), "").strip() if match else ""
-        written = re.sub(r"\$(\w+)", lambda alias: self.aliases.get(alias[1], alias[0]), written)
-        found = find_files(self.folder, written) or find_files(parents[-1].parent, written)
-        if not found:
-            raise keyword.error(f"can't find '{written}' in {self.folder.resolve()}. Mend the path or add the file.")
-        if len(found) > 1:
-            raise keyword.error(f"'{written}' could be {found[0]} or {found[1]}. Write it in the right letter case.")
-        path = found[0]
-        if path.resolve() in [parent.resolve() for parent in parents]:
-            raise keyword.error(f"{path} includes itself. Remove the loop.")
-        self.include_count += 1
-        if len(parents) > limits.MAX_INCLUDE_DEPTH or self.include_count > limits.MAX_INCLUDES:
-            raise keyword.error(
+    def _follow(self, request: Keyword, beside: str, following: list[str], parents: tuple[Path, ...]) -> int:
+        """Read the file that a keyword names, and say how many of the following lines that used."""
+        # Text beside the keyword is the path only if the next line isn't.
+        below = following[0] if following else ""
+        is_below = below.startswith(("'", '"')) or self.references.matches(request, below)
+        is_beside = not is_below and (beside.startswith(("'", '"')) or self.references.matches(request, beside))
+        used = 0 if is_beside else 1
+        if request.name != "INCLUDE" and used < len(following) and FORMAT_ITEM.match(following[used]):
+            used += 1
+        self.file_count += 1
+        if len(parents) > limits.MAX_INCLUDE_DEPTH or self.file_count > limits.MAX_INCLUDES:
+            self.faults = None  # going on would meet the limit again and again
+            raise request.error(
                 f"beyond the limit of {limits.MAX_INCLUDES:,} includes, nested {limits.MAX_INCLUDE_DEPTH} deep."
             )
-        if not self.needs_data:
-            self.close_keyword()
-        self.read(read_text(path), str(path), (*parents, path))
-        if not self.needs_data:
-            self.close_keyword()  # so that the INCLUDE's own '/' is no keyword's data
+        if request.name != "INCLUDE" or not self.splitter.needs_data:
+            self.splitter.close()
+        try:
+            if not (is_beside or below):
+                raise request.error("the file's name is missing.")
+            self._open(request, self.references.resolve(request, beside if is_beside else below), parents)
+        except InputError as error:
+            self.splitter.needs_data = False
+            self._fail(error)
+        if not self.splitter.needs_data:
+            self.splitter.close()  # so that the '/' after the path is no keyword's data
+        return used
+
+    def _open(self, request: Keyword, path: Path, parents: tuple[Path, ...]) -> None:
+        if request.name != "INCLUDE":
+            self._count(path.stat().st_size, str(path))
+            read = binary.grid_keywords if request.name == "GDFILE" else binary.imported_keywords
+            self.splitter.keywords += read(request, path)
+        elif path.resolve() in [parent.resolve() for parent in parents]:
+            raise request.error(f"{path} includes itself. Remove the loop.")
+        else:
+            self.read(read_text(path), str(path), (*parents, path))

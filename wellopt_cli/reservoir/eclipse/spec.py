@@ -19,7 +19,7 @@ class Layout(Enum):
 @dataclass(frozen=True)
 class Spec:
     layout: Layout
-    items: str = ""  # a letter for each item: i a whole number, d a number, s text, u a number or text
+    items: str = ""  # a letter for each item: i a whole number, d a number, s an option, n a name, u any
     sections: tuple[str, ...] = ()  # where the built-in simulator honours it
     harmless: bool = False  # it changes no answer, in any section
 

@@ -1,6 +1,7 @@
 """The values in a keyword's data: numbers, text, repeat counts and defaults. Problems are raised as ValueError."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,7 @@ def parse_records(data: str, types: str, most: int) -> list[list[Any]]:
     """Each record's items, with None where one is defaulted. `types` is as in `Spec.items`; without any, all goes."""
     records: list[list[Any]] = []
     words: list[str | None] = []
-    for word in _WORD.findall(data):
+    for count, word in repeated_words(data):
         if word == "/":
             if types and any(extra is not None for extra in words[len(types) :]):
                 raise ValueError(f"a record has too many items: it takes {len(types)}. Is a '/' missing?")
@@ -67,22 +68,23 @@ def parse_records(data: str, types: str, most: int) -> list[list[Any]]:
             records.append([_item(words[index], kind, index + 1) for index, kind in enumerate(kinds)])
             words = []
             continue
-        count, value = _repeat(word)
+        if count == 0:
+            raise ValueError(f"0*{(word or '')[:40]} repeats a value no times. Remove it.")
         most -= count
         if most < 0:
             raise ValueError("its repeat counts come to more than the limit of values.")
-        words += [value] * count
+        words += [word] * count
     return records
 
 
-def _repeat(word: str) -> tuple[int, str | None]:
-    match = _REPEATED.fullmatch(word)
-    if match is None or (match[2] and not match[1]):
-        return 1, word
-    count = int(match[1][:18] or 1)
-    if count == 0:
-        raise ValueError(f"{word[:40]} repeats a value no times. Remove it.")
-    return count, match[2] or None
+def repeated_words(data: str) -> Iterator[tuple[int, str | None]]:
+    """Each word or '/' with its repeat count. A default is None."""
+    for word in _WORD.findall(data):
+        match = _REPEATED.fullmatch(word) if "*" in word else None
+        if match is None or (match[2] and not match[1]):
+            yield 1, word
+        else:
+            yield int(match[1][:18] or 1), match[2] or None
 
 
 def _item(word: str | None, kind: str, position: int) -> Any:
@@ -92,11 +94,11 @@ def _item(word: str | None, kind: str, position: int) -> Any:
         if not _WHOLE_NUMBER.fullmatch(word):
             raise ValueError(f"item {position}, {word[:40]}, is not a whole number.")
         return int(word)
-    if kind != "s" and _NUMBER.fullmatch(word):
+    if kind not in "sn" and _NUMBER.fullmatch(word):
         number = float(word.translate(_TO_PLAIN_EXPONENT))
         if abs(number) > LARGEST:
             raise ValueError(f"a value is larger than {LARGEST:g}.")
         return number
     if kind == "d":
         raise ValueError(f"item {position}, {word[:40]}, is not a number.")
-    return word.strip("'")
+    return word.strip("'").strip()

@@ -1,5 +1,6 @@
 """The keywords that wellopt knows, gathered from `sections` into sets. Whatever is not declared there is refused."""
 
+from wellopt_cli.reservoir.eclipse import flow_keywords
 from wellopt_cli.reservoir.eclipse.sections import fluids, general, grid, schedule
 from wellopt_cli.reservoir.eclipse.spec import Layout
 
@@ -19,6 +20,7 @@ TRANSMISSIBILITY_ARRAYS = grid.TRANSMISSIBILITY_ARRAYS
 LABEL_ARRAYS = grid.LABEL_ARRAYS
 BOX_EDITS = grid.BOX_EDITS
 UNREAD_EDITS = grid.UNREAD_EDITS
+EDITS = BOX_EDITS | {"OPERATE", "OPERATER", "EQUALREG", "ADDREG", "MULTIREG", "COPYREG", "COPYBOX"}
 STATE_ARRAYS = fluids.STATE_ARRAYS
 TABLE_REGION_ARRAYS = fluids.TABLE_REGION_ARRAYS
 INTEGER_ARRAYS = TABLE_REGION_ARRAYS | LABEL_ARRAYS | {"ACTNUM"}
@@ -44,12 +46,36 @@ HONOURED = {
 
 NEVER = {
     **dict.fromkeys(("LAB", "PVT-M"), "convert the deck to METRIC or FIELD units"),
-    **dict.fromkeys(("GDFILE", "IMPORT"), "export the grid and its properties as text and INCLUDE them"),
     **dict.fromkeys(("RESTART", "LOAD"), "give the initial state with EQUIL or with PRESSURE and SWAT"),
     **dict.fromkeys(("RADIAL", "SPIDER", "CARFIN", "RADFIN", "DUALPORO", "DUALPERM"), "use one Cartesian grid"),
     "PYINPUT": "write the keywords that the script makes into the deck",
 }
 """Wells can't be placed in such a model, whichever simulator runs it. Each has its mend."""
 
-FEATURE = {name: feature for feature, names in (fluids.FEATURES | schedule.FEATURES).items() for name in names.split()}
-"""What some commonly refused keywords stand for."""
+FEATURE = {
+    **flow_keywords.NOT_SIMULATED,
+    **flow_keywords.SIMULATED_BY_PROGRAM,
+    **flow_keywords.SIMULATED,
+    **flow_keywords.by_keyword(fluids.FEATURES | schedule.FEATURES),
+}
+"""What the keywords that may be refused stand for."""
+
+_RECOGNIZED = frozenset(SPECS).union(NEVER, FEATURE)
+
+
+def is_tracer(name: str) -> bool:
+    return name in general.TRACER_KEYWORDS or name.startswith(general.TRACER_PREFIXES)
+
+
+def is_keyword(name: str) -> bool:
+    """Whether wellopt has heard of it, supported or not."""
+    return name in _RECOGNIZED or is_tracer(name) or (name.startswith("FIP") and len(name) > 3)
+
+
+def could_be_array(name: str) -> bool:
+    return name in NUMBER_LISTS or (name not in SPECS and is_keyword(name))
+
+
+def holds_whole_numbers(name: str) -> bool:
+    is_size_or_option = name in HARMLESS and name != "MAPAXES"
+    return is_size_or_option or name.endswith(("NUM", "DIMS")) or name.startswith("FIP")
