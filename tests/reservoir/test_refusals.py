@@ -38,8 +38,6 @@ ONLY_FLOW = [
     ("EQUALS", "several table regions", before("SOLUTION", "REGIONS\nEQUALS\nEQLNUM 2 1 1 /\n/")),
     ("EQUALS", "editing SWL", before("SOLUTION", "EQUALS\nSWL 0.1 /\n/")),
     ("STONE2", "second model", before("SOLUTION", "STONE2")),
-    ("NNC", "this keyword", before("PROPS", "NNC\n1 1 1 3 2 2 5 /\n/")),
-    ("PINCH", "ALL", before("PROPS", "PINCH\n0.1 GAP 1* TOPBOT ALL /")),
     ("EQUIL", "item 9", CLEAN.replace("1 0 0 /", "1 0 5 /")),
 ]
 
@@ -78,7 +76,7 @@ MISTAKES = [
     ("MULTFLT", "name a fault", before("PROPS", "MULTFLT\nF1 0.5 /\n/")),
     ("TOPS", "gaps or overlaps", CLEAN.replace("6*2000", "6*2000 6*2030")),
     ("DX", "own axis", CLEAN.replace("DX\n12*50", "DX\n6*50 6*60")),
-    ("GRIDUNIT", "METRES", before("PROPS", "GRIDUNIT\nFEET /")),
+    ("GRIDUNIT", "METRES", before("PROPS", "GRIDUNIT\nYARDS /")),
     ("SWOF", "column 2", CLEAN.replace("0.006", "0.5", 1)),
     ("PVTO", "DISGAS", CLEAN.replace("DISGAS\n", "")),
     ("EQUIL", "RSVD", CLEAN.replace("1 0 0 /", "0 0 0 /")),
@@ -95,7 +93,7 @@ def test_a_mistake_is_named_with_its_place(keyword, cause, text, tmp_path):
     assert cause in message
 
 
-@pytest.mark.parametrize("addition", ["CARFIN\nL 1 1 1 1 1 1 2 2 2 /", "MULTIREG\nPERMX 2 1 /\n/"])
+@pytest.mark.parametrize("addition", ["CARFIN\nL 1 1 1 1 1 1 2 2 2 /"])
 def test_what_would_misplace_wells_is_refused_for_flow_too(addition, tmp_path):
     assert "even with `simulator: flow`" in refusal(before("PROPS", addition), tmp_path, for_flow=True)
 

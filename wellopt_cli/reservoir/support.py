@@ -1,18 +1,15 @@
 """The allow-list: a keyword that could change the answer is either honoured or refused."""
 
 import difflib
-import re
 
 from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.eclipse import vocabulary
-from wellopt_cli.reservoir.eclipse.cell_arrays import CellArrays, edited_arrays
 from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword
 from wellopt_cli.reservoir.eclipse.tracers import leave_out_tracers
+from wellopt_cli.reservoir.grid.properties import CellProperties
 from wellopt_cli.reservoir.model import Grid
 
 _INERT = vocabulary.HARMLESS | vocabulary.HARMLESS_UNREAD | set(vocabulary.SECTIONS)
-_REGION_ARRAYS = vocabulary.TABLE_REGION_ARRAYS | vocabulary.LABEL_ARRAYS
-_PLACEMENT_ARRAYS = vocabulary.GEOMETRY_ARRAYS | vocabulary.ROCK_ARRAYS
 
 
 def check_is_deck(deck: Deck) -> None:
@@ -38,11 +35,6 @@ def check_model_keywords(deck: Deck) -> None:
         raise deck["FIELD"].error("the deck also says METRIC. Keep one of them.")
     if (count := deck.find("NUMRES")) and count.items(1)[0] != 1:
         raise count.error("several reservoirs in one grid are not supported. Use one set of pillars.")
-    if grid_unit := deck.find("GRIDUNIT"):
-        unit, relative_to = grid_unit.items("METRES", "")
-        expected = "FEET" if "FIELD" in deck else "METRES"
-        if unit.strip()[:4] != expected[:4] or relative_to.strip() == "MAP":
-            raise grid_unit.error(f"export the grid in {expected}, like the rest of the deck, and in its own axes.")
 
 
 def check_keyword(deck: Deck, keyword: Keyword) -> None:
@@ -56,25 +48,16 @@ def check_keyword(deck: Deck, keyword: Keyword) -> None:
         raise keyword.error(keyword.fault)
     if name in vocabulary.NEVER:
         raise keyword.error(f"not supported, even with `simulator: flow`: {vocabulary.NEVER[name]}.")
-    if name in vocabulary.UNREAD_EDITS and _PLACEMENT_ARRAYS.intersection(re.findall(r"\w+", keyword.text.upper())):
-        raise keyword.error(
-            "not supported on the grid's geometry or rock, even with `simulator: flow`, because well indices depend "
-            "on them. Give the resulting arrays, or use EQUALS, ADD, MULTIPLY and COPY."
-        )
     honoured = vocabulary.HONOURED.get(keyword.section, frozenset())
     if name not in honoured:
         _refuse(deck, keyword)
-    elif name in vocabulary.BOX_EDITS:
-        for array in edited_arrays(keyword):
-            if array not in honoured & vocabulary.CELL_ARRAYS and not array.startswith("FIP"):
-                deck.refuse(keyword, f"editing {array} in the {keyword.section} section")
 
 
 def check_single_region(deck: Deck, grid: Grid) -> None:
-    arrays = CellArrays(deck.source, grid.shape)
-    arrays.apply((keyword for keyword in deck.keywords if keyword.section in ("GRID", "REGIONS")), _REGION_ARRAYS)
+    arrays = CellProperties(deck, grid)
+    arrays.read()
     for name in sorted(vocabulary.TABLE_REGION_ARRAYS):
-        if (arrays[name][grid.full_index] != 1).any():
+        if (arrays[name] != 1).any():
             deck.refuse(arrays.origin[name], f"several table regions ({name} other than 1)")
 
 

@@ -6,14 +6,12 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.errors import InputError
-from wellopt_cli.reservoir.eclipse import vocabulary
+from wellopt_cli.reservoir.eclipse import edits, vocabulary
+from wellopt_cli.reservoir.eclipse.edits import Box, Edit, Region
 from wellopt_cli.reservoir.eclipse.keywords import Keyword, Record
 
-Box = tuple[slice, slice, slice]
-"""Along k, j and i."""
-
-_ONE_BY_DEFAULT = vocabulary.MULTIPLIER_ARRAYS | vocabulary.TABLE_REGION_ARRAYS | {"NTG", "ACTNUM", "FIPNUM", "MULTNUM"}
-_OPERATIONS = {"ADD": np.add, "MULTIPLY": np.multiply, "MINVALUE": np.maximum, "MAXVALUE": np.minimum}
+_SIZES = ("DX", "DY", "DZ", "TOPS")
+_FROM_THE_TOP_LAYER = ("PORO", "PERMX", "PERMY", "PERMZ")
 
 
 def edited_arrays(keyword: Keyword) -> list[str]:
@@ -28,6 +26,8 @@ class CellArrays:
         self.shape = shape
         self.values: dict[str, Floats] = {}  # (k, j, i); NaN where the deck gives none
         self.origin: dict[str, Keyword] = {}  # the last keyword to change each
+        self.defaults: dict[str, Floats | float] = {}  # of arrays that the deck has not written
+        self.in_use = np.ones(np.prod(shape), bool)  # the cells that belong to regions
 
     def __contains__(self, name: str) -> bool:
         return name in self.values
@@ -39,80 +39,103 @@ class CellArrays:
     def __setitem__(self, name: str, values: Floats) -> None:
         self.values[name] = np.array(values, dtype=float).reshape(self.shape[::-1])
 
+    def default(self, name: str) -> Floats | float | None:
+        if name in self.defaults:
+            return self.defaults[name]
+        if name in vocabulary.MULTIPLIER_ARRAYS or name == "NTG":
+            return 1.0
+        if edits.is_whole_numbers(name) and name not in ("FLUXNUM", "OPERNUM"):
+            return 1.0
+        return 0.0 if name.startswith("WORK") else None
+
     def checked(self, name: str, cells: Ints, low: float = 0.0, high: float = np.inf) -> Floats:
         """The values in these cells, each of which must be given and in range."""
-        if name not in self and name not in _ONE_BY_DEFAULT:
+        if name not in self and self.default(name) is None:
             raise InputError(f"{self.source}: {name} is missing. Add it to the deck.")
         values = self[name][cells]
-        wrong = np.flatnonzero(~((values >= low) & (values <= high)))
+        wrong = np.flatnonzero(~((values >= low) & (values <= high) & np.isfinite(values)))
         if len(wrong):
             value = values[wrong[0]]
-            cell = tuple(int(index) + 1 for index in np.unravel_index(cells[wrong[0]], self.shape, order="F"))
-            allowed = f"at least {low:g}" if np.isinf(high) else f"from {low:g} to {high:g}"
+            allowed = f"from {low:g} to {high:g}" if high < np.inf else f"at least {low:g}"
+            allowed = allowed if low > -np.inf else "a number"
             problem = "has no value" if np.isnan(value) else f"is {value:g}"
-            raise self.origin[name].error(f"{name} {problem} in cell {cell}. It must be {allowed}.")
+            raise self.error(name, f"{name} {problem} in cell {self.place(cells[wrong[0]])}. It must be {allowed}.")
         return values
+
+    def error(self, name: str, problem: str) -> InputError:
+        """At the last keyword to change the array."""
+        return self.origin[name].error(problem) if name in self.origin else InputError(f"{self.source}: {problem}")
+
+    def place(self, cell: int) -> tuple[int, ...]:
+        """Its i, j and k, as a deck counts them."""
+        return tuple(int(index) + 1 for index in np.unravel_index(cell, self.shape, order="F"))
 
     def apply(self, section: Iterable[Keyword], names: Collection[str] = vocabulary.CELL_ARRAYS) -> None:
         """Carry out one section's keywords on the arrays with these names."""
-        whole = self.box(Keyword("BOX"), [])
-        box = whole
-        for keyword in section:
-            if keyword.name == "BOX":
-                box = self.box(keyword, keyword.items(*[None] * 6))
-            elif keyword.name == "ENDBOX":
-                box = whole
-            elif keyword.name in names:
-                self._assign(keyword, box)
-            elif keyword.name in vocabulary.BOX_EDITS:
-                record_box = box
-                for record in keyword.records:
-                    if any(bound is not None for bound in record[2:8]):
-                        record_box = self.box(keyword, record[2:8])
-                    self._edit(keyword, record, record_box, names)
+        for edit in edits.read_edits(section, self.shape):
+            if edit.target in names:
+                self.carry_out(edit)
 
     def box(self, keyword: Keyword, bounds: Record) -> Box:
-        nx, ny, nz = self.shape
-        i1, i2, j1, j2, k1, k2 = keyword.fill(bounds, 1, nx, 1, ny, 1, nz)
-        if not (1 <= i1 <= i2 <= nx and 1 <= j1 <= j2 <= ny and 1 <= k1 <= k2 <= nz):
+        return edits.read_box(keyword, bounds, self.shape)
+
+    def carry_out(self, edit: Edit) -> None:
+        for name in edit.inputs:
+            if name not in self and self.default(name) is None:
+                raise edit.keyword.error(f"{name} has no values yet. Give them before this keyword.")
+        where = self.cells_of(edit)
+        target = self.values[edit.target] = self._array(edit.target)
+        self.origin[edit.target] = edit.keyword
+        if edit.operation == edits.LISTED:
+            self._assign(edit.keyword, target, where)
+        elif edit.operation == edits.CONSTANT:
+            target[where] = edit.a
+        else:
+            source = self._array(edit.source)[edit.source_box or where]
+            with np.errstate(all="ignore"):  # what is no number is refused once it is known to be in an active cell
+                result = edits.OPERATIONS[edit.operation](target[where], source, edit.a, edit.b)
+            target[where] = np.trunc(result) if edits.is_whole_numbers(edit.target) else result
+
+    def cells_of(self, edit: Edit) -> tuple[slice | Ints, ...]:
+        """An index into an array of `values`."""
+        if not isinstance(edit.where, Region):
+            return edit.where
+        return np.unravel_index(self.region(edit.keyword, edit.where), self.shape[::-1])
+
+    def region(self, keyword: Keyword, region: Region) -> Ints:
+        """Its cells, numbered in the full grid."""
+        cells = np.flatnonzero(self.in_use)
+        return cells[self.region_numbers(keyword, region.array, cells) == region.number]
+
+    def region_numbers(self, keyword: Keyword, name: str, cells: Ints) -> Ints:
+        if not edits.is_whole_numbers(name) or (name not in self and name != "MULTNUM"):
             raise keyword.error(
-                f"the box {i1} {i2} {j1} {j2} {k1} {k2} is reversed or reaches outside the {nx} x {ny} x {nz} grid."
+                f"its regions are those of {name}, which the deck has not given. Add {name} before it, or name another "
+                "set of regions in each record."
             )
-        return slice(k1 - 1, k2), slice(j1 - 1, j2), slice(i1 - 1, i2)
+        return self.checked(name, cells, low=-np.inf).astype(np.int64)
 
     def _array(self, name: str) -> Floats:
-        return (
-            self.values[name] if name in self else np.full(self.shape[::-1], 1.0 if name in _ONE_BY_DEFAULT else np.nan)
-        )
+        if name in self:
+            return self.values[name]
+        default = self.default(name)
+        return np.full(np.prod(self.shape), np.nan if default is None else default, float).reshape(self.shape[::-1])
 
-    def _writable(self, name: str, keyword: Keyword, box: Box) -> Floats:
-        self.values[name], self.origin[name] = self._array(name), keyword
-        return self.values[name][box]
-
-    def _assign(self, keyword: Keyword, box: Box) -> None:
-        target, numbers = self._writable(keyword.name, keyword, box), keyword.numbers
+    def _assign(self, keyword: Keyword, array: Floats, box: tuple[slice | Ints, ...]) -> None:
+        """A defaulted value leaves its cell as it was."""
+        target, numbers = array[box], keyword.numbers
         layer = target[0].size
-        if keyword.name in ("DX", "DY", "DZ", "TOPS") and layer <= len(numbers) < target.size:
+        if keyword.name in _SIZES and layer <= len(numbers) < target.size:
             # The layers left out repeat the sizes above them; their tops follow from the thicknesses.
             filler = np.full(layer, np.nan) if keyword.name == "TOPS" else numbers[-layer:]
             numbers = np.concatenate([numbers, np.resize(filler, target.size - len(numbers))])
         if len(numbers) != target.size:
             raise keyword.error(f"has {len(numbers):,} values, but needs one for each of {target.size:,} cells.")
         numbers = numbers.reshape(target.shape)
+        if edits.is_whole_numbers(keyword.name) and (numbers % 1 > 0).any():
+            raise keyword.error(f"{numbers[numbers % 1 > 0][0]:g} is not a whole number.")
         np.copyto(target, numbers, where=~np.isnan(numbers))
-
-    def _edit(self, keyword: Keyword, record: Record, box: Box, names: Collection[str]) -> None:
-        first, second = keyword.fill(record, ..., ...)
-        read = first.strip()
-        written = second.strip() if keyword.name == "COPY" else read
-        if written not in names:
-            return
-        if keyword.name != "EQUALS" and read not in self and read not in _ONE_BY_DEFAULT:
-            raise keyword.error(f"{read} has no values yet. Give them before this keyword.")
-        target = self._writable(written, keyword, box)
-        if keyword.name == "EQUALS":
-            target[...] = second
-        elif keyword.name == "COPY":
-            target[...] = self._array(read)[box]
-        else:
-            _OPERATIONS[keyword.name](target, second, out=target)
+        if keyword.name in _FROM_THE_TOP_LAYER and isinstance(box[0], slice) and box[0].start == 0:
+            # Cells without a value take the top layer's. In the box itself Flow does that only for PERMX.
+            below = array[:, box[1], box[2]][0 if keyword.name == "PERMX" else box[0].stop :]
+            np.copyto(below, numbers[0], where=np.isnan(below))
