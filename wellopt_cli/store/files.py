@@ -2,12 +2,16 @@
 
 import contextlib
 import os
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from wellopt_cli.errors import InputError, WelloptError
 
 FORMAT_VERSION = 1
+
+# On Windows a virus scanner, or a command that reads a file, keeps it from being replaced for a moment.
+_SECONDS_BETWEEN_TRIES = (0.01, 0.04, 0.15, 0.4, 1.4)
 
 
 class DamagedFile(InputError):
@@ -16,6 +20,10 @@ class DamagedFile(InputError):
     def __init__(self, path: Path, cause: object) -> None:
         super().__init__(f"{path} is damaged ({cause}). Restore it from a copy, or run again with --fresh.")
         self.path = path
+
+
+class FileInUse(WelloptError):
+    """A file that the system does not let us write."""
 
 
 def check_format(version: object, path: Path) -> None:
@@ -43,8 +51,10 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise WelloptError(
-            f"Cannot write {path}: {error.strerror or error}. "
+        refused = isinstance(error, PermissionError)
+        hint = " If it, or a file in it, is open in another program, close that." * refused
+        raise (FileInUse if refused else WelloptError)(
+            f"Cannot write {path}: {error.strerror or error}.{hint} "
             "What was saved before is intact: mend this and give the same command again."
         ) from error
 
@@ -61,8 +71,18 @@ def write_atomic(path: Path, content: bytes | str, *, durable: bool = False, kee
                     file.flush()
                     os.fsync(file.fileno())
             if keep_as is not None and path.exists():
-                path.replace(keep_as)
-            partial.replace(path)
+                _replace(path, keep_as)
+            _replace(partial, path)
         finally:
             with contextlib.suppress(OSError):
                 partial.unlink(missing_ok=True)
+
+
+def _replace(source: Path, target: Path) -> None:
+    for pause in _SECONDS_BETWEEN_TRIES:
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    source.replace(target)

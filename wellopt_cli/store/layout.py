@@ -1,6 +1,7 @@
 """Where things are in a results folder."""
 
 import re
+import sys
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -25,6 +26,7 @@ LOCK = f"{LOCAL}/lock"
 SET_ASIDE = "_set_aside"
 
 _FOLDER_NAME = re.compile(r"[^\W_][\w.+ -]{0,99}(?<![. ])")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
 
 
 def check_name(name: str) -> str:
@@ -34,6 +36,8 @@ def check_name(name: str) -> str:
             f"{name!r} cannot name a results folder. Start with a letter or digit, "
             "and use at most 100 letters, digits, spaces and the signs _ . + -"
         )
+    if sys.platform == "win32" and _WINDOWS_DEVICE.fullmatch(name):
+        raise InputError(f"{name!r} cannot name a results folder, since Windows keeps that name for a device")
     return name
 
 
@@ -52,7 +56,8 @@ def natural_order(text: str) -> list[int | str]:
 
 def find_run_folders(folder: Path) -> list[Path]:
     """The runs in a results folder, an experiment's folder or a run's. Results set aside are passed over."""
-    found = (path.parent for pattern in (RECORD, f"*/{RECORD}", f"*/*/{RECORD}") for path in folder.glob(pattern))
+    found = [path.parent for pattern in (RECORD, f"*/{RECORD}", f"*/*/{RECORD}") for path in folder.glob(pattern)]
+    found = [path for path in found if path.parent != folder / LOCAL or folder not in found]  # a run's own backups
     return sorted(found, key=lambda path: natural_order(path.as_posix()))
 
 
@@ -83,4 +88,4 @@ def _ignore_in_git(folder: Path) -> None:
     if not (folder / ".gitignore").exists():
         with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
-            (folder / ".gitignore").write_text("*\n")
+            (folder / ".gitignore").write_bytes(b"*\n")

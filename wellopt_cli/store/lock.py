@@ -1,6 +1,5 @@
 """One process at a time on a run. The system drops the lock when its holder dies, so it is never stale."""
 
-import errno
 import os
 import sys
 from pathlib import Path
@@ -21,7 +20,7 @@ class RunBusy(InputError):
 
 
 class RunLock:
-    """Taken when made."""
+    """Taken when made. It is not `exclusive` on a file system without locks."""
 
     def __init__(self, path: Path, run_folder: Path) -> None:
         self._path = path.resolve()
@@ -29,9 +28,14 @@ class RunLock:
             raise RunBusy(run_folder)
         with writing(path):
             self._descriptor: int | None = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-        if not _try_lock(self._descriptor):
+        self.exclusive = True
+        try:
+            _lock(self._descriptor)
+        except (BlockingIOError, PermissionError):
             os.close(self._descriptor)
-            raise RunBusy(run_folder)
+            raise RunBusy(run_folder) from None
+        except (OSError, ImportError):  # some cluster file systems have no locks; refusing to run there would be worse
+            self.exclusive = False
         _held.add(self._path)
 
     def release(self) -> None:
@@ -40,18 +44,22 @@ class RunLock:
             self._descriptor = None
             _held.discard(self._path)
 
+    close = release
 
-def _try_lock(descriptor: int) -> bool:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
 
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
+def no_locks_message(folder: Path) -> str:
+    return (
+        f"The file system of {folder} has no locks, so nothing stops a second wellopt process from spoiling these "
+        "runs. Start only one at a time on this folder."
+    )
 
-            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        # Some cluster file systems have no locks at all; refusing to run there would be worse.
-        return error.errno not in (errno.EACCES, errno.EAGAIN)
-    return True
+
+def _lock(descriptor: int) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -8,12 +8,13 @@ from pathlib import Path
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
 from wellopt_cli.store import layout
-from wellopt_cli.store.archive import read_archive
+from wellopt_cli.store.archive import read_archive, unpack
 from wellopt_cli.store.files import DamagedFile, check_format, reading
 from wellopt_cli.store.history import parse_history
 from wellopt_cli.store.maps import Maps
 from wellopt_cli.store.readable import parse_rates
 from wellopt_cli.store.records import HistoryRow, RunRecord, Solution
+from wellopt_cli.store.views import newest, read_view
 
 START, BEST = "start", "best"
 
@@ -31,12 +32,12 @@ class StoredRun:
     @classmethod
     def open(cls, folder: Path) -> "StoredRun":
         path = folder / layout.RECORD
-        if not path.is_file():
+        if not newest(folder, layout.RECORD).is_file():
             inside = layout.find_run_folders(folder)
             hint = f"Name one of the runs in it, such as {inside[0]}." if inside else "`wellopt run` makes one."
             raise InputError(f"{folder} is not a run's folder: it has no {layout.RECORD}. {hint}")
         with reading(path):
-            tree = json.loads(path.read_bytes())
+            tree = json.loads(read_view(folder, layout.RECORD))
             check_format(tree.get("format_version"), path)
             return cls(folder, RunRecord.from_tree(tree))
 
@@ -44,7 +45,7 @@ class StoredRun:
     def history(self) -> list[HistoryRow]:
         path = self.folder / layout.HISTORY
         with reading(path):
-            rows = parse_history(path.read_text(encoding="utf-8-sig"), path)
+            rows = parse_history(self._text(layout.HISTORY), path)
         if self.record.status == "finished" and (rows[-1].simulations if rows else 0) != self.record.simulations:
             raise DamagedFile(path, f"it does not end at the run's {self.record.simulations:,} simulations")
         return rows
@@ -52,25 +53,25 @@ class StoredRun:
     @cached_property
     def solutions(self) -> dict[str, Solution]:
         """Whichever of START, `stage_solution(n)` and BEST exist so far. Their production is in well_rates.csv."""
-        path = self.folder / layout.SOLUTIONS
+        path = newest(self.folder, layout.SOLUTIONS)
         if not path.exists():
             return {}
         with reading(path):
-            trees = read_archive(path)
+            trees = unpack(read_view(self.folder, layout.SOLUTIONS), path)
             return {name: Solution.from_tree(trees[t] if isinstance(t, str) else t) for name, t in trees.items()}
 
     @cached_property
     def well_rates(self) -> dict[tuple[str, str], Floats]:
         """The best plan's, as `parse_rates` gives them. Empty if there are none yet."""
-        path = self.folder / layout.WELL_RATES
+        path = newest(self.folder, layout.WELL_RATES)
         with reading(path):
-            return parse_rates(path.read_text(encoding="utf-8-sig")) if path.exists() else {}
+            return parse_rates(self._text(layout.WELL_RATES)) if path.exists() else {}
 
     @cached_property
     def maps(self) -> Maps | None:
-        path = self.folder / layout.MAPS
+        path = newest(self.folder, layout.MAPS)
         with reading(path):
-            return Maps.from_tree(read_archive(path)) if path.exists() else None
+            return Maps.from_tree(unpack(read_view(self.folder, layout.MAPS), path)) if path.exists() else None
 
     def failed_simulations(self) -> list[int]:
         """The numbers of the failed simulations whose plans are kept."""
@@ -85,3 +86,6 @@ class StoredRun:
         with reading(path):
             tree = read_archive(path)
             return Solution.from_tree(tree["solution"]), tree["reason"]
+
+    def _text(self, name: str) -> str:
+        return read_view(self.folder, name).decode("utf-8-sig").replace("\r\n", "\n").replace("\r", "\n")

@@ -7,7 +7,7 @@ from types import UnionType
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args, get_origin
 
 from wellopt_cli.simulators.protocol import Production, Work
-from wellopt_cli.wells.plan import Plan, Well
+from wellopt_cli.wells.plan import GroupLimit, Plan, Rework, Well
 
 Status: TypeAlias = Literal["running", "paused", "finished", "failed"]
 UnitSystem: TypeAlias = Literal["FIELD", "METRIC"]
@@ -29,6 +29,17 @@ class StageRecord:
     best_npv: float | None
     stop_reason: str = ""
     key: str = ""  # equal in runs that computed this stage, and all before it, alike
+
+
+@dataclass
+class Revaluation:
+    """An upgrade in the middle of a run. NPVs up to this count of simulations are of this model and simulator."""
+
+    simulations: int
+    model_hash: str
+    engine_version: int | str
+    best_npv_before: float | None
+    best_npv_after: float | None
 
 
 @dataclass
@@ -58,17 +69,22 @@ class RunRecord:
     seconds: float = 0.0
     stages: list[StageRecord] = field(default_factory=list)
     package_version: str = field(default_factory=package_version)
+    deck_hash: str = ""  # of the words in the model's files; the first release stored none
+    revaluations: list[Revaluation] = field(default_factory=list)
 
     def to_tree(self) -> dict[str, Any]:
-        return _members(self) | {"stages": [asdict(stage) for stage in self.stages]}
+        return _members(self) | {name: [asdict(part) for part in getattr(self, name)] for name in _PARTS}
 
     @classmethod
     def from_tree(cls, tree: Mapping[str, Any]) -> "RunRecord":
-        stages = [StageRecord(**_known(StageRecord, stage)) for stage in tree.get("stages", [])]
-        record = cls(**_known(cls, {**tree, "stages": stages}))
-        for part in (record, *stages):
+        parts = {name: [kind(**_known(kind, part)) for part in tree.get(name, [])] for name, kind in _PARTS.items()}
+        record = cls(**_known(cls, {**tree, **parts}))
+        for part in (record, *record.stages, *record.revaluations):
             _check_types(part)
         return record
+
+
+_PARTS: dict[str, Any] = {"stages": StageRecord, "revaluations": Revaluation}
 
 
 class HistoryRow(NamedTuple):
@@ -100,20 +116,30 @@ class Solution:
                 "mean_pressure": self.production.mean_pressure,
                 "work": asdict(self.production.work),
             }
-        plan = _members(self.plan) | {"wells": [_members(well) for well in self.plan.wells]}
+        wells = [_members(well) | {"reworks": list(map(_members, well.reworks))} for well in self.plan.wells]
+        plan = _members(self.plan) | {"wells": wells, "group_limits": list(map(_members, self.plan.group_limits))}
         return _members(self) | {"plan": plan, "production": production}
 
     @classmethod
     def from_tree(cls, tree: Mapping[str, Any]) -> "Solution":
-        wells = tuple(Well(**_known(Well, well)) for well in tree["plan"]["wells"])
         made = tree["production"]
         return cls(
-            plan=Plan(**_known(Plan, {**tree["plan"], "wells": wells})),
+            plan=_plan(tree["plan"]),
             npv=tree["npv"],
             variables=tree["variables"],
             production=made and Production(made["volumes"], made["mean_pressure"], Work(**_known(Work, made["work"]))),
             realization_npvs=tuple(tree["realization_npvs"]),
         )
+
+
+def _plan(tree: Mapping[str, Any]) -> Plan:
+    wells = []
+    for well in tree["wells"]:
+        reworks = tuple(Rework(**_known(Rework, rework)) for rework in well.get("reworks", ()))
+        wells.append(Well(**_known(Well, {**well, "reworks": reworks})))
+    limits = [{**limit, "wells": tuple(limit["wells"])} for limit in tree.get("group_limits", ())]
+    group_limits = tuple(GroupLimit(**_known(GroupLimit, limit)) for limit in limits)
+    return Plan(**_known(Plan, {**tree, "wells": tuple(wells), "group_limits": group_limits}))
 
 
 def _members(instance: Any) -> dict[str, Any]:

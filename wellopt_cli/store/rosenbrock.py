@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from wellopt_cli.store.files import FORMAT_VERSION, check_format, reading, write_atomic, writing
 from wellopt_cli.store.layout import SET_ASIDE
+from wellopt_cli.store.views import newest, write_view
 
 SETTINGS = "study.json"
 RUNS = "runs.csv"
@@ -39,7 +40,7 @@ def write_settings(folder: Path, settings: Mapping[str, Any], package_version: s
 
 
 def read_runs(folder: Path) -> list[Reading]:
-    path = folder / RUNS
+    path = newest(folder, RUNS)
     if not path.exists():
         return []
     readings = []
@@ -57,7 +58,7 @@ def write_runs(folder: Path, readings: Iterable[Reading]) -> None:
 
 def write_csv(path: Path, columns: Iterable[str], rows: Iterable[Iterable[float]]) -> None:
     lines = [("format", *columns), *((FORMAT_VERSION, *row) for row in rows)]
-    write_atomic(path, "".join(",".join(map(str, line)) + "\n" for line in lines))
+    write_view(path.parent, path.name, "".join(",".join(map(str, line)) + "\n" for line in lines))
 
 
 def set_study_aside(folder: Path) -> Path:
@@ -65,10 +66,13 @@ def set_study_aside(folder: Path) -> Path:
     attic = folder.parent / SET_ASIDE
     with writing(attic):
         attic.mkdir(exist_ok=True)
-        (attic / ".gitignore").write_text("*\n")
+        (attic / ".gitignore").write_bytes(b"*\n")
         target = Path(tempfile.mkdtemp(prefix=f"{folder.name}-{datetime.now(UTC):%Y%m%d-%H%M%S}-", dir=attic))
         # The settings go last, so that an interruption never leaves readings without them.
         for path in sorted(folder.iterdir(), key=lambda path: path.name == SETTINGS):
             if path.is_file():
+                waiting = newest(folder, path.name)
                 path.rename(target / path.name)
+                if waiting != path:
+                    waiting.replace(target / path.name)
     return target

@@ -3,7 +3,7 @@
 import json
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.store import layout
+from wellopt_cli.store import layout, views
 from wellopt_cli.store.archive import pack, read_archive, unpack
 from wellopt_cli.store.files import FORMAT_VERSION, DamagedFile, reading, write_atomic, writing
 from wellopt_cli.store.history import HEADER, history_line, parse_history
@@ -28,8 +28,11 @@ _SECONDS_BETWEEN_PLANS = 10.0  # writing a plan out costs more than all the rest
 class RunWriter:
     """Holds a run's lock until closed. Change `record`, call `append` and `keep`, and then `save` all of it at once."""
 
-    def __init__(self, folder: Path, record: RunRecord, reservoir: Reservoir) -> None:
+    def __init__(
+        self, folder: Path, record: RunRecord, reservoir: Reservoir, notify: Callable[[str], None] = lambda _: None
+    ) -> None:
         self._lock = layout.lock_run(folder)
+        self.locked = self._lock.exclusive
         self.folder = folder
         self.record = record
         self.history: list[HistoryRow] = []
@@ -43,6 +46,9 @@ class RunWriter:
         self._evaluation_bytes = 0
         self._plans_changed = True
         self._plans_written = -math.inf
+        self._notify = notify
+        self._in_use: list[Path] = []
+        self._held = False
 
     def __enter__(self) -> "RunWriter":
         return self
@@ -87,11 +93,20 @@ class RunWriter:
             oil = solution.production.final_oil_saturation if solution.production else None
             self._remaining_oil = None if oil is None else column_means(self._reservoir.grid, oil)
 
+    def forget(self, name: str) -> Solution:
+        del self._packed[name]
+        self._plans_changed = True
+        return self.solutions.pop(name)
+
     def keep_failure(self, simulation: int, solution: Solution, reason: str) -> None:
         """Keep a failed plan for `wellopt export --failed`, under the simulation's number in this run."""
         folder = self.folder / layout.FAILURES
         if sum(1 for _ in folder.glob("*.zip")) < MAX_FAILURES_KEPT:
             write_atomic(folder / f"{simulation}.zip", pack({"solution": solution.to_tree(), "reason": reason}))
+
+    def hold(self) -> None:
+        """Publish nothing until the next `save`."""
+        self._held = True
 
     def save(self, state: Any) -> None:
         """Commit everything, with the JSON values and arrays that `resume` is to return."""
@@ -106,18 +121,25 @@ class RunWriter:
         }
         previous = self.folder / layout.PREVIOUS_CHECKPOINT
         write_atomic(self.folder / layout.CHECKPOINT, pack(checkpoint), durable=True, keep_as=previous)
+        self._held = False
         self.publish()
 
     def publish(self) -> None:
         """Write the views. run.json goes last, so that a run never reads as finished while a file is missing."""
+        if self._held:
+            return
         stopped = self.record.status != "running"
         due = stopped or time.monotonic() - self._plans_written > _SECONDS_BETWEEN_PLANS
         if self._plans_changed and self.solutions and due:
             for name, content in self._plan_files().items():
-                write_atomic(self.folder / name, content, durable=stopped)
+                views.write_view(self.folder, name, content, durable=stopped)
             self._plans_changed, self._plans_written = False, time.monotonic()
-        write_atomic(self.folder / layout.HISTORY, self._history_text, durable=stopped)
-        write_atomic(self.folder / layout.RECORD, self._record_json(), durable=stopped)
+        views.write_view(self.folder, layout.HISTORY, self._history_text, durable=stopped)
+        views.write_view(self.folder, layout.RECORD, self._record_json(), durable=stopped)
+        known, self._in_use = self._in_use, views.catch_up(self.folder)
+        for path in self._in_use:
+            if path not in known:
+                self._notify(views.in_use_message(path))
 
     def _restore(self, checkpoint: dict[str, Any], path: Path) -> Any:
         record = RunRecord.from_tree(checkpoint["record"])
@@ -126,15 +148,14 @@ class RunWriter:
         solutions = {name: Solution.from_tree(unpack(data.tobytes(), path)) for name, data in packed.items()}
         self.record, self.history, self.solutions, self._packed = record, history, solutions, packed
         self._history_text, self._remaining_oil = checkpoint["history"], checkpoint["remaining_oil"]
-        log = self.folder / layout.EVALUATIONS
+        log = views.newest(self.folder, layout.EVALUATIONS)
         if log.exists() and 0 < checkpoint["evaluation_bytes"] <= log.stat().st_size:
             self._evaluations, self._evaluation_bytes = [], checkpoint["evaluation_bytes"]
         return checkpoint["state"]
 
     def _write_evaluations(self) -> None:
         """The log is appended to, after cutting off whatever the last checkpoint doesn't count."""
-        path = self.folder / layout.EVALUATIONS
-        with writing(path), path.open("ab") as log:
+        with writing(self.folder / layout.EVALUATIONS), views.open_to_append(self.folder, layout.EVALUATIONS) as log:
             log.truncate(self._evaluation_bytes)
             added = log.write("".join(self._evaluations).encode())
         self._evaluations = []
