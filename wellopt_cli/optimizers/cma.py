@@ -75,7 +75,7 @@ class CmaEs:
         self.restarts = 0
         self.stop_reason: str | None = None
         self._seed = seed
-        self._first_covariance = np.eye(space.dimension) if covariance is None else covariance
+        self._first_covariance = covariance
         self._root_of = CholeskyRoot if settings.cholesky else SymmetricRoot
         self._candidates: Floats | None = None
         self._begin()
@@ -83,7 +83,8 @@ class CmaEs:
     def _begin(self) -> None:
         self.mean: Floats = np.array(self.space.start, dtype=float)
         self.sigma = float(self.settings.sigma)
-        self.covariance: Floats = np.array(self._first_covariance, dtype=float)
+        first = self._first_covariance
+        self.covariance: Floats = np.eye(self.space.dimension) if first is None else np.array(first, dtype=float)
         self._path: Floats = np.zeros(self.space.dimension)
         self._sigma_path: Floats = np.zeros(self.space.dimension)
         self._root = self._root_of(self.covariance)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wellopt_cli.arrays import Floats
+from wellopt_cli.optimizers.blocks import Matrix, as_blocks
 from wellopt_cli.optimizers.protocol import Seed, random_stream, read_results
 from wellopt_cli.optimizers.space import SearchSpace
 
@@ -27,7 +28,7 @@ class EnOptSettings:
     max_trials: int = 3  # steps tried along one direction, each half the last
 
 
-def ascent_direction(members: Floats, values: Floats, correlation: Floats) -> Floats:
+def ascent_direction(members: Floats, values: Floats, correlation: Matrix) -> Floats:
     """The cross-covariance of variables and values, smoothed by the correlation matrix."""
     cross_covariance = (values - values.mean()) @ (members - members.mean(axis=0)) / (len(values) - 1)
     return correlation @ cross_covariance
@@ -44,7 +45,7 @@ class EnOpt:
         space: SearchSpace,
         settings: EnOptSettings,
         seed: Seed,
-        correlation: Floats,
+        correlation: Matrix,
         start_value: float | None = None,
     ) -> None:
         if settings.ensemble < 2:
@@ -59,7 +60,7 @@ class EnOpt:
         self._seed = seed
         self._correlation = correlation
         self._range = space.upper - space.lower
-        self._root = self._range[:, None] * np.linalg.cholesky(correlation)
+        self._root = as_blocks(correlation).cholesky().scale_rows(self._range)
         self._step = settings.step
         self._trial = 0  # 0 while the ensemble is out
         self._direction: Floats = np.zeros(space.dimension)

@@ -6,6 +6,7 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.compiled import cached_njit
+from wellopt_cli.optimizers.blocks import Matrix, as_blocks
 from wellopt_cli.optimizers.space import LinearConstraints
 
 BURN_IN_SWEEPS = 20
@@ -14,7 +15,7 @@ LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
 def sample_truncated_normal(
-    mean: Floats, root: Floats, constraints: LinearConstraints, count: int, random: np.random.Generator
+    mean: Floats, root: Matrix, constraints: LinearConstraints, count: int, random: np.random.Generator
 ) -> Floats:
     """Rows from N(mean, root root^T) that satisfy the constraints. The mean itself need not."""
     # With x = mean + root z the components of z are independent, but for the constraints (Eqs. 5.59 to 5.64).
@@ -22,11 +23,11 @@ def sample_truncated_normal(
     start = _chain_start(mean, root, constraints)
     slack = constraints.limit - constraints.matrix @ start
     uniforms = random.random((BURN_IN_SWEEPS + count * SWEEPS_PER_SAMPLE, len(mean)))
-    chain = _run_chain(np.linalg.solve(root, start - mean), columns, slack, uniforms)
+    chain = _run_chain(as_blocks(root).solve(start - mean), columns, slack, uniforms)
     return mean + chain[BURN_IN_SWEEPS + SWEEPS_PER_SAMPLE - 1 :: SWEEPS_PER_SAMPLE] @ root.T
 
 
-def _chain_start(mean: Floats, root: Floats, constraints: LinearConstraints) -> Floats:
+def _chain_start(mean: Floats, root: Matrix, constraints: LinearConstraints) -> Floats:
     """A point near the mean and strictly inside: from a sharp corner, no move along an axis is feasible."""
     inward = np.where(constraints.matrix.any(axis=0), constraints.interior - mean, 0.0)
     slack = constraints.limit - constraints.matrix @ mean

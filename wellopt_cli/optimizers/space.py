@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wellopt_cli.arrays import Floats
+from wellopt_cli.optimizers.blocks import Matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class SearchSpace:
     def dimension(self) -> int:
         return len(self.start)
 
-    def sample(self, mean: Floats, root: Floats, scale: float, count: int, random: np.random.Generator) -> Floats:
+    def sample(self, mean: Floats, root: Matrix, scale: float, count: int, random: np.random.Generator) -> Floats:
         """Rows from N(mean, scale^2 root root^T), truncated to the constraints and then clipped to the bounds."""
         if self.constraints is None:
             points: Floats = mean + scale * (random.standard_normal((count, self.dimension)) @ root.T)
