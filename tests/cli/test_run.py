@@ -56,7 +56,6 @@ def test_bad_options(tmp_path, monkeypatch, wellopt, toy, arguments, phrase):
 
 
 def test_live_progress_shows_the_best_npv_the_speed_and_the_time_left(tmp_path, monkeypatch, toy):
-    pytest.importorskip("opm")
     monkeypatch.setattr(runner, "_SECONDS_BETWEEN_REPORTS", 0)
     screen = io.StringIO()
     display = ProgressDisplay(Console(file=screen, force_interactive=True, force_terminal=True, width=150, _environ={}))

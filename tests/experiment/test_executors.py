@@ -1,5 +1,6 @@
 """Where simulations run, and what fails there, never changes the rest of a run."""
 
+import itertools
 import os
 import signal
 import socket
@@ -7,13 +8,21 @@ import threading
 
 import pytest
 
-from tests.support.experiments import ROOT, SEQUENTIAL, Messages, ToySimulator, histories, run, wait_until, write_config
+from tests.support.experiments import (
+    ROOT,
+    SEQUENTIAL,
+    Messages,
+    ToySimulator,
+    histories,
+    run,
+    start_command,
+    wait_until,
+    write_config,
+)
 from tests.support.reservoirs import box_deck, box_reservoir
 from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.simulators.flow.backends import find_backend
 from wellopt_cli.store.reader import StoredRun
-
-pytest.importorskip("opm")
 
 
 @pytest.fixture
@@ -64,6 +73,17 @@ def test_an_error_in_a_worker_stops_the_command(tmp_path, monkeypatch, toy, conf
     monkeypatch.setattr(ToySimulator, "_production", lambda self, plan: 1 / 0)
     with pytest.raises(WelloptError, match="ZeroDivisionError"):
         run(config, out=tmp_path, workers=2)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_lack_of_memory_gives_advice_and_loses_nothing(tmp_path, monkeypatch, wellopt, config, expected, workers):
+    run(config, out=tmp_path / "out", max_sims=20)
+    with monkeypatch.context() as patch:
+        patch.setattr(ToySimulator, "_production", lambda self, plan: bytearray(2**60))
+        code, _, message = wellopt("run", config, "--out", tmp_path / "out", "--workers", workers)
+    assert code == 1 and "Out of memory" in message and "Traceback" not in message
+    run(config, out=tmp_path / "out")
+    assert histories(tmp_path / "out") == expected
 
 
 def test_failed_simulations_are_counted_shown_and_kept(tmp_path, wellopt, toy, config):
@@ -130,6 +150,22 @@ def test_dask_gives_the_local_result_also_when_a_worker_is_killed(tmp_path, toy,
     run(config, out=tmp_path / "killed", workers=None, scheduler=cluster.scheduler_address)
     killer.join()
     assert histories(tmp_path / "killed") == expected
+
+
+def test_a_killed_run_leaves_nothing_on_the_cluster(tmp_path, toy, config, cluster):
+    def left():
+        with cluster.get_client() as client:
+            on_workers = client.run(lambda dask_worker: list(dask_worker.plugins)).values()
+        names = [*cluster.scheduler.plugins, *cluster.scheduler.worker_plugins, *itertools.chain(*on_workers)]
+        return [name for name in names if name.startswith("wellopt")]
+
+    toy.instruct(delay=0.05)
+    process = start_command("run", config, "--out", tmp_path, "--scheduler", cluster.scheduler_address)
+    wait_until(lambda: toy.simulations > 0)
+    assert left()
+    process.kill()
+    process.communicate(timeout=60)
+    wait_until(lambda: not left(), seconds=30)
 
 
 def test_a_scheduler_that_does_not_answer(tmp_path, monkeypatch, toy, config):

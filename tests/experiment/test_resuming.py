@@ -9,10 +9,7 @@ import pytest
 from tests.support.experiments import Messages, histories, run, start_command, wait_until, write_config
 from tests.support.reservoirs import box_deck
 from wellopt_cli.errors import InputError, WelloptError
-from wellopt_cli.experiment import setup
 from wellopt_cli.store.reader import StoredRun
-
-pytest.importorskip("opm")
 
 STAGES = [
     {"variables": "placement", "iterations": 4},
@@ -164,19 +161,16 @@ def test_a_complete_run_is_known_from_its_small_files_wherever_they_are_moved(tm
     [
         ("config", "economics.oil_price was 70 $/STB, now 60 $/STB"),
         ("model", "the model's data changed"),
-        ("engine", "the simulator's version was toy, now 2"),
     ],
 )
-def test_a_change_never_mixes_with_old_results(tmp_path, monkeypatch, wellopt, toy, config, out, change, phrase):
+def test_a_change_never_mixes_with_old_results(tmp_path, wellopt, toy, config, out, change, phrase):
     run(config, out=out, max_sims=30)
     before = files_in(out)
     command = ["run", config, "--out", out, "--workers", 1, "--max-sims", 1]
     if change == "config":
         command += ["--set", "economics.oil_price=60 $/STB"]
-    elif change == "model":
-        (tmp_path / "BOX.DATA").write_text(box_deck((8, 8, 2), seed=2))
     else:
-        monkeypatch.setattr(setup, "engine_version", lambda flow: 2)
+        (tmp_path / "BOX.DATA").write_text(box_deck((8, 8, 2), seed=2))
     code, _, message = wellopt(*command)
     assert code == 2 and phrase in message and "--fresh" in message
     assert files_in(out) == before

@@ -6,8 +6,6 @@ import pytest
 
 from tests.support.experiments import SEQUENTIAL, Messages, histories, run, write_config
 
-pytest.importorskip("opm")
-
 PLACEMENT = 4 * 12
 
 

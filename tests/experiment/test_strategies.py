@@ -10,8 +10,6 @@ from wellopt_cli.experiment.evaluation import Evaluator
 from wellopt_cli.experiment.search import design_of
 from wellopt_cli.store.reader import BEST, START, StoredRun, stage_solution
 
-pytest.importorskip("opm")
-
 STRATEGIES = {
     "simultaneous": ({"name": "simultaneous", "iterations": 6}, ["joint"]),
     "cma-enopt": ({"name": "cma-enopt", **SEQUENTIAL}, ["placement", "enopt"]),

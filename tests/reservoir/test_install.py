@@ -19,8 +19,6 @@ from wellopt_cli.reservoir.catalog import MODELS, find_model, load_model
 from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.reservoir.fingerprint import fingerprint
 
-pytest.importorskip("opm")
-
 
 @pytest.fixture(autouse=True)
 def data_folder(tmp_path, monkeypatch):

@@ -36,13 +36,11 @@ def test_it_is_tabled_and_reported(folder, capsys):
 
 
 def test_it_is_exported(folder):
-    pytest.importorskip("opm")
     export(folder / "results/box/run_01", folder / "plan", deck=folder / "BOX.DATA")
     assert "NPV of $29,711,511" in (folder / "plan/PLAN.DATA").read_text()
 
 
 def test_its_checkpoint_is_resumed(folder, monkeypatch):
-    pytest.importorskip("opm")
     toy = Toy(folder / "toy")
     monkeypatch.setenv("TOY_FOLDER", str(toy.folder))
     monkeypatch.setattr(setup, "make_simulator", ToySimulator)
@@ -52,4 +50,4 @@ def test_its_checkpoint_is_resumed(folder, monkeypatch):
     run(folder / "box.yaml", out=folder / "results", messages=messages)
     record = StoredRun.open(history.parent).record
     assert history.read_text().startswith(before) and "checkpoint" not in messages
-    assert (record.status, toy.simulations) == ("finished", record.simulations - 24)
+    assert (record.status, toy.simulations) == ("finished", record.simulations - 24 + len(record.revaluations))

@@ -1,5 +1,6 @@
 """The `wellopt` command."""
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -10,6 +11,7 @@ from wellopt_cli import __version__
 from wellopt_cli.cli import data, export, init, report, run, simulate, table, validate
 from wellopt_cli.cli.messages import printable
 from wellopt_cli.errors import WelloptError
+from wellopt_cli.experiment.shortage import memory_advice
 
 _THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -48,13 +50,27 @@ app.add_typer(data.app, name="data")
 def main() -> None:
     # Workers use the cores. Threaded linear algebra would compete with them, and round differently on each machine.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    _print_any_text()
     try:
         app(prog_name="wellopt")
     except WelloptError as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(error.exit_code)
-    except OSError as error:
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
-        sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)
+    except Exception as error:
+        message = memory_advice(error)
+        if message is None and not isinstance(error, OSError):
+            raise
+        print(f"Error: {printable(message or str(error))}", file=sys.stderr)
+        sys.exit(1)
+
+
+def _print_any_text() -> None:
+    """Windows gives redirected output a code page of 256 characters, and Python stops at the first that it lacks."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            if sys.platform == "win32" and not stream.isatty() and "PYTHONIOENCODING" not in os.environ:
+                stream.reconfigure(encoding="utf-8", errors=stream.errors)
+            if stream.errors == "strict" or stream.encoding.lower() != "utf-8":
+                stream.reconfigure(errors="backslashreplace")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.problem import Problem
@@ -10,6 +11,14 @@ from wellopt_cli.simulators.protocol import Failure, Outcome, Production, Simula
 from wellopt_cli.wells.plan import Plan
 
 _SIMULATORS_KEPT = 6  # each holds a full set of lanes, and a robust run has one for each realization
+
+
+class Request(NamedTuple):
+    """A simulation that a run asks for."""
+
+    design: Design
+    realization: int
+    keep_above: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,6 +70,7 @@ class Experiment:
             config=self._resolved,
             model=config.model.name or Path(str(config.model.deck)).stem,
             model_hash=setup.model_hash,
+            deck_hash=setup.deck_hash,
             simulator=config.simulator.name,
             engine_version=setup.engine_version,
             identity={"start_from": digest(self.start(run))} if self.stored_start else {},

@@ -9,6 +9,7 @@ import numpy as np
 
 from wellopt_cli.config.changes import differences
 from wellopt_cli.config.load import config_from_resolved
+from wellopt_cli.reservoir.benchmarks import BENCHMARKS
 from wellopt_cli.reservoir.hashed_fields import hashed_fields
 from wellopt_cli.store.records import RunRecord
 
@@ -35,10 +36,36 @@ def what_changed(stored: RunRecord, wanted: RunRecord, run: int) -> list[str]:
     changes = []
     if stored.config != wanted.config:
         changes = differences(config_from_resolved(stored.config), config_from_resolved(wanted.config), run)
-    if stored.model_hash != wanted.model_hash and not any(change.startswith("model.") for change in changes):
-        changes.append(f"the model's data changed (its hash was {stored.model_hash}, now {wanted.model_hash})")
-    if stored.simulator == wanted.simulator and stored.engine_version != wanted.engine_version:
-        changes.append(f"the simulator's version was {stored.engine_version}, now {wanted.engine_version}")
+    if deck_was_edited(stored, wanted.model_hash, wanted.deck_hash):
+        changes = with_model_change(changes, stored, wanted)
     if stored.identity.get("start_from") != wanted.identity.get("start_from"):
         changes.append("the stored plan that it starts from is now another")
     return changes
+
+
+def with_model_change(changes: list[str], stored: RunRecord, wanted: RunRecord) -> list[str]:
+    if any(change.startswith(("model.", "the model's")) for change in changes):
+        return changes
+    return [*changes, f"the model's data changed (its hash was {stored.model_hash}, now {wanted.model_hash})"]
+
+
+def deck_was_edited(stored: RunRecord, model_hash: str, deck_hash: str) -> bool:
+    """An edit that leaves the physics alone is none. Nor are other physics from the same words: that is our doing."""
+    return stored.model_hash != model_hash and stored.deck_hash not in ("", deck_hash)
+
+
+def what_was_upgraded(stored: RunRecord, model_hash: str, engine_version: int | str, deck_hash: str) -> str:
+    """Why a stored run's NPVs cannot be compared with new ones, although it is the same experiment. Else empty."""
+    reasons = []
+    if stored.engine_version != engine_version:
+        reasons.append(f"the simulator's version was {stored.engine_version}, and is now {engine_version}")
+    if stored.model_hash != model_hash:
+        benchmarks = {(each.first_fingerprint, each.fingerprint) for each in BENCHMARKS.values()}
+        if stored.synthetic or stored.deck_hash == deck_hash or (stored.model_hash, model_hash) in benchmarks:
+            reasons.append("wellopt now reads the same model differently")
+        else:
+            reasons.append(
+                "the model differs from the one it was run on, because wellopt's reading of decks was corrected or "
+                "because the deck was edited (the run is too old to tell which)"
+            )
+    return "; ".join(reasons)

@@ -3,19 +3,22 @@
 import math
 import re
 import shutil
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.experiment import Experiment
-from wellopt_cli.experiment.identity import what_changed
+from wellopt_cli.experiment.identity import what_changed, with_model_change
+from wellopt_cli.experiment.revaluing import own_keys, upgrades
 from wellopt_cli.experiment.sharing import StageLibrary
+from wellopt_cli.experiment.stored_model import model_was_edited
 from wellopt_cli.store import layout
 from wellopt_cli.store.files import DamagedFile, writing
-from wellopt_cli.store.reader import StoredRun
+from wellopt_cli.store.reader import BEST, START, StoredRun, stage_solution
 from wellopt_cli.store.records import RunRecord
+from wellopt_cli.store.views import newest
 from wellopt_cli.store.writer import RunWriter
 
 _CHANGES_SHOWN = 8
@@ -31,8 +34,12 @@ class Slot:
     writer: RunWriter | None = None  # while it has work to do
     unsaved: int = 0  # simulations made in its unfinished iteration
 
-    @cached_property
+    @property
     def keys(self) -> list[str]:
+        return own_keys(self._shared_keys, self.record, self.experiment.setup)
+
+    @cached_property
+    def _shared_keys(self) -> list[str]:
         return self.experiment.stage_keys(self.index)
 
 
@@ -48,7 +55,11 @@ def check_unchanged(experiment: Experiment) -> dict[int, StoredRun]:
             if (folder / layout.CHECKPOINT).exists():  # as after a power cut; the checkpoint holds the same record
                 continue
             raise
-        if changes := what_changed(run.record, experiment.new_record(index), index):
+        wanted = experiment.new_record(index)
+        changes = what_changed(run.record, wanted, index)
+        if model_was_edited(run, experiment.setup):
+            changes = with_model_change(changes, run.record, wanted)
+        if changes:
             more = [f"and {len(changes) - _CHANGES_SHOWN} more"] if len(changes) > _CHANGES_SHOWN else []
             raise InputError(
                 f"{experiment.folder} holds runs of another experiment by this name:\n"
@@ -62,7 +73,7 @@ def check_unchanged(experiment: Experiment) -> dict[int, StoredRun]:
 
 def is_complete(run: StoredRun) -> bool:
     files = (layout.HISTORY, layout.SOLUTIONS)
-    return run.record.status == "finished" and all((run.folder / name).exists() for name in files)
+    return run.record.status == "finished" and all(newest(run.folder, name).exists() for name in files)
 
 
 def resume(slot: Slot, library: StageLibrary, notify: Callable[[str], None]) -> dict[str, Any] | None:
@@ -73,16 +84,46 @@ def resume(slot: Slot, library: StageLibrary, notify: Callable[[str], None]) -> 
     state = writer.resume()
     for damage in writer.damage:
         notify(f"{damage.path} is damaged, so the run goes on from an earlier point.")
-    if state is not None and what_changed(writer.record, wanted, slot.index):
+    if state is not None and _is_foreign(writer.record, stored, wanted, slot.index):
         _discard_checkpoints(writer, notify)
         writer.close()
-        writer, state = RunWriter(writer.folder, wanted, slot.experiment.setup.reservoirs[0]), None
+        writer, state = RunWriter(writer.folder, wanted, slot.experiment.setup.reservoirs[0], notify), None
     if state is None and stored.simulations:
-        library.add(_back_up(writer, stored, notify))
+        copy = _back_up(writer, stored, notify)
+        library.add(copy)
+        if stored.revaluations or upgrades(stored, slot.experiment.setup):
+            _keep_finished_stages(writer, copy)
     for key in ("config", "changed_settings", "planned_runs", "package_version"):
         setattr(writer.record, key, getattr(wanted, key))
     slot.writer, slot.record = writer, writer.record
     return state
+
+
+def _is_foreign(checkpoint: RunRecord, stored: RunRecord, wanted: RunRecord, index: int) -> bool:
+    """The model of `stored` has been checked, so one of the first release's checkpoints must be of the same."""
+    unchecked = not checkpoint.deck_hash and checkpoint.model_hash not in (stored.model_hash, wanted.model_hash)
+    return bool(what_changed(checkpoint, wanted, index) or (unchecked and stored.simulations))
+
+
+def _keep_finished_stages(writer: RunWriter, copy: StoredRun) -> None:
+    """Stages from before an upgrade have other keys than today's, so the run would not find them in the library."""
+    stored, record = copy.record, writer.record
+    names = [stage_solution(index) for index in range(len(stored.stages))]
+    rows = [row for row in copy.history if row.stage in {stage.name for stage in stored.stages}]
+    if not rows or not {START, *names} <= copy.solutions.keys():
+        return
+    for row in rows:
+        writer.append(row)
+    for name in (START, *names):
+        writer.keep(name, copy.solutions[name])
+    record.stages, record.simulations, record.failures = list(stored.stages), rows[-1].simulations, rows[-1].failures
+    record.model_hash, record.engine_version = stored.model_hash, stored.engine_version
+    record.deck_hash = stored.deck_hash
+    record.revaluations = [
+        replace(each, simulations=min(each.simulations, record.simulations)) for each in stored.revaluations
+    ]
+    writer.keep(BEST, copy.solutions.get(BEST, copy.solutions[names[-1]]))
+    record.best_npv, record.realization_npvs = stored.best_npv, list(stored.realization_npvs)
 
 
 def _discard_checkpoints(writer: RunWriter, notify: Callable[[str], None]) -> None:
@@ -101,7 +142,7 @@ def _back_up(writer: RunWriter, stored: RunRecord, notify: Callable[[str], None]
         copy.mkdir(exist_ok=True)
         for path in writer.folder.iterdir():
             if path.is_file():
-                shutil.copy2(path, copy)
+                shutil.copy2(newest(writer.folder, path.name), copy / path.name)
     notify(
         f"{writer.folder} has {stored.simulations:,} simulations but no checkpoint. Its finished stages are kept and "
         f"the rest is repeated from the same seed. A copy of its files is in {copy}."
@@ -127,3 +168,24 @@ def simulations_left(slots: Iterable[Slot], library: StageLibrary, max_sims: int
             counted.add(key)
             start += size.simulations
     return total
+
+
+def nothing_to_do(experiment: Experiment, slots: list[Slot]) -> str:
+    name, folder = experiment.config.name, experiment.folder
+    if any(slot.record.status != "finished" for slot in slots):
+        return f"{name} has already reached --max-sims in {folder}. Raise it, or leave it out, to go on."
+    extent = "" if len(slots) == experiment.config.run_count else f" up to run {len(slots)}"
+    return f"{name} is already complete{extent} in {folder}. To run it afresh, add --fresh or choose another --out."
+
+
+def outdated_messages(slots: list[Slot]) -> Iterator[str]:
+    """Runs with no work to do are never rewritten, so their NPVs stay those of the version that made them."""
+    runs_by_reason: dict[str, list[str]] = {}
+    for slot in slots:
+        if not slot.writer and (reason := upgrades(slot.record, slot.experiment.setup)):
+            runs_by_reason.setdefault(reason, []).append(slot.record.run)
+    for reason, runs in runs_by_reason.items():
+        yield (
+            f"{slots[0].experiment.folder}, {', '.join(runs)}: {reason}. The stored NPVs are left as they are, and "
+            "tables keep them apart from newer ones. `wellopt verify` values a run's best plan again."
+        )

@@ -16,11 +16,13 @@ from wellopt_cli import __version__
 from wellopt_cli.arrays import Floats
 from wellopt_cli.config.rosenbrock import Rosenbrock, RosenbrockConfig
 from wellopt_cli.errors import InputError, WelloptError
+from wellopt_cli.experiment.executors.limits import usable_workers
 from wellopt_cli.optimizers.cma import DEGENERATE, CmaEs
 from wellopt_cli.optimizers.protocol import random_stream
 from wellopt_cli.optimizers.space import SearchSpace
-from wellopt_cli.store import layout
+from wellopt_cli.store import layout, views
 from wellopt_cli.store import rosenbrock as store
+from wellopt_cli.store.lock import no_locks_message
 from wellopt_cli.store.rosenbrock import Reading
 
 _GROWABLE = ("rates", "starts")
@@ -72,6 +74,8 @@ def run_study(
     limits = sorted({min(limit, max_evaluations or limit) for limit in study.evaluations})
     lock = layout.lock_run(folder)
     try:
+        if not lock.exclusive:
+            notify(no_locks_message(folder))
         if fresh and (folder / store.SETTINGS).exists():
             notify(f"The old results are now in {store.set_study_aside(folder)}.")
         _check_settings(folder, study)
@@ -91,7 +95,9 @@ def run_study(
                 store.write_runs(folder, readings)
                 progress(done, len(missing))
     finally:
-        lock.release()
+        with closing(lock):
+            for path in views.catch_up(folder, (store.RUNS,)):
+                notify(views.in_use_message(path))
     return folder
 
 
@@ -117,7 +123,9 @@ def _run_all(
     if workers == 1:
         yield from (run_once(study, *run, limits) for run in runs)
         return
-    pool = ProcessPoolExecutor(min(workers, len(runs)), multiprocessing.get_context("spawn"), _follow_parent)
+    pool = ProcessPoolExecutor(
+        usable_workers(min(workers, len(runs))), multiprocessing.get_context("spawn"), _follow_parent
+    )
     try:
         for future in as_completed([pool.submit(run_once, study, *run, limits) for run in runs]):
             yield future.result()

@@ -8,12 +8,13 @@ import math
 import time
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from wellopt_cli.experiment.evaluation import Result
+from wellopt_cli.experiment.evaluation import Request, Result
 from wellopt_cli.experiment.experiment import Experiment
+from wellopt_cli.experiment.revaluing import own_keys, revalue, upgrades
 from wellopt_cli.experiment.search import Search, design_of, solution_of
 from wellopt_cli.experiment.sharing import FinishedStage, StageLibrary
 from wellopt_cli.problem.design import Design
@@ -21,13 +22,6 @@ from wellopt_cli.store.history import history_line
 from wellopt_cli.store.reader import BEST, START, stage_solution
 from wellopt_cli.store.records import HistoryRow, Solution, StageRecord, Status
 from wellopt_cli.store.writer import RunWriter
-
-
-class Request(NamedTuple):
-    design: Design
-    realization: int
-    keep_above: float
-
 
 Steps: TypeAlias = Generator[list[Request], list[Result], None]
 """An empty request means that the run is waiting for another to finish a stage that they share."""
@@ -65,16 +59,22 @@ class Run:
         self._saved_search = state["search"] if state else None
         self._library = library
         self._notify = notify
-        self._keys = experiment.stage_keys(index)
+        self._keys = own_keys(experiment.stage_keys(index), writer.record, experiment.setup)
         self._problem = experiment.setup.problem()
         self._clock = time.monotonic()
 
     def steps(self, max_sims: int | None) -> Steps:
         record, limit = self._record, max_sims or math.inf
+        had_plan = BEST in self._writer.solutions
+        if upgrades(record, self._experiment.setup):
+            yield from self._revalue(limit)
+        record.deck_hash = self._experiment.setup.deck_hash
         record.status, record.stop_reason = "running", ""
         if START not in self._writer.solutions:
             self._writer.keep(START, self._experiment.start_solution(self._index))
-        self._save()
+        # A best plan that now fails is given up only once other plans have shown that the simulator works.
+        if BEST in self._writer.solutions or not had_plan:
+            self._save()
         self._library.add(self._writer)
         try:
             while len(record.stages) < len(self._keys) and record.simulations < limit:
@@ -90,6 +90,14 @@ class Run:
             self._save("finished" if finished else "paused")
         finally:
             self._library.release(self._writer.folder)
+
+    def _revalue(self, limit: float) -> Steps:
+        record, writer = self._record, self._writer
+        writer.hold()
+        self._saved_search = yield from revalue(self._experiment.setup, writer, self._saved_search, self._notify)
+        # Tables read a run's NPV from its last row, and here no iteration will add one.
+        if writer.history and (len(record.stages) == len(self._keys) or record.simulations >= limit):
+            writer.append(writer.history[-1]._replace(best_npv=record.best_npv, mean_npv=None))
 
     def _next_stage(self, limit: float) -> Steps:
         index = len(self._record.stages)

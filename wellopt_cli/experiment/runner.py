@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,13 +17,22 @@ from wellopt_cli.experiment.executors.processes import ProcessExecutor
 from wellopt_cli.experiment.executors.protocol import Executor
 from wellopt_cli.experiment.experiment import Experiment
 from wellopt_cli.experiment.models import ModelCache, check_experiment_name
-from wellopt_cli.experiment.resuming import Slot, check_unchanged, is_complete, resume, simulations_left
+from wellopt_cli.experiment.resuming import (
+    Slot,
+    check_unchanged,
+    is_complete,
+    nothing_to_do,
+    outdated_messages,
+    resume,
+    simulations_left,
+)
 from wellopt_cli.experiment.run import Run, Steps
 from wellopt_cli.experiment.scheduler import Scheduler, add_to_workload
 from wellopt_cli.experiment.sharing import StageLibrary
 from wellopt_cli.experiment.stored_start import source_experiment
-from wellopt_cli.store import layout
+from wellopt_cli.store import layout, views
 from wellopt_cli.store.files import writing
+from wellopt_cli.store.lock import no_locks_message
 from wellopt_cli.store.reader import StoredRun
 from wellopt_cli.store.writer import RunWriter
 
@@ -56,11 +66,13 @@ def available_cores() -> int:
 def run_experiments(configs: Sequence[Config], options: RunOptions, observer: Observer) -> list[Slot]:
     """Do whatever is missing of these experiments. Gives every run asked for, whether it had work to do or not."""
     names = [config.name for config in configs]
-    for name in names:
+    # Windows and macOS take names that differ only in letter case for the same.
+    folders = names if sys.platform == "linux" else [name.casefold() for name in names]
+    for name, folder in zip(names, folders, strict=True):
         check_experiment_name(name)
-        if names.count(name) > 1:
+        if folders.count(folder) > 1:
             raise InputError(f"Two configs are named {name}, and would share a folder. Give one a `name` of its own.")
-    models = ModelCache(options.allow_synthetic)
+    models = ModelCache(options.allow_synthetic, note=observer.notify)
     reservoirs = {config.name: models.reservoirs(config) for config in configs}
     for model in sorted({str(config.model.name) for config in configs if reservoirs[config.name][0].synthetic}):
         observer.notify(
@@ -97,6 +109,8 @@ class _Batch:
             for experiment in self._experiments:
                 self._open(experiment)
             active = sorted((slot for slot in self._slots if slot.writer), key=lambda slot: slot.index)
+            if not all(slot.writer.locked for slot in active if slot.writer):
+                self._observer.notify(no_locks_message(self._options.out))
             if active:
                 self._find_shared_stages(active)
                 self._simulate(active)
@@ -131,10 +145,16 @@ class _Batch:
             self._slots.append(slot)
             paused = old and max_sims and old.record.simulations >= max_sims and old.record.status == "paused"
             if not paused and not (old and is_complete(old)):
-                reservoir = experiment.setup.reservoirs[0]
-                slot.writer = RunWriter(experiment.run_folder(index), experiment.new_record(index), reservoir)
+                folder, reservoir = experiment.run_folder(index), experiment.setup.reservoirs[0]
+                slot.writer = RunWriter(folder, experiment.new_record(index), reservoir, self._observer.notify)
+            elif old and views.is_behind(old.folder):
+                with contextlib.closing(layout.lock_run(old.folder)):
+                    for path in views.catch_up(old.folder):
+                        self._observer.notify(views.in_use_message(path))
+        for message in outdated_messages(slots):
+            self._observer.notify(message)
         if not any(slot.writer for slot in slots):
-            self._observer.notify(_nothing_to_do(experiment, slots))
+            self._observer.notify(nothing_to_do(experiment, slots))
         elif start := experiment.stored_start:
             caveat = f" ({start.caveat})" if start.caveat else ""
             self._observer.notify(f"{experiment.config.name} starts from the best plan of {start.folder}{caveat}.")
@@ -215,11 +235,3 @@ def _close(slot: Slot) -> None:
             writer.record.status, writer.record.stop_reason = "paused", "interrupted"
             with contextlib.suppress(WelloptError):
                 writer.publish()
-
-
-def _nothing_to_do(experiment: Experiment, slots: list[Slot]) -> str:
-    name, folder = experiment.config.name, experiment.folder
-    if any(slot.record.status != "finished" for slot in slots):
-        return f"{name} has already reached --max-sims in {folder}. Raise it, or leave it out, to go on."
-    extent = "" if len(slots) == experiment.config.run_count else f" up to run {len(slots)}"
-    return f"{name} is already complete{extent} in {folder}. To run it afresh, add --fresh or choose another --out."

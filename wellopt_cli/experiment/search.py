@@ -8,12 +8,15 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.config.strategy import StageSpec
+from wellopt_cli.optimizers.blocks import BlockDiagonal
 from wellopt_cli.optimizers.cma import CmaEs, CmaSettings
 from wellopt_cli.optimizers.enopt import EnOpt
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.problem import Problem
+from wellopt_cli.problem.spec import ProblemSpec, Variables
 from wellopt_cli.simulators.protocol import Production
 from wellopt_cli.store.records import Solution
+from wellopt_cli.wells.controls import spherical_correlation
 
 
 def solution_of(
@@ -28,8 +31,41 @@ def solution_of(
 
 
 def design_of(solution: Solution) -> Design:
-    variables = solution.variables
+    return _design(solution.variables)
+
+
+def saved_best(state: Mapping[str, Any]) -> Design | None:
+    """The best design in a search's state."""
+    return _design(state["best"]["variables"]) if state["best"] else None
+
+
+def with_new_values(state: Mapping[str, Any], best: Solution | None) -> dict[str, Any]:
+    """A search's state without any NPV but that of `best`, which is its best design valued again."""
+    optimizer = state["optimizer"]
+    if "value" in optimizer:  # CMA-ES keeps no NPVs; EnOpt simulates its point again with the next ensemble
+        optimizer = optimizer | {"value": None, "start_known": False}
+    return {"optimizer": optimizer, "best": _best_tree(best)}
+
+
+def _design(variables: Mapping[str, Any]) -> Design:
     return Design(tuple(variables["names"]), variables["trajectories"], variables["controls"])
+
+
+def _best_tree(best: Solution | None) -> dict[str, Any] | None:
+    if best is None or best.npv is None:
+        return None
+    return {"npv": best.npv, "variables": best.variables, "npvs": best.realization_npvs}
+
+
+def correlation_blocks(spec: ProblemSpec, variables: Variables, correlation_steps: float) -> BlockDiagonal:
+    """`Stage.correlation`, without the zeros between wells."""
+    basis, blocks = variables.controls, []
+    controls: Floats = np.eye(basis.size if basis else 0)
+    if basis and basis.correlation_steps is None:
+        controls = spherical_correlation(basis.steps, correlation_steps)
+    for well in spec.wells:
+        blocks += [np.eye(len(well.movable))] * variables.placement + [controls] * well.controllable
+    return BlockDiagonal([block for block in blocks if len(block)])
 
 
 class Search:
@@ -44,11 +80,12 @@ class Search:
         self._stage = problem.stage(base, spec.variables)
 
         space = self._stage.space
-        correlation = self._stage.correlation(spec.smoothing_steps) if spec.smoothing_steps else None
         if isinstance(spec.settings, CmaSettings):
-            self.optimizer: CmaEs | EnOpt = CmaEs(space, spec.settings, seed, correlation)
+            covariance = self._stage.correlation(spec.smoothing_steps) if spec.smoothing_steps else None
+            self.optimizer: CmaEs | EnOpt = CmaEs(space, spec.settings, seed, covariance)
         else:
-            assert correlation is not None
+            assert spec.smoothing_steps is not None
+            correlation = correlation_blocks(problem.spec, spec.variables, spec.smoothing_steps)
             # A basis with few vectors may be unable to express the inherited controls, and then their NPV is no guide.
             unchanged = np.allclose(self._stage.design(space.start).controls, base.controls, rtol=1e-12, atol=1e-9)
             known = self.best.npv if self.best and unchanged else None
@@ -74,16 +111,11 @@ class Search:
         self.optimizer.tell(values, violations)
 
     def state(self) -> dict[str, Any]:
-        best = self.best and {
-            "npv": self.best.npv,
-            "variables": self.best.variables,
-            "npvs": self.best.realization_npvs,
-        }
-        return {"optimizer": self.optimizer.state(), "best": best}
+        return {"optimizer": self.optimizer.state(), "best": _best_tree(self.best)}
 
     def restore(self, state: Mapping[str, Any]) -> None:
         self.optimizer.restore(state["optimizer"])
         if best := state["best"]:
-            names, trajectories, controls = (best["variables"][key] for key in ("names", "trajectories", "controls"))
-            solution = solution_of(self._problem, Design(tuple(names), trajectories, controls))
-            self.best = replace(solution, npv=best["npv"], realization_npvs=tuple(best["npvs"]))
+            solution = solution_of(self._problem, _design(best["variables"]))
+            if best["npv"] >= self.best_npv:  # after an upgrade, the inherited plan may be the better one again
+                self.best = replace(solution, npv=best["npv"], realization_npvs=tuple(best["npvs"]))

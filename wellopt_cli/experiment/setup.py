@@ -11,6 +11,7 @@ from wellopt_cli.errors import WelloptError
 from wellopt_cli.experiment.identity import digest
 from wellopt_cli.experiment.models import load_reservoirs
 from wellopt_cli.problem.problem import Problem
+from wellopt_cli.reservoir.deck_words import words_hash
 from wellopt_cli.reservoir.fingerprint import fingerprint
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import FlowOptions
@@ -74,6 +75,12 @@ class Setup:
     @cached_property
     def model_hash(self) -> str:
         return self.fingerprints[0] if len(self.fingerprints) == 1 else digest(self.fingerprints)
+
+    @cached_property
+    def deck_hash(self) -> str:
+        """Of the words in the model's files. A synthetic model has none."""
+        deck = self.reservoirs[0].deck
+        return words_hash([deck, *map(Path, self.config.model.realizations)] if deck else [])
 
     @cached_property
     def engine_version(self) -> int | str:

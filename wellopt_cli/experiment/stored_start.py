@@ -44,4 +44,7 @@ def find_stored_start(config: Config, out: Path, synthetic: bool) -> StoredStart
     expected = 1 if best.folder == folder else best.record.planned_runs
     finished = sum(run.record.status == "finished" for run in runs)
     caveat = f"start_from had {finished} of {expected} runs finished" if finished < expected else None
+    if len({(run.record.model_hash, run.record.engine_version) for run in runs}) > 1:
+        mixed = "start_from chose among runs that different versions of wellopt had valued"
+        caveat = f"{caveat}; {mixed}" if caveat else mixed
     return StoredStart(best.folder, best.solutions[BEST], caveat)

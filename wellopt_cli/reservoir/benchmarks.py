@@ -16,6 +16,7 @@ class Benchmark(NamedTuple):
     files: tuple[SourceFile, ...]
     deck: str  # {props} stands for the PROPS section of FLUIDS_FILE
     fingerprint: str
+    first_fingerprint: str = ""  # as the first release read the same files
 
 
 FLUIDS_FILE = "upstream.DATA"
@@ -124,6 +125,7 @@ BENCHMARKS = {
         ),
         deck=_PUNQ_DECK,
         fingerprint="3103d2aeffef1384",
+        first_fingerprint="3103d2aeffef1384",
     ),
     "egg": Benchmark(
         title="Egg",
@@ -141,5 +143,6 @@ BENCHMARKS = {
         ),
         deck=_EGG_DECK,
         fingerprint="95e6b4b9a4ca7398",
+        first_fingerprint="95e6b4b9a4ca7398",
     ),
 }

@@ -1,5 +1,6 @@
 """A dask.distributed cluster. Tasks travel in batches that fill one simulator's lanes."""
 
+import asyncio
 import contextlib
 import logging
 import queue
@@ -10,7 +11,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
-from distributed import Client, Future, KilledWorker, WorkerPlugin, get_worker
+from distributed import Client, Future, KilledWorker, SchedulerPlugin, WorkerPlugin, get_worker
 
 from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.experiment.evaluation import Evaluator, Result, Task, Workload
@@ -19,6 +20,8 @@ from wellopt_cli.experiment.executors.protocol import PATIENCE, WORKER_DIED
 
 _CONNECT_SECONDS = 10
 _SECONDS_BETWEEN_COUNTS = 2.0
+
+_tidying: set[asyncio.Future[Any]] = set()
 
 
 class _WorkloadPlugin(WorkerPlugin):
@@ -33,6 +36,22 @@ class _WorkloadPlugin(WorkerPlugin):
     def evaluator(self) -> Evaluator:
         """A simulator serves one thread."""
         return self._evaluators.setdefault(threading.get_ident(), Evaluator(self._workload))
+
+
+class _Tidier(SchedulerPlugin):
+    """Takes a run's workload off the scheduler and the workers when its client goes, even if that was killed."""
+
+    def __init__(self, client: str, workload: str) -> None:
+        self.name = f"{workload}-tidier"
+        self._client, self._workload = client, workload
+
+    def remove_client(self, scheduler: Any, client: str) -> None:
+        if client == self._client:
+            scheduler.remove_plugin(self.name)
+            if self._workload in scheduler.worker_plugins:
+                task = asyncio.ensure_future(scheduler.unregister_worker_plugin(None, self._workload))
+                _tidying.add(task)  # the event loop holds its tasks only weakly
+                task.add_done_callback(_tidying.discard)
 
 
 def _simulate(plugin_name: str, batch: list[Task]) -> list[Result]:
@@ -59,10 +78,13 @@ class ClusterExecutor:
                 "Give the address that `dask scheduler` printed, such as tcp://HOST:8786."
             ) from None
         try:
+            self._client.register_plugin(_Tidier(self._client.id, self._plugin))
             self._client.register_plugin(_WorkloadPlugin(evaluator.workload), name=self._plugin)
             self._count_threads()
         except Exception as error:
             self.close()
+            if isinstance(error, MemoryError):
+                raise
             raise WelloptError(
                 f"The cluster at {address} could not load the experiment ({error}). "
                 "Install the same wellopt and Python for the scheduler and for every worker."

@@ -2,6 +2,7 @@
 
 import contextlib
 import multiprocessing
+import os
 import sys
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
@@ -12,6 +13,7 @@ from multiprocessing.process import BaseProcess
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.experiment.evaluation import Evaluator, Result, Task
 from wellopt_cli.experiment.executors.backlog import Backlog
+from wellopt_cli.experiment.executors.limits import usable_workers
 from wellopt_cli.experiment.executors.protocol import PATIENCE, WORKER_DIED
 from wellopt_cli.experiment.executors.worker import serve
 
@@ -30,6 +32,7 @@ class _Worker:
 
 class ProcessExecutor:
     def __init__(self, evaluator: Evaluator, workers: int, notify: Callable[[str], None]) -> None:
+        workers = usable_workers(workers)
         self.lanes = evaluator.lanes * workers
         self._evaluator = evaluator
         self._notify = notify
@@ -68,7 +71,7 @@ class ProcessExecutor:
 
     def _start_worker(self) -> None:
         # A forked worker starts with the kernels and the reservoir loaded. Forking is safe on Linux alone.
-        forking = sys.platform == "linux"
+        forking = sys.platform == "linux" and hasattr(os, "fork")
         context = multiprocessing.get_context("fork") if forking else multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
         inherited = [ours, *(worker.pipe for worker in self._workers)] if forking else []
@@ -103,7 +106,9 @@ class ProcessExecutor:
     def _replace(self, worker: _Worker) -> list[Result]:
         self._workers.remove(worker)
         _bury(worker)
-        self._notify(f"A worker process died (exit code {worker.process.exitcode}). Its work is being done again.")
+        code = worker.process.exitcode
+        hint = " The system may have ended it for want of memory: if so, use fewer --workers." * (code == -9)
+        self._notify(f"A worker process died (exit code {code}). Its work is being done again.{hint}")
         failures = []
         for task in worker.tasks.values():
             self._deaths[task.id] += 1

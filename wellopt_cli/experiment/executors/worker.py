@@ -12,6 +12,7 @@ from multiprocessing.connection import Connection
 
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.experiment.evaluation import Evaluator, Task
+from wellopt_cli.experiment.shortage import memory_advice
 
 
 def serve(evaluator: Evaluator, pipe: Connection, inherited: Sequence[Connection]) -> None:
@@ -20,14 +21,14 @@ def serve(evaluator: Evaluator, pipe: Connection, inherited: Sequence[Connection
     signal.signal(signal.SIGTERM, _leave)
     for end in inherited:
         end.close()
-    inbox = _Inbox(pipe)
     try:
+        inbox = _Inbox(pipe)
         while True:
             for result in evaluator.stream(inbox.wait(), inbox.take):
                 pipe.send(result)
     except Exception as error:
-        known = isinstance(error, WelloptError)
-        message = str(error) if known else f"A worker process met an unexpected error:\n{traceback.format_exc()}"
+        message = str(error) if isinstance(error, WelloptError) else memory_advice(error)
+        message = message or f"A worker process met an unexpected error:\n{traceback.format_exc()}"
         with contextlib.suppress(OSError):
             pipe.send(WelloptError(message))
 
@@ -63,8 +64,8 @@ class _Inbox:
         return task
 
     def _receive(self, pipe: Connection) -> None:
-        with contextlib.suppress(EOFError, OSError):
+        with contextlib.suppress(EOFError, OSError, MemoryError):
             while True:
                 for task in pipe.recv():
                     self._tasks.put(task)
-        os.kill(os.getpid(), signal.SIGTERM)  # the parent is gone
+        os.kill(os.getpid(), signal.SIGTERM)  # the parent is gone, or its message did not fit
