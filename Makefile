@@ -16,13 +16,16 @@ POLISHING := $(foreach case,case2b case3b,punq_polish_$(case) punq_polish_$(case
 
 paths = $(patsubst %,configs/%.yaml,$(1))
 
-.PHONY: help setup demo test differential lint table-6.1 table-6.2 table-6.3 tables polishing rosenbrock bench bench-scaling
+.PHONY: help setup demo test differential fields lowest wheels lint table-6.1 table-6.2 table-6.3 tables polishing rosenbrock bench bench-scaling
 .NOTPARALLEL:
 
 help:
 	@echo "make demo         a short optimization, through to its table"
 	@echo "make test         the tests"
 	@echo "make differential compare generated decks with OPM Flow; ARGS='--count 500', or --help"
+	@echo "make fields       compare the public field models with OPM Flow; needs WELLOPT_DATA"
+	@echo "make lowest       the tests at the lowest declared versions of the dependencies"
+	@echo "make wheels       check that the dependencies have wheels for Windows and macOS"
 	@echo "make lint         style and type checks"
 	@echo "make table-6.1    run what is missing of one table and print it; also table-6.2 and table-6.3"
 	@echo "make tables       the same for all three"
@@ -53,6 +56,12 @@ test: $(VENV)/.installed-dev
 
 differential: $(VENV)/.installed-dev
 	$(VENV)/bin/python -m tests.differential $(ARGS)
+
+fields: $(VENV)/.installed-dev
+	$(VENV)/bin/python -m benchmarks.fields $(ARGS)
+
+lowest wheels:
+	.ci/$@
 
 lint: $(VENV)/.installed-dev
 	$(VENV)/bin/ruff check .

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tests.differential.deck_files import DeckFiles
+from wellopt_cli.simulators.flow.original import DeckFiles
 
 
 def _with_idle_gas(files: DeckFiles) -> DeckFiles:
@@ -18,8 +18,8 @@ def _with_idle_gas(files: DeckFiles) -> DeckFiles:
 def _with_modern_runspec(files: DeckFiles) -> DeckFiles:
     """Flow can't read the positional RUNSPEC of the 1990s, and wants an empty record to end AQUCT."""
     runspec = (
-        "RUNSPEC\nDIMENS\n 19 28 5 /\nOIL\nWATER\nGAS\nDISGAS\nMETRIC\nTABDIMS\n 1 1 35 30 5 30 /\nEQLDIMS\n 1 100 5 /\n"
-        "AQUDIMS\n 4* 2 120 /\nNUMRES\n 1 /\nSTART\n 1 JAN 1967 /\n"
+        "RUNSPEC\nDIMENS\n 19 28 5 /\nOIL\nWATER\nGAS\nDISGAS\nMETRIC\nTABDIMS\n 1 1 35 30 5 30 /\n"
+        "EQLDIMS\n 1 100 5 /\nAQUDIMS\n 4* 2 120 /\nNUMRES\n 1 /\nSTART\n 1 JAN 1967 /\n"
     )
     text = re.sub(r"(?ms)^RUNSPEC.*?(?=^MESSAGES)", runspec, files.text, count=1)
     return replace(files, text=text).inserting("/", "AQUANCON")

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.differential.deck_files import DeckFiles
 from wellopt_cli.simulators.flow.backends import find_backend
 from wellopt_cli.simulators.flow.files import read_summary
 from wellopt_cli.simulators.flow.options import FlowOptions
+from wellopt_cli.simulators.flow.original import DeckFiles
 from wellopt_cli.simulators.flow.process import LOG, FlowFailed, run_flow
 from wellopt_cli.simulators.flow.statics import Statics, read_statics
 

@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from tests.differential.deck_files import DeckFiles
 from tests.differential.decks import write_deck
 from tests.differential.oracle import Settings, ask_flow
 from tests.differential.production import production_gaps, totals_of
@@ -13,6 +12,7 @@ from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.reservoir.eclipse.scanner import scan_file
 from wellopt_cli.simulators.flow.backends import find_backend
 from wellopt_cli.simulators.flow.deck import whole_deck_with_gas
+from wellopt_cli.simulators.flow.original import DeckFiles
 from wellopt_cli.simulators.flow.process import FlowFailed
 from wellopt_cli.simulators.flow.statics import Gap, static_gaps, statics_of
 from wellopt_cli.simulators.protocol import Failure

@@ -33,7 +33,8 @@ def export(
     from wellopt_cli.store.reader import StoredRun
 
     run = _open(folder) if failed is None else StoredRun.open(folder)
-    for path in export_run(run, out, failed=failed, realization=realization, deck=deck, overwrite=overwrite):
+    paths = export_run(run, out, failed=failed, realization=realization, deck=deck, overwrite=overwrite, notify=_notify)
+    for path in paths:
         print(path)
     if failed is not None:
         _notify(f"It failed because: {run.failure(failed)[1]}")
@@ -69,6 +70,10 @@ def verify(
     ):
         print(f"{label:<24}{dollars(amount):>18}")
     print(f"The difference is {_share(mean)}: {'within' if mean.agrees else 'BEYOND'} the limit of {TOLERANCE:.0%}.")
+    if mean.differences:
+        print("Flow starts from ANOTHER reservoir than wellopt read from the deck. In METRIC units:")
+        for difference in mean.differences:
+            print(f"  {printable(difference)}")
 
 
 def _open(folder: Path) -> "StoredRun":

@@ -17,8 +17,6 @@ def init(
     ] = None,
 ) -> None:
     """Write a commented config to edit, and print its path. An existing file is never replaced."""
-    import shlex
-
     from wellopt_cli.experiment.proposal import benchmark_proposal, deck_proposal
     from wellopt_cli.experiment.proposal_text import check_new_path, default_path, write_config
 
@@ -27,12 +25,21 @@ def init(
     proposal = deck_proposal(deck) if deck else benchmark_proposal()
     write_config(proposal, path)
 
-    notes = [*proposal.remarks, *proposal.unsupported]
+    notes = [*proposal.notes, *proposal.remarks, *proposal.unsupported]
     if proposal.unsupported:
         notes.append("So the config asks for `simulator: flow`.")
     if deck:
         notes.append("`wellopt run` uses the deck's reservoir and replaces its schedule.")
-    notes.append(f"Check the prices, wells and bounds in the config, then: wellopt run {shlex.quote(str(path))}")
+    notes.append(f"Check the prices, wells and bounds in the config, then: wellopt run {_quoted(path)}")
     for note in notes:
         typer.echo(printable(note), err=True)
     print(path)
+
+
+def _quoted(path: Path) -> str:
+    """For this system's shell."""
+    import shlex
+    import subprocess
+    import sys
+
+    return subprocess.list2cmdline([path]) if sys.platform == "win32" else shlex.quote(str(path))

@@ -1,14 +1,15 @@
 """A stored plan as files for other programs."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from wellopt_cli.config.load import config_from_resolved
 from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.search import design_of
-from wellopt_cli.experiment.setup import Setup, build_setup
+from wellopt_cli.experiment.setup import Setup
+from wellopt_cli.experiment.stored_model import rebuild_setup, refitted, why_outdated
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.deck import DeckTemplate, well_sizes
 from wellopt_cli.simulators.flow.schedule import deck_names, schedule_text
@@ -27,25 +28,6 @@ def best_solution(run: StoredRun) -> Solution:
     return run.solutions[BEST]
 
 
-def rebuild_setup(run: StoredRun, deck: Path | None = None) -> Setup:
-    """The model that a run was made on. `deck` says where a user's deck is now, if it has moved."""
-    resolved = run.record.config
-    stored = config_from_resolved(resolved).model.deck
-    if deck is not None:
-        if stored is None:
-            raise InputError(f"{run.folder} was run on the {run.record.model} model, not on a deck. Leave out --deck.")
-        resolved = resolved | {"model": resolved["model"] | {"deck": str(deck.absolute())}}
-    elif stored is not None and not Path(stored).is_file():
-        raise InputError(f"{run.folder} was run on {stored}, which is no longer there. Give its new place with --deck.")
-    setup = build_setup(config_from_resolved(resolved), run.record.synthetic)
-    if setup.model_hash != run.record.model_hash:
-        raise InputError(
-            f"The model {deck or stored or run.record.model} has changed since {run.folder} was run, so the plan's "
-            "connections may not fit it. Restore the model, or run the experiment again with --fresh."
-        )
-    return setup
-
-
 def plan_on(setup: Setup, solution: Solution, realization: int) -> Plan:
     """The stored plan is the first realization's. On another, the same wells have other connection factors."""
     return setup.problem(realization).plan(design_of(solution)) if realization else solution.plan
@@ -59,6 +41,7 @@ def export_run(
     realization: int | None = None,
     deck: Path | None = None,
     overwrite: bool = False,
+    notify: Callable[[str], None] = lambda message: None,
 ) -> list[Path]:
     """Write the best plan, or that of a failed simulation. Realizations count from one."""
     solution, reason = (best_solution(run), "") if failed is None else run.failure(failed)
@@ -68,16 +51,21 @@ def export_run(
         raise InputError(f"--realization {realization}: {run.folder} has {count}. Give a number from 1 to {count}.")
     if failed is None:
         index = (realization or 1) - 1
-        plan, subject = plan_on(setup, solution, index), f"the best plan, with an NPV of ${solution.npv:,.0f}"
+        plan = plan_on(setup, refitted(run, setup, solution), index)
+        subject = f"the best plan, with an NPV of ${solution.npv:,.0f}"
     else:
         if realization is not None:
             raise InputError("A failed plan is exported on the realization where it failed. Leave out --realization.")
         files = enumerate(setup.config.model.realizations)
         index = next((number for number, file in files if f"realization {file})" in reason), 0)
-        plan, subject = solution.plan, f"the plan of failed simulation {failed}"
+        plan, subject = refitted(run, setup, solution, index).plan, f"the plan of failed simulation {failed}"
 
     reservoir = setup.reservoirs[index]
     notes = [f"wellopt, {run.record.experiment!a:.60} {run.record.run!a:.20}:", f"{subject}."]
+    if outdated := why_outdated(run, setup):
+        notify(f"{run.folder}: {outdated}. Its stored NPV may be outdated: `wellopt verify` values the plan again.")
+        if failed is None:
+            notes.append("That NPV is outdated: the simulator or the reading of the model has changed since.")
     notes += [f"This is realization {index + 1} of {count}; a run's NPV is their mean."] * (count > 1)
     notes += ["The model is synthetic."] * reservoir.synthetic
     header = "".join(f"-- {note}\n" for note in notes)

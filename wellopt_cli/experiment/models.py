@@ -54,13 +54,25 @@ class ModelCache:
         """Also checks that the config's wells fit the model."""
         key = repr((config.model, config.simulator.name))
         if key not in self._loaded:
-            self._loaded[key] = load_reservoirs(config, self._synthetic)
+            self._loaded[key] = _tried_in_flow(config, load_reservoirs(config, self._synthetic))
         for text in self._loaded[key][0].notes:
             if self._note and text not in self._noted:
                 self._noted.add(text)
                 self._note(f"Note: {text}")
         _check_wells(config, self._loaded[key][0].grid)
         return self._loaded[key]
+
+
+def _tried_in_flow(config: Config, reservoirs: tuple[Reservoir, ...]) -> tuple[Reservoir, ...]:
+    """Refuses a user's deck that Flow is to run but can't, before any search."""
+    chosen, first = config.simulator, reservoirs[0]
+    if chosen.name != "flow" or config.model.name is not None:
+        return reservoirs
+    from wellopt_cli.simulators.flow.dry_run import dry_run
+    from wellopt_cli.simulators.flow.options import FlowOptions
+
+    warnings = dry_run(first, FlowOptions(chosen.backend, tuple(chosen.arguments or ())))
+    return replace(first, notes=(*first.notes, *warnings)), *reservoirs[1:]
 
 
 def _check_wells(config: Config, grid: Grid) -> None:

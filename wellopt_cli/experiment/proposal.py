@@ -15,6 +15,7 @@ from wellopt_cli.problem.spec import Position
 from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.reservoir.eclipse.keywords import UNITS
 from wellopt_cli.reservoir.model import Grid, LiveOil, Reservoir
+from wellopt_cli.simulators.flow.dry_run import FlowRefuses, dry_run
 from wellopt_cli.wells.plan import Plan, Well
 from wellopt_cli.wells.schedule import read_simulation
 from wellopt_cli.wells.well_index import well_index
@@ -41,6 +42,7 @@ class Proposal:
     radius: float
     remarks: tuple[str, ...] = ()
     unsupported: tuple[str, ...] = ()  # why it needs Flow
+    notes: tuple[str, ...] = ()  # on how the deck was read
 
 
 def benchmark_proposal() -> Proposal:
@@ -67,6 +69,7 @@ def deck_proposal(deck: Path) -> Proposal:
     grid, oil = reservoir.grid, oil_volume(reservoir)
     if oil.sum() <= 0:
         raise InputError(f"{deck}: no cell holds oil at the start. Check the contacts in EQUIL, or the saturations.")
+    notes = [*reservoir.notes, *_try_flow(reservoir)]
     pressure = float(np.average(reservoir.initial.pressure, weights=oil))
     plan = _own_schedule(deck)
     producers, injectors = _own_wells(plan)
@@ -106,7 +109,18 @@ def deck_proposal(deck: Path) -> Proposal:
         radius=radius,
         remarks=tuple(remarks),
         unsupported=reservoir.unsupported,
+        notes=tuple(notes),
     )
+
+
+def _try_flow(reservoir: Reservoir) -> list[str]:
+    """A deck that needs Flow is refused if Flow can't run it. Without Flow a config may still be wanted."""
+    try:
+        return dry_run(reservoir) if reservoir.unsupported else []
+    except FlowRefuses:
+        raise
+    except InputError as error:
+        return [f"{error} So it is not known whether Flow can run this deck."]
 
 
 def _own_schedule(deck: Path) -> Plan | None:

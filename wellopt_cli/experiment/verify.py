@@ -5,11 +5,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from wellopt_cli.errors import WelloptError
-from wellopt_cli.experiment.export import best_solution, plan_on, rebuild_setup
+from wellopt_cli.errors import InputError, WelloptError
+from wellopt_cli.experiment.export import best_solution, plan_on
+from wellopt_cli.experiment.stored_model import rebuild_setup, valued_today
 from wellopt_cli.problem.economics import net_present_value, oil_revenue
+from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.simulators.flow.backends import find_backend
+from wellopt_cli.simulators.flow.deck import DeckTemplate, OwnFilesTemplate, Template
+from wellopt_cli.simulators.flow.dry_run import FlowRefuses, first_moment
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.simulator import FlowSimulator
+from wellopt_cli.simulators.flow.statics import Gap
 from wellopt_cli.simulators.protocol import Failure
 from wellopt_cli.store import layout
 from wellopt_cli.store.reader import StoredRun
@@ -30,6 +36,7 @@ class Verdict:
     stored_npv: float
     flow_npv: float
     oil_revenue: float  # Flow's, discounted
+    differences: tuple[str, ...] = ()  # between the reservoir that wellopt read and the one that Flow starts from
 
     @property
     def difference(self) -> float:
@@ -47,7 +54,8 @@ class Verdict:
 
 def mean_verdict(verdicts: Sequence[Verdict]) -> Verdict:
     columns = zip(*((one.stored_npv, one.flow_npv, one.oil_revenue) for one in verdicts), strict=True)
-    return Verdict(*map(statistics.fmean, columns))
+    stored_npv, flow_npv, revenue = map(statistics.fmean, columns)
+    return Verdict(stored_npv, flow_npv, revenue, tuple(dict.fromkeys(d for one in verdicts for d in one.differences)))
 
 
 def verify_run(
@@ -59,23 +67,44 @@ def verify_run(
 ) -> list[Verdict]:
     """One verdict for each realization, between the NPV that the run stored and Flow's."""
     best, setup = best_solution(run), rebuild_setup(run, deck)
-    assert best.npv is not None
     days, economics = best.plan.report_days, setup.spec.economics
     least = _LEAST_STEPS_ON_SMALL_GRID if setup.reservoirs[0].grid.active_count < _SMALL_GRID else _LEAST_STEPS
     step = max_step_days or float(days[-1]) / max(_STEPS_PER_REPORT * len(days), least)
     logs = run.folder / layout.LOCAL / "flow"
     options = replace(setup.flow or FlowOptions(), max_step_days=step, time_limit=_TIME_LIMIT, log_folder=logs)
-    verdicts = []
+    backend, verdicts = find_backend(options.backend), []
+    if backend.caveat:
+        notify(backend.caveat)
+    best = valued_today(run, setup, best, notify)
+    assert best.npv is not None
     for index, stored_npv in enumerate(best.realization_npvs or [best.npv]):
-        simulator = FlowSimulator(setup.reservoirs[index], options)
-        if index == 0 and simulator.backend.caveat:
-            notify(simulator.backend.caveat)
+        reservoir = setup.reservoirs[index]
+        template, gaps = _model_for_flow(reservoir, options, notify, is_as_read=not setup.config.model.realizations)
         subject = f"realization {index + 1}" if best.realization_npvs else "the best plan"
-        notify(f"Running {subject} in Flow {simulator.backend.version}, in steps of at most {step:.4g} days.")
+        notify(f"Running {subject} in Flow {backend.version}, in steps of at most {step:.4g} days.")
         plan = plan_on(setup, best, index)
-        (outcome,) = simulator.simulate([plan])
+        (outcome,) = FlowSimulator(reservoir, options, template=template).simulate([plan])
         if isinstance(outcome, Failure):
             raise WelloptError(f"{run.folder} could not be verified. {outcome.reason}")
         flow_npv, revenue = (value(plan, outcome, economics) for value in (net_present_value, oil_revenue))
-        verdicts.append(Verdict(stored_npv, flow_npv, revenue))
+        verdicts.append(Verdict(stored_npv, flow_npv, revenue, tuple(map(str, gaps))))
     return verdicts
+
+
+def _model_for_flow(
+    reservoir: Reservoir, options: FlowOptions, notify: Callable[[str], None], *, is_as_read: bool
+) -> tuple[Template, list[Gap]]:
+    """The user's own files if Flow takes them, since then a fault in wellopt's reading of them can't hide."""
+    needs_gas = find_backend(options.backend).program is None
+    if reservoir.deck is not None and is_as_read:
+        try:
+            own = OwnFilesTemplate.of(reservoir, reservoir.deck, needs_gas=needs_gas)
+            gaps = first_moment(reservoir, own, options)
+        except (InputError, OSError, ValueError) as error:
+            reason = error.reasons[0] if isinstance(error, FlowRefuses) else error
+            notify(f"Flow is given wellopt's rewriting of the model, as it can't take the files as they are. {reason}")
+        else:
+            notify(f"Flow reads the model from {reservoir.deck} itself.")
+            return own, gaps
+    rewritten = DeckTemplate.of(reservoir, needs_gas=needs_gas)
+    return rewritten, first_moment(reservoir, rewritten, options)

@@ -253,3 +253,5 @@ class Reservoir:
     aquifers: tuple[Aquifer, ...] = ()
     # THPRES: for each face, the difference in a phase's potential that is spent before anything flows
     threshold_pressures: Floats | None = None
+    # Keywords from the start of the deck's schedule that act on the reservoir, such as VAPPARS, for writing decks
+    deck_schedule: str = field(default="", repr=False)

@@ -21,9 +21,13 @@ class Backend:
     program: str | None = None  # None for the opm-simulators package
 
     @property
+    def release(self) -> tuple[int, ...]:
+        return tuple(int(part) for part in re.findall(r"\d+", self.version)[:2])
+
+    @property
     def caveat(self) -> str | None:
         """What a user should be told before trusting this Flow."""
-        if tuple(int(part) for part in re.findall(r"\d+", self.version)[:2]) >= _CHECKED_SINCE:
+        if self.release >= _CHECKED_SINCE:
             return None
         return (
             f"Flow {self.version} is older than the release wellopt is checked against (2026.4). Release 2022.10 fails "

@@ -1,39 +1,80 @@
 """A complete deck: the reservoir's own keywords, the summary vectors that we read, and a schedule."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Protocol
 
 from wellopt_cli.errors import InputError
-from wellopt_cli.reservoir.eclipse.keywords import Keyword
+from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword
 from wellopt_cli.reservoir.eclipse.scanner import scan_text
+from wellopt_cli.reservoir.eclipse.sections.general import NOT_FOR_FLOW
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.simulators.flow.idle_gas import lacks_gas, with_idle_gas
+from wellopt_cli.simulators.flow.idle_gas import idle_gas_keywords, lacks_gas, with_idle_gas
+from wellopt_cli.simulators.flow.original import DeckFiles
+from wellopt_cli.simulators.flow.sizes import with_true_sizes
+from wellopt_cli.simulators.flow.words import DEFAULT, at_section_ends, keyword_of, records_in, text_of
 from wellopt_cli.wells.plan import Plan
 
-_OUTPUT_KEYWORDS = ("UNIFOUT", "MULTOUT", "FMTOUT", "NOSIM", "RPTRST", "RPTSOL")
+# They choose what is written, or size what only the deck's own schedule has.
+_OUTPUT = "UNIFOUT MULTOUT FMTOUT NOSIM INIT GRIDFILE RPTRST RPTSOL RPTONLY RPTONLYO SUMTHIN MESSAGES SMRYDIMS"
+_FOR_THE_SCHEDULE = "WELLDIMS WSEGDIMS UDQDIMS UDADIMS UDQPARAM NETWORK"
+_LEFT_OUT = NOT_FOR_FLOW | {*_OUTPUT.split(), *_FOR_THE_SCHEDULE.split()}
+_STATICS = "RPTSOL\n RESTART=2 FIP=1 /\n"
+_SECTION_ENDS = {"RUNSPEC": "GRID", "PROPS": "REGIONS|SOLUTION", "SOLUTION": "SCHEDULE"}
+
+
+class Template(Protocol):
+    """All of a deck that is the same for every plan."""
+
+    def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
+        """Gives the main file. `statics` asks for the static arrays and the initial state."""
 
 
 @dataclass(frozen=True)
 class DeckTemplate:
-    """All of a deck that is the same for every plan."""
+    """The model as wellopt read it, in a form that Flow accepts."""
 
     runspec: str
     rest: str  # GRID to SUMMARY
 
     @classmethod
     def of(cls, reservoir: Reservoir, *, needs_gas: bool = False) -> "DeckTemplate":
-        if not reservoir.deck_text:
-            raise InputError(f"The model {reservoir.name} was not read from a deck, so no deck can be written for it.")
-        keywords = scan_text(reservoir.deck_text, reservoir.name)
-        keywords = [keyword for keyword in keywords if keyword.name not in (*_OUTPUT_KEYWORDS, "WELLDIMS")]
+        keywords = at_section_ends(_model_keywords(reservoir), {"GRID": [Keyword("INIT")]})
         if needs_gas and lacks_gas(keywords):
             keywords = with_idle_gas(keywords)
         grid = next(index for index, keyword in enumerate(keywords) if keyword.name == "GRID")
-        return cls(_text(keywords[:grid]), f"{_text(keywords[grid:])}\n{_summary(keywords)}")
+        return cls(text_of(keywords[:grid]), f"{text_of(keywords[grid:])}\n{_summary(not lacks_gas(keywords))}")
 
     def text(self, plan: Plan, schedule: str) -> str:
         sizes = f"WELLDIMS\n {well_sizes(plan)} /\n\nUNIFOUT\n"
         return "\n".join([self.runspec, sizes, self.rest, "SCHEDULE\n", schedule, "END\n"])
+
+    def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
+        model, heading, summary = self.rest.rpartition("SUMMARY\n")
+        rest = f"{model}{_STATICS}\n{heading}{summary}" if statics else self.rest.replace("\nINIT\n", "\n", 1)
+        (folder / "PLAN.DATA").write_text(replace(self, rest=rest).text(plan, schedule), encoding="utf-8")
+        return folder / "PLAN.DATA"
+
+
+@dataclass(frozen=True)
+class OwnFilesTemplate:
+    """The model in the user's own files, so that no fault in reading or rewriting them can reach Flow."""
+
+    files: DeckFiles
+    has_gas: bool
+
+    @classmethod
+    def of(cls, reservoir: Reservoir, deck: Path, *, needs_gas: bool = False) -> "OwnFilesTemplate":
+        files = DeckFiles.read(deck, model_only=True).with_schedule("").with_files_on()
+        if needs_gas and reservoir.fluids.gas is None:
+            for section, added in idle_gas_keywords(_model_keywords(reservoir)).items():
+                files = files.inserting(text_of(added), _SECTION_ENDS[section])
+        return cls(files, needs_gas or reservoir.fluids.gas is not None)
+
+    def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
+        files = self.files.with_schedule(schedule if statics else f"RPTRST\n 'BASIC=0' /\n\n{schedule}")
+        files = files.inserting(f"WELLDIMS\n {well_sizes(plan)} /", "WELLDIMS|GRID")  # of two, Flow takes the first
+        return files.inserting(_STATICS * statics + _summary(self.has_gas), "SCHEDULE").write(folder / "deck")
 
 
 def well_sizes(plan: Plan) -> str:
@@ -44,17 +85,28 @@ def well_sizes(plan: Plan) -> str:
 
 def whole_deck_with_gas(keywords: list[Keyword]) -> str:
     """An oil-water deck with its own schedule, an idle gas phase and our summary."""
-    keywords = with_idle_gas(keywords)
+    keywords = with_idle_gas([keyword for keyword in keywords if keyword.name not in NOT_FOR_FLOW])
     schedule = next((index for index, keyword in enumerate(keywords) if keyword.name == "SCHEDULE"), len(keywords))
-    return "\n".join([_text(keywords[:schedule]), _summary(keywords), _text(keywords[schedule:]), "END\n"])
+    return "\n".join([text_of(keywords[:schedule]), _summary(True), text_of(keywords[schedule:]), "END\n"])
 
 
-def _summary(keywords: list[Keyword]) -> str:
+def _model_keywords(reservoir: Reservoir) -> list[Keyword]:
+    if not reservoir.deck_text:
+        raise InputError(f"The model {reservoir.name} was not read from a deck, so no deck can be written for it.")
+    deck = Deck(reservoir.name, scan_text(reservoir.deck_text, reservoir.name), for_flow=True)
+    kept = [keyword for keyword in deck.keywords if keyword.name not in _LEFT_OUT]
+    return with_true_sizes([_without_idle_options(one, deck) if one.name == "EQLOPTS" else one for one in kept])
+
+
+def _without_idle_options(keyword: Keyword, deck: Deck) -> Keyword:
+    """Flow stops at these, though neither it nor the built-in simulator would do anything about them."""
+    idle = ("QUIESC", "MOBILE", DEFAULT, *(() if deck.find("THPRES", "THPRESFT") else ("THPRES",)))
+    options = [word for record in records_in(keyword) for word in record if word.strip("' ") not in idle]
+    return replace(keyword, lines=keyword_of(keyword.name, [options]).lines)
+
+
+def _summary(has_gas: bool) -> str:
     field, wells = ["FOPT", "FWPT", "FWIT", "FPR"], ["WOPT", "WWPT", "WWIT", "WOPR", "WWPR", "WWIR", "WWCT", "WBHP"]
-    if not lacks_gas(keywords):
+    if has_gas:
         field, wells = [*field, "FGPT"], [*wells, "WGPT", "WGIT"]
     return "\n".join(["SUMMARY", *field, *(f"{vector}\n/" for vector in wells), ""])
-
-
-def _text(keywords: Iterable[Keyword]) -> str:
-    return "\n".join(keyword.text for keyword in keywords)

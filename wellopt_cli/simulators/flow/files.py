@@ -10,6 +10,7 @@ from wellopt_cli.arrays import Floats
 from wellopt_cli.simulators.flow.process import FlowFailed
 
 _NO_NAME = ":+:+:+:+"
+_CONTENTS = {"SMSPEC": "summary", "UNSMRY": "summary", "UNRST": "restart"}
 
 
 def read_arrays(case: Path, extension: str) -> dict[str, Any]:
@@ -72,4 +73,4 @@ def _entries(case: Path, extension: str) -> Iterator[tuple[str, Any]]:
         for entry in resfo.lazy_read(path, layout):
             yield entry.read_keyword().strip(), entry.read_array()
     except (OSError, ValueError) as error:
-        raise FlowFailed(f"Flow left no readable {extension} file: {error}") from error
+        raise FlowFailed(f"Flow left no readable {_CONTENTS.get(extension, extension)} file: {error}") from error

@@ -2,29 +2,28 @@
 
 import hashlib
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.errors import WelloptError
 from wellopt_cli.reservoir.eclipse.scanner import scan_file
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.backends import find_backend
-from wellopt_cli.simulators.flow.deck import DeckTemplate, whole_deck_with_gas
+from wellopt_cli.simulators.flow.deck import DeckTemplate, Template, whole_deck_with_gas
 from wellopt_cli.simulators.flow.idle_gas import lacks_gas
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.output import read_production, read_summary
-from wellopt_cli.simulators.flow.process import LOG, Cost, FlowFailed, run_flow
+from wellopt_cli.simulators.flow.process import LOG, Cost, FlowFailed, case_of, run_flow
 from wellopt_cli.simulators.flow.schedule import schedule_text
+from wellopt_cli.simulators.flow.scratch import scratch_folder
+from wellopt_cli.simulators.flow.strictness import Strictness
 from wellopt_cli.simulators.protocol import Failure, Key, Outcome, Production
 from wellopt_cli.wells.plan import Plan
 
 MAX_LOGS_KEPT = 50
 _RETRY_STEP_SHARE = 0.25
-_FULL_DISK_BYTES = 2**20
 
 
 class FlowSimulator:
@@ -32,12 +31,15 @@ class FlowSimulator:
 
     lanes = 1
 
-    def __init__(self, reservoir: Reservoir, options: FlowOptions | None = None) -> None:
+    def __init__(
+        self, reservoir: Reservoir, options: FlowOptions | None = None, *, template: Template | None = None
+    ) -> None:
         self.reservoir = reservoir
         self.options = options or FlowOptions()
         self.backend = find_backend(self.options.backend)
         self.cpu_seconds = 0.0
-        self._template = DeckTemplate.of(reservoir, needs_gas=self.backend.program is None)
+        self._template = template or DeckTemplate.of(reservoir, needs_gas=self.backend.program is None)
+        self._strictness = Strictness(reservoir.unsupported)
 
     def simulate(self, plans: Sequence[Plan], *, keep_state: bool = False) -> list[Outcome]:
         return [self._simulate(plan, keep_state) for plan in plans]
@@ -64,11 +66,13 @@ class FlowSimulator:
 
     def _attempt(self, plan: Plan, options: FlowOptions, keep_state: bool, *, last: bool) -> Production:
         schedule = schedule_text(self.reservoir, plan, options.stalled_wells, final_state=keep_state)
-        with _scratch_folder() as folder:
-            (folder / "PLAN.DATA").write_text(self._template.text(plan, schedule), encoding="utf-8")
+        with scratch_folder() as folder:
+            deck = self._template.write(folder, plan, schedule)
             try:
-                cost = run_flow(folder / "PLAN.DATA", folder, options)
-                production = read_production(folder / "PLAN", self.reservoir, plan, cost.work, keep_state=keep_state)
+                cost = self._strictness.run(deck, folder, options)
+                production = read_production(
+                    case_of(deck, folder), self.reservoir, plan, cost.work, keep_state=keep_state
+                )
             except FlowFailed as failure:
                 if last and (kept := self._keep_log(folder, schedule)):
                     raise FlowFailed(f"{failure} (log: {kept})") from failure
@@ -87,22 +91,6 @@ class FlowSimulator:
         return None
 
 
-@contextmanager
-def _scratch_folder() -> Iterator[Path]:
-    """A full disk stops the run. Counted as the plan's failure, it would change the optimizer's path."""
-    mend = "Free some space, or set TMPDIR to another folder, and give the same command again."
-    try:
-        with tempfile.TemporaryDirectory(prefix="wellopt-flow-") as name:
-            try:
-                yield Path(name)
-            except FlowFailed as failure:
-                if shutil.disk_usage(name).free < _FULL_DISK_BYTES:
-                    raise WelloptError(f"Flow ran out of disk space in {name}. {mend}") from failure
-                raise
-    except OSError as error:
-        raise WelloptError(f"Flow could not be run: {error}. {mend}") from error
-
-
 @dataclass(frozen=True, eq=False)
 class DeckRun:
     summary: dict[str, Floats]  # at the report steps, in the deck's units: TIME, and whatever SUMMARY asks for
@@ -115,10 +103,9 @@ def run_deck(deck: Path, options: FlowOptions | None = None) -> DeckRun:
     For the package, an oil-water deck is rewritten with a gas phase, and with the field's and wells' totals as summary.
     """
     options = options or FlowOptions()
-    with _scratch_folder() as folder:
+    with scratch_folder() as folder:
         if find_backend(options.backend).program is None and lacks_gas(keywords := scan_file(deck)):
             deck = folder / "DECK.DATA"
             deck.write_text(whole_deck_with_gas(keywords), encoding="utf-8")
         cost = run_flow(deck, folder, options)
-        found = next(folder.glob("*.SMSPEC"), folder / "DECK.SMSPEC")
-        return DeckRun(read_summary(found.with_suffix("")), cost)
+        return DeckRun(read_summary(case_of(deck, folder)), cost)

@@ -108,9 +108,12 @@ def _connections(init: dict[str, Any], grid: dict[str, Any], cells: Ints) -> tup
     first, second = [cells] * 3, [cells + 1, cells + nx, below]
     values = [init[name] for name in ("TRANX", "TRANY", "TRANZ")]
     if "TRANNNC" in init and len(init["TRANNNC"]):
-        first.append(grid["NNC1"] - 1)
-        second.append(grid["NNC2"] - 1)
-        values.append(init["TRANNNC"])
+        # A pair that the deck lists twice is written twice, each time with its total.
+        ends = np.sort([grid["NNC1"], grid["NNC2"]], axis=0) - 1
+        listed = np.unique(np.vstack([ends, init["TRANNNC"]]).astype(float), axis=1)
+        first.append(listed[0])
+        second.append(listed[1])
+        values.append(listed[2])
     pairs, transmissibility = np.column_stack([np.concatenate(first), np.concatenate(second)]), np.concatenate(values)
     return pairs[transmissibility != 0].astype(np.int64), transmissibility[transmissibility != 0].astype(float)
 

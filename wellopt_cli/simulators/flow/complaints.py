@@ -1,0 +1,44 @@
+"""What Flow's log says when it stops."""
+
+import re
+from dataclasses import dataclass
+
+_UNSUPPORTED = re.compile(r"^Error: Unsupported keywords or keyword items:\n(.*?)(?=^\S|\Z)", re.M | re.S)
+_ENTRY = re.compile(r"^ +(\S+): ([^\n]*)\n +In file: ([^\n]*), line (\d+)((?:\n +\S[^\n]*)*)", re.M)
+_FIRST_ERROR = re.compile(r"^(?:Error:|terminate called|Simulation aborted|[^\n]*Assertion `).*", re.M | re.S)
+_PROBLEM = re.compile(r"Problem with keyword (\S+) In (.*?) line (\d+)\.? ?(.*)")
+_REPEATS = re.compile(r" (?:Error:|Traceback|Failed to create valid|Simulation aborted).*")
+_LONGEST = 400
+
+
+@dataclass(frozen=True)
+class Complaint:
+    text: str
+    keyword: str = ""
+    file: str = ""
+    line: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.keyword}: {self.text}" if self.keyword else self.text
+
+
+def unsupported_keywords(log: str) -> list[Complaint]:
+    """Those that Flow says would change its answer. With --parsing-strictness=low it goes on past them."""
+    block = _UNSUPPORTED.search(log)
+    return [
+        Complaint(" ".join(f"{text}{'.' * bool(more)} {more}".split()), keyword, file, int(line))
+        for keyword, text, file, line, more in _ENTRY.findall(block[1] if block else "")
+    ]
+
+
+def complaints_in(log: str) -> list[Complaint]:
+    """The unsupported keywords, or the first error with the lines that explain it, or else the log's last lines."""
+    if unsupported := unsupported_keywords(log):
+        return unsupported
+    found = _FIRST_ERROR.search(log)
+    lines = [" ".join(line.split()) for line in (found[0] if found else log).splitlines() if line.strip()]
+    text = _REPEATS.sub("", " ".join(lines[:6] if found else lines[-2:]))
+    if problem := _PROBLEM.search(text):
+        return [Complaint(problem[4][:_LONGEST], problem[1], problem[2], int(problem[3]))]
+    text = re.sub(r"^.*?(?=Assertion `)", "", text)
+    return [Complaint(text[:_LONGEST])] if text else []

@@ -1,0 +1,35 @@
+"""When Flow may be told to go on past a keyword that it calls unsupported."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from wellopt_cli.reservoir.eclipse import vocabulary
+from wellopt_cli.simulators.flow.options import FlowOptions
+from wellopt_cli.simulators.flow.process import LENIENT, Cost, FlowFailed, run_flow
+
+
+@dataclass
+class Strictness:
+    """Flow runs strictly until it stops at nothing but keywords that wellopt's own reader has accepted.
+
+    Those either change nothing, or Flow follows them in spite of its message, as with PCW. Any other could change the
+    answer unseen, so Flow's refusal stands.
+    """
+
+    unsupported: tuple[str, ...]  # the reservoir's
+    passed_over: tuple[str, ...] = ()
+
+    def run(self, deck: Path, folder: Path, options: FlowOptions) -> Cost:
+        if not self.passed_over:
+            try:
+                return run_flow(deck, folder, options)
+            except FlowFailed as failure:
+                if not failure.too_strict:
+                    raise
+                if standing := [one for one in failure.complaints if not self._is_accepted(one.keyword)]:
+                    raise FlowFailed(f"Flow stopped: {'; '.join(map(str, standing[:3]))}", standing) from None
+                self.passed_over = tuple(sorted({complaint.keyword for complaint in failure.complaints}))
+        return run_flow(deck, folder, replace(options, arguments=(LENIENT, *options.arguments)))
+
+    def _is_accepted(self, keyword: str) -> bool:
+        return keyword in vocabulary.SPECS and not any(f"{keyword}: " in reason for reason in self.unsupported)
