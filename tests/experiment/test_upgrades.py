@@ -134,6 +134,16 @@ def test_a_finished_run_is_left_alone_and_never_pooled_with_newer_ones(config, o
     assert [len(experiment.runs) for experiment in load_results(out).experiments] == [1, 1]
 
 
+def test_a_flow_run_of_the_first_release_is_valued_again(tmp_path, toy, out):
+    config = write_config(tmp_path, simulator="flow", strategy=STAGES)
+    run(config, out=out, max_sims=45)
+    shutil.rmtree(stored(out).folder / "local")
+    record = stored(out).folder / "run.json"
+    record.write_text(record.read_text().replace('"deck_hash"', '"unknown"'))
+    (slot,) = run(config, out=out)
+    assert slot.record.status == "finished" and len(slot.record.revaluations) == 1
+
+
 def test_a_simulator_that_is_out_of_order_costs_no_best_plan(toy, config, out, upgrade_engine):
     run(config, out=out, max_sims=20)
     before = files_in(out)

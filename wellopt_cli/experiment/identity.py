@@ -68,4 +68,11 @@ def what_was_upgraded(stored: RunRecord, model_hash: str, engine_version: int | 
                 "the model differs from the one it was run on, because wellopt's reading of decks was corrected or "
                 "because the deck was edited (the run is too old to tell which)"
             )
+    if not reasons and predates_flow_corrections(stored):
+        reasons.append("the decks that wellopt writes for Flow have been corrected")
     return "; ".join(reasons)
+
+
+def predates_flow_corrections(stored: RunRecord) -> bool:
+    """Neither Flow's version nor the model's hash shows that the first release handed Flow a model in another form."""
+    return stored.simulator == "flow" and not stored.deck_hash

@@ -16,6 +16,7 @@ from wellopt_cli.experiment.executors.inline import InlineExecutor
 from wellopt_cli.experiment.executors.processes import ProcessExecutor
 from wellopt_cli.experiment.executors.protocol import Executor
 from wellopt_cli.experiment.experiment import Experiment
+from wellopt_cli.experiment.identity import predates_flow_corrections
 from wellopt_cli.experiment.models import ModelCache, check_experiment_name
 from wellopt_cli.experiment.resuming import (
     Slot,
@@ -162,7 +163,8 @@ class _Batch:
     def _find_shared_stages(self, active: list[Slot]) -> None:
         for folder in () if self._options.fresh else layout.find_run_folders(self._options.out):
             with contextlib.suppress(InputError):  # another experiment's damage is not this one's concern
-                self._library.add(StoredRun.open(folder))
+                if not predates_flow_corrections((run := StoredRun.open(folder)).record):
+                    self._library.add(run)
         # Of the runs that are partway through a shared stage, the furthest goes on with it.
         for slot in sorted(active, key=lambda slot: -slot.record.simulations):
             if slot.record.simulations and len(slot.record.stages) < len(slot.keys):
