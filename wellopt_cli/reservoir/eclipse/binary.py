@@ -41,7 +41,7 @@ def imported_keywords(request: Keyword, path: Path) -> list[Keyword]:
 
 
 def grid_keywords(request: Keyword, path: Path) -> list[Keyword]:
-    """What a GDFILE brings in: the corner points and active cells of an EGRID or GRID file."""
+    """What a GDFILE brings in: the corner points and, last, the active cells of an EGRID or GRID file."""
     contents = _read_arrays(path)
     arrays = dict(reversed(contents))
     if "LGR" in arrays:
@@ -66,6 +66,20 @@ def grid_keywords(request: Keyword, path: Path) -> list[Keyword]:
         *(_record(name, arrays[name], request, path) for name in ("MAPUNITS", "MAPAXES", "GRIDUNIT") if name in arrays),
         *(_numbers(name, array, request, path) for name, array in grid.items()),
     ]
+
+
+def settle_active_cells(keywords: list[Keyword], from_file: Keyword) -> None:
+    """As in Flow, an ACTNUM after GDFILE replaces the file's. Otherwise nothing revives the file's inactive cells."""
+    position = keywords.index(from_file)
+    others = [keyword for keyword in keywords if keyword.section == from_file.section and keyword is not from_file]
+    if any(keyword.name == "ACTNUM" for keyword in keywords[position + 1 :]):
+        keywords.remove(from_file)
+    elif any("ACTNUM" in keyword.text for keyword in others if keyword.name in {"ACTNUM", *vocabulary.EDITS}):
+        inactive = Keyword.of_numbers("ACTNUM", from_file.section, np.where(from_file.numbers > 0, np.nan, 0))
+        inactive.file = from_file.file
+        keywords.remove(from_file)
+        end = keywords.index(others[-1]) + 1
+        keywords[end:end] = [Keyword("ENDBOX", from_file.section), inactive]
 
 
 def _from_cell_corners(contents: list[_Named], nx: int, ny: int, nz: int) -> dict[str, NDArray[Any]]:

@@ -10,8 +10,7 @@ from wellopt_cli.reservoir.eclipse.references import FILE_KEYWORDS, FORMAT_ITEM,
 from wellopt_cli.reservoir.eclipse.spelling import respell
 from wellopt_cli.reservoir.eclipse.splitter import PLAIN_NUMBERS, Splitter, first_word
 
-Faults = list[tuple[str, str]]
-"""Each fault's section and message."""
+Faults = list[InputError]
 
 
 def scan_file(path: Path, section: str = "", faults: Faults | None = None) -> list[Keyword]:
@@ -30,6 +29,8 @@ def scan_text(
     scanner.splitter.close()
     keywords = [keyword for keyword in scanner.splitter.keywords if keyword.name != "PATHS"]
     respell(keywords)
+    if scanner.active_cells is not None:
+        binary.settle_active_cells(keywords, scanner.active_cells)
     return keywords
 
 
@@ -38,6 +39,7 @@ class _Scanner:
         self.splitter = Splitter(section, self._fail)
         self.references = References(folder)
         self.faults = faults
+        self.active_cells: Keyword | None = None  # from GDFILE
         self.skipping = False
         self.ended = False
         self.file_count = 0
@@ -78,7 +80,7 @@ class _Scanner:
     def _fail(self, error: InputError) -> None:
         if self.faults is None:
             raise error
-        self.faults.append((self.splitter.section, str(error)))
+        self.faults.append(error)
 
     def _count(self, size: int, file: str) -> None:
         self.size += size
@@ -127,6 +129,8 @@ class _Scanner:
             self._count(path.stat().st_size, str(path))
             read = binary.grid_keywords if request.name == "GDFILE" else binary.imported_keywords
             self.splitter.keywords += read(request, path)
+            if request.name == "GDFILE":
+                self.active_cells = self.splitter.keywords[-1]
         elif path.resolve() in [parent.resolve() for parent in parents]:
             raise request.error(f"{path} includes itself. Remove the loop.")
         else:
