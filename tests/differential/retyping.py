@@ -85,7 +85,7 @@ def _heading(name, now_and_then):
         name += "S"
     if now_and_then("lower_case_keywords"):
         name = name.lower()
-    if now_and_then("stamped_keywords"):
+    elif now_and_then("stamped_keywords"):
         name += "      METRIC 10:00 1/1/30"
     return name + " -- the geologist's 2/3" * now_and_then("comments", 0.3)
 

@@ -114,7 +114,8 @@ class Splitter:
         if current and current not in vocabulary.KNOWN:
             # Nothing says how much data it has. A record of its own ends with a slash, as a rule on the same line.
             ended = bool(self.current and self.current.lines[-1:] == ["/"])
-            stamped = known and (ended or not has_slash)
+            has_no_names = current in vocabulary.HARMLESS_UNREAD and self.section != "SCHEDULE"
+            stamped = known and (ended or has_no_names or not has_slash)
             return name in vocabulary.SECTIONS or (not self.in_record and (not rest or stamped))
         return not rest or known or (line.startswith(name) and len(name) <= 8 and not has_slash)
 

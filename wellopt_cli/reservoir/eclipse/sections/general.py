@@ -44,6 +44,7 @@ KEYWORDS = {
     **honoured("START", "RUNSPEC", Layout.RECORD, "isis"),
     **honoured("NUMRES", "RUNSPEC", Layout.RECORD, "i"),
     **honoured("GRIDUNIT", "GRID", Layout.RECORD, "ss"),
+    **honoured("TRACER", "", Layout.RECORD_LIST),
     **_READ_BY_FLOW,
     **_FOR_ECLIPSE_ALONE,
 }
