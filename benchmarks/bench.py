@@ -8,7 +8,10 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from benchmarks.field_speed import TIMED_FIELDS, bench_field
+from benchmarks.fields.models import FIELDS
 from benchmarks.measure import CONFIGS, cost_of, population, setup_of, simulations_in, start_run
+from benchmarks.side_by_side import side_by_side
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.experiment.setup import Setup
 from wellopt_cli.problem.economics import oil_revenue
@@ -123,15 +126,26 @@ def bench(model: str, flow_plans: int, simulations: int, scratch: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--model", choices=CONFIGS, action="append", help="default: both")
-    parser.add_argument("--flow-plans", type=int, default=2, help="of each population")
-    parser.add_argument("--simulations", type=int, default=1000, help="in the whole run")
+    parser.add_argument("--model", choices=[*CONFIGS, *TIMED_FIELDS], action="append", help="default: all")
+    parser.add_argument("--flow-plans", type=int, default=2, help="of each population; for a field, in all")
+    parser.add_argument("--simulations", type=int, help="in the whole run; default: 1,000, or 200 for a field")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="time PUNQ and Egg against it, not Flow")
     arguments = parser.parse_args()
+    if arguments.against and set(arguments.model or ()) - set(CONFIGS):
+        parser.error("--against is for punq and egg.")
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     with tempfile.TemporaryDirectory() as scratch:
         try:
-            for model in arguments.model or CONFIGS:
-                bench(model, arguments.flow_plans, arguments.simulations, Path(scratch))
+            for model in arguments.model or [*CONFIGS, *(() if arguments.against else TIMED_FIELDS)]:
+                simulations = arguments.simulations or (1000 if model in CONFIGS else 200)
+                if arguments.against:
+                    side_by_side(model, arguments.against, simulations, Path(scratch))
+                elif model in CONFIGS:
+                    bench(model, arguments.flow_plans, simulations, Path(scratch))
+                elif FIELDS[model].deck.is_file():
+                    bench_field(model, arguments.flow_plans, simulations, Path(scratch))
+                else:
+                    print(f"{model}: left out, as {FIELDS[model].deck} is missing")
         except WelloptError as error:
             raise SystemExit(str(error)) from None
 

@@ -6,6 +6,7 @@ import sys
 import time
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from wellopt_cli.config.load import load_config
 from wellopt_cli.experiment.search import design_of
@@ -24,9 +25,18 @@ class Cost:
     megabytes: float  # of the largest process
 
 
-def start_run(name: str, out: Path, *options: object) -> subprocess.Popen[bytes]:
+def in_checkout(checkout: Path | None) -> dict[str, Any]:
+    """Arguments that make a child process import wellopt from there."""
+    if checkout is None:
+        return {}
+    paths = {name: os.path.abspath(os.environ[name]) for name in ("WELLOPT_DATA",) if name in os.environ}
+    return {"cwd": checkout, "env": os.environ | paths | {"PYTHONPATH": str(checkout.resolve())}}
+
+
+def start_run(name: str, out: Path, *options: object, checkout: Path | None = None) -> subprocess.Popen[bytes]:
     command = [sys.executable, "-m", "wellopt_cli", "run", name, "--out", out, "--no-synthetic", *options]
-    return subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    quiet = subprocess.DEVNULL
+    return subprocess.Popen(list(map(str, command)), stdout=quiet, stderr=quiet, **in_checkout(checkout))
 
 
 def cost_of(*children: subprocess.Popen[bytes]) -> Cost:

@@ -10,6 +10,7 @@ import pytest
 from tests.support.flow import needs_flow
 from tests.support.stored import small_reservoir, solution
 from wellopt_cli.errors import InputError, WelloptError
+from wellopt_cli.simulators.flow import process
 from wellopt_cli.simulators.flow.backends import PROGRAM_VARIABLE, find_backend
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.simulator import FlowSimulator
@@ -87,3 +88,20 @@ def test_a_missing_flow_says_how_to_get_one(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(InputError, match="`flow` extra"):
         find_backend("program")
+
+
+@pytest.mark.parametrize("system", ["darwin", "win32"])
+def test_elsewhere_than_on_linux_a_flow_program_is_started_directly(system, fake_flow, monkeypatch, tmp_path):
+    fake_flow("")
+    program, calls = find_backend().program, []
+
+    def start(command, **options):
+        calls.append((command, options))
+        return SimpleNamespace(returncode=0)
+
+    monkeypatch.setattr(process, "sys", SimpleNamespace(platform=system))
+    monkeypatch.setattr(process.subprocess, "run", start)
+    process.run_flow(tmp_path / "A.DATA", tmp_path, FlowOptions())
+    ((command, options),) = calls
+    assert command[:2] == [program, str(tmp_path / "A.DATA")]
+    assert (options["start_new_session"], bool(options["creationflags"])) == (system == "darwin", system == "win32")

@@ -7,12 +7,13 @@ import pytest
 
 from tests.support.flow import needs_flow
 from tests.support.reservoirs import box_deck, box_reservoir, corey_table
+from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.simulator import FlowSimulator, run_deck
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Failure
 from wellopt_cli.units import BARREL, MSCF
-from wellopt_cli.wells.plan import Plan, Well
+from wellopt_cli.wells.plan import GroupLimit, Plan, Rework, Well
 from wellopt_cli.wells.schedule import read_simulation
 
 pytestmark = needs_flow()
@@ -68,6 +69,7 @@ SECOND_FAMILY = {
     "SWFN": np.vstack([WATER_OIL[:, [0, 1, 3]], [1.0, 1.0, 0.0]]),
     "SOF2": np.vstack([[0.0, 0.0], np.column_stack([(1 - WATER_OIL[:, 0]).round(8), WATER_OIL[:, 2]])[::-1]]),
 }
+WET_BELOW = {"EQUIL": [[2000.0, 200.0, 2005.0, 0.0, 1900.0, 0.0, 1, 0, 0]]}
 GIVEN_STATE = {"EQUIL": None, "PRESSURE": np.full(40, 200.0), "SWAT": np.full(40, 0.25)}
 
 
@@ -97,6 +99,40 @@ def test_a_well_past_its_water_cut_stays_shut_though_its_controls_change():
     assert 1 < first < STEPS - 2
     np.testing.assert_allclose(limited[: first - 1], free[: first - 1], rtol=1e-4, atol=1e-4)
     assert not limited[first + 1 :].any()
+
+
+def test_a_stopped_well_with_cross_flow_carries_pressure_between_sealed_layers():
+    reservoir = box_reservoir(SHAPE, GRID={"PERMZ": np.zeros(40)})
+    upper = replace(producer(name="UPPER"), cells=np.array([0]), connection_factors=np.array([20.0]))
+    idle = producer(rate_limits={"oil": steps(0)}, stopped=np.arange(STEPS))
+    sealed, joined = (
+        simulate(upper, replace(idle, cross_flow=allowed), reservoir=reservoir).volumes[-1, :, OIL]
+        for allowed in (False, True)
+    )
+    assert joined[0] == pytest.approx(2 * sealed[0], rel=0.02) and joined[1] < 1e-3
+
+
+def test_a_rework_opens_a_connection_and_gives_a_watered_out_well_another_chance():
+    reservoir = box_reservoir(SHAPE, GRID={"PERMZ": np.zeros(40)}, SOLUTION=WET_BELOW)
+    lower, upper = np.array([0.0, 20.0]), np.array([20.0, 0.0])
+    made = []
+    for reopens in (False, True):
+        rework = Rework(4, upper, 2002.5, 0.5, reopens=reopens)
+        well = replace(producer(max_water_cut=0.5, reworks=(rework,)), connection_factors=lower)
+        made.append(rates(simulate(well, reservoir=reservoir))[:, 0, OIL])
+    assert made[0].max() < 1e-3 and made[1][:4].max() < 1e-3 and made[1][4] > 5
+
+
+def test_a_reservoir_rate_is_a_limit_too():
+    voidage = {"reservoir": steps(55)}
+    made = rates(simulate(producer(rate_limits=voidage), replace(injector(), rate_limits=voidage)))
+    assert (made[0, 0, OIL], made[0, 1, WATER]) == pytest.approx((55 / 1.1, 55 / 1.01), rel=2e-3)
+
+
+def test_what_a_schedule_for_flow_cannot_hold_is_refused():
+    plan = Plan(DAYS, (producer(),), (GroupLimit((0,), "oil", steps(10)),))
+    with pytest.raises(InputError, match="group limits"):
+        FlowSimulator(box_reservoir(SHAPE)).simulate([plan])
 
 
 def test_gas_that_may_not_dissolve_again_changes_the_answer():
