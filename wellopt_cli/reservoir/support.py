@@ -79,7 +79,7 @@ def gas_redissolves(deck: Deck) -> bool:
 def _check_option(deck: Deck, keyword: Keyword) -> None:
     """The few options that are harmless only for some values."""
     if keyword.name == "OPTIONS":
-        switches = [str(number) for number, value in enumerate(keyword.records[0], start=1) if value]
+        switches = [str(n) for record in keyword.records for n, value in enumerate(record, start=1) if value]
         if switches:
             deck.note(keyword, f"Eclipse's switches ({', '.join(switches)}) are left out, as in OPM Flow.")
     elif keyword.name == "COLUMNS":

@@ -1,6 +1,7 @@
 """Commas separate values, as in Flow. Where their author may have meant something else, they are refused."""
 
 import re
+from itertools import chain
 
 from wellopt_cli.reservoir.eclipse import values, vocabulary
 from wellopt_cli.reservoir.eclipse.keywords import Keyword
@@ -16,12 +17,13 @@ _ONE_NUMBER = re.compile(
     re.IGNORECASE,
 )
 _THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2}(?:,\d{3})*,0\d\d(?![\d*])")  # 1,500,000
+_TIGHT = re.compile(r",\S")
 _SEPARATOR = re.compile(r"\.\d+,[+-]?\d*\.\d|\d,\d{1,2},\d|[A-Za-z'*],\S")
 
 
 def shows_separators(keyword: Keyword) -> bool:
     """Whether it has a comma between values that can be nothing else."""
-    return any("," in line and _SEPARATOR.search(line) for line in keyword.lines)
+    return any(_TIGHT.search(line) and _SEPARATOR.search(line) for line in keyword.lines)
 
 
 def drop_commas(keyword: Keyword, known_to_separate: bool) -> None:
@@ -32,7 +34,8 @@ def drop_commas(keyword: Keyword, known_to_separate: bool) -> None:
             "it has an empty item between commas, which is ambiguous: Flow drops it and moves the later items left. "
             "Write 1* for a default, or remove the comma."
         )
-    for match in (*_ONE_NUMBER.finditer(data), *_THOUSANDS.finditer(data)):
+    suspects = chain(_ONE_NUMBER.finditer(data), _THOUSANDS.finditer(data))
+    for match in suspects if _TIGHT.search(data) else ():
         line = data[data.rfind("\n", 0, match.start()) + 1 : match.end() + 3].split("\n")[0]
         row_of_two = known_to_separate and match.re is _ONE_NUMBER and line.strip(", /") == match[0]
         if not row_of_two and not _is_whole_number(keyword.name, data, match.start()):
