@@ -16,7 +16,7 @@ def test_pressure_follows_the_oil_gradient_and_then_the_waters():
     below = reservoir.grid.depth - 2000
     weight = 850 / 1.25 * np.minimum(below, 20) + 1020 * np.maximum(below - 20, 0)
     np.testing.assert_allclose(reservoir.initial.pressure, 200 + units.GRAVITY * weight, rtol=1e-12)
-    np.testing.assert_array_equal(reservoir.initial.water_saturation, np.where(below < 20, 0.2, 1.0))
+    np.testing.assert_allclose(reservoir.initial.water_saturation, np.where(below < 20, 0.2, 1.0), rtol=1e-14)
 
 
 def test_the_transition_zone_balances_buoyancy_against_capillary_pressure():

@@ -31,14 +31,11 @@ def place(text, keyword):
 
 
 ONLY_FLOW = [
-    ("AQUFETP", "aquifers", CLEAN + "AQUFETP\n1 2000 200 1e9 1e-4 500 /\n/\nAQUANCON\n1 1 1 1 2 1 2 I- /\n/\n"),
-    ("VAPOIL", "vaporized oil", before("GRID", "VAPOIL").replace("PVDG", "PVTG")),
-    ("ENDSCALE", "end-point scaling", before("GRID", "ENDSCALE\n/")),
-    ("SATNUM", "several table regions", before("SOLUTION", "REGIONS\nSATNUM\n6*1 6*2 /")),
-    ("EQUALS", "several table regions", before("SOLUTION", "REGIONS\nEQUALS\nEQLNUM 2 1 1 /\n/")),
-    ("EQUALS", "editing SWL", before("SOLUTION", "EQUALS\nSWL 0.1 /\n/")),
-    ("STONE2", "second model", before("SOLUTION", "STONE2")),
-    ("EQUIL", "item 9", CLEAN.replace("1 0 0 /", "1 0 5 /")),
+    ("AQUFLUX", "aquifers", CLEAN + "AQUFLUX\n1 0.01 /\n/\nAQUANCON\n1 1 1 1 2 1 2 I- /\n/\n"),
+    ("VAPPARS", "vaporization", CLEAN + "VAPPARS\n0.5 0.1 /\n"),
+    ("JFUNC", "J-function", before("PROPS", "JFUNC\nWATER 20 /").replace("\nGRID\n", "\nENDSCALE\n/\nGRID\n")),
+    ("STONE1EX", "exponent", before("SOLUTION", "STONE1\nSTONE1EX\n2 /")),
+    ("SATOPTS", "DIRECT", before("GRID", "SATOPTS\nDIRECT /")),
 ]
 
 
@@ -78,9 +75,8 @@ MISTAKES = [
     ("DX", "own axis", CLEAN.replace("DX\n12*50", "DX\n6*50 6*60")),
     ("GRIDUNIT", "METRES", before("PROPS", "GRIDUNIT\nYARDS /")),
     ("SWOF", "column 2", CLEAN.replace("0.006", "0.5", 1)),
-    ("PVTO", "DISGAS", CLEAN.replace("DISGAS\n", "")),
     ("EQUIL", "RSVD", CLEAN.replace("1 0 0 /", "0 0 0 /")),
-    ("DRSDT", "DRSDT 0", CLEAN + "SCHEDULE\nDRSDT\n0.1 /\n"),
+    ("DRSDT", "change with time", CLEAN + "SCHEDULE\nTSTEP\n1 /\nDRSDT\n0.1 /\n"),
     ("INCLUDE", "can't find 'rock.inc'", before("PROPS", "INCLUDE\nrock.inc /")),
     ("INCLUDE", "includes itself", before("PROPS", "INCLUDE\na.DATA /")),
 ]
@@ -99,8 +95,8 @@ def test_what_would_misplace_wells_is_refused_for_flow_too(addition, tmp_path):
 
 
 def test_a_refusal_names_the_included_file(tmp_path):
-    (tmp_path / "aquifer.inc").write_text("-- from the field study\n\nAQUCT\n1 2000 /\n/\n")
-    assert "aquifer.inc, line 3: AQUCT" in refusal(CLEAN + "INCLUDE\naquifer.inc /\n", tmp_path)
+    (tmp_path / "aquifer.inc").write_text("-- from the field study\n\nAQUFLUX\n1 0.01 /\n/\n")
+    assert "aquifer.inc, line 3: AQUFLUX" in refusal(CLEAN + "INCLUDE\naquifer.inc /\n", tmp_path)
 
 
 def test_two_keywords_on_a_line_are_refused(tmp_path):

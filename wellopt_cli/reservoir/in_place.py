@@ -3,26 +3,18 @@
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.reservoir.densities import Densities
+from wellopt_cli.reservoir.fluids.evaluation import by_pvt, phase_pressures, pore_volumes
+from wellopt_cli.reservoir.fluids.properties import Properties
 from wellopt_cli.reservoir.model import Reservoir
 
 
 def fluids_in_place(reservoir: Reservoir) -> Floats:
     """Water, oil and gas in sm3, each in whichever phase it is."""
-    fluids, state, rock = reservoir.fluids, reservoir.initial, reservoir.rock
-    densities, (surface_water, surface_oil, surface_gas) = Densities(fluids), fluids.surface_density
-    swelling = rock.compressibility * (state.pressure - rock.reference_pressure)
-    pores = reservoir.grid.pore_volume * (1 + swelling + swelling**2 / 2)
-
-    pressure = state.pressure - np.interp(
-        state.water_saturation, fluids.water_oil.saturation, fluids.water_oil.capillary_pressure
-    )
-    water = pores * state.water_saturation * np.vectorize(densities.water)(pressure) / surface_water
-    shrinkage = np.vectorize(densities.oil)(state.pressure, state.solution_gas)
-    shrinkage /= surface_oil + state.solution_gas * surface_gas
-    oil = pores * (1 - state.water_saturation - state.gas_saturation) * shrinkage
-    gas = oil * state.solution_gas
-    if table := fluids.gas_oil:
-        pressure = state.pressure + np.interp(state.gas_saturation, table.saturation, table.capillary_pressure)
-        gas += pores * state.gas_saturation * np.vectorize(densities.gas)(pressure) / surface_gas
-    return np.array([water.sum(), oil.sum(), gas.sum()])
+    state, pores = reservoir.initial, pore_volumes(reservoir)
+    water_pressure, pressure, gas_pressure = phase_pressures(reservoir)
+    vaporized_oil = np.zeros_like(pressure) if state.vaporized_oil is None else state.vaporized_oil
+    water = pores * state.water_saturation * by_pvt(reservoir, Properties.water_shrinkage, water_pressure)
+    gas = pores * state.gas_saturation * by_pvt(reservoir, Properties.gas_shrinkage, gas_pressure, vaporized_oil)
+    oil = pores * (1 - state.water_saturation - state.gas_saturation)
+    oil *= by_pvt(reservoir, Properties.oil_shrinkage, pressure, state.solution_gas)
+    return np.array([water.sum(), (oil + vaporized_oil * gas).sum(), (gas + state.solution_gas * oil).sum()])

@@ -6,8 +6,9 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.eclipse import vocabulary
 from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword
 from wellopt_cli.reservoir.eclipse.tracers import leave_out_tracers
+from wellopt_cli.reservoir.fluids.dissolution import read_dissolution_limit
 from wellopt_cli.reservoir.grid.properties import CellProperties
-from wellopt_cli.reservoir.model import Grid
+from wellopt_cli.reservoir.model import DissolutionLimit, Grid
 
 _INERT = vocabulary.HARMLESS | vocabulary.HARMLESS_UNREAD | set(vocabulary.SECTIONS)
 
@@ -62,18 +63,8 @@ def check_single_region(deck: Deck, grid: Grid) -> None:
 
 
 def gas_redissolves(deck: Deck) -> bool:
-    """False if the schedule starts with DRSDT 0. No other rate, and no later change, is supported."""
-    redissolves, started = True, False
-    for keyword in deck.section("SCHEDULE"):
-        started |= keyword.name in ("TSTEP", "DATES")
-        if keyword.name == "DRSDT" and "DISGAS" in deck:
-            rate, cells = keyword.items(..., "ALL")
-            if rate != 0 or cells.strip() != "ALL" or (started and redissolves):
-                raise keyword.error(
-                    "only `DRSDT 0` for all cells, before the first step, is supported. Remove it, or set it to 0."
-                )
-            redissolves = False
-    return redissolves
+    """False if the schedule starts with DRSDT 0 for all cells."""
+    return read_dissolution_limit(deck) != DissolutionLimit(0.0)
 
 
 def _check_option(deck: Deck, keyword: Keyword) -> None:

@@ -103,8 +103,6 @@ class Keyword:
         most = limits.MAX_TABLE_VALUES + 20 * len(self.lines)
         if self.name in vocabulary.NESTED_TABLES:
             rows = self._parse(lambda data: [values.parse_numbers(part, most) for part in data.split("/")[:-2]])
-            if any(np.isnan(row).any() for row in rows):
-                raise self.error("every value must be a number: none can be defaulted.")
             return [[float(row[0]), row[1:]] for row in rows if len(row)]
         types = vocabulary.SPECS[self.name].items if self.name in vocabulary.SPECS else ""
         records: list[Record] = [*self._parse(lambda data: values.parse_records(data, types, most))]

@@ -1,0 +1,46 @@
+"""How fast gas may go back into solution. A deck says so in its schedule, but it is a property of the model."""
+
+from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword
+from wellopt_cli.reservoir.fluids.tables import of_region
+from wellopt_cli.reservoir.model import DissolutionLimit
+
+_UNLIMITED = 1e6  # a rise in Rs for each day that saturates any oil within minutes
+
+
+def read_dissolution_limit(deck: Deck) -> DissolutionLimit | None:
+    """It must be set before the first step, and then stay."""
+    limit, started = None, False
+    for keyword in deck.keywords:
+        started |= keyword.name in ("TSTEP", "DATES")
+        if keyword.name == "DRVDT" and "VAPOIL" in deck and keyword.items(...)[0] < _UNLIMITED:
+            raise keyword.error("a limit on the vaporization of oil is not supported. Remove it.")
+        if keyword.name == "VAPPARS":
+            _check_propensities(deck, keyword)
+        if keyword.name in ("DRSDT", "DRSDTR", "VAPPARS") and "DISGAS" in deck:
+            # VAPPARS replaces any limit.
+            latest = None if keyword.name == "VAPPARS" else _limit(deck, keyword)
+            if started and latest != limit:
+                raise keyword.error("the limit on dissolution can't change with time. Set it before the first step.")
+            limit = latest
+    return limit
+
+
+def _limit(deck: Deck, keyword: Keyword) -> DissolutionLimit | None:
+    limits = set()
+    for region in range(len(keyword.regions) if keyword.name == "DRSDTR" else 1):
+        rate, cells = of_region(keyword, region).items(..., "ALL")
+        if rate < 0 or cells not in ("ALL", "FREE"):
+            raise keyword.error("the rate must not be negative, and item 2 must be ALL or FREE.")
+        rate *= deck.units.gas / deck.units.liquid
+        limits.add(DissolutionLimit(rate, cells == "FREE") if rate < _UNLIMITED else None)
+    if len(limits) > 1:
+        raise keyword.error("limits that differ between regions are not supported. Use DRSDT.")
+    return limits.pop()
+
+
+def _check_propensities(deck: Deck, keyword: Keyword) -> None:
+    of_oil, of_gas = keyword.items(..., ...)
+    if (of_oil and "VAPOIL" in deck) or (of_gas and "DISGAS" in deck):
+        if keyword.section == "SCHEDULE":
+            raise keyword.error("not supported in the schedule. Move it to SOLUTION, and set `simulator: flow`.")
+        deck.refuse(keyword, "vaporization that slows as the oil is used up")
