@@ -28,6 +28,7 @@ class CellArrays:
         self.origin: dict[str, Keyword] = {}  # the last keyword to change each
         self.defaults: dict[str, Floats | float] = {}  # of arrays that the deck has not written
         self.in_use = np.ones(np.prod(shape), bool)  # the cells that belong to regions
+        self.fills_from_the_top = True  # whether rock that is given for the top layer only holds below it too
 
     def __contains__(self, name: str) -> bool:
         return name in self.values
@@ -135,7 +136,9 @@ class CellArrays:
         if edits.is_whole_numbers(keyword.name) and (numbers % 1 > 0).any():
             raise keyword.error(f"{numbers[numbers % 1 > 0][0]:g} is not a whole number.")
         np.copyto(target, numbers, where=~np.isnan(numbers))
-        if keyword.name in _FROM_THE_TOP_LAYER and isinstance(box[0], slice) and box[0].start == 0:
-            # Cells without a value take the top layer's. In the box itself Flow does that only for PERMX.
+        from_the_top = self.fills_from_the_top and keyword.name in _FROM_THE_TOP_LAYER
+        if from_the_top and isinstance(box[0], slice) and box[0].start == 0:
+            # A cell without a value takes that of an active top cell. In the box itself Flow does so only for PERMX.
+            is_active = self.in_use.reshape(array.shape)[0, box[1], box[2]]
             below = array[:, box[1], box[2]][0 if keyword.name == "PERMX" else box[0].stop :]
-            np.copyto(below, numbers[0], where=np.isnan(below))
+            np.copyto(below, numbers[0], where=np.isnan(below) & is_active)

@@ -104,13 +104,9 @@ def box_bounds(box: Box) -> list[int]:
 
 
 def read_region_set(keyword: Keyword, letter: str | None, default: str) -> str:
-    if letter is not None and _word(letter) not in _REGION_SETS:
+    if letter is not None and letter not in _REGION_SETS:
         raise keyword.error(f"'{letter}' names no set of regions. Use M for MULTNUM, F for FLUXNUM or O for OPERNUM.")
-    return default if letter is None else _REGION_SETS[_word(letter)]
-
-
-def _word(item: str) -> str:
-    return item.strip().upper()
+    return default if letter is None else _REGION_SETS[letter]
 
 
 def _next_box(keyword: Keyword, bounds: Record, box: Box, shape: tuple[int, int, int]) -> Box:
@@ -121,7 +117,7 @@ def _box_edits(keyword: Keyword, box: Box, shape: tuple[int, int, int]) -> Itera
     """A record without a box has that of the record before it."""
     for record in keyword.records:
         if keyword.name == "COPYBOX":
-            name = _word(keyword.fill(record, ...)[0])
+            name = keyword.fill(record, ...)[0]
             source, target = (_next_box(keyword, bounds, box, shape) for bounds in (record[1:7], record[7:13]))
             if any(a.stop - a.start != b.stop - b.start for a, b in zip(source, target, strict=True)):
                 raise keyword.error(f"the two boxes for {name} differ in size. Make them alike.")
@@ -129,27 +125,25 @@ def _box_edits(keyword: Keyword, box: Box, shape: tuple[int, int, int]) -> Itera
         elif keyword.name == "OPERATE":
             name, *bounds, operation, read, a, b = keyword.fill(record, ..., *[None] * 6, ..., ..., 0.0, 0.0)
             box = _next_box(keyword, bounds, box, shape)
-            yield Edit(keyword, box, _word(name), _operation(keyword, operation), _word(read), a, b)
+            yield Edit(keyword, box, name, _operation(keyword, operation), read, a, b)
         else:
             first, second = keyword.fill(record, ..., ...)
             box = _next_box(keyword, record[2:8], box, shape)
             if keyword.name == "COPY":
-                yield Edit(keyword, box, _word(second), "COPY", _word(first))
+                yield Edit(keyword, box, second, "COPY", first)
             else:
-                yield _with_a_number(keyword, box, _word(first), keyword.name, second)
+                yield _with_a_number(keyword, box, first, keyword.name, second)
 
 
 def _region_edit(keyword: Keyword, record: Record, region_set: str) -> Edit:
     if keyword.name == "OPERATER":
         name, number, operation, read, a, b, array = keyword.fill(record, ..., ..., ..., ..., 0.0, 0.0, "OPERNUM")
-        return Edit(
-            keyword, Region(_word(array), number), _word(name), _operation(keyword, operation), _word(read), a, b
-        )
+        return Edit(keyword, Region(array, number), name, _operation(keyword, operation), read, a, b)
     first, second, number, letter = keyword.fill(record, ..., ... if keyword.name == "COPYREG" else 0.0, ..., None)
     region = Region(read_region_set(keyword, letter, region_set), number)
     if keyword.name == "COPYREG":
-        return Edit(keyword, region, _word(second), "COPY", _word(first))
-    return _with_a_number(keyword, region, _word(first), BY_REGION[keyword.name], second)
+        return Edit(keyword, region, second, "COPY", first)
+    return _with_a_number(keyword, region, first, BY_REGION[keyword.name], second)
 
 
 def _with_a_number(keyword: Keyword, where: Box | Region, name: str, action: str, number: float) -> Edit:
@@ -158,6 +152,6 @@ def _with_a_number(keyword: Keyword, where: Box | Region, name: str, action: str
 
 
 def _operation(keyword: Keyword, name: str) -> str:
-    if _word(name) not in OPERATIONS:
+    if name not in OPERATIONS:
         raise keyword.error(f"'{name}' is no operation. Use one of {', '.join(OPERATIONS)}.")
-    return _word(name)
+    return name

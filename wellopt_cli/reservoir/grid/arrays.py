@@ -1,7 +1,5 @@
 """A deck's cell arrays, section by section, with the rules that Flow has for each section."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from wellopt_cli.arrays import Floats
@@ -24,7 +22,8 @@ class GridArrays(CellArrays):
         self._corners = corners
         self._factors = CellArrays(deck.source, shape)  # the EDIT section's multipliers
         self._waiting: list[tuple[Edit, tuple]] = []  # edits of transmissibilities, which are computed last
-        least = deck.find("MINPV", "MINPORV")
+        options, least = deck.find("GRIDOPTS"), deck.find("MINPV", "MINPORV")
+        self.region_set = "MULTNUM" if options and options.items(None, 0)[1] > 0 else "FLUXNUM"  # unless one is named
         self.defaults["MINPVV"] = least.items(1e-6)[0] if least else 0.0
 
     @property
@@ -37,15 +36,16 @@ class GridArrays(CellArrays):
         for section in sections:
             for edit in self.edits_of(section):
                 self.follow(edit)
+            self.close(section)
 
-    def edits_of(self, section: str) -> Iterator[Edit]:
-        """Each must be followed before the next is asked for."""
-        options = self.deck.find("GRIDOPTS")
-        region_set = "MULTNUM" if options and options.items(None, 0)[1] > 0 else "FLUXNUM"
-        found = list(edits.read_edits(self.deck.section(section), self.shape, region_set))
+    def edits_of(self, section: str) -> list[Edit]:
+        """To be followed in order, before the section is closed."""
+        found = list(edits.read_edits(self.deck.section(section), self.shape, self.region_set))
         if section == "GRID":
             self._leave_out_inactive_cells(found)
-        yield from found
+        return found
+
+    def close(self, section: str) -> None:
         if section == "EDIT":
             self._fold_factors()
         self.values = {name: values for name, values in self.values.items() if not name.startswith("WORK")}
@@ -76,6 +76,8 @@ class GridArrays(CellArrays):
         for edit, cells in self._waiting:
             if edit.target == name:
                 result.carry_out(edit._replace(where=cells))
+                if edit.operation in ("MINLIM", "MAXLIM"):  # a limit also stands in for what could not be computed
+                    result.values[name][cells] = np.nan_to_num(result.values[name][cells], nan=edit.a)
         return result
 
     def edits_transmissibilities(self, name: str) -> bool:
@@ -92,8 +94,7 @@ class GridArrays(CellArrays):
     def _pore_volumes(self) -> Floats:
         cells = np.flatnonzero(self.in_use)
         volumes = np.zeros(len(self.in_use))
-        corners = self.corners[cells]
-        volumes[cells] = np.where(geometry.is_collapsed(corners), 0.0, geometry.volumes(corners))
+        volumes[cells] = geometry.volumes(self.corners[cells])
         for name in ("PORO", "NTG", "MULTPV"):
             volumes[cells] *= self[name][cells]
         latest = {}
@@ -109,12 +110,12 @@ class GridArrays(CellArrays):
         return volumes / self.deck.units.liquid
 
     def _fold_factors(self) -> None:
-        """The EDIT section's multipliers multiply the GRID section's. Then cells without pore volume drop out."""
+        """The EDIT section's multipliers multiply the GRID section's. Then cells without volume drop out."""
         pore_volume = self["PORV"] * self._factors["MULTPV"]
         for name, keyword in self._factors.origin.items():
             self[name], self.origin[name] = self[name] * self._factors[name], keyword
         self["PORV"] = pore_volume
-        self.in_use = self.in_use & (self["ACTNUM"] > 0) & (pore_volume != 0)
+        self.in_use = self.in_use & (self["ACTNUM"] > 0) & (pore_volume != 0) & ~geometry.is_collapsed(self.corners)
 
     def _is_supported(self, edit: Edit) -> bool:
         keyword, section = edit.keyword, edit.keyword.section

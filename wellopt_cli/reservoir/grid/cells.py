@@ -25,7 +25,7 @@ def read_cells(arrays: GridArrays) -> Cells:
     """A cell is inactive by ACTNUM, without pore volume or thickness, or with less pore volume than MINPV."""
     _check_pore_volumes(arrays)
     corners = arrays.corners
-    active = arrays.in_use & (arrays["PORV"] >= arrays["MINPVV"]) & ~geometry.is_collapsed(corners)
+    active = arrays.in_use & (arrays["PORV"] >= arrays["MINPVV"])
     if not active.any():
         raise arrays.deck["GRID"].error("no cell is active. Check ACTNUM, PORO, NTG and MINPV.")
     _check_depths(arrays, active)

@@ -25,7 +25,7 @@ def _length_unit(deck: Deck) -> float:
     keyword = next((keyword for keyword in deck.section("GRID") if keyword.name == "GRIDUNIT"), None)
     if keyword is None:
         return deck.units.length
-    name = keyword.items("METRES")[0].strip().upper().replace("METERS", "METRES")
+    name = keyword.items("METRES")[0]
     if name not in _LENGTHS:
         raise keyword.error(f"'{name}' is no unit of length. Use METRES, FEET or CM.")
     return _LENGTHS[name]

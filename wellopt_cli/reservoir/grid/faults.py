@@ -63,21 +63,22 @@ class Faults:
     def _factors(self) -> dict[str, float]:
         """Within a section the last MULTFLT for a fault counts; the EDIT section's multiplies the GRID section's."""
         factors: dict[str, float] = {}
-        for section in ("GRID", "EDIT"):
-            latest: dict[str, float] = {}
-            for keyword in self._deck.section(section):
-                for record in keyword.records if keyword.name == "MULTFLT" else ():
-                    pattern, factor = keyword.fill(record, ..., ...)
-                    named = self.matching(keyword, pattern)
-                    if not named or factor < 0:
-                        raise keyword.error(f"'{pattern}' must name a fault in FAULTS, and its factor not be negative.")
-                    latest |= dict.fromkeys(named, factor)
-            factors |= {name: factors.get(name, 1.0) * factor for name, factor in latest.items()}
+        before: dict[str, float] = {}  # Flow keeps these by the name as typed, so two long names multiply
+        for keyword in (*self._deck.section("GRID"), *self._deck.section("EDIT")):
+            for record in keyword.records if keyword.name == "MULTFLT" else ():
+                pattern, factor = keyword.fill(record, ..., ...)
+                named = self.matching(keyword, pattern)
+                if not named or factor < 0:
+                    raise keyword.error(f"'{pattern}' must name a fault in FAULTS, and its factor not be negative.")
+                for name in named:
+                    typed = self._spellings[name][0] if "*" in pattern else pattern
+                    start = before.setdefault(typed, factors.get(name, 1.0)) if keyword.section == "EDIT" else 1.0
+                    factors[name] = start * factor
         return factors
 
 
 def _array(keyword: Keyword, face: str, box: Box) -> str:
-    direction = face.strip().upper().removesuffix("+").translate(str.maketrans("IJK", "XYZ"))
+    direction = face.removesuffix("+").translate(str.maketrans("IJK", "XYZ"))
     if direction not in ("X", "Y", "Z", "X-", "Y-", "Z-"):
         raise keyword.error(f"'{face}' is not a face. Use X, Y, Z, X-, Y- or Z-.")
     across = box["ZYX".index(direction[0])]

@@ -33,9 +33,9 @@ def read_pinch(deck: Deck) -> Pinch:
         return Pinch()
     items = keyword.items(0.001 / deck.units.length, "GAP", np.inf, "TOPBOT", "TOP")
     for number, choices in _OPTIONS.items():
-        if items[number - 1].strip().upper() not in choices:
+        if items[number - 1] not in choices:
             raise keyword.error(f"item {number} is '{items[number - 1]}'. It must be {' or '.join(choices)}.")
-    no_gap, in_series, least = (items[number - 1].strip().upper() == second for number, (_, second) in _OPTIONS.items())
+    no_gap, in_series, least = (items[number - 1] == second for number, (_, second) in _OPTIONS.items())
     length = deck.units.length
     return Pinch(True, items[0] * length, not no_gap, items[2] * length, in_series, least and not in_series)
 
@@ -61,8 +61,8 @@ class Columns:
     def multipliers(self) -> Floats:
         """For each of the faces."""
         low, high, _ = self.faces
-        if not self._pinch.least_multiplier:
-            return self._down[low] * self._up[high]
+        if not self._pinch.least_multiplier:  # without PINCH a bridge over cells is shut, until EDITNNCR opens it
+            return self._down[low] * self._up[high] * (self._pinch.is_on | (high - low == self._layer))
         least = np.full(len(low), np.inf)
         for rows, upper in self._steps(low, high):
             least[rows] = np.minimum(least[rows], self._down[upper] * self._up[upper + self._layer])
@@ -87,7 +87,11 @@ class Columns:
                 values = self._arrays.edit_transmissibilities("TRANZ", values / deck_unit)["TRANZ"] * deck_unit
             for rows, upper in steps:
                 resistance[rows] += 1 / (values[upper] * self._down[upper] * self._up[upper + self._layer])
-            return low, high, np.nan_to_num(1 / resistance)
+            through = np.nan_to_num(1 / resistance)
+        if sealed := np.count_nonzero(np.isnan(resistance)):
+            text = f"with ALL in item 4, cells without thickness seal, as in Flow. That closes {sealed:,} pinch-outs."
+            self._arrays.deck.note(self._arrays.deck["PINCH"], text)
+        return low, high, through
 
     def _nearest_above(self, wanted: Mask) -> Ints:
         """For each cell, or -1."""
@@ -105,9 +109,7 @@ class Columns:
         if pinch.in_series:
             conducts = is_open & (self._cells.permeability[:, 2] != 0)
             passable, can_start = passable & conducts, conducts[low]
-        over_cells = pinch.is_on & can_start & (self._nearest_above(~passable)[high] == low)
-        if not pinch.over_thick_cells:
-            over_cells &= gaps.max(axis=1) < pinch.thickness
+        over_cells = can_start & (self._nearest_above(~passable)[high] == low)
 
         # Flow joins neighbours across empty space too, unless the upper one lies right under a removed cell.
         under_removed = np.concatenate([np.zeros(layer, bool), removed[:-layer]])

@@ -17,7 +17,7 @@ def read_shape(deck: Deck) -> tuple[int, int, int]:
         raise keyword.error(f"{nx} x {ny} x {nz} is not within the limit of 1 to {limits.MAX_CELLS:,} cells.")
     if specgrid := deck.find("SPECGRID"):
         *shape, _, radial = specgrid.items(1, 1, 1, 1, "F")
-        if shape != [nx, ny, nz] or radial.upper().startswith("T"):
+        if shape != [nx, ny, nz] or radial.startswith("T"):
             raise specgrid.error(f"it must describe a Cartesian grid of {nx} x {ny} x {nz} cells, as DIMENS does.")
     return nx, ny, nz
 

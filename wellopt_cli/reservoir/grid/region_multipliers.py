@@ -52,7 +52,7 @@ class RegionMultipliers:
     def _add(self, arrays: GridArrays, keyword: Keyword, record: Record, array: str) -> str:
         """Returns the array that the next record uses unless it names one."""
         first, second, factor, directions, kind, letter = keyword.fill(record, -1, -1, ..., "XYZ", "ALL", None)
-        rule = _Rule(read_region_set(keyword, letter, array), factor, directions.strip().upper(), kind.strip().upper())
+        rule = _Rule(read_region_set(keyword, letter, array), factor, directions, kind)
         if factor < 0:
             raise keyword.error(f"the multiplier {factor:g} is negative.")
         for number, word, choices in ((4, rule.directions, _DIRECTIONS), (5, rule.kind, _KINDS)):

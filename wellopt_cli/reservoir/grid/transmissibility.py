@@ -25,7 +25,8 @@ def find_connections(arrays: GridArrays, cells: Cells) -> tuple[Ints, Floats]:
     multipliers, regions = _multipliers(arrays, cells), RegionMultipliers(arrays)
     columns, added = Columns(arrays, cells, multipliers), nnc.read_listed(deck, cells, "NNC")
 
-    parts: list[tuple[Ints, Ints, Floats]] = [(added.low, added.high, np.zeros(len(added.low)))]
+    listed = nnc.Connections(added.low, added.high, 0 * added.values)
+    parts: list[tuple[Ints, Ints, Floats]] = [(listed.low, listed.high, listed.values)]
     for axis, letter in enumerate("XYZ"):
         if axis < 2:
             faces = geometry.lateral_faces(cells.shape, cells.corners, cells.active, axis)
@@ -35,7 +36,8 @@ def find_connections(arrays: GridArrays, cells: Cells) -> tuple[Ints, Floats]:
             faces = columns.faces
             values = _across(cells, faces, axis, cells.permeability[:, axis]) * columns.multipliers()
         meet = faces.area.any(axis=1)
-        values *= regions.of_faces(faces.low, faces.high, axis)
+        # Where NNC adds to a face, MULTREGT acts later, on the sum.
+        values *= np.where(listed.rows(faces.low, faces.high) < 0, regions.of_faces(faces.low, faces.high, axis), 1.0)
         parts.append((faces.low[meet], faces.high[meet], values[meet]))
     links = nnc.Connections(*(np.concatenate(part) for part in zip(*parts, strict=True)))
 
