@@ -6,8 +6,6 @@ from tests.support.reservoirs import box_deck
 from wellopt_cli.cli.simulate import simulate
 from wellopt_cli.errors import InputError
 
-pytest.importorskip("opm")
-
 
 def test_totals_are_in_the_decks_units(tmp_path, capsys):
     simulate(write_feature_deck("field units", tmp_path), tmp_path / "new" / "totals.csv")

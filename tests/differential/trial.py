@@ -17,6 +17,7 @@ from wellopt_cli.simulators.flow.process import FlowFailed
 from wellopt_cli.simulators.flow.statics import Gap, static_gaps, statics_of
 from wellopt_cli.simulators.protocol import Failure
 from wellopt_cli.wells.schedule import read_simulation
+from wellopt_cli.wells.schedule.substeps import with_frequent_checks
 
 AGREES, LEFT_OUT = "agrees", "left out"
 DIFFERS, REFUSED, ENGINE_FAILED, FLOW_FAILED = "differs", "refused", "engine failed", "Flow failed"
@@ -99,9 +100,11 @@ def _dynamic(ours, path, step_days):
     statics = _judge_statics(reservoir, first)
     if not statics.passed:
         return statics
-    (outcome,) = BuiltinSimulator(reservoir).simulate([plan])
+    checked, reports = with_frequent_checks(plan)
+    (outcome,) = BuiltinSimulator(reservoir).simulate([checked])
     if isinstance(outcome, Failure):
         return Verdict(ENGINE_FAILED, statics.gaps, (outcome.reason,))
+    outcome = replace(outcome, volumes=outcome.volumes[reports], mean_pressure=outcome.mean_pressure[reports])
     totals = totals_of(plan, outcome, reservoir.deck_units)
     verdict = judge_production(totals, first, answers, reservoir.deck_units)
     return replace(verdict, gaps=statics.gaps + verdict.gaps)

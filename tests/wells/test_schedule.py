@@ -1,13 +1,18 @@
+import re
+
 import numpy as np
 import pytest
 
 from tests.support.feature_decks import FLOOD, SHAPE, STEPS, WELLS, controls, write_feature_deck
 from tests.support.reservoirs import box_deck
+from tests.wells.schedule_decks import keyword
 from wellopt_cli import units
 from wellopt_cli.errors import InputError
-from wellopt_cli.wells.schedule import read_simulation
-
-pytest.importorskip("opm")
+from wellopt_cli.reservoir.deck import reservoir_of_file
+from wellopt_cli.reservoir.eclipse.keywords import Deck
+from wellopt_cli.reservoir.eclipse.scanner import scan_file
+from wellopt_cli.wells.schedule import outline_schedule, read_schedule, read_simulation
+from wellopt_cli.wells.schedule_keywords import WellKeywords
 
 
 @pytest.fixture
@@ -38,58 +43,112 @@ def test_field_units_are_converted(tmp_path):
     assert injector.radius == pytest.approx(0.09144)
 
 
-def test_a_changed_well_becomes_wells_that_are_open_in_turn(tmp_path):
-    _, plan = read_simulation(write_feature_deck("changing wells", tmp_path))
-    open_steps = [np.flatnonzero(np.min(list(well.rate_limits.values()), axis=0) > 0).tolist() for well in plan.wells]
-    assert [(well.name, well.kind, len(well.cells)) for well in plan.wells] == [
-        ("P", "producer", 3),
-        ("P", "producer", 2),
-        ("I", "water_injector", 3),
-        ("I", "gas_injector", 3),
-    ]
-    assert open_steps == [[*range(5)], [*range(5, 20)], [*range(5), *range(13, 20)], [*range(8, 13)]]
-    assert plan.wells[1].bhp[[5, 8, 13]].tolist() == [160, 140, 150]
-    assert plan.wells[1].rate_limits["oil"][[5, 8, 13]].tolist() == [np.inf, 80, np.inf]
-
-
 def test_drsdt_zero_reaches_the_fluids(read):
     assert read(FLOOD, gas=True)[0].fluids.gas_redissolves
     assert not read("DRSDT\n0 /\n" + FLOOD, gas=True)[0].fluids.gas_redissolves
 
 
-def test_cross_flow_is_pointed_out_only_where_it_could_happen(read):
-    notes = []
-    read(FLOOD, notes.append)
-    read(FLOOD.replace("STOP NO", "").replace("2* 1 3", "2* 1 1"), notes.append)
-    assert len(notes) == 1
-    assert "cross-flow in I (" in notes[0]
+def test_cross_flow_is_the_default(read):
+    _, plan = read(FLOOD.replace("OIL 2* STOP NO", "OIL"))
+    assert [well.cross_flow for well in plan.wells] == [True, False]
+
+
+def with_(*keywords):
+    return WELLS + controls() + "".join(keywords) + STEPS
+
+
+LIFT_TABLE = "VFPPROD\n 1 2000 LIQ WCT GOR THP GRAT METRIC BHP /\n 1 /\n 10 /\n 0 /\n 0 /\n 0 /\n 1 1 1 1 150 /\n"
+WATER_CUT = keyword("WECON", "P 2* 0.5 2* WELL")
+FIELD_LIMIT = keyword("GCONPROD", "FIELD ORAT 50")
+ACTION = "ACTIONX\n A 1 /\n FWCT > 0.5 /\n/\n" + keyword("WELOPEN", "'?' SHUT") + "ENDACTIO\n"
 
 
 @pytest.mark.parametrize(
     ("schedule", "cause"),
     [
-        (WELLS + controls("RESV 4* 100 150") + STEPS, "WCONPROD.*reservoir-volume"),
         (WELLS + controls("BHP 5* 150 20 1") + STEPS, "WCONPROD.*tubing-head"),
-        (WELLS + controls("GRUP") + STEPS, "WCONPROD.*GRUP control"),
         (WELLS + controls("ORAT 5* 150") + STEPS, "WCONPROD.*target"),
         (WELLS + controls("ORAT -5") + STEPS, "WCONPROD.*negative"),
+        (WELLS + controls("OART 5") + STEPS, "WCONPROD.*item 3 is 'OART'"),
         (WELLS + controls("ORAT FU_RATE") + STEPS, "WCONPROD.*not a number"),
+        (keyword("UDQ", "ASSIGN FU_RATE 5") + WELLS + controls("ORAT FU_RATE") + STEPS, "WCONPROD.*user-defined"),
         (WELLS + controls(injector="GAS OPEN RATE 5") + STEPS, "WCONINJE.*no GAS"),
-        (FLOOD + "GCONPROD\nFIELD ORAT 5 /\n/", "GCONPROD.*group controls"),
-        (FLOOD + "MULTX\n120*2 /", "MULTX.*SCHEDULE section"),
-        (FLOOD + "WEFAC\nP 0.9 /\n/", "WEFAC.*efficiency"),
-        (FLOOD + "WECON\nP 10 /\n/", "WECON.*economic limits"),
+        (WELLS + controls(injector="OIL OPEN RATE 5") + STEPS, "WCONINJE.*injecting OIL"),
+        (with_(keyword("WELTARG", "P THP 20")), "WELTARG.*THP"),
+        (with_(keyword("WELTARG", "I ORAT 20")), "WELTARG.*injects water"),
+        (with_(keyword("WTMULT", "P ORAT 2")), "WTMULT.*no ORAT limit"),
+        (with_(keyword("WCONHIST", "P OPEN 1* 20")), "WCONHIST.*item 3 has no default"),
+        (with_(keyword("GCONPROD", "FIELD ORAT 5 9 2* WELL")), "GCONPROD.*workovers"),
+        (with_(keyword("GCONINJE", "FIELD WATER VREP 3* 1")), "GCONINJE.*other than a surface rate"),
+        (with_(keyword("GCONPROD", "H ORAT 5")), "GCONPROD.*no group 'H'"),
+        (with_(FIELD_LIMIT, keyword("WGRUPCON", "P YES 5 OIL")), "WGRUPCON.*guide rates"),
+        (with_(FIELD_LIMIT, keyword("WCONHIST", "P OPEN ORAT 9")), "GCONPROD.*can't control"),
+        (with_(keyword("GRUPTREE", "G H", "H G")), "GRUPTREE.*loop"),
+        (with_(keyword("WELSEGS", "P 2000 0 1* ABS")), "WELSEGS.*multi-segment"),
+        (with_(ACTION), "ACTIONX.*actions"),
+        (with_("MULTX\n120*2 /\n"), "MULTX"),
+        (with_(keyword("WECON", "P 10")), "WECON.*economic limits"),
+        (with_(keyword("WECON", "P 2* 0.5 2* CON")), "WECON.*workovers"),
+        (with_(WATER_CUT, keyword("WTEST", "P 30 PE")), "WTEST.*economic grounds"),
+        (with_(keyword("COMPDAT", "P 2* 1 1 OPEN 2")), "COMPDAT.*own saturation table"),
+        (with_(keyword("COMPDAT", "P 2* 1 1 AUTO")), "COMPDAT.*automatically"),
+        (with_(keyword("COMPDAT", "P 2* 1 1 OPEN 2* 0.2 1* -9")), "COMPDAT.*skin too negative"),
+        (with_(keyword("COMPDAT", "P 2* 3 2")), "COMPDAT.*Swap"),
+        (with_(keyword("WELOPEN", "'*P' SHUT")), "WELOPEN.*no well list"),
         (FLOOD + "WELOPEN\nQ SHUT /\n/", "WELOPEN.*no well 'Q'"),
         (FLOOD + "COMPDAT\nP 7 1 1 1 /\n/", "COMPDAT.*outside"),
         (FLOOD + "DATES\n1 FEB 2020 /\n/", "DATES.*later"),
         (FLOOD + "DATES\n31 FEB 2040 /\n/", "DATES.*not a date"),
         (FLOOD + "TSTEP\n1000000*1 /", "TSTEP.*limit"),
+        (FLOOD + "TSTEP\n2* /", "TSTEP.*no default"),
+        (FLOOD + "TSTEPP\n10 /", "TSTEPP"),
     ],
     ids=lambda value: value if "\n" not in value else "",
 )
 def test_what_would_change_the_answer_is_refused(read, schedule, cause):
     with pytest.raises(InputError, match=rf"a\.DATA, line \d+: {cause}"):
         read(schedule)
+
+
+@pytest.mark.parametrize(
+    "idle",
+    [
+        LIFT_TABLE + keyword("WCONPROD", "P OPEN BHP 5* 150 0 1"),
+        keyword("WCONPROD", "P SHUT THP 6* 20 1") + controls(),
+        keyword("COMPDAT", "P 2* 4 4 SHUT 2"),
+        keyword("WECON", "I 10", "P 3* 200"),
+        keyword("WTEST", "P 30 PE"),
+        keyword("WGRUPCON", "P NO 5 OIL") + keyword("GCONPROD", "G NONE 5"),
+        keyword("UDQ", "DEFINE FU_CUT FWPR / FLPR") + keyword("GRUPTREE", "G H") + keyword("WRFTPLT", "P YES"),
+        "TUNING\n 1 10 /\n /\n 12 /\nNEXTSTEP\n 1 /\nTSTEP\n 0 /\n",
+    ],
+    ids=lambda text: text.split()[0],
+)
+def test_what_changes_nothing_is_accepted(read, idle):
+    assert repr(read(with_(idle))[1]) == repr(read(FLOOD)[1])
+
+
+def test_every_obstacle_and_error_can_be_had_at_once(tmp_path):
+    faults = [keyword("WELOPEN", "Q SHUT", "R SHUT"), ACTION, keyword("WECON", "P 10"), keyword("WELPI", "P 5")]
+    path = tmp_path / "a.DATA"
+    path.write_text(box_deck(SHAPE, schedule=with_(*faults)))
+    deck, errors = Deck(str(path), scan_file(path), for_flow=True), []
+    reservoir = reservoir_of_file(deck)
+    read_schedule(deck, reservoir, errors=errors)
+    assert [re.search("no well '(.)'", str(error))[1] for error in errors] == ["Q", "R"]
+    assert [reason.split(": ")[1] for reason in deck.unsupported] == ["ACTIONX", "WELPI", "WECON"]
+    assert [well.name for well in outline_schedule(path, reservoir).wells] == ["P", "I"]
+
+
+def test_the_released_reader_of_single_keywords_still_works(tmp_path):
+    path = tmp_path / "a.DATA"
+    path.write_text(box_deck(SHAPE, schedule=FLOOD))
+    deck = Deck(str(path), scan_file(path))
+    wells = WellKeywords(deck, reservoir_of_file(deck))
+    for each in deck.section("SCHEDULE"):
+        wells.apply(each)
+    found = [(name, done.kind, done.reference_depth, setting) for name, done, setting in wells.open_wells()]
+    assert found == [("P", "producer", 2002.5, (150, {})), ("I", "water_injector", 2007.5, (400, {"water": 150}))]
 
 
 def test_a_deck_without_steps_is_refused(read):

@@ -24,7 +24,8 @@ def simulate(
     """Run a deck's own schedule on the built-in simulator, and print the field's totals."""
     from wellopt_cli.simulators.protocol import Failure
     from wellopt_cli.wells.schedule import read_simulation
-    from wellopt_cli.wells.schedule_summary import UNIT_NAMES, field_totals
+    from wellopt_cli.wells.schedule.substeps import with_frequent_checks
+    from wellopt_cli.wells.schedule.summary import UNIT_NAMES, field_totals
 
     def say(message: str) -> None:
         typer.echo(message, err=True)
@@ -37,10 +38,11 @@ def simulate(
 
     simulator = BuiltinSimulator(reservoir, refinement=refinement)
     simulator.compile(say)
-    (outcome,) = simulator.simulate([plan])
+    checked, reports = with_frequent_checks(plan)
+    (outcome,) = simulator.simulate([checked])
     if isinstance(outcome, Failure):
         raise WelloptError(f"{deck}: the simulation failed: {outcome.reason}")
-    totals = field_totals(plan, outcome.volumes, outcome.mean_pressure, reservoir.deck_units)
+    totals = field_totals(plan, outcome.volumes[reports], outcome.mean_pressure[reports], reservoir.deck_units)
     _print(totals, UNIT_NAMES[reservoir.deck_units])
     if csv is not None:
         _write(csv, totals)

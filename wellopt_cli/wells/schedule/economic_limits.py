@@ -1,0 +1,31 @@
+"""What closes a well that no longer pays, and what tries it again: WECON and WTEST."""
+
+from wellopt_cli.wells.schedule.entry import Entry
+from wellopt_cli.wells.schedule.names import wells_named
+from wellopt_cli.wells.schedule.state import EconomicLimits, FieldState
+
+_LEAST_RATES = (2, 3, 14, 16)
+_OTHER_RATIOS = (5, 6, 13)
+_OF_GAS = (3, 5, 6, 13)
+
+
+def wecon(state: FieldState, entry: Entry) -> None:
+    """Zero means no limit, and a limit on a ratio does nothing without a workover in item 7."""
+    workover = entry.choice(7, "NONE CON +CON WELL PLUG LAST RED", "NONE")
+    water_cut = entry.amount(4) if workover != "NONE" else None
+    items = [*_LEAST_RATES, *(_OTHER_RATIOS if workover != "NONE" else ()), 11]
+    others = [item for item in items if entry.amount(item) and (state.has_gas or item not in _OF_GAS)]
+    obstacles = [entry.obstacle("economic limits other than the water cut", item) for item in others]
+    if water_cut and workover != "WELL":
+        obstacles.append(entry.obstacle("workovers other than shutting the well", 7))
+    if water_cut and entry.choice(8, "YES NO", "NO") == "YES":
+        obstacles.append(entry.obstacle("ending the run early", 8))
+    if water_cut and entry.get(9):
+        obstacles.append(entry.obstacle("follow-on wells", 9))
+    for well in wells_named(state, entry):
+        well.economic_limits = EconomicLimits(entry.keyword, water_cut or None, tuple(obstacles))
+
+
+def wtest(state: FieldState, entry: Entry) -> None:
+    for well in wells_named(state, entry):
+        well.retests, well.retested_by = entry.get(3, "").upper(), entry.keyword
