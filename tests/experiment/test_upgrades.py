@@ -122,7 +122,7 @@ def test_stages_are_not_shared_across_an_upgrade(tmp_path, config, out, upgrade_
     assert not {stage.key for stage in stored(out).record.stages} & {s.key for s in stored(out, "twin").record.stages}
 
 
-def test_a_finished_run_is_left_alone_and_never_pooled_with_newer_ones(config, out, upgrade_engine):
+def test_a_finished_run_is_left_alone_and_never_pooled_with_newer_ones(wellopt, config, out, upgrade_engine):
     run(config, out=out)
     before, messages = files_in(out), Messages()
     upgrade_engine()
@@ -130,7 +130,8 @@ def test_a_finished_run_is_left_alone_and_never_pooled_with_newer_ones(config, o
     best = stored(out).solutions[BEST]
     assert valued_today(stored(out), rebuild_setup(stored(out)), best, print).npv == pytest.approx(best.npv / 10)
     assert files_in(out) == before and "version was toy, and is now newer" in messages
-    run(config, out=out, overrides=["runs=2"])
+    lines = wellopt("run", config, "--out", out, "--set", "runs=2", "--workers", 1)[1].splitlines()
+    assert [line.endswith("from before an upgrade") for line in lines] == [True, False]
     assert [len(experiment.runs) for experiment in load_results(out).experiments] == [1, 1]
 
 

@@ -83,4 +83,4 @@ def _print_results(slots: Sequence["Slot"]) -> None:
                 f" (the mean of {len(spread)} realizations: SD {dollars(statistics.stdev(spread))},"
                 f" from {dollars(min(spread))} to {dollars(max(spread))})"
             )
-        print(printable(line))
+        print(printable(line + ", from before an upgrade" * slot.outdated))

@@ -38,6 +38,11 @@ class Slot:
     def keys(self) -> list[str]:
         return own_keys(self._shared_keys, self.record, self.experiment.setup)
 
+    @property
+    def outdated(self) -> bool:
+        """Whether its NPV is that of another simulator, or another reading of the model, than today's."""
+        return bool(upgrades(self.record, self.experiment.setup))
+
     @cached_property
     def _shared_keys(self) -> list[str]:
         return self.experiment.stage_keys(self.index)
