@@ -64,6 +64,6 @@ def draw(comparisons: list[Comparison], path: Path) -> None:
         keys.append(Line2D([], [], color="black", linestyle="", marker="o", fillstyle="none", label="OPM Flow"))
         figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
         figure.supxlabel("Years", fontsize=9)
-        figure.supylabel("Produced, as a share of Flow's final total", fontsize=9)
+        figure.supylabel("Produced, over Flow's final total", fontsize=9)
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(as_png(figure))

@@ -37,7 +37,6 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def propose(text, name="FIELD.DATA"):
-    pytest.importorskip("opm")
     deck = Path(name)
     deck.parent.mkdir(exist_ok=True)
     deck.write_text(text)
@@ -78,6 +77,21 @@ def test_a_deck_s_own_wells_limits_and_life_are_proposed():
     assert 8 in plan.wells[1].cells
 
 
+def test_a_history_gives_its_wells_but_not_those_that_are_dry_or_never_flow(capsys):
+    columns = {"A-1": 2, "WET": 8, "RFT": 3, "CONV": 5}
+    schedule = "WELSPECS\n" + "".join(f"'{name}' G {i} 4 1* OIL /\n" for name, i in columns.items()) + "/\n"
+    schedule += "COMPDAT\n'*' 2* 1 2 OPEN 2* 0.3 /\n/\nWCONHIST\n'RFT' OPEN RESV 0 0 0 /\n"
+    schedule += "".join(f"'{name}' OPEN RESV 50 5 0 /\n" for name in ("A-1", "WET", "CONV")) + "/\nTSTEP\n20 /\n"
+    schedule += "WCONINJH\n'CONV' WATER OPEN 80 /\n/\nTSTEP\n20 /\n"
+    dipping = {"TOPS": 2000 + 4.0 * (np.arange(64) % 8)}
+    state = {"EQUIL": [[2000.0, 200.0, 2010.0, 0.0, 1900.0, 0.0, 1, 0, 0]]}
+    config, _, _ = propose(box_deck(GRID=dipping, SOLUTION=state, schedule=schedule))
+    producer, injector = config.wells.specs()
+    assert (producer.name, injector.name, config.layout(0)["A-1"].layer) == ("A-1", "CONV", 1)
+    assert (producer.control[0], injector.max_pressure, config.life) == (100, 260, 20 * 365)
+    assert "left out: WET." in capsys.readouterr().err
+
+
 def test_names_that_a_config_cannot_hold_are_replaced():
     config, _, _ = propose(box_deck(schedule=SCHEDULE.format(producer="A:[1]")))
     assert config.problem().names == ("P1", "I1")
@@ -107,10 +121,10 @@ def test_the_smallest_grids_get_connected_wells(shape):
 
 
 def test_a_deck_that_needs_flow_asks_for_it_and_says_why(capsys):
-    aquifer = "\nAQUFETP\n1 2000 200 1e9 1e-4 100 /\n/\nAQUANCON\n1 1 1 1 8 1 2 'I-' /\n/\n"
+    aquifer = "\nAQUFLUX\n1 0.01 /\n/\nAQUANCON\n1 1 1 1 8 1 2 'I-' /\n/\n"
     config, _, _ = propose(box_deck() + aquifer)
     assert config.simulator.name == "flow"
-    assert "AQUFETP" in capsys.readouterr().err
+    assert "AQUFLUX" in capsys.readouterr().err
 
 
 def test_a_deck_without_oil_is_refused_and_nothing_is_written():

@@ -17,12 +17,14 @@ from wellopt_cli.reservoir.eclipse.keywords import UNITS
 from wellopt_cli.reservoir.model import Grid, LiveOil, Reservoir
 from wellopt_cli.simulators.flow.dry_run import FlowRefuses, dry_run
 from wellopt_cli.wells.plan import Plan, Well
-from wellopt_cli.wells.schedule import read_simulation
+from wellopt_cli.wells.schedule import outline_schedule
 from wellopt_cli.wells.well_index import well_index
 
 DEFAULT_LIFE = 20 * 365.0
 DEFAULT_RADIUS = 0.1
 
+_SHORTEST_LIFE = 100.0  # a shorter schedule is there only to try the model
+_LEAST_OIL_SHARE = 0.25  # of the highest oil saturation
 _PLAIN_NAME = re.compile(r"(?!(?i:null)$)[A-Za-z0-9][A-Za-z0-9_-]{0,7}")
 
 
@@ -71,11 +73,15 @@ def deck_proposal(deck: Path) -> Proposal:
         raise InputError(f"{deck}: no cell holds oil at the start. Check the contacts in EQUIL, or the saturations.")
     notes = [*reservoir.notes, *_try_flow(reservoir)]
     pressure = float(np.average(reservoir.initial.pressure, weights=oil))
-    plan = _own_schedule(deck)
-    producers, injectors = _own_wells(plan)
+    plan = _own_schedule(deck, reservoir)
+    has_oil = oil > _LEAST_OIL_SHARE * (oil / grid.pore_volume).max() * grid.pore_volume
+    producers, injectors, dry = _own_wells(plan, has_oil)
 
-    producer_cells, injector_cells = ([_middle(well) for well in wells] for wells in (producers, injectors))
+    producer_cells = [_middle(well.cells[has_oil[well.cells]]) for well in producers]
+    injector_cells = [_middle(well.cells) for well in injectors]
     remarks = ["The wells start where the deck's own are."] if producers else []
+    if dry:
+        remarks.append(f"Producers that meet no oil at the start are left out: {', '.join(dry)}.")
     if gas_injectors := [well.name for well in injectors if well.kind == "gas_injector"]:
         remarks.append(f"Only water injection is optimized, so the gas of {', '.join(gas_injectors)} becomes water.")
     if not injectors:
@@ -91,7 +97,7 @@ def deck_proposal(deck: Path) -> Proposal:
     floors = [bhp for well in producers if 2 < (bhp := well.bhp.min()) < 0.999 * pressure]
     ceilings = [bhp for well in injectors if 1.001 * pressure < (bhp := well.bhp.max()) < 3 * pressure]
     ceiling = float(max(ceilings, default=_two_figures(1.3 * pressure, reservoir)))
-    life = float(plan.report_days[-1]) if plan else DEFAULT_LIFE
+    life = float(plan.report_days[-1]) if plan and plan.report_days[-1] >= _SHORTEST_LIFE else DEFAULT_LIFE
     radius = producers[0].radius if producers else DEFAULT_RADIUS
     flood = oil.sum() / life / len(injector_cells)
     intake = _injectivity(reservoir, injector_cells, pressure, radius) * (ceiling - pressure)
@@ -123,21 +129,22 @@ def _try_flow(reservoir: Reservoir) -> list[str]:
         return [f"{error} So it is not known whether Flow can run this deck."]
 
 
-def _own_schedule(deck: Path) -> Plan | None:
+def _own_schedule(deck: Path, reservoir: Reservoir) -> Plan | None:
     """`run` replaces the schedule, so one that is missing or can't be read is no obstacle."""
     try:
-        return read_simulation(deck)[1]
+        return outline_schedule(deck, reservoir)
     except InputError:
         return None
 
 
-def _own_wells(plan: Plan | None) -> tuple[list[Well], list[Well]]:
-    """The producers and injectors, each as it was last completed."""
-    wells = {well.name: well for well in plan.wells}.values() if plan else []
-    producers = [well for well in wells if well.kind == "producer"]
+def _own_wells(plan: Plan | None, has_oil: np.ndarray) -> tuple[list[Well], list[Well], list[str]]:
+    """The producers and injectors, each in its last role, and the names of producers that have no oil to produce."""
+    wells = {well.name: well for well in plan.wells if len(well.cells)}.values() if plan else []
+    dry = [well.name for well in wells if well.kind == "producer" and not has_oil[well.cells].any()]
+    producers = [well for well in wells if well.kind == "producer" and well.name not in dry]
     if not producers or len(wells) > MAX_WELLS // 2:
-        return [], []
-    return producers, [well for well in wells if well.kind != "producer"]
+        return [], [], dry
+    return producers, [well for well in wells if well.kind != "producer"], dry
 
 
 def _names(producers: list[Well], injectors: list[Well], *counts: int) -> tuple[list[str], list[str]]:
@@ -148,8 +155,8 @@ def _names(producers: list[Well], injectors: list[Well], *counts: int) -> tuple[
     return own if len(usable) == sum(counts) else (numbered[0], numbered[1])
 
 
-def _middle(well: Well) -> int:
-    return int(well.cells[len(well.cells) // 2])
+def _middle(cells: np.ndarray) -> int:
+    return int(cells[len(cells) // 2])
 
 
 def _columns(grid: Grid) -> np.ndarray:

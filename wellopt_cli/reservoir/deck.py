@@ -11,10 +11,11 @@ from wellopt_cli.reservoir.eclipse.scanner import scan_file
 from wellopt_cli.reservoir.grid import read_grid
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.reservoir.physics import filled_reservoir
+from wellopt_cli.reservoir.schedule_changes import opening_changes
 
 
 def read_deck(path: Path | str, *, for_flow: bool = False) -> Reservoir:
-    """The deck's reservoir. Of its schedule only DRSDT counts.
+    """The deck's reservoir. Of its schedule only what acts on the reservoir counts, such as DRSDT.
 
     What the built-in simulator can't honour is refused, or with `for_flow` listed in the result's `unsupported`.
     """
@@ -37,8 +38,10 @@ def reservoir_of_file(deck: Deck) -> Reservoir:
 
 def build_reservoir(deck: Deck, name: str) -> Reservoir:
     support.check_model_keywords(deck)
+    reservoir = filled_reservoir(deck, read_grid(deck), name)
     return replace(
-        filled_reservoir(deck, read_grid(deck), name),
+        reservoir,
+        deck_schedule=opening_changes(deck),
         deck_units="FIELD" if "FIELD" in deck else "METRIC",
         deck_text=deck.model_text,
         unsupported=tuple(deck.unsupported),

@@ -12,6 +12,7 @@ from tests.support.feature_decks import corner_points
 from tests.support.flow import needs_flow
 from tests.support.plans import plan_of, well
 from tests.support.reservoirs import box_deck
+from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.verify import verify_run
 from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.simulators.flow import deck as deck_writer
@@ -68,6 +69,9 @@ PLAIN = box()
 NO_GEOMETRY = dict.fromkeys(["DX", "DY", "DZ", "TOPS"])
 
 SAME_RESERVOIR = {
+    "geometry by EQUALS": box(
+        GRID=NO_GEOMETRY | {"EQUALS": [["TOPS", 2000, None, None, None, None, 1, 1], ["DZ", 5, 1, 6, 1, 5, 1, 4]]}
+    ).replace("\nPORO\n", "\nEQUALS\nDX 50 /\nDY 50 /\n/\nPORO\n"),
     "QUIESC": before("GRID", "EQLOPTS\nQUIESC /", PLAIN),
     "THPRES with no threshold": before("GRID", "EQLOPTS\nTHPRES /", PLAIN),
     "options of other programs": before(
@@ -112,6 +116,29 @@ def test_a_lower_case_fault_keeps_its_threshold(tmp_path):
     assert oil_when_handed(deck) < 0.95 * oil_when_unchanged(written(tmp_path, PLAIN, "PLAIN.DATA"))
 
 
+@pytest.mark.parametrize("first", ["MULTX\n120*0.01 /\n", "VAPPARS\n0 5 /\n", "DRSDT\n0.001 FREE /\n"])
+def test_what_the_schedule_first_does_to_the_reservoir_is_handed_over(first, tmp_path):
+    state = {"EQUIL": [[2006, 170, 3000, 0, 2006, 0, 1, 0, 0]], "RSVD": [[1900.0, 40.0], [3000.0, 40.0]]}
+    deck = written(tmp_path, box(SOLUTION=state, schedule=f"{first}TSTEP\n10 /\n"))
+    plain = written(tmp_path, box(SOLUTION=state), "PLAIN.DATA")
+    assert oil_when_handed(deck) == pytest.approx(oil_when_unchanged(plain, first), rel=1e-5)
+    assert oil_when_handed(deck) != pytest.approx(oil_when_unchanged(plain), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("schedule", "reason"),
+    [
+        ("TSTEP\n10 /\nMULTX\n120*0.01 /\n", "MULTX: the reservoir can't change"),
+        ("ACTIONX\nA 1 /\nFPR < 100 /\n/\nMULTX\n120*0.01 /\nENDACTIO\n", "MULTX: the reservoir can't change"),
+        ("MULTIPLY\nMULTX 0.01 /\n/\n", "MULTIPLY: neither simulator"),
+        ("TSTEP\n10 /\nVAPPARS\n0 5 /\n", "VAPPARS: it can't change with time"),
+    ],
+)
+def test_a_change_to_the_reservoir_that_would_be_lost_is_refused(schedule, reason, tmp_path):
+    with pytest.raises(InputError, match=rf"line \d+: {reason}"):
+        read_deck(written(tmp_path, box(schedule=f"{schedule}TSTEP\n10 /\n")), for_flow=True)
+
+
 def test_an_aquifer_needs_neither_its_sizes_nor_an_empty_record(tmp_path):
     aquifer = "AQUCT\n1 2005 200 100 0.2 1e-4 300 20 90 1 1 /\n{end}AQUANCON\n1 1 1 1 5 1 4 'I-' /\n/\n"
     full = box(RUNSPEC={"AQUDIMS": [[0, 0, 1, 36, 1, 20]]}) + aquifer.format(end="/\n")
@@ -133,18 +160,25 @@ def test_an_oil_water_deck_runs_as_its_twin_with_a_gas_phase_of_its_own(seed, tm
     np.testing.assert_allclose(outcome.volumes[-1, 0, :2], made, atol=2e-3 * made.sum() + 1e-3)
 
 
+def test_gas_end_points_in_an_oil_water_deck_bring_no_gas(tmp_path):
+    plain = box(gas=False, RUNSPEC={"ENDSCALE": [[]]}, PROPS={"SWCR": np.full(120, 0.3)})
+    deck = written(tmp_path, before("SOLUTION", "EQUALS\nSGL 0.1 /\nSGCR 0.2 /\n/", plain))
+    assert dry_run(read_deck(deck)) == []
+    assert oil_when_handed(deck) == pytest.approx(oil_when_handed(written(tmp_path, plain, "PLAIN.DATA")), rel=1e-4)
+
+
 def test_flows_refusal_names_the_users_file_and_line(tmp_path, wellopt, monkeypatch):
-    written(tmp_path, "-- thresholds\n\nTHPRESFT\n'main' 'high' /\n/\n", "faults.inc")
-    text = sealed_box((8, 8, 2)).replace("THPRESFT\n'main' 300 /\n/", "INCLUDE\n'faults.inc' /")
+    written(tmp_path, "-- capillarity\n\nJFUNC\nWATER high /\n", "rock.inc")
+    text = before("PROPS", "INCLUDE\n'rock.inc' /", box_deck((8, 8, 2)))
     config = write_config(tmp_path, simulator="flow")
     deck = written(tmp_path, text, "BOX.DATA")
     with pytest.raises(FlowRefuses) as refusal:
         dry_run(read_deck(deck, for_flow=True))
-    assert "faults.inc, line 3: THPRESFT: Flow says:" in refusal.value.reasons[0]
+    assert "rock.inc, line 3: JFUNC: Flow says:" in refusal.value.reasons[0]
     monkeypatch.chdir(tmp_path)
     for command in (("validate", config), ("run", config, "--out", "out"), ("init", "--deck", deck, "--out", "a.yaml")):
         code, _, error = wellopt(*command)
-        assert code == 2 and "faults.inc, line 3" in error
+        assert code == 2 and "rock.inc, line 3" in error
     assert not (tmp_path / "a.yaml").exists() and not list(tmp_path.glob("out/*/run_*"))
 
 

@@ -151,7 +151,7 @@ def test_odd_names_and_wells_without_connections_change_nothing():
     assert not odd[:, 1].any() and not simulate(dry).volumes.any()
 
 
-def test_an_aquifer_is_left_to_flow_and_supports_the_pressure(tmp_path):
+def test_an_aquifer_reaches_flow_and_supports_the_pressure(tmp_path):
     aquifer = "AQUFETP\n1 2005 200 1e9 1e-4 50 1 /\n/\nAQUANCON\n1 1 1 1 4 1 2 'I-' /\n/\n"
     (tmp_path / "A.DATA").write_text(box_deck(SHAPE, RUNSPEC={"AQUDIMS": [[0, 0, 1, 36, 1, 20]]}) + aquifer)
     supported = simulate(producer(), reservoir=read_deck(tmp_path / "A.DATA", for_flow=True), keep_state=True)

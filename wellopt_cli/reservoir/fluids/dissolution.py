@@ -13,9 +13,9 @@ def read_dissolution_limit(deck: Deck) -> DissolutionLimit | None:
     for keyword in deck.keywords:
         started |= keyword.name in ("TSTEP", "DATES")
         if keyword.name == "DRVDT" and "VAPOIL" in deck and keyword.items(...)[0] < _UNLIMITED:
-            raise keyword.error("a limit on the vaporization of oil is not supported. Remove it.")
-        if keyword.name == "VAPPARS":
-            _check_propensities(deck, keyword)
+            _leave_to_flow(deck, keyword, "a limit on the vaporization of oil", started)
+        if keyword.name == "VAPPARS" and _has_propensities(deck, keyword):
+            _leave_to_flow(deck, keyword, "vaporization that slows as the oil is used up", started)
         if keyword.name in ("DRSDT", "DRSDTR", "VAPPARS") and "DISGAS" in deck:
             # VAPPARS replaces any limit.
             latest = None if keyword.name == "VAPPARS" else _limit(deck, keyword)
@@ -38,9 +38,12 @@ def _limit(deck: Deck, keyword: Keyword) -> DissolutionLimit | None:
     return limits.pop()
 
 
-def _check_propensities(deck: Deck, keyword: Keyword) -> None:
+def _has_propensities(deck: Deck, keyword: Keyword) -> bool:
     of_oil, of_gas = keyword.items(..., ...)
-    if (of_oil and "VAPOIL" in deck) or (of_gas and "DISGAS" in deck):
-        if keyword.section == "SCHEDULE":
-            raise keyword.error("not supported in the schedule. Move it to SOLUTION, and set `simulator: flow`.")
-        deck.refuse(keyword, "vaporization that slows as the oil is used up")
+    return bool((of_oil and "VAPOIL" in deck) or (of_gas and "DISGAS" in deck))
+
+
+def _leave_to_flow(deck: Deck, keyword: Keyword, feature: str, started: bool) -> None:
+    if started:
+        raise keyword.error("it can't change with time. Set it before the first step, and set `simulator: flow`.")
+    deck.refuse(keyword, feature)

@@ -8,6 +8,8 @@ _ENTRY = re.compile(r"^ +(\S+): ([^\n]*)\n +In file: ([^\n]*), line (\d+)((?:\n 
 _FIRST_ERROR = re.compile(r"^(?:Error:|terminate called|Simulation aborted|[^\n]*Assertion `).*", re.M | re.S)
 _PROBLEM = re.compile(r"Problem with keyword (\S+) In (.*?) line (\d+)\.? ?(.*)")
 _REPEATS = re.compile(r" (?:Error:|Traceback|Failed to create valid|Simulation aborted).*")
+_FILLER = re.compile(r"^Error: (?:Unrecoverable errors while loading input: |An error occurred while .*?error: )?")
+_NAMED = re.compile(r"[Kk]eyword(?: combination)?:? '?([A-Z][A-Z0-9]{1,7}-?)(?![a-z])")
 _LONGEST = 400
 
 
@@ -41,4 +43,6 @@ def complaints_in(log: str) -> list[Complaint]:
     if problem := _PROBLEM.search(text):
         return [Complaint(problem[4][:_LONGEST], problem[1], problem[2], int(problem[3]))]
     text = re.sub(r"^.*?(?=Assertion `)", "", text)
-    return [Complaint(text[:_LONGEST])] if text else []
+    text = _FILLER.sub("", text)
+    named = _NAMED.search(text)
+    return [Complaint(text[:_LONGEST], named[1] if named else "")] if text else []

@@ -8,6 +8,7 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword
 from wellopt_cli.reservoir.eclipse.scanner import scan_text
 from wellopt_cli.reservoir.eclipse.sections.general import NOT_FOR_FLOW
+from wellopt_cli.reservoir.grid.for_flow import plain_keywords
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.idle_gas import idle_gas_keywords, lacks_gas, with_idle_gas
 from wellopt_cli.simulators.flow.original import DeckFiles
@@ -94,7 +95,7 @@ def _model_keywords(reservoir: Reservoir) -> list[Keyword]:
     if not reservoir.deck_text:
         raise InputError(f"The model {reservoir.name} was not read from a deck, so no deck can be written for it.")
     deck = Deck(reservoir.name, scan_text(reservoir.deck_text, reservoir.name), for_flow=True)
-    kept = [keyword for keyword in deck.keywords if keyword.name not in _LEFT_OUT]
+    kept = [keyword for keyword in plain_keywords(deck) if keyword.name not in _LEFT_OUT]
     return with_true_sizes([_without_idle_options(one, deck) if one.name == "EQLOPTS" else one for one in kept])
 
 

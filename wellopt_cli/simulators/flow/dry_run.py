@@ -1,5 +1,6 @@
 """A moment's simulation, to learn before any search whether Flow takes a model and sees the same reservoir in it."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -96,9 +97,9 @@ def _own_keywords(deck: Path | None) -> list[Keyword]:
 
 
 def _reason(complaint: Complaint, own: list[Keyword]) -> str:
-    if not complaint.keyword:
-        return f"Flow says: {complaint.text}"
-    return f"{_place(complaint.keyword, own)}: Flow says: {complaint.text}"
+    """Without the place in the temporary deck, which would only mislead."""
+    text = re.sub(r" In (?:file:? )?\S*wellopt-flow-\S*,? line \d+\.?", "", complaint.text)
+    return f"{_place(complaint.keyword, own)}: Flow says: {text}" if complaint.keyword else f"Flow says: {text}"
 
 
 def _place(name: str, own: list[Keyword]) -> str:

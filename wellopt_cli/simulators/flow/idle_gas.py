@@ -1,10 +1,11 @@
 """The opm-simulators package aborts on an oil-water deck, so such a deck is given a gas phase that never appears."""
 
 import math
+import re
 from collections.abc import Iterable
 
 from wellopt_cli.reservoir.eclipse.keywords import Keyword
-from wellopt_cli.simulators.flow.words import DEFAULT, at_section_ends, keyword_of, records_in, size_in
+from wellopt_cli.simulators.flow.words import DEFAULT, at_section_ends, keyword_of, records_in, size_in, text_of
 
 _GAS_PVT = {"METRIC": [1, 0.01, 0.02, 2000, 0.005, 0.03], "FIELD": [15, 2, 0.02, 30000, 1, 0.03]}
 _ABOVE_ANY_RESERVOIR = -10000
@@ -28,7 +29,11 @@ def idle_gas_keywords(keywords: list[Keyword]) -> dict[str, list[Keyword]]:
     pvt = _GAS_PVT["FIELD" if "FIELD" in by_name else "METRIC"]
     return {
         "RUNSPEC": [Keyword("GAS")],
-        "PROPS": [keyword_of("PVDG", [pvt] * size_in(by_name.get("TABDIMS"), 2)), *_saturation_tables(by_name)],
+        "PROPS": [
+            keyword_of("PVDG", [pvt] * size_in(by_name.get("TABDIMS"), 2)),
+            *_saturation_tables(by_name),
+            *_no_connate_gas(keywords),
+        ],
         "SOLUTION": _initial_state(by_name),
     }
 
@@ -54,6 +59,12 @@ def _saturation_tables(deck: dict[str, Keyword]) -> list[Keyword]:
         for table in tables("SOF3")
     ]
     return [keyword_of("SGFN", gas), keyword_of("SOF3", oil)]
+
+
+def _no_connate_gas(keywords: list[Keyword]) -> list[Keyword]:
+    """An oil-water deck may still give gas's end points. Only the lowest would bring any gas into it."""
+    words = set(re.findall(r"\bI?SGL\b", text_of(one for one in keywords if one.section == "PROPS")))
+    return [Keyword("ENDBOX"), keyword_of("EQUALS", [*([name, 0] for name in sorted(words)), []])] if words else []
 
 
 def _initial_state(deck: dict[str, Keyword]) -> list[Keyword]:

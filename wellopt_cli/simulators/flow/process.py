@@ -23,7 +23,7 @@ _ONE_THREAD = {
     "OPENBLAS_NUM_THREADS": "1",
     "OMPI_MCA_ess_singleton_isolated": "1",  # or Open MPI starts a daemon for each simulation
 }
-_CHECKS_TABLES_SINCE = (2025, 4)
+_CHECKS_TABLES_SINCE = (2025, 10)
 _NEW_PROCESS_GROUP = 0x200  # Windows's flag
 
 

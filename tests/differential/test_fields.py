@@ -1,0 +1,26 @@
+"""The public field models against Flow. `make fields` runs five plans on each, the large ones too."""
+
+import pytest
+
+from benchmarks.fields.comparison import MEAN_NPV_LIMIT, compare
+from benchmarks.fields.models import FIELDS
+from tests.support.flow import needs_flow
+
+pytestmark = [
+    needs_flow(),
+    pytest.mark.skipif(not FIELDS["reek"].deck.is_file(), reason="needs the field models beside WELLOPT_DATA"),
+]
+
+
+@pytest.mark.parametrize("name", FIELDS)
+def test_a_field_starts_as_in_flow(name):
+    comparison = compare(FIELDS[name], plans=0)
+    assert comparison.faults() == [] and comparison.gaps
+
+
+@pytest.mark.parametrize("name", [name for name, model in FIELDS.items() if not model.large])
+def test_a_small_field_produces_as_in_flow_without_and_with_cross_flow(name):
+    comparison = compare(FIELDS[name], plans=2)
+    assert comparison.obstacles == [] and len(comparison.cases) == 2
+    # Two plans are too few to hold their mean to its limit.
+    assert [(what, size) for what, size, limit in comparison.measures() if size > limit != MEAN_NPV_LIMIT] == []
