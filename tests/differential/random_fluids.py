@@ -24,7 +24,9 @@ _FEATURES = {
 
 
 def _is_static(name):
-    return name in _NOT_IN_THE_ENGINE or (name in _FEATURES and any(map(_is_static, _FEATURES[name].needs)))
+    return name in _NOT_IN_THE_ENGINE or (
+        name in _FEATURES and (_FEATURES[name].static_only or any(map(_is_static, _FEATURES[name].needs)))
+    )
 
 
 FEATURES = {name: Feature(one.chance, one.needs, one.excludes, _is_static(name)) for name, one in _FEATURES.items()}

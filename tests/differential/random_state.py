@@ -19,7 +19,8 @@ FEATURES = {
     "saturation_pressures": Feature(0.3, needs=("gas",)),
     "saturated_at_contact": Feature(0.3, needs=("gas_cap",)),
     "QUIESC": Feature(0.1),
-    "enumerated_state": Feature(0.12, excludes=(*_OF_EQUIL, "level_slices", "tilted_slices", "no_oil_zone")),
+    "enumerated_state": Feature(0.2, excludes=(*_OF_EQUIL, "level_slices", "tilted_slices", "no_oil_zone")),
+    "mixed_saturations": Feature(0.5, needs=("enumerated_state",), static_only=True),
     "SOIL": Feature(0.3, needs=("enumerated_state",)),
     "SWATINIT": Feature(0.25),
     "PPCWMAX": Feature(0.4, needs=("SWATINIT", "capillary_pressure")),
@@ -93,6 +94,9 @@ def _arrays(draft, points):
     water = points["SWL"] + rng.uniform(0, 0.15, draft.count)
     water = np.where(draft.depth > draft.water_contact, points["SWU"], water).round(3)
     gas = np.where(draft.depth < draft.gas_contact, 1 - water - rng.choice([0, 0.25]), 0).round(3)
+    if draft.has("mixed_saturations"):
+        water = rng.uniform(points["SWL"], points["SWU"]).round(3)
+        gas = (rng.uniform(-0.3, 1, draft.count).clip(0) * (1 - water) * draft.has("gas")).round(3)
     draft.add("SOLUTION", "PRESSURE", (pressure * units.pressure).round(2))
     draft.add("SOLUTION", "SWAT", water)
     draft.add("SOLUTION", "SGAS", gas, only=None if draft.has("gas") else "idle gas")
