@@ -57,7 +57,13 @@ def generate(draft):
         for _ in range(wells.rng.poisson(min(0.3 * len(events), 2.5))):
             wells.pick(events)(wells, wells.pick(wells.declared))
         if report < _REPORTS:
+            # Flow ignores STOP unless the well was shut.
+            stopping = [well.word for well in wells.declared if wells.maybe("WELOPEN", 0.05)]
+            for name in stopping:
+                wells.add("WELOPEN", [name, "SHUT"])
             _advance(wells, draft.days * report / _REPORTS, draft.days / _REPORTS)
+            for name in stopping:
+                wells.add("WELOPEN", [name, "STOP"])
 
 
 def _advance(wells, day, length):
@@ -82,7 +88,7 @@ def _specify_again(wells, well):
 
 
 def _open_or_close(wells, well):
-    wells.add("WELOPEN", [well.word, wells.pick(["SHUT", "STOP", "OPEN", "OPEN", wells.or_default("OPEN")])])
+    wells.add("WELOPEN", [well.word, wells.pick(["SHUT", "SHUT", "OPEN", "OPEN", wells.or_default("OPEN")])])
 
 
 def _choose_connections(wells, well):
@@ -108,11 +114,13 @@ def _change_layers(wells, well):
 
 
 def _control_again(wells, well):
-    wells.control(well, wells.pick(["OPEN"] * 4 + ["SHUT", "STOP"]))
+    wells.control(well, wells.pick(["OPEN"] * 4 + ["SHUT"]))
 
 
 def _change_target(wells, well):
     rates = ["ORAT", "LRAT"] if well.produces else [well.fluid[0] + "RAT"]
+    if well.produces and wells.draft.has("field_units") and not well.in_history:
+        rates = []  # Flow takes a producer's new limit for metric
     target = wells.pick(["BHP", *rates, *well.limits])
     if target in well.limits and wells.rng.random() < 0.3:
         wells.add("WTMULT", [well.word, target, wells.rng.uniform(0.5, 1.5)])

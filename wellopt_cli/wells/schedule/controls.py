@@ -29,6 +29,9 @@ def set_status(state: FieldState, entry: Entry, well: WellState, item: int) -> N
     elif status == "OPEN" and not well.connections:
         state.deck.note(entry.keyword, f"{well.name} has no connection to an active cell yet, so it stays shut.")
     else:
+        if status == "STOP" and well.status == "OPEN" and not well.opened_by:
+            fault = "Flow 2026.4 lets a flowing well go on; a rate of zero stops it there too."
+            state.deck.note(entry.keyword, f"{well.name} is stopped, as the deck says. {fault}")
         well.status = cast(Status, status)
         if status != "STOP":
             well.opened_by = entry.keyword if status == "OPEN" else None
@@ -127,6 +130,9 @@ def _set_target(state: FieldState, entry: Entry, well: WellState, control: Contr
     elif stream and not produces and stream not in (MAIN_STREAM[control.kind], "reservoir"):
         raise entry.keyword.error(f"{well.name} injects {MAIN_STREAM[control.kind]}, so it has no {target} target.")
     elif stream and (produces or stream in control.rate_limits):
+        if value and stream not in {*control.rate_limits, *(control.observed or ())} and "FIELD" in state.deck:
+            fault = "Flow 2026.4 reads it in metric units unless WCONPROD gave that rate too."
+            state.deck.note(entry.keyword, f"{well.name} gains a {target} limit in field units. {fault}")
         if stream != "gas" or state.has_gas:
             control = _with_rate(control, stream, value * state.rate_unit(stream))
     elif stream:
