@@ -39,12 +39,12 @@ class Keyword:
         """An array or a table, which needs no parser."""
         keyword = cls(name, section)
         keyword.numbers = np.asarray(numbers, dtype=float).ravel()
-        starts = np.flatnonzero(np.diff(keyword.numbers, prepend=np.nan) != 0)
+        starts = np.flatnonzero(np.diff(np.nan_to_num(keyword.numbers, nan=-1e300), prepend=np.nan) != 0)
         counts = np.diff(starts, append=len(keyword.numbers))
         distinct, which = np.unique(keyword.numbers[starts], return_inverse=True)
-        texts = [repr(value).removesuffix(".0").replace("nan", "1*") for value in distinct.tolist()]
+        texts = [repr(value).removesuffix(".0").replace("nan", "") for value in distinct.tolist()]
         pairs = zip(which.tolist(), counts.tolist(), strict=True)
-        words = [f"{count}*{texts[index]}" if count > 1 else texts[index] for index, count in pairs]
+        words = [f"{count}*{texts[index]}" if count > 1 else texts[index] or "1*" for index, count in pairs]
         keyword.lines = [" ".join(words[start : start + 4]) for start in range(0, len(words), 4)] + ["/"]
         return keyword
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from wellopt_cli.errors import InputError
-from wellopt_cli.reservoir.eclipse import vocabulary
+from wellopt_cli.reservoir.eclipse import values, vocabulary
 from wellopt_cli.reservoir.eclipse.keywords import Keyword
 
 PLAIN_NUMBERS = re.compile(r"[\d\s.+\-*eE]+")
@@ -16,6 +16,7 @@ _UP_TO_COMMENT = re.compile(r"""(?:'[^']*'|"[^"]*"|[^-/'"]+|-(?!-))*""")
 _CLOSED = re.compile(r"/(?:\s|$)")
 _ONE_RECORD = vocabulary.RECORDS | vocabulary.NUMBER_LISTS
 _WITH_DATA = vocabulary.KNOWN - vocabulary.FLAGS - {"TITLE"}
+_MOST_EDIT_ITEMS = 10  # after the array's name, in OPERATE
 _WITH_DIVISION = ("UDQ", "ACTIONX")
 
 
@@ -127,7 +128,8 @@ class Splitter:
     def _is_edited_array(self, rest: str, following: str) -> bool:
         """An edit may have the array's name on a line of its own. But before a whole array a '/' is missing."""
         data, slash, _ = following.partition("/")
-        return bool(rest or self.in_record or (slash and len(data.split()) < 8 and not re.search(r"\*[\d.]", data)))
+        count = sum(count for count, _ in values.repeated_words(data))
+        return bool(rest or self.in_record or (slash and count <= _MOST_EDIT_ITEMS))
 
     def _take_data(self, line: str, file: str, number: int) -> None:
         if self.lost:

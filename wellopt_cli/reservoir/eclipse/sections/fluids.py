@@ -20,7 +20,7 @@ KEYWORDS = {
     **honoured("STONE1EX", "PROPS", Layout.REGION_RECORDS, "d"),
     **honoured("TOLCRIT", "PROPS", Layout.RECORD, "d"),
     **honoured("SCALECRS", "PROPS", Layout.RECORD, "s"),
-    **honoured("EHYSTR", "PROPS", Layout.RECORD, "diddsssssssdiii"),
+    **honoured("EHYSTR", "PROPS", Layout.RECORD, "diddsssssssdii"),
     **honoured("PPCWMAX", "PROPS", Layout.REGION_RECORDS, "ds"),
     **honoured(" ".join([*END_POINTS, *IMBIBITION_END_POINTS, "SWATINIT"]), "PROPS", Layout.CELL_ARRAY),
     **honoured("PVTO PVTG", "PROPS", Layout.NESTED_TABLES),

@@ -1,0 +1,64 @@
+"""`wellopt check`."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wellopt_cli.cli.messages import printable
+from wellopt_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from wellopt_cli.experiment.deck_check import DeckCheck
+
+_PLACE = re.compile(r".*?, line \d+: ")
+_REPEATS_SHOWN = 3
+
+
+def check(deck: Annotated[Path, typer.Argument(help="An Eclipse deck (.DATA).")]) -> None:
+    """List every obstacle in a deck, by file and line, and say which simulator can run it."""
+    from wellopt_cli.experiment.deck_check import check_deck
+
+    found = check_deck(deck)
+    for line in _report(deck, found):
+        print(printable(line))
+    if not (found.builtin_optimizes or found.flow_optimizes):
+        raise typer.Exit(InputError.exit_code)
+
+
+def _report(deck: Path, found: "DeckCheck") -> Iterator[str]:
+    yield f"{deck}: {found.summary}" if found.summary else f"{deck}:"
+    unread = [] if found.read_to_the_end else ["The model could not be read to its end, so there may be more."]
+    for heading, lines in (
+        ("Obstacles to both simulators", found.faults + unread),
+        ("Obstacles to the built-in simulator", found.builtin_obstacles),
+        ("Obstacles to OPM Flow", found.flow_obstacles),
+        ("Obstacles to running the deck's own schedule (optimizing replaces it)", found.schedule_obstacles),
+        ("Notes", found.notes),
+    ):
+        if lines:
+            yield f"\n{heading}:"
+            yield from (f"  {line}" for line in _without_repeats(lines))
+    flow = _answer(found.flow_optimizes)
+    if found.flow_optimizes and found.flow_missing:
+        flow = f"probably, but it was not tried. {found.flow_missing}"
+    yield f"\nOptimize with the built-in simulator: {_answer(found.builtin_optimizes)}"
+    yield f"Optimize with OPM Flow (`simulator: flow`): {flow}"
+    yield f"Run the deck's own schedule (`wellopt simulate`): {_answer(found.simulates)}"
+
+
+def _answer(possible: bool) -> str:
+    return "yes" if possible else "no"
+
+
+def _without_repeats(lines: list[str]) -> Iterator[str]:
+    """A history says the same thing hundreds of times."""
+    alike: dict[str, list[str]] = {}
+    for line in lines:
+        alike.setdefault(_PLACE.sub("", line, count=1), []).append(line)
+    for same in alike.values():
+        yield from same[:_REPEATS_SHOWN]
+        if len(same) > _REPEATS_SHOWN:
+            yield f"  and the same in {len(same) - _REPEATS_SHOWN:,} more places"
