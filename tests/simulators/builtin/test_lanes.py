@@ -12,8 +12,8 @@ import pytest
 from tests.support.plans import plan_of, random_plan, well
 from tests.support.reservoirs import box_reservoir
 from wellopt_cli.simulators.builtin import loading
-from wellopt_cli.simulators.builtin.periods import periods_of
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
+from wellopt_cli.simulators.builtin.wells.periods import periods_of
 from wellopt_cli.simulators.protocol import WATER, Failure
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from wellopt_cli.compiled import cached_njit
-from wellopt_cli.simulators.builtin.stepping import any_lane_ended, iterate
+from wellopt_cli.simulators.builtin.stepping.iteration import any_lane_ended, iterate
 
 
 @cached_njit(nogil=True, _nrt=False, no_cfunc_wrapper=True)

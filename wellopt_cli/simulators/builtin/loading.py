@@ -3,8 +3,6 @@
 import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
-from wellopt_cli.simulators.builtin.memory import Field
-from wellopt_cli.simulators.builtin.periods import BHP, LIQUID, Periods, periods_of
 from wellopt_cli.simulators.builtin.state import (
     FIRST_STEP,
     RUNNING,
@@ -14,6 +12,8 @@ from wellopt_cli.simulators.builtin.state import (
     allocate_schedule,
     allocate_wells,
 )
+from wellopt_cli.simulators.builtin.vectors.memory import Field
+from wellopt_cli.simulators.builtin.wells.periods import BHP, LIQUID, Periods, periods_of
 from wellopt_cli.simulators.protocol import GAS, WATER, Production, Work
 from wellopt_cli.wells.plan import Plan, Well
 

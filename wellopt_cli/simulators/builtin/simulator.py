@@ -10,16 +10,16 @@ from numba.core import event
 from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.model import Reservoir, WetGas
 from wellopt_cli.simulators.builtin import state
-from wellopt_cli.simulators.builtin.aggregation import build_hierarchy
 from wellopt_cli.simulators.builtin.entry import advance
-from wellopt_cli.simulators.builtin.fluid_tables import fluid_tables, has_capillarity
-from wellopt_cli.simulators.builtin.lanes import LANES
+from wellopt_cli.simulators.builtin.fluids.tables import fluid_tables, has_capillarity
+from wellopt_cli.simulators.builtin.linear.aggregation import build_hierarchy
+from wellopt_cli.simulators.builtin.linear.multigrid import allocate_multigrid
 from wellopt_cli.simulators.builtin.loading import clear_lane, load_plan, read_production, with_room_for
-from wellopt_cli.simulators.builtin.memory import Bundle
 from wellopt_cli.simulators.builtin.mesh import build_mesh
-from wellopt_cli.simulators.builtin.multigrid import allocate_multigrid
-from wellopt_cli.simulators.builtin.periods import Periods
 from wellopt_cli.simulators.builtin.settings import numerics_for
+from wellopt_cli.simulators.builtin.vectors.lanes import LANES
+from wellopt_cli.simulators.builtin.vectors.memory import Bundle
+from wellopt_cli.simulators.builtin.wells.periods import Periods
 from wellopt_cli.simulators.protocol import Failure, Key, Outcome
 from wellopt_cli.wells.plan import Plan
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wellopt_cli.simulators.builtin.fluid_tables import FluidTables
-from wellopt_cli.simulators.builtin.lanes import Lanes, Mask, inlined
-from wellopt_cli.simulators.builtin.memory import ONE, Field, Parts, allocate
+from wellopt_cli.simulators.builtin.fluids.tables import FluidTables
+from wellopt_cli.simulators.builtin.linear.multigrid import Multigrid
 from wellopt_cli.simulators.builtin.mesh import Mesh
-from wellopt_cli.simulators.builtin.multigrid import Multigrid
 from wellopt_cli.simulators.builtin.settings import Numerics
+from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, Mask, inlined
+from wellopt_cli.simulators.builtin.vectors.memory import ONE, Field, Parts, allocate
 
 # A lane's status.
 IDLE, RUNNING, FINISHED, FAILED = range(4)

@@ -2,16 +2,33 @@
 
 from typing import NamedTuple
 
-from wellopt_cli.simulators.builtin.clock import move_clocks
-from wellopt_cli.simulators.builtin.conjugate_gradients import solve_pressure
-from wellopt_cli.simulators.builtin.guesses import begin_steps, calm_gas
-from wellopt_cli.simulators.builtin.lanes import Lanes, any_lane, finite, inlined, kernel, lanes, larger, smaller, where
-from wellopt_cli.simulators.builtin.memory import stored
-from wellopt_cli.simulators.builtin.pressure import linearize_reservoir, set_volume_errors
+from wellopt_cli.simulators.builtin.cells.pressure import linearize_reservoir, set_volume_errors
+from wellopt_cli.simulators.builtin.cells.transport import apply_pressure, misplaced, relax
+from wellopt_cli.simulators.builtin.linear.conjugate_gradients import solve_pressure
 from wellopt_cli.simulators.builtin.state import CONTINUE, RUNNING, Engine, is_code
-from wellopt_cli.simulators.builtin.transport import apply_pressure, misplaced, relax
-from wellopt_cli.simulators.builtin.well_flow import TINY, inject, linearize_wells, meter_wells, overdraft, revise_wells
-from wellopt_cli.simulators.builtin.wellbore import update_heads
+from wellopt_cli.simulators.builtin.stepping.clock import move_clocks
+from wellopt_cli.simulators.builtin.stepping.guesses import begin_steps, calm_gas
+from wellopt_cli.simulators.builtin.vectors.lanes import (
+    Lanes,
+    any_lane,
+    finite,
+    inlined,
+    kernel,
+    lanes,
+    larger,
+    smaller,
+    where,
+)
+from wellopt_cli.simulators.builtin.vectors.memory import stored
+from wellopt_cli.simulators.builtin.wells.flow import (
+    TINY,
+    inject,
+    linearize_wells,
+    meter_wells,
+    overdraft,
+    revise_wells,
+)
+from wellopt_cli.simulators.builtin.wells.wellbore import update_heads
 
 _QUIET_FLOW = 1e-5  # pore volumes in a step; errors needn't be small beside less than this
 _MINOR_FLOW = 0.1  # of all that the wells move; the same, for production and injection apart

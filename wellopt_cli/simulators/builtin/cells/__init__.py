@@ -1,0 +1,1 @@
+"""Mass balances of the cells, and the flows between them."""

@@ -1,0 +1,147 @@
+"""Flow of the phases through one face, from the cell `here` to the cell `there`."""
+
+from typing import NamedTuple
+
+from wellopt_cli.simulators.builtin.fluids.pvt import densities, surface_volumes
+from wellopt_cli.simulators.builtin.fluids.tables import FluidTables
+from wellopt_cli.simulators.builtin.state import Cells, Engine
+from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, Phases, inlined, larger, phases, total, where
+from wellopt_cli.simulators.builtin.vectors.memory import stored
+
+IMMOBILE = 1e-12  # 1/cP; keeps a ratio finite where no phase can move
+
+
+class CellFluid(NamedTuple):
+    """What a face needs to know of a cell."""
+
+    mobility: Phases
+    shrinkage: Phases
+    solution_gas: Lanes
+    capillary: Phases
+
+
+class Split(NamedTuple):
+    """A face's total flow, shared among the phases."""
+
+    flow: Phases  # surface volumes
+    mobility: Phases  # upstream
+    fraction: Phases  # of the total upstream mobility
+    push: Phases  # reservoir volume for each unit of mobility
+
+
+@inlined
+def cell_fluid(cells: Cells, cell: int) -> CellFluid:
+    return CellFluid(cells.mobility[cell], cells.shrinkage[cell], cells.solution_gas[cell], cells.capillary[cell])
+
+
+@inlined
+def fractional_flow(mobility: Phases) -> Phases:
+    return mobility * (1 / (total(mobility) + IMMOBILE))
+
+
+@inlined
+def heads(fluid: FluidTables, here: CellFluid, there: CellFluid, half_head: float) -> Phases:
+    """What gravity and capillarity add to each phase's pressure difference."""
+    summed = densities(fluid, here.shrinkage, here.solution_gas) + densities(fluid, there.shrinkage, there.solution_gas)
+    return half_head * summed + (here.capillary - there.capillary)
+
+
+@inlined
+def _upstream_of(direction: Phases, here: Phases, there: Phases) -> Phases:
+    return phases(
+        where(direction.water > 0, here.water, there.water),
+        where(direction.oil > 0, here.oil, there.oil),
+        where(direction.gas > 0, here.gas, there.gas),
+    )
+
+
+@inlined
+def upstream(direction: Phases, here: CellFluid, there: CellFluid) -> CellFluid:
+    """Each phase's properties in the cell that it comes from."""
+    return CellFluid(
+        _upstream_of(direction, here.mobility, there.mobility),
+        _upstream_of(direction, here.shrinkage, there.shrinkage),
+        where(direction.oil > 0, here.solution_gas, there.solution_gas),
+        here.capillary,
+    )
+
+
+@inlined
+def _share(total_flow: Lanes, drive: Phases, source: CellFluid) -> Split:
+    over_mobility = 1 / (total(source.mobility) + IMMOBILE)
+    push = drive + (total_flow - total(source.mobility * drive)) * over_mobility
+    flow = surface_volumes(source.mobility * push, source.shrinkage, source.solution_gas)
+    return Split(flow, source.mobility, source.mobility * over_mobility, push)
+
+
+@inlined
+def _resistance(lead: Lanes, here: Lanes, there: Lanes) -> Lanes:
+    """The counterflow of another phase, which this one outruns by `lead`, when this one stands still."""
+    return lead * where(lead > 0, there, here)
+
+
+@inlined
+def _split_with_counterflow(total_flow: Lanes, drive: Phases, here: CellFluid, there: CellFluid) -> Split:
+    """Darcy's law at a given total flow. `drive` is conductance times heads.
+
+    Brenier and Jaffre's rule finds each phase's direction, the same as from its own potential, without the pressure.
+    """
+    water, gas = drive.water - drive.oil, drive.gas - drive.oil
+    a, b = here.mobility, there.mobility
+    direction = phases(
+        total_flow + _resistance(water, a.oil, b.oil) + _resistance(water - gas, a.gas, b.gas),
+        total_flow + _resistance(-water, a.water, b.water) + _resistance(-gas, a.gas, b.gas),
+        total_flow + _resistance(gas, a.oil, b.oil) + _resistance(gas - water, a.water, b.water),
+    )
+    return _share(total_flow, phases(water, 0, gas), upstream(direction, here, there))
+
+
+@inlined
+def is_level(engine: Engine, face: int) -> bool:
+    """Whether neither gravity nor capillarity acts across a face."""
+    return not stored(engine.cells.capillary) and engine.mesh.half_head[face] == 0
+
+
+@inlined
+def split_at(engine: Engine, face: int, total_flow: Lanes, span: Lanes, later: CellFluid, earlier: CellFluid) -> Split:
+    if is_level(engine, face):
+        all_one_way = phases(total_flow, total_flow, total_flow)
+        return _share(total_flow, phases(0, 0, 0), upstream(all_one_way, later, earlier))
+    drive = (span * engine.mesh.transmissibility[face]) * heads(
+        engine.fluid, later, earlier, engine.mesh.half_head[face]
+    )
+    return _split_with_counterflow(total_flow, drive, later, earlier)
+
+
+class Slopes(NamedTuple):
+    """A cell's mobilities and capillary pressures against its saturations."""
+
+    by_water: Phases
+    by_gas: Phases
+    capillary: Phases
+
+
+class Outflow(NamedTuple):
+    """Reservoir volumes that leave a cell, and the slopes of its net outflow against its own saturations."""
+
+    volumes: Phases
+    by_water: Phases
+    by_gas: Phases
+
+
+@inlined
+def outflow_through(split: Split, sign: float, conductance: Lanes, slopes: Slopes) -> Outflow:
+    """One face's part in the outflow of the cell `here` (sign 1) or `there` (sign -1)."""
+    push = larger(sign * split.push, 0)
+    by_water, by_gas = push * slopes.by_water, push * slopes.by_gas
+    spreading = conductance * slopes.capillary * split.mobility * (1 - split.fraction)
+    return Outflow(
+        push * split.mobility,
+        by_water - split.fraction * total(by_water) + phases(spreading.water, 0, 0),
+        by_gas - split.fraction * total(by_gas) + phases(0, 0, spreading.gas),
+    )
+
+
+@inlined
+def combined(a: Outflow, b: Outflow) -> Outflow:
+    return Outflow(a.volumes + b.volumes, a.by_water + b.by_water, a.by_gas + b.by_gas)

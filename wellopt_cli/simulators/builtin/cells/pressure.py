@@ -1,0 +1,109 @@
+"""The pressure equation: the fluids that reach each cell must just fill its pores."""
+
+from wellopt_cli.simulators.builtin.cells.balance import (
+    dissolve,
+    dissolved_volume_ratio,
+    excess_volumes,
+    held,
+    saturations,
+)
+from wellopt_cli.simulators.builtin.cells.fluxes import CellFluid, cell_fluid, heads, split_at, upstream
+from wellopt_cli.simulators.builtin.fluids.pvt import evaluate_pvt, pore_expansion
+from wellopt_cli.simulators.builtin.fluids.relperm import evaluate_relperms
+from wellopt_cli.simulators.builtin.state import FIRST_STEP, Engine
+from wellopt_cli.simulators.builtin.vectors.lanes import (
+    Lanes,
+    Mask,
+    any_lane,
+    inlined,
+    kernel,
+    lanes,
+    larger,
+    smaller,
+    total,
+    where,
+)
+from wellopt_cli.simulators.builtin.vectors.memory import stored
+
+_BLOCKED_FACE = 0.5
+_LEAST_COMPRESSIBILITY = 1e-8  # 1/bar; only in the matrix, which must stay regular when every well is shut
+
+
+@inlined
+def _evaluate_cell(engine: Engine, cell: int) -> CellFluid:
+    cells, fluid = engine.cells, engine.fluid
+    pressure, water, gas = cells.pressure[cell], cells.water[cell], cells.gas[cell]
+    solution_gas, dissolving = dissolve(engine, cell, pressure) if stored(cells.gas) else (lanes(0), lanes(0))
+    pvt = evaluate_pvt(fluid, stored(cells.gas), pressure, solution_gas)
+    relperms = evaluate_relperms(fluid, stored(cells.gas), water, gas)
+    pore_volume = engine.mesh.pore_volume[cell] * pore_expansion(fluid, pressure)
+
+    cells.pore_volume[cell] = pore_volume
+    cells.shrinkage[cell] = pvt.shrinkage
+    cells.swelling[cell] = pvt.swelling
+    cells.fluidity[cell] = pvt.fluidity
+    cells.mobility[cell] = relperms.value * pvt.fluidity
+    cells.mobility_by_water[cell] = relperms.by_water * pvt.fluidity
+    cells.mobility_by_gas[cell] = relperms.by_gas * pvt.fluidity
+    cells.capillary[cell] = relperms.capillary
+    cells.capillary_slope[cell] = relperms.capillary_slope
+    cells.withdrawal[cell] = 0
+    cells.tolerance[cell] = engine.clock.tolerance[0]
+
+    saturation = saturations(water, gas)
+    compressibility = fluid.rock.compressibility + total(saturation * pvt.compressibility)
+    if stored(cells.gas):
+        free_volume = saturation.oil * dissolving * pvt.shrinkage.oil / pvt.shrinkage.gas
+        compressibility += free_volume * (1 - dissolved_volume_ratio(pvt.swelling, pvt.shrinkage))
+    engine.multigrid.storage[cell] = pore_volume * larger(compressibility, _LEAST_COMPRESSIBILITY)
+    return cell_fluid(cells, cell)
+
+
+@kernel
+def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
+    """Properties, Darcy flows and imbalances at the current unknowns. Returns the energy that the flows dissipate."""
+    cells, faces, mesh, graph = engine.cells, engine.faces, engine.mesh, engine.mesh.graph
+    starting: Mask = engine.clock.move[0] >= FIRST_STEP
+    dissipation = lanes(0)
+    for cell in range(mesh.cell_count):
+        here = _evaluate_cell(engine, cell)
+        content = held(cells.pore_volume[cell], cells.water[cell], cells.gas[cell], here)
+        if any_lane(starting):
+            cells.content[cell] = where(starting, content, cells.content[cell])
+        imbalance = content - cells.content[cell]
+
+        surplus = lanes(0)
+
+        for face in range(graph.first_face[cell], graph.first_face[cell + 1]):
+            other = graph.earlier[face]
+            there = cell_fluid(cells, other)
+            conductance = span * mesh.transmissibility[face]
+            difference = cells.pressure[cell] - cells.pressure[other]
+            potential = difference + heads(engine.fluid, here, there, mesh.half_head[face])
+            mobility = upstream(potential, here, there).mobility
+            volumes = conductance * mobility * potential
+            dissipation += total(volumes * potential)
+
+            # Gas over oil can block a face both ways, but only until the pressures differ by a layer's weight.
+            least = _BLOCKED_FACE * smaller(total(here.mobility), total(there.mobility))
+            engine.multigrid.coupling[face] = conductance * larger(total(mobility), least)
+
+            # Darcy flows at a guessed pressure can be wild. They enter as plain volumes, just as the matrix takes
+            # them out again, and the last solved flows tell how the fluids swell and shrink on their way.
+            last_flow = where(starting, 0, engine.clock.stretch[0] * faces.total_flow[face])
+            flow = split_at(engine, face, last_flow, span, here, there).flow
+            imbalance += flow
+            cells.imbalance[other] -= flow
+            surplus += total(volumes) - last_flow
+            engine.multigrid.source[other] += total(volumes) - last_flow
+            faces.total_flow[face] = total(volumes)
+        cells.imbalance[cell] = imbalance
+        engine.multigrid.source[cell] = -surplus
+    return dissipation
+
+
+@kernel
+def set_volume_errors(engine: Engine) -> None:
+    """The equation's right-hand side, once the wells are in the imbalances."""
+    for cell in range(engine.mesh.cell_count):
+        engine.multigrid.source[cell] -= excess_volumes(engine.cells, cell)[1]

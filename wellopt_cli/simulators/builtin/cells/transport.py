@@ -1,0 +1,267 @@
+"""Implicit transport at fixed total flows, by nonlinear Gauss-Seidel sweeps that touch only cells out of balance."""
+
+from wellopt_cli.simulators.builtin.cells.balance import dissolve, excess_volumes, held
+from wellopt_cli.simulators.builtin.cells.fluxes import (
+    IMMOBILE,
+    CellFluid,
+    Outflow,
+    Slopes,
+    Split,
+    cell_fluid,
+    combined,
+    fractional_flow,
+    is_level,
+    outflow_through,
+    split_at,
+)
+from wellopt_cli.simulators.builtin.fluids.pvt import evaluate_pvt, pore_expansion, surface_volumes
+from wellopt_cli.simulators.builtin.fluids.relperm import evaluate_relperms
+from wellopt_cli.simulators.builtin.state import Cells, Engine, Faces
+from wellopt_cli.simulators.builtin.vectors.lanes import (
+    Lanes,
+    Mask,
+    Phases,
+    any_lane,
+    bits_of,
+    clamp,
+    inlined,
+    kernel,
+    lanes,
+    larger,
+    mask_of,
+    phases,
+    smaller,
+    total,
+    where,
+)
+from wellopt_cli.simulators.builtin.vectors.memory import stored
+
+_WORTH_A_LOOK = 1.5  # tolerances; each flow passed on is only part of a neighbour's imbalance
+_LEAST_UPDATE = 1e-4
+_LEAST_PRESSURE = 0.5  # bar
+
+
+@inlined
+def _as_mixed(volume: Lanes, fluid: CellFluid) -> Split:
+    """A volume that leaves a cell with no gravity to sort its phases."""
+    over_mobility = 1 / (total(fluid.mobility) + IMMOBILE)
+    push = volume * over_mobility
+    flow = surface_volumes(push * fluid.mobility, fluid.shrinkage, fluid.solution_gas)
+    return Split(flow, fluid.mobility, fluid.mobility * over_mobility, phases(push, push, push))
+
+
+@inlined
+def _change_flow(faces: Faces, face: int, moving: Mask, split: Split) -> Phases:
+    more = where(moving, split.flow - faces.flow[face], 0)
+    faces.flow[face] += more
+    return more
+
+
+@inlined
+def _slopes(cells: Cells, cell: int) -> Slopes:
+    return Slopes(cells.mobility_by_water[cell], cells.mobility_by_gas[cell], cells.capillary_slope[cell])
+
+
+@inlined
+def _outflow(cells: Cells, cell: int) -> Outflow:
+    oil = cells.oil_outflow[cell]
+    return Outflow(phases(cells.outflow[cell] - oil, oil, 0), cells.outflow_by_water[cell], cells.outflow_by_gas[cell])
+
+
+@inlined
+def _set_outflow(cells: Cells, cell: int, changed: Mask, outflow: Outflow) -> None:
+    cells.outflow[cell] = where(changed, total(outflow.volumes), cells.outflow[cell])
+    cells.oil_outflow[cell] = where(changed, outflow.volumes.oil, cells.oil_outflow[cell])
+    cells.outflow_by_water[cell] = where(changed, outflow.by_water, cells.outflow_by_water[cell])
+    cells.outflow_by_gas[cell] = where(changed, outflow.by_gas, cells.outflow_by_gas[cell])
+
+
+@kernel
+def apply_pressure(engine: Engine, span: Lanes, damping: Lanes) -> None:
+    """Correct the pressures, fix the total flows, and work out the imbalances that transport must remove."""
+    cells, faces, graph, correction = engine.cells, engine.faces, engine.mesh.graph, engine.krylov.correction
+    everywhere = lanes(1) > 0
+    for cell in range(engine.mesh.cell_count):
+        pressure = larger(cells.pressure[cell] + damping * correction[cell], _LEAST_PRESSURE)
+        solution_gas = dissolve(engine, cell, pressure)[0] if stored(cells.gas) else lanes(0)
+        pvt = evaluate_pvt(engine.fluid, stored(cells.gas), pressure, solution_gas)
+        cells.pressure[cell], cells.shrinkage[cell], cells.swelling[cell] = pressure, pvt.shrinkage, pvt.swelling
+        cells.pore_volume[cell] = engine.mesh.pore_volume[cell] * pore_expansion(engine.fluid, pressure)
+
+        here, slopes = cell_fluid(cells, cell), _slopes(cells, cell)
+        produced = _as_mixed(cells.withdrawal[cell], here)
+        imbalance = held(cells.pore_volume[cell], cells.water[cell], cells.gas[cell], here) - cells.content[cell]
+        imbalance += produced.flow
+        outflow = outflow_through(produced, 1, lanes(0), slopes)
+        for face in range(graph.first_face[cell], graph.first_face[cell + 1]):
+            other = graph.earlier[face]
+            faces.total_flow[face] += damping * engine.multigrid.coupling[face] * (correction[cell] - correction[other])
+            split = split_at(engine, face, faces.total_flow[face], span, here, cell_fluid(cells, other))
+            if not is_level(engine, face):
+                faces.flow[face] = split.flow
+            imbalance += split.flow
+            cells.imbalance[other] -= split.flow
+            conductance = span * engine.mesh.transmissibility[face]
+            outflow = combined(outflow, outflow_through(split, 1, conductance, slopes))
+            theirs = outflow_through(split, -1, conductance, _slopes(cells, other))
+            _set_outflow(cells, other, everywhere, combined(_outflow(cells, other), theirs))
+        cells.imbalance[cell] = imbalance
+        _set_outflow(cells, cell, everywhere, outflow)
+
+
+@inlined
+def misplaced(cells: Cells, cell: int) -> tuple[Lanes, Lanes, Lanes]:
+    """The water and gas that transport must move, and the volume error.
+
+    The volume error is left with the composition that flows, so that pushing it out later changes no saturation.
+    """
+    excess, volume_error = excess_volumes(cells, cell)
+    rest = excess - volume_error * fractional_flow(cells.mobility[cell])
+    return rest.water, rest.gas, volume_error
+
+
+@inlined
+def _newton_update(
+    engine: Engine, cell: int, excess_water: Lanes, excess_gas: Lanes, limit: Lanes
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """New water and gas saturations and Rs for one cell with its neighbours held, and the size of that change."""
+    cells = engine.cells
+    pore_volume, water, gas = cells.pore_volume[cell], cells.water[cell], cells.gas[cell]
+    by_water, by_gas = cells.outflow_by_water[cell], cells.outflow_by_gas[cell]
+    water_by_water = pore_volume + larger(by_water.water, 0)
+    if not stored(cells.gas):
+        new_water = clamp(water + clamp(-excess_water / water_by_water, -limit, limit), 0, 1)
+        return new_water, gas, gas, abs(new_water - water) * water_by_water
+
+    # Solve as if the oil were saturated; any shortfall of free gas then comes out of solution.
+    shrinkage, solution_gas, capacity = cells.shrinkage[cell], cells.solution_gas[cell], cells.gas_capacity[cell]
+    solvent = (pore_volume * larger(1 - water - gas, 0.01) + cells.oil_outflow[cell]) * shrinkage.oil / shrinkage.gas
+    excess_gas += solvent * (capacity - solution_gas)
+    gas_by_gas = pore_volume + larger(by_gas.gas, 0)
+    diagonal = water_by_water * gas_by_gas
+    determinant = larger(diagonal - by_gas.water * by_water.gas, 0.05 * diagonal)
+    gas_change = (by_water.gas * excess_water - water_by_water * excess_gas) / determinant
+    gas_runs_out = gas_change <= -gas
+    gas_change = clamp(larger(gas_change, -gas), -limit, limit)
+    water_change = clamp(-(excess_water + by_gas.water * gas_change) / water_by_water, -limit, limit)
+    shortfall = excess_gas + by_water.gas * water_change + gas_by_gas * gas_change
+
+    new_water = clamp(water + water_change, 0, 1)
+    new_gas = smaller(gas + gas_change, 1 - new_water)
+    # Free gas that flowed on leaves a linearization too poor to set Rs by: the next update does.
+    undersaturated = gas_runs_out & (new_gas <= 0) & (gas < 0.02)
+    new_solution_gas = where(undersaturated, clamp(capacity - shortfall / solvent, 0, capacity), capacity)
+    size = abs(new_water - water) * water_by_water + abs(new_gas - gas) * gas_by_gas
+    return new_water, new_gas, new_solution_gas, size + abs(new_solution_gas - solution_gas) * solvent
+
+
+@inlined
+def _pass_on(engine: Engine, cell: int, change: Phases, over_shrinkage: Phases) -> None:
+    """Add to a neighbour's imbalance, and have it looked at if that could matter."""
+    engine.cells.imbalance[cell] += change
+    volumes = change * over_shrinkage
+    worth_a_look = engine.clock.tolerance[0] * (_WORTH_A_LOOK * engine.mesh.pore_volume[cell])
+    engine.cells.unsettled[cell] |= bits_of(larger(abs(volumes.water), abs(volumes.gas)) > worth_a_look)
+
+
+@inlined
+def _move_cell(
+    engine: Engine, cell: int, span: Lanes, moving: Mask, water: Lanes, gas: Lanes, solution_gas: Lanes
+) -> None:
+    """Give a cell new unknowns, and pass the changes in its flows on to its own and its neighbours' imbalances."""
+    cells, faces, mesh, graph = engine.cells, engine.faces, engine.mesh, engine.mesh.graph
+    pore_volume, before = cells.pore_volume[cell], cell_fluid(cells, cell)
+    change = -held(pore_volume, cells.water[cell], cells.gas[cell], before)
+
+    relperms, fluidity = evaluate_relperms(engine.fluid, stored(cells.gas), water, gas), cells.fluidity[cell]
+    swollen = before.shrinkage + phases(0, cells.swelling[cell] * (solution_gas - before.solution_gas), 0)
+    cells.water[cell], cells.gas[cell] = where(moving, water, cells.water[cell]), where(moving, gas, cells.gas[cell])
+    cells.solution_gas[cell] = where(moving, solution_gas, before.solution_gas)
+    cells.shrinkage[cell] = where(moving, swollen, before.shrinkage)
+    cells.mobility[cell] = where(moving, relperms.value * fluidity, before.mobility)
+    cells.capillary[cell] = where(moving, relperms.capillary, before.capillary)
+    here = cell_fluid(cells, cell)
+    capillary_slope = relperms.capillary_slope if stored(cells.capillary) else phases(0, 0, 0)
+    slopes = Slopes(relperms.by_water * fluidity, relperms.by_gas * fluidity, capillary_slope)
+    change += held(pore_volume, water, gas, here)
+
+    # Through level faces and to producers, all that leaves has the cell's own mix.
+    mix_change = where(moving, _as_mixed(lanes(1), here).flow - _as_mixed(lanes(1), before).flow, 0)
+    mixed, over_shrinkage = (
+        cells.withdrawal[cell],
+        phases(1, 0, 1 / here.shrinkage.gas if stored(cells.gas) else lanes(0)),
+    )
+    outflow = Outflow(phases(0, 0, 0), phases(0, 0, 0), phases(0, 0, 0))
+    for face in range(graph.first_face[cell], graph.first_face[cell + 1]):
+        other = graph.earlier[face]
+        if is_level(engine, face):
+            leaving = larger(faces.total_flow[face], 0)
+            mixed += leaving
+            _pass_on(engine, other, -leaving * mix_change, over_shrinkage)
+        else:
+            split = split_at(engine, face, faces.total_flow[face], span, here, cell_fluid(cells, other))
+            more = _change_flow(faces, face, moving, split)
+            change += more
+            _pass_on(engine, other, -more, over_shrinkage)
+            outflow = combined(outflow, outflow_through(split, 1, span * mesh.transmissibility[face], slopes))
+    for link in range(graph.first_onward[cell], graph.first_onward[cell + 1]):
+        onward, other = graph.onward_face[link], graph.onward_node[link]
+        if is_level(engine, onward):
+            leaving = larger(-faces.total_flow[onward], 0)
+            mixed += leaving
+            _pass_on(engine, other, -leaving * mix_change, over_shrinkage)
+        else:
+            split = split_at(engine, onward, faces.total_flow[onward], span, cell_fluid(cells, other), here)
+            more = _change_flow(faces, onward, moving, split)
+            change -= more
+            _pass_on(engine, other, more, over_shrinkage)
+            outflow = combined(outflow, outflow_through(split, -1, span * mesh.transmissibility[onward], slopes))
+    change += mixed * mix_change
+    outflow = combined(outflow, outflow_through(_as_mixed(mixed, here), 1, lanes(0), slopes))
+    cells.imbalance[cell] += where(moving, change, 0)
+    _set_outflow(cells, cell, moving, outflow)
+
+
+@inlined
+def _inspect(cells: Cells, cell: int) -> tuple[Lanes, Lanes, Mask]:
+    """The excess of water and gas, and whether removing it would change the saturations or the outflow enough."""
+    excess_water, excess_gas, _ = misplaced(cells, cell)
+    sensitivity = larger(cells.outflow_by_water[cell].water, cells.outflow_by_gas[cell].gas)
+    tolerance = cells.tolerance[cell] * (cells.pore_volume[cell] + clamp(sensitivity, 0, cells.outflow[cell]))
+    return excess_water, excess_gas, larger(abs(excess_water), abs(excess_gas)) > tolerance
+
+
+@inlined
+def _settle(engine: Engine, cell: int, span: Lanes, max_updates: int) -> None:
+    """Newton's method on one cell, which turns to bisection once it leaps over the solution."""
+    cells, largest = engine.cells, engine.numerics.largest_update
+    limit, moving = lanes(largest), mask_of(cells.unsettled[cell])
+    excess_water, excess_gas, _ = misplaced(cells, cell)
+    for update in range(max_updates):
+        water, gas, solution_gas, size = _newton_update(engine, cell, excess_water, excess_gas, limit)
+        change = larger(larger(abs(water - cells.water[cell]), abs(gas - cells.gas[cell])), _LEAST_UPDATE)
+        _move_cell(engine, cell, span, moving, water, gas, solution_gas)
+
+        water_left, gas_left, unbalanced = _inspect(cells, cell)
+        moving &= unbalanced & (size > 0.25 * cells.tolerance[cell] * cells.pore_volume[cell])
+        if update + 1 == max_updates or not any_lane(moving):
+            break
+        bracketed = (water_left * excess_water + gas_left * excess_gas < 0) | (limit < largest)
+        limit, excess_water, excess_gas = where(bracketed, 0.6 * change, limit), water_left, gas_left
+    cells.unsettled[cell] = bits_of(moving)
+
+
+@kernel
+def relax(engine: Engine, span: Lanes, running: Mask) -> None:
+    mesh, cells = engine.mesh, engine.cells
+    for cell in range(mesh.cell_count):
+        cells.unsettled[cell] = bits_of(running & _inspect(cells, cell)[2])
+    for sweep in range(engine.numerics.max_sweeps):
+        settled = True
+        first = sweep % 2 * 2 * mesh.cell_count
+        for place in range(first, first + 2 * mesh.cell_count):
+            if cells.unsettled[mesh.sweep_orders[place]]:
+                _settle(engine, mesh.sweep_orders[place], span, 2 + sweep)
+                settled = False
+        if settled:
+            break

@@ -1,0 +1,1 @@
+"""Properties of rock and fluids in one cell."""

@@ -1,0 +1,89 @@
+"""Every lane has its own clock. After an iteration it repeats its step, cuts it, or books it and sizes the next."""
+
+from wellopt_cli.simulators.builtin.state import (
+    CONTINUE,
+    FAILED,
+    FINISHED,
+    NEXT_STEP,
+    RETRY_STEP,
+    RUNNING,
+    Engine,
+    is_code,
+)
+from wellopt_cli.simulators.builtin.vectors.lanes import (
+    Lanes,
+    Mask,
+    ceiling,
+    clamp,
+    inlined,
+    kernel,
+    lanes,
+    larger,
+    root,
+    smaller,
+    where,
+)
+from wellopt_cli.simulators.builtin.wells.flow import TINY, period_entry
+
+_GROWTH, _CUT = 2.0, 0.25
+_SHORTEST_STEP = 1e-6  # of the longest
+_STRETCH_TO_FIT = 0.3  # of a step: rather than add one more to the period
+_DEBT_MEMORY = 0.7  # a debt from long steps is repaid slowly, or it would swamp a short one
+_TOLERANCE_SHARE = 0.5  # transport is solved to this share of a step's mean change in saturation, or better
+
+
+@inlined
+def _book(engine: Engine, accepted: Mask, ending: Mask, mean_pressure: Lanes) -> Lanes:
+    """Add an accepted step to its period. Returns the oil that the field produced in it."""
+    wells, schedule, period = engine.wells, engine.schedule, engine.clock.period[0]
+    lag = (1 - engine.numerics.implicitness) * engine.clock.step[0]
+    schedule.mean_pressure[period] = where(ending, mean_pressure, schedule.mean_pressure[period])
+    schedule.pressure_lag[period] = where(ending, lag, schedule.pressure_lag[period])
+    oil = lanes(0)
+    for well in range(wells.well_count):
+        volumes = wells.volumes[well] / engine.numerics.implicitness
+        oil += volumes.oil
+        schedule.volumes[period_entry(engine, well)] += where(accepted, volumes, 0)
+        too_wet = volumes.water > wells.max_water_cut[well] * (volumes.water + volumes.oil)
+        wells.abandoned[well] = where(ending & too_wet, 1, wells.abandoned[well])
+    return oil
+
+
+@inlined
+def _step_after(engine: Engine, oil: Lanes, saturation_change: Lanes) -> Lanes:
+    """Steps grow unless the saturations or the oil rate change fast, or the last one took several iterations."""
+    clock, numerics, step = engine.clock, engine.numerics, engine.clock.step[0]
+    surprise = abs(oil - clock.oil_rate[0] * step) / (clock.oil[0] + oil + TINY)
+    pace = larger(saturation_change / numerics.mean_saturation_change, clock.attempts[0] - 1)
+    pace = larger(pace, clamp(root(surprise / numerics.oil_rate_change), 1e-6, 1))
+    return smaller(smaller(step / pace, _GROWTH * larger(step, clock.wanted_step[0])), clock.longest_step[0])
+
+
+@kernel
+def move_clocks(engine: Engine, accepted: Mask, cut: Mask, saturation_change: Lanes, mean_pressure: Lanes) -> None:
+    clock, numerics = engine.clock, engine.numerics
+    step, moving = clock.step[0], accepted | cut
+    ending = accepted & (clock.days_left[0] < 1.001 * step)
+    oil = _book(engine, accepted, ending, mean_pressure)
+    wanted = where(accepted, _step_after(engine, oil, saturation_change), where(cut, _CUT * step, clock.wanted_step[0]))
+
+    clock.steps[0] += where(accepted, 1, 0)
+    clock.period[0] += where(ending, 1, 0)
+    clock.oil[0] += where(accepted, oil, 0)
+    clock.oil_rate[0] = where(accepted, oil / step, clock.oil_rate[0])
+    days_left = where(ending, engine.schedule.length[clock.period[0]], clock.days_left[0] - where(accepted, step, 0))
+    next_step = where(moving, days_left / larger(ceiling(days_left / wanted - _STRETCH_TO_FIT), 1), step)
+    clock.days_left[0], clock.wanted_step[0], clock.step[0] = days_left, wanted, next_step
+    clock.stretch[0] = next_step / step
+    clock.move[0] = where(accepted, NEXT_STEP, where(cut, RETRY_STEP, CONTINUE))
+    clock.attempts[0] = where(moving, 0, clock.attempts[0])
+
+    clock.debt_days[0] = where(accepted, larger(step, _DEBT_MEMORY * clock.debt_days[0]), clock.debt_days[0])
+    clock.last_repaying[0] = clock.repaying[0]
+    clock.repaying[0] = where(moving, next_step / larger(next_step, clock.debt_days[0]), clock.repaying[0])
+    tolerance = clamp(_TOLERANCE_SHARE * saturation_change, numerics.well_cell_tolerance, numerics.transport_tolerance)
+    clock.tolerance[0] = where(accepted, tolerance, clock.tolerance[0])
+
+    hopeless = (clock.iterations[0] >= clock.iteration_limit[0]) | (wanted < _SHORTEST_STEP * clock.longest_step[0])
+    status = where(clock.period[0] >= clock.period_count[0], FINISHED, where(hopeless, FAILED, RUNNING))
+    clock.status[0] = where(is_code(clock.status[0], RUNNING), status, clock.status[0])

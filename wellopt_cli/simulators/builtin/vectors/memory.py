@@ -1,0 +1,240 @@
+"""The engine's arrays. Python allocates them once; kernels see each as a bare pointer, grouped in named tuples."""
+
+import math
+import operator
+import threading
+import zlib
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global, signature
+from numba.extending import (
+    NativeValue,
+    intrinsic,
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+    unbox,
+)
+
+from wellopt_cli.simulators.builtin.vectors.lanes import (
+    FLOAT_VECTOR,
+    INDEX_VECTOR,
+    LANES,
+    MASK_VECTOR,
+    ZERO,
+    as_vector,
+    broadcast,
+    call_llvm,
+    lanes_type,
+    phases_type,
+)
+
+Parts = tuple[bool, ...]
+ONE: Parts = (True,)
+"""A field's parts: one value or three phases, each stored or not. A part that isn't reads as zero and drops writes."""
+
+_BYTES = ir.IntType(8).as_pointer()
+_INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+
+
+class _Arena:
+    """Cuts arrays from blocks large enough for NumPy to ask for huge pages, which the sweeps over many arrays need."""
+
+    _BLOCK = 1 << 22  # floats
+
+    def __init__(self) -> None:
+        self._free = np.zeros(0, np.float32)
+        self._lock = threading.Lock()
+
+    def zeros(self, *shape: int) -> np.ndarray:
+        count = math.prod(shape)
+        with self._lock:
+            if len(self._free) < count + 16:
+                self._free = np.zeros(max(count + 16, self._BLOCK), np.float32)
+            start = -self._free.ctypes.data % 64 // 4
+            array, self._free = self._free[start : start + count], self._free[start + count :]
+        return array.reshape(shape)
+
+
+aligned_zeros = _Arena().zeros
+
+
+class Field:
+    """Lanes or Phases for each cell, face or well. In a kernel, Lanes as the index picks an entry for each lane."""
+
+    def __init__(self, parts: Parts, values: np.ndarray, stride: int) -> None:
+        self.values = values  # (entries, stored parts, LANES)
+        self.kind = _FieldType(parts, stride)
+
+    def __getitem__(self, index: Any) -> Any:
+        raise TypeError("only kernels index a Field; use .values")
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        raise TypeError("only kernels index a Field; use .values")
+
+
+def allocate(entries: int, **fields: Parts) -> dict[str, Any]:
+    """Fields that are used together, interleaved so that one entry's values are adjacent in memory."""
+    stride = sum(map(sum, fields.values()))
+    block = aligned_zeros(entries, stride, LANES)
+    ends = np.cumsum([sum(parts) for parts in fields.values()])
+    return {
+        name: Field(parts, block[:, end - sum(parts) : end], stride)
+        for (name, parts), end in zip(fields.items(), ends, strict=True)
+    }
+
+
+class Bundle:
+    """A named tuple of fields, arrays, numbers and such tuples, which a kernel receives as one pointer."""
+
+    def __init__(self, members: Any) -> None:
+        self._kept: list[Any] = [members]
+        self._slots = np.zeros(len(members), np.int64)
+        kinds = [self._store(slot, member) for slot, member in enumerate(members)]
+        self.address = self._slots.ctypes.data
+        self._numba_type_ = _BundleType(type(members).__name__, tuple(zip(members._fields, kinds, strict=True)))
+
+    def _store(self, slot: int, member: Any) -> Any:
+        if isinstance(member, tuple):
+            self._kept.append(inner := Bundle(member))
+            self._slots[slot] = inner.address
+            return inner._numba_type_
+        if isinstance(member, Field):
+            self._slots[slot] = member.values.ctypes.data
+            return member.kind
+        if isinstance(member, np.ndarray):
+            assert member.flags.c_contiguous
+            self._slots[slot] = member.ctypes.data
+            return types.CPointer(getattr(types, member.dtype.name))
+        if isinstance(member, float):
+            self._slots.view(np.float32)[2 * slot] = member
+            return types.float32
+        self._slots[slot] = member
+        return types.int64
+
+
+class _FieldType(types.Type):
+    def __init__(self, parts: Parts, stride: int) -> None:
+        self.parts, self.stride = parts, stride
+        super().__init__(f"Field({''.join(str(int(part)) for part in parts)}, {stride})")
+
+
+class _BundleType(types.Type):
+    def __init__(self, name: str, members: tuple[tuple[str, Any], ...]) -> None:
+        self.members = members
+        super().__init__(name)
+
+    @property
+    def key(self) -> Any:
+        return self.name, self.members
+
+    @property
+    def mangling_args(self) -> Any:
+        # Builds with and without gas must not share symbols, and spelling out every member makes them huge.
+        return f"{self.name}{zlib.crc32(repr([(n, k.mangling_args) for n, k in self.members]).encode())}", ()
+
+
+register_model(_FieldType)(models.OpaqueModel)
+register_model(_BundleType)(models.OpaqueModel)
+
+
+@unbox(_BundleType)
+def _unbox_bundle(kind: Any, bundle: Any, c: Any) -> NativeValue:
+    address = c.pyapi.object_getattr_string(bundle, "address")
+    pointer = c.pyapi.long_as_voidptr(address)
+    c.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+@infer_getattr
+class _BundleMembers(AttributeTemplate):
+    key = _BundleType
+
+    def generic_resolve(self, kind: Any, name: str) -> Any:  # type: ignore[override]
+        return dict(kind.members).get(name)
+
+
+@lower_getattr_generic(_BundleType)
+def _load_member(context: Any, builder: Any, kind: Any, bundle: Any, name: str) -> Any:
+    slot = [member for member, _ in kind.members].index(name)
+    value_type = context.get_value_type(kind.members[slot][1])
+    value = builder.load(builder.bitcast(builder.gep(bundle, [_INT64(8 * slot)]), value_type.as_pointer()))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+@infer_global(operator.getitem)
+class _Read(AbstractTemplate):
+    def generic(self, kinds: Any, keywords: Any) -> Any:
+        if isinstance(kinds[0], _FieldType):
+            return signature(lanes_type if len(kinds[0].parts) == 1 else phases_type, *map(types.unliteral, kinds))
+        return None
+
+
+@infer_global(operator.setitem)
+class _Write(AbstractTemplate):
+    def generic(self, kinds: Any, keywords: Any) -> Any:
+        return signature(types.none, *map(types.unliteral, kinds)) if isinstance(kinds[0], _FieldType) else None
+
+
+def _address(context: Any, builder: Any, sig: Any, values: Any, part: int) -> Any:
+    """Where a part is stored: one pointer, or a vector of addresses when each lane has its own index."""
+    (kind, index_kind), (field, index) = sig.args[:2], values[:2]
+    step, offset = 4 * LANES * kind.stride, 4 * LANES * sum(kind.parts[:part])
+    if index_kind != lanes_type:
+        entry = builder.mul(context.cast(builder, index, index_kind, types.int64), _INT64(step))
+        return builder.bitcast(builder.gep(field, [builder.add(entry, _INT64(offset))]), FLOAT_VECTOR.as_pointer())
+    entries = builder.fptosi(index, INDEX_VECTOR)
+    return lane_pointers(builder, field, entries, step, [offset + 4 * lane for lane in range(LANES)])
+
+
+def lane_pointers(builder: Any, base: Any, entries: Any, step: int, offsets: list[int]) -> Any:
+    """A pointer for each lane: `entries` steps of so many bytes from the base, and then the lane's offset."""
+    wide = ir.VectorType(_INT64, LANES)
+    distances = builder.mul(builder.zext(entries, wide), ir.Constant(wide, [step] * LANES))
+    starts = builder.add(broadcast(builder, builder.ptrtoint(base, _INT64)), ir.Constant(wide, offsets))
+    return builder.inttoptr(builder.add(starts, distances), ir.VectorType(ir.FloatType().as_pointer(), LANES))
+
+
+_EVERY_LANE = ir.Constant(MASK_VECTOR, [1] * LANES)
+
+
+def gather(builder: Any, pointers: Any) -> Any:
+    name = f"llvm.masked.gather.v{LANES}f32.v{LANES}p0"
+    return call_llvm(builder, name, FLOAT_VECTOR, pointers, _INT32(4), _EVERY_LANE, ZERO)
+
+
+@lower_builtin(operator.getitem, _FieldType, types.Any)
+def _read(context: Any, builder: Any, sig: Any, values: Any) -> Any:
+    def read(part: int) -> Any:
+        address = _address(context, builder, sig, values, part)
+        return gather(builder, address) if sig.args[1] == lanes_type else builder.load(address)
+
+    parts = [read(part) if stored else ZERO for part, stored in enumerate(sig.args[0].parts)]
+    return parts[0] if len(parts) == 1 else cgutils.make_anonymous_struct(builder, parts)
+
+
+@lower_builtin(operator.setitem, _FieldType, types.Any, types.Any)
+def _write(context: Any, builder: Any, sig: Any, values: Any) -> Any:
+    for part in np.flatnonzero(sig.args[0].parts).tolist():
+        vector = as_vector(context, builder, sig.args[2], values[2], part)
+        address = _address(context, builder, sig, values, part)
+        if sig.args[1] == lanes_type:
+            name = f"llvm.masked.scatter.v{LANES}f32.v{LANES}p0"
+            call_llvm(builder, name, ir.VoidType(), vector, address, _INT32(4), _EVERY_LANE)
+        else:
+            builder.store(vector, address)
+    return context.get_dummy_value()
+
+
+def _stored(_: Any, field: Any) -> Any:
+    """Whether this build stores the field at all: a constant, so the branch not taken is compiled away."""
+    return types.boolean(field), lambda *_: ir.IntType(1)(any(field.parts))
+
+
+stored: Any = intrinsic(_stored)

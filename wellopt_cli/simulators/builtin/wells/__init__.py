@@ -1,0 +1,1 @@
+"""Wells: their controls, their connections and the wellbore."""

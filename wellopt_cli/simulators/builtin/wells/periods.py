@@ -1,0 +1,80 @@
+"""Groups report steps into periods of steady controls, so that a time step can span several short reports."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats, Ints
+from wellopt_cli.simulators.protocol import GAS, OIL, WATER
+from wellopt_cli.wells.plan import Plan
+
+LIQUID, BHP = 3, 4
+NO_LIMIT = 1e15  # sm3/day
+
+_COLUMNS = {"water": WATER, "oil": OIL, "gas": GAS, "liquid": LIQUID}
+_STEADY = 0.08  # of a control's range: how far it may drift within a period
+_JUMP = 0.2  # a change this large starts a transient
+_SETTLING_REPORTS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    report_days: Floats
+    last_reports: Ints
+    lengths: Floats
+    controls: Floats  # (periods, wells, 5): rate limits of WATER, OIL, GAS and LIQUID, and the BHP
+    shares: Floats  # (reports, wells): each report's part in its period's volumes
+    before_jumps: Ints  # periods after which the controls jump
+
+    def period_of_reports(self) -> Ints:
+        return np.searchsorted(self.last_reports, np.arange(len(self.report_days)))
+
+    def cumulative_volumes(self, by_period: Floats) -> Floats:
+        return np.cumsum(by_period[self.period_of_reports()] * self.shares[:, :, None], axis=0)
+
+    def pressures_at_reports(self, days: Floats, pressures: Floats) -> Floats:
+        """Interpolate pressures known on the given days, one in each period, but never across a jump."""
+        values = np.interp(self.report_days, days, pressures)
+        values[self.last_reports[self.before_jumps]] = pressures[self.before_jumps]
+        return values
+
+
+def periods_of(plan: Plan, longest: float, reservoir_pressure: float) -> Periods:
+    lengths = np.diff(plan.report_days, prepend=0.0)
+    controls = np.full((len(lengths), len(plan.wells), 5), NO_LIMIT)
+    for number, well in enumerate(plan.wells):
+        controls[:, number, BHP] = well.bhp
+        for stream, rates in well.rate_limits.items():
+            controls[:, number, _COLUMNS[stream]] = np.minimum(rates, NO_LIMIT)
+
+    changes = _changes(controls, reservoir_pressure)
+    # Water cuts are checked at every report.
+    watched = any(well.max_water_cut is not None for well in plan.wells)
+    first = np.arange(len(lengths)) if watched else _first_reports(lengths, changes, longest)
+    last = np.append(first[1:], len(lengths)) - 1
+
+    period_lengths = np.add.reduceat(lengths, first)
+    means = np.add.reduceat(controls * lengths[:, None, None], first) / period_lengths[:, None, None]
+    pace = (controls[:, :, :BHP].min(axis=2) + 1e-30) * lengths[:, None]
+    shares = pace / np.repeat(np.add.reduceat(pace, first), last - first + 1, axis=0)
+    return Periods(plan.report_days, last, period_lengths, means, shares, np.flatnonzero(changes[first[1:]] > _STEADY))
+
+
+def _changes(controls: Floats, reservoir_pressure: float) -> Floats:
+    """For each report, the largest change in a control from the report before, as a share of that control's range."""
+    limited = controls < NO_LIMIT
+    ranges = np.where(limited, controls, 0).max(axis=0)
+    ranges[:, BHP] = np.abs(controls[:, :, BHP] - reservoir_pressure).max(axis=0)
+    steps = np.abs(np.diff(controls, axis=0)) / (ranges + 1e-30)
+    return np.append(1.0, steps.max(axis=(1, 2), initial=0.0))
+
+
+def _first_reports(lengths: Floats, changes: Floats, longest: float) -> Ints:
+    first, length, drift, since_jump = [], 0.0, 0.0, 0
+    for report, (days, change) in enumerate(zip(lengths.tolist(), changes.tolist(), strict=True)):
+        since_jump = 0 if change > _JUMP else since_jump + 1
+        length, drift = length + days, drift + change
+        if since_jump <= _SETTLING_REPORTS or drift > _STEADY or length > 1.01 * longest:
+            first.append(report)
+            length, drift = days, 0.0
+    return np.array(first)
