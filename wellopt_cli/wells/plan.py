@@ -20,7 +20,9 @@ class Rework:
     reference_depth: float
     max_water_cut: float | None = None
     cross_flow: bool = False
-    reopens: bool = False  # whether a well that was shut for its water cut gets another chance
+    reopens: bool = False  # whether a well that was closed for good gets another chance
+    retested: bool = True
+    stops_when_closed: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ class Well:
     reference_depth: float  # where `bhp` holds
     bhp: Floats  # one value for each report step
     rate_limits: Mapping[Stream, Floats] = field(default_factory=dict)  # sm3/day, one for each report step
-    max_water_cut: float | None = None  # a producer above it at a report is shut for good
+    max_water_cut: float | None = None  # a producer above it at a report is closed for good
     radius: float = 0.1
     ends: Floats | None = None  # (2, 3) x, y and depth of the trajectory's ends, where it is known
     cross_flow: bool = False
@@ -49,6 +51,12 @@ class Well:
     stopped: Ints | None = None  # the report steps in which it is closed at the surface only, so cross-flow goes on
     # (reports, 3) sm3/day of water, oil and gas whose reservoir volume adds to the "reservoir" limit, as in WCONHIST
     observed_rates: Floats | None = None
+    retested: bool = True  # else it is closed for good once it can't flow at its `bhp`
+    stops_when_closed: bool = False  # whether cross-flow goes on after it is closed for good
+
+    @property
+    def completions(self) -> tuple["Well | Rework", ...]:
+        return self, *self.reworks
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,42 +1,44 @@
 """Moves plans into lanes, and results out of them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
-from wellopt_cli.simulators.builtin.state import (
-    FIRST_STEP,
-    RUNNING,
-    Engine,
-    Schedule,
-    Wells,
-    allocate_schedule,
-    allocate_wells,
-)
+from wellopt_cli.simulators.builtin.state import FIRST_STEP, RUNNING, Engine
 from wellopt_cli.simulators.builtin.vectors.memory import Field
-from wellopt_cli.simulators.builtin.wells.periods import BHP, LIQUID, Periods, periods_of
-from wellopt_cli.simulators.protocol import GAS, WATER, Production, Work
-from wellopt_cli.wells.plan import Plan, Well
+from wellopt_cli.simulators.builtin.wells.periods import BHP, LIQUID, OBSERVED, RESERVOIR, STOPPED, Periods, periods_of
+from wellopt_cli.simulators.builtin.wells.state import Wells, allocate_groups, allocate_schedule, allocate_wells
+from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production, Work
+from wellopt_cli.wells.plan import Plan, Rework, Well
 
 _ITERATIONS_PER_STEP = 100  # the work limit, for each step of full length; a few are usual
 
 
 def with_room_for(engine: Engine, plan: Plan) -> Engine:
     """The same engine if the plan fits; else one with more slots, whose running lanes go on undisturbed."""
-    old = engine.wells
+    old, old_periods, old_groups = engine.wells, len(engine.schedule.length.values), engine.groups.group_count
     count = max(old.well_count, len(plan.wells))
     slots = max([old.slots, *(len(well.cells) for well in plan.wells)])
-    schedule = max(len(engine.schedule.length.values), len(plan.report_days) + 1)
-    if (count, slots, schedule) == (old.well_count, old.slots, len(engine.schedule.length.values)):
+    periods, groups = max(old_periods, len(plan.report_days) + 1), max(old_groups, len(plan.group_limits))
+    if (count, slots, periods, groups) == (old.well_count, old.slots, old_periods, old_groups):
         return engine
     slots = slots if slots == old.slots else slots + slots // 2
-    grown = engine._replace(wells=allocate_wells(count, slots), schedule=allocate_schedule(schedule, count))
+    grown = engine._replace(
+        wells=allocate_wells(count, slots),
+        schedule=allocate_schedule(periods, count),
+        groups=allocate_groups(groups, count, periods),
+    )
     grown.wells.used_slots[: old.well_count] = old.used_slots
     _copy(old, grown.wells, old.well_count, count)
-    _copy(engine.schedule, grown.schedule, len(engine.schedule.length.values), schedule)
+    _copy(engine.schedule, grown.schedule, old_periods, periods)
+    if old_groups:
+        _copy(engine.groups[:-1], grown.groups[:-1], old_groups, groups)
+        _copy([engine.groups.rate], [grown.groups.rate], old_periods, periods)
     return grown
 
 
-def _copy(old: Wells | Schedule, new: Wells | Schedule, old_rows: int, new_rows: int) -> None:
+def _copy(old: Sequence[object], new: Sequence[object], old_rows: int, new_rows: int) -> None:
     for source, target in zip(old, new, strict=True):
         if isinstance(source, Field) and isinstance(target, Field):
             values = _rows(source, old_rows)
@@ -49,9 +51,11 @@ def _rows(field: Field, rows: int) -> np.ndarray:
 
 
 def clear_lane(engine: Engine, lane: int) -> None:
-    for field in (*engine.wells, *engine.schedule, *engine.clock):
+    aquifers = (field for source in engine.aquifers.options for field in source)
+    for field in (*engine.wells, *engine.schedule, *engine.groups, *engine.clock, *aquifers):
         if isinstance(field, Field):
             field.values[..., lane] = 0
+    engine.faces.spent.values[engine.mesh.threshold_faces, :, lane] = 0
 
 
 def load_plan(
@@ -61,48 +65,97 @@ def load_plan(
     wells, schedule, clock, numerics = engine.wells, engine.schedule, engine.clock, engine.numerics
     steps = numerics.steps_in_a_life * refinement * (numerics.retry_refinement if retry else 1)
     longest = plan.report_days[-1] / steps
-    periods = periods_of(plan, longest, float(engine.mesh.initial.pressure.mean()))
+    periods = periods_of(plan, longest, engine.mesh.initial.mean_pressure)
     lengths = periods.lengths
     schedule.length.values[:, 0, lane] = lengths[-1]
     schedule.length.values[: len(lengths), 0, lane] = lengths
-    by_well = (schedule.rate_limit, slice(LIQUID)), (schedule.liquid_limit, [LIQUID]), (schedule.bhp, [BHP])
-    for field, columns in by_well:
+    for field, columns in (
+        (schedule.rate_limit, slice(LIQUID)),
+        (schedule.liquid_limit, [LIQUID]),
+        (schedule.bhp, [BHP]),
+        (schedule.reservoir_limit, [RESERVOIR]),
+        (schedule.stopped, [STOPPED]),
+        (schedule.observed, OBSERVED),
+    ):
         table = _rows(field, len(schedule.length.values))
         table[: len(lengths), : len(plan.wells), :, lane] = periods.controls[..., columns]
     for number, well in enumerate(plan.wells):
-        _load_connections(wells, number, lane, well, position, depth)
-    in_use = _rows(wells.factor, wells.well_count)[:, :, 0].any(axis=2)
+        _load_well(engine, number, lane, well, position, depth)
+    _load_groups(engine, lane, plan, periods)
+    in_use = _rows(wells.in_plan, wells.well_count)[:, :, 0].any(axis=2)
     wells.used_slots[:] = (in_use * np.arange(1, wells.slots + 1)).max(axis=1)
+    apply_reworks(engine, lane, plan, periods, depth)
 
     first = min(lengths[0], longest) * numerics.first_step
     for field, value in (
-        (clock.status, RUNNING),
         (clock.move, FIRST_STEP),
-        (clock.period_count, len(lengths)),
         (clock.days_left, lengths[0]),
         (clock.step, first),
         (clock.tolerance, numerics.transport_tolerance),
         (clock.cell_tolerance, numerics.retry_cell_tolerance if retry else numerics.cell_tolerance),
         (clock.wanted_step, first),
         (clock.longest_step, longest),
+        (clock.pressure, engine.mesh.initial.mean_pressure),
+        (clock.solution_gas, engine.mesh.initial.mean_solution_gas),
+        (clock.vaporized_oil, engine.mesh.initial.mean_vaporized_oil),
         (clock.iteration_limit, _ITERATIONS_PER_STEP * (len(lengths) + steps)),
     ):
         field.values[0, 0, lane] = value
     return periods
 
 
-def _load_connections(wells: Wells, number: int, lane: int, well: Well, position: Ints, depth: np.ndarray) -> None:
-    producing = well.kind == "producer"
-    wells.sign.values[number, 0, lane] = 1 if producing else -1
+def apply_reworks(engine: Engine, lane: int, plan: Plan, periods: Periods, depth: Floats) -> None:
+    """Change the wells as the plan does at the lane's period, and let it run until they next change."""
+    clock, first_reports = engine.clock, np.append(0, periods.last_reports + 1)
+    step = first_reports[int(clock.period.values[0, 0, lane])]
+    next_step = len(plan.report_days)
+    for number, well in enumerate(plan.wells):
+        for rework in well.reworks:
+            if rework.step == step:
+                _load_completion(engine.wells, number, lane, well, rework, depth)
+                engine.wells.abandoned.values[number, 0, lane] *= not rework.reopens
+            elif rework.step > step:
+                next_step = min(next_step, rework.step)
+    clock.period_count.values[0, 0, lane] = np.searchsorted(first_reports, next_step)
+    clock.status.values[0, 0, lane] = RUNNING
+
+
+def _load_well(engine: Engine, number: int, lane: int, well: Well, position: Ints, depth: Floats) -> None:
+    wells = engine.wells
+    wells.sign.values[number, 0, lane] = 1 if well.kind == "producer" else -1
     wells.injected.values[number, GAS if well.kind == "gas_injector" else WATER, lane] = 1
-    wells.max_water_cut.values[number, 0, lane] = (
-        well.max_water_cut if producing and well.max_water_cut is not None else 2
-    )
     links = slice(number * wells.slots, number * wells.slots + len(well.cells))
     wells.cell.values[links, 0, lane] = position[well.cells]
-    wells.factor.values[links, 0, lane] = well.connection_factors
-    depths = np.concatenate(([well.reference_depth], depth[well.cells]))
-    wells.drop.values[links, 0, lane] = depths[1:] - depths[:-1]
+    wells.region.values[links, 0, lane] = engine.mesh.pvt_region[position[well.cells]]
+    wells.in_plan.values[links, 0, lane] = 1
+    _load_completion(wells, number, lane, well, well, depth)
+
+
+def _load_completion(wells: Wells, number: int, lane: int, well: Well, now: Well | Rework, depth: Floats) -> None:
+    limited = well.kind == "producer" and now.max_water_cut is not None
+    wells.max_water_cut.values[number, 0, lane] = now.max_water_cut if limited else 2
+    wells.cross_flow.values[number, 0, lane] = now.cross_flow
+    wells.closes_when_idle.values[number, 0, lane] = not now.retested
+    wells.stops_when_closed.values[number, 0, lane] = now.stops_when_closed
+    links = slice(number * wells.slots, number * wells.slots + len(well.cells))
+    wells.factor.values[links, 0, lane] = now.connection_factors
+    # A connection that is shut is no stop on the way down the wellbore.
+    is_open = np.flatnonzero(now.connection_factors)
+    depths = np.concatenate(([now.reference_depth], depth[well.cells[is_open]]))
+    wells.drop.values[links, 0, lane] = 0
+    wells.drop.values[links.start + is_open, 0, lane] = depths[1:] - depths[:-1]
+
+
+def _load_groups(engine: Engine, lane: int, plan: Plan, periods: Periods) -> None:
+    groups = engine.groups
+    for number, group in enumerate(plan.group_limits):
+        if group.stream in ("liquid", "reservoir"):
+            getattr(groups, group.stream).values[number, 0, lane] = 1
+        else:
+            groups.phase.values[number, {"water": WATER, "oil": OIL, "gas": GAS}[group.stream], lane] = 1
+        _rows(groups.member, groups.group_count)[number, list(group.wells), 0, lane] = 1
+        rates = _rows(groups.rate, len(engine.schedule.length.values))
+        rates[: len(periods.lengths), number, 0, lane] = periods.group_rates[:, number]
 
 
 def read_production(engine: Engine, lane: int, periods: Periods, position: Ints | None, retried: bool) -> Production:

@@ -8,6 +8,8 @@ from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.units import GRAVITY
 
+_NO_THRESHOLD = 1e-4  # bar; float32 can't tell less
+
 
 class Graph(NamedTuple):
     """Each face joins a node to an earlier one, and is stored with the later of the two."""
@@ -24,6 +26,11 @@ class InitialState(NamedTuple):
     water: np.ndarray
     gas: np.ndarray
     solution_gas: np.ndarray
+    vaporized_oil: np.ndarray = np.zeros(0, np.float32)
+    # Means over the hydrocarbons.
+    mean_pressure: float = 0.0
+    mean_solution_gas: float = 0.0
+    mean_vaporized_oil: float = 0.0
 
 
 class Mesh(NamedTuple):
@@ -35,6 +42,11 @@ class Mesh(NamedTuple):
     total_pore_volume: float
     sweep_orders: np.ndarray  # (2, 2 cells)
     initial: InitialState
+    later: np.ndarray = np.zeros(0, np.uint32)  # each face's later cell
+    threshold: np.ndarray = np.zeros(0, np.float32)  # for each face; zero for most
+    threshold_faces: np.ndarray = np.zeros(0, np.uint32)
+    threshold_count: int = 0
+    pvt_region: np.ndarray = np.zeros(0, np.uint32)
 
 
 def graph_of(node_count: int, earlier: Ints, later: Ints) -> Graph:
@@ -71,7 +83,14 @@ def build_mesh(reservoir: Reservoir) -> tuple[Mesh, Ints]:
     def single(values: Floats) -> np.ndarray:
         return np.ascontiguousarray(values, np.float32)
 
-    initial = state.pressure, state.water_saturation, state.gas_saturation, state.solution_gas
+    vaporized_oil = np.zeros(len(order)) if state.vaporized_oil is None else state.vaporized_oil
+    initial = state.pressure, state.water_saturation, state.gas_saturation, state.solution_gas, vaporized_oil
+    hydrocarbons = grid.pore_volume * np.maximum(1 - state.water_saturation, 1e-9)
+    means = [float(np.average(values, weights=hydrocarbons)) for values in (initial[0], *initial[3:])]
+    regions, thresholds = reservoir.regions, reservoir.threshold_pressures
+    threshold = (
+        np.zeros(len(faces)) if thresholds is None else np.where(thresholds < _NO_THRESHOLD, 0, thresholds)[faces]
+    )
     mesh = Mesh(
         cell_count=len(order),
         graph=graph_of(len(order), earlier, later),
@@ -80,6 +99,11 @@ def build_mesh(reservoir: Reservoir) -> tuple[Mesh, Ints]:
         pore_volume=single(grid.pore_volume[order]),
         total_pore_volume=float(grid.pore_volume.sum()),
         sweep_orders=sweeps,
-        initial=InitialState(*(single(values[order]) for values in initial)),
+        initial=InitialState._make([*(single(values[order]) for values in initial), *means]),
+        pvt_region=(regions.pvt_of_cell[order] if regions else np.zeros(len(order))).astype(np.uint32),
+        later=later.astype(np.uint32),
+        threshold=single(threshold),
+        threshold_faces=np.flatnonzero(threshold).astype(np.uint32),
+        threshold_count=int(np.count_nonzero(threshold)),
     )
     return mesh, position

@@ -39,6 +39,9 @@ class Numerics(NamedTuple):
     # A failed simulation's second try. A step can overdraw a cell's gas, and no cut of the next one mends that.
     retry_refinement: int = 4
     retry_cell_tolerance: float = 1.0
+    # What a step's first three iterations may leave.
+    group_tolerance: float = 0.01  # the share of a group's limit that its wells leave unused
+    threshold_tolerance: float = 0.05  # flow that contradicts a threshold pressure, over all that the wells move
 
 
 def numerics_for(reservoir: Reservoir) -> Numerics:

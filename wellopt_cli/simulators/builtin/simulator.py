@@ -5,21 +5,24 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 from numba.core import event
 
-from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.model import Reservoir, WetGas
 from wellopt_cli.simulators.builtin import state
+from wellopt_cli.simulators.builtin.cells.aquifers import sources_of
 from wellopt_cli.simulators.builtin.entry import advance
-from wellopt_cli.simulators.builtin.fluids.tables import fluid_tables, has_capillarity
+from wellopt_cli.simulators.builtin.fluids.stretches import scaling_of
+from wellopt_cli.simulators.builtin.fluids.tables import is_general, tables_of_cells
 from wellopt_cli.simulators.builtin.linear.aggregation import build_hierarchy
 from wellopt_cli.simulators.builtin.linear.multigrid import allocate_multigrid
-from wellopt_cli.simulators.builtin.loading import clear_lane, load_plan, read_production, with_room_for
+from wellopt_cli.simulators.builtin.loading import apply_reworks, clear_lane, load_plan, read_production, with_room_for
 from wellopt_cli.simulators.builtin.mesh import build_mesh
 from wellopt_cli.simulators.builtin.settings import numerics_for
+from wellopt_cli.simulators.builtin.vectors.bundles import Bundle
 from wellopt_cli.simulators.builtin.vectors.lanes import LANES
-from wellopt_cli.simulators.builtin.vectors.memory import Bundle
 from wellopt_cli.simulators.builtin.wells.periods import Periods
+from wellopt_cli.simulators.builtin.wells.state import allocate_groups, allocate_schedule, allocate_wells
 from wellopt_cli.simulators.protocol import Failure, Key, Outcome
 from wellopt_cli.wells.plan import Plan
 
@@ -53,10 +56,6 @@ class BuiltinSimulator:
     lanes = LANES
 
     def __init__(self, reservoir: Reservoir, *, refinement: int = 1) -> None:
-        fluids = reservoir.fluids
-        newer = reservoir.regions, reservoir.end_points, reservoir.threshold_pressures, fluids.dissolution_limit
-        if any(part is not None for part in newer) or reservoir.aquifers or isinstance(fluids.gas, WetGas):
-            raise InputError(f"{reservoir.name}: the built-in simulator lacks some of this model's physics.")
         self._reservoir, self._refinement = reservoir, refinement
         self._mesh, self._position = build_mesh(reservoir)
 
@@ -65,19 +64,30 @@ class BuiltinSimulator:
 
     @cached_property
     def _engine(self) -> state.Engine:
-        mesh, fluids = self._mesh, self._reservoir.fluids
-        has_gas = fluids.gas is not None
+        reservoir, mesh, order = self._reservoir, self._mesh, np.argsort(self._position)
+        has_gas, general = reservoir.fluids.gas is not None, is_general(reservoir)
+        tables, pvt_regions = tables_of_cells(reservoir, order)
+        cells = state.allocate_cells(mesh.cell_count, has_gas, general, isinstance(reservoir.fluids.gas, WetGas))
+        scanned_cells = mesh.cell_count if reservoir.hysteresis else 0
         return state.Engine(
-            numerics=numerics_for(self._reservoir),
-            fluid=fluid_tables(self._reservoir.rock, fluids),
+            numerics=numerics_for(reservoir),
+            fluid=tables[0],
             mesh=mesh,
             multigrid=allocate_multigrid(build_hierarchy(mesh)),
             krylov=state.allocate_krylov(mesh.cell_count),
-            cells=state.allocate_cells(mesh.cell_count, has_gas, has_capillarity(fluids)),
-            faces=state.allocate_faces(len(mesh.transmissibility), has_gas),
-            wells=state.allocate_wells(1, 1),
-            schedule=state.allocate_schedule(1, 1),
+            cells=cells._replace(tables=tables),
+            faces=state.allocate_faces(len(mesh.transmissibility), has_gas, general),
+            wells=allocate_wells(1, 1),
+            schedule=allocate_schedule(1, 1),
             clock=state.allocate_clock(),
+            groups=allocate_groups(0, 1, 1),
+            pvt_regions=pvt_regions,
+            pvt_region_count=len(pvt_regions.options),
+            scaling=scaling_of(reservoir, order),
+            oil_scanning=state.allocate_scanning(scanned_cells, general),
+            gas_scanning=state.allocate_scanning(scanned_cells, general),
+            aquifers=sources_of(reservoir.aquifers, self._position),
+            aquifer_count=len(reservoir.aquifers),
         )
 
     @cached_property
@@ -98,7 +108,7 @@ class BuiltinSimulator:
         self, take: Callable[[], tuple[Key, Plan] | None], *, keep_state: bool = False
     ) -> Iterator[tuple[Key, Outcome]]:
         jobs: dict[int, _Job] = {}
-        status = self._engine.clock.status.values[0, 0]
+        status, period = self._engine.clock.status.values[0, 0], self._engine.clock.period.values[0, 0]
         status[:] = state.IDLE  # an abandoned stream may have left lanes running
         while True:
             while len(jobs) < LANES and (taken := take()) is not None:
@@ -113,6 +123,9 @@ class BuiltinSimulator:
                 if status[lane] == state.FAILED and not job.retried:
                     job.retried = True
                     self._start(lane, job)
+                    continue
+                if status[lane] == state.FINISHED and period[lane] < len(job.periods.lengths):
+                    apply_reworks(self._engine, lane, job.plan, job.periods, self._reservoir.grid.depth)
                     continue
                 outcome = self._outcome(lane, jobs.pop(lane), keep_state)
                 status[lane] = state.IDLE

@@ -4,12 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wellopt_cli.simulators.builtin.cells.aquifers import Source
+from wellopt_cli.simulators.builtin.fluids.stretches import Scaling
 from wellopt_cli.simulators.builtin.fluids.tables import FluidTables
 from wellopt_cli.simulators.builtin.linear.multigrid import Multigrid
 from wellopt_cli.simulators.builtin.mesh import Mesh
 from wellopt_cli.simulators.builtin.settings import Numerics
+from wellopt_cli.simulators.builtin.vectors.bundles import Choice
 from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, Mask, inlined
-from wellopt_cli.simulators.builtin.vectors.memory import ONE, Field, Parts, allocate
+from wellopt_cli.simulators.builtin.vectors.memory import ABSENT, ONE, Field, allocate
+from wellopt_cli.simulators.builtin.wells.state import Groups, Schedule, Wells
+from wellopt_cli.simulators.builtin.wells.state import allocate_schedule as allocate_schedule
+from wellopt_cli.simulators.builtin.wells.state import allocate_wells as allocate_wells
 
 # A lane's status.
 IDLE, RUNNING, FINISHED, FAILED = range(4)
@@ -56,6 +62,16 @@ class Cells(NamedTuple):
     outflow_by_water: Field  # slopes of the phases' net outflow against the cell's saturations
     outflow_by_gas: Field
     unsettled: np.ndarray  # a bit for each lane in which the cell may be out of balance
+    # Only with wet gas.
+    vaporized_oil: Field = ABSENT  # an unknown
+    last_vaporized_oil: Field = ABSENT
+    oil_capacity: Field = ABSENT  # the largest Rv allowed
+    gas_swelling: Field = ABSENT
+    gas_outflow: Field = ABSENT
+    # Only in the general build.
+    lowest_pressure: Field = ABSENT
+    dilation: Field = ABSENT  # the share by which compaction has changed the cell's transmissibilities
+    tables: Choice[FluidTables] = Choice([])
 
 
 class Faces(NamedTuple):
@@ -63,6 +79,7 @@ class Faces(NamedTuple):
 
     total_flow: Field  # reservoir volume
     flow: Field  # surface volumes
+    spent: Field = ABSENT  # the threshold pressure that each phase overcomes, with its sign; zero where it is blocked
 
 
 class Krylov(NamedTuple):
@@ -71,41 +88,13 @@ class Krylov(NamedTuple):
     image: Field
 
 
-class Wells(NamedTuple):
-    """Slots for the largest plan so far. A lane's unused slots have no connection factor, and add exact zeros."""
+class Scanning(NamedTuple):
+    """Hysteresis: short of the `turn`, a curve is `gain` times its imbibition curve at `offset + slope * x`."""
 
-    well_count: int
-    slots: int  # connection slots for each well
-    used_slots: np.ndarray  # for each well, the most that a lane uses
-    # For each well.
-    sign: Field  # 1 for a producer, -1 for an injector
-    injected: Field  # 1 for the phase that an injector takes
-    max_water_cut: Field
-    abandoned: Field
-    on_rate: Field
-    choke: Field  # how far a rate limit holds the BHP back from its target
-    volumes: Field  # surface volumes over the span
-    # For each connection.
-    cell: Field
-    factor: Field
-    drop: Field  # depth below the previous connection, or the reference depth
-    head: Field
-    is_open: Field
-    conductance: Field  # reservoir volume for each bar of drawdown
-    drawdown: Field  # at the target BHP
-    flow: Field  # reservoir volume
-    mix: Field  # surface volumes in a reservoir volume of that flow
-
-
-class Schedule(NamedTuple):
-    length: Field
-    pressure_lag: Field  # days before the end at which the mean pressure holds
-    mean_pressure: Field
-    # For each period and well.
-    bhp: Field
-    rate_limit: Field
-    liquid_limit: Field
-    volumes: Field
+    turn: Field = ABSENT
+    offset: Field = ABSENT
+    slope: Field = ABSENT
+    gain: Field = ABSENT
 
 
 class Clock(NamedTuple):
@@ -131,6 +120,11 @@ class Clock(NamedTuple):
     iterations: Field
     iteration_limit: Field
     linear_iterations: Field
+    day: Field = ABSENT  # at the start of the step
+    # Means over the field's hydrocarbons, in the last step.
+    pressure: Field = ABSENT
+    solution_gas: Field = ABSENT
+    vaporized_oil: Field = ABSENT
 
 
 class Engine(NamedTuple):
@@ -144,21 +138,39 @@ class Engine(NamedTuple):
     wells: Wells
     schedule: Schedule
     clock: Clock
+    groups: Groups = Groups()
+    pvt_regions: Choice[FluidTables] = Choice([])
+    pvt_region_count: int = 1
+    scaling: Scaling = Scaling()
+    oil_scanning: Scanning = Scanning()
+    gas_scanning: Scanning = Scanning()
+    aquifers: Choice[Source] = Choice([])
+    aquifer_count: int = 0
 
 
-_PHASES: Parts = (True, True, True)
-
-
-def allocate_cells(count: int, has_gas: bool, has_capillarity: bool) -> Cells:
-    gas, phases = (has_gas,), (True, True, has_gas)
+def allocate_cells(count: int, has_gas: bool, has_capillarity: bool, has_wet_gas: bool = False) -> Cells:
+    """The build with capillarity is the general one."""
+    gas, wet, general, phases = (has_gas,), (has_wet_gas,), (has_capillarity,), (True, True, has_gas)
     capillary = (has_capillarity, False, has_capillarity and has_gas)
     return Cells(
         **allocate(count, pressure=ONE),
         **allocate(count, last_pressure=ONE, last_water=ONE, last_gas=gas, last_solution_gas=gas, content=phases),
-        **allocate(count, mobility=phases, shrinkage=phases, solution_gas=gas, capillary=capillary),
+        **allocate(count, mobility=phases, shrinkage=phases, solution_gas=gas, capillary=capillary, vaporized_oil=wet),
+        **allocate(count, last_vaporized_oil=wet),
+        **allocate(count, lowest_pressure=general),
+        **allocate(count, dilation=general),
         **allocate(count, debt=phases, guessed_gas=gas),
         **allocate(count, imbalance=phases),
-        **allocate(count, water=ONE, gas=gas, pore_volume=ONE, swelling=gas, gas_capacity=gas),
+        **allocate(
+            count,
+            water=ONE,
+            gas=gas,
+            pore_volume=ONE,
+            swelling=gas,
+            gas_capacity=gas,
+            oil_capacity=wet,
+            gas_swelling=wet,
+        ),
         **allocate(count, tolerance=ONE, withdrawal=ONE, fluidity=phases),
         **allocate(
             count,
@@ -170,6 +182,7 @@ def allocate_cells(count: int, has_gas: bool, has_capillarity: bool) -> Cells:
             count,
             outflow=ONE,
             oil_outflow=gas,
+            gas_outflow=wet,
             outflow_by_water=(True, False, has_gas),
             outflow_by_gas=(has_gas, False, has_gas),
         ),
@@ -177,31 +190,20 @@ def allocate_cells(count: int, has_gas: bool, has_capillarity: bool) -> Cells:
     )
 
 
-def allocate_faces(count: int, has_gas: bool) -> Faces:
-    return Faces(**allocate(count, total_flow=ONE), **allocate(count, flow=(True, True, has_gas)))
+def allocate_faces(count: int, has_gas: bool, general: bool = False) -> Faces:
+    return Faces(
+        **allocate(count, total_flow=ONE),
+        **allocate(count, flow=(True, True, has_gas)),
+        **allocate(count, spent=(general, general, general and has_gas)),
+    )
 
 
 def allocate_krylov(count: int) -> Krylov:
     return Krylov(**allocate(count, correction=ONE), **allocate(count, direction=ONE, image=ONE))
 
 
-def allocate_wells(count: int, slots: int) -> Wells:
-    for_well = dict.fromkeys(("sign", "max_water_cut", "abandoned", "on_rate", "choke"), ONE)
-    names = "cell", "factor", "drop", "head", "is_open", "conductance", "drawdown", "flow"
-    return Wells(
-        count,
-        slots,
-        np.zeros(count, np.int64),
-        **allocate(count, **for_well, injected=_PHASES, volumes=_PHASES),
-        **allocate(count * slots, **dict.fromkeys(names, ONE), mix=_PHASES),
-    )
-
-
-def allocate_schedule(count: int, wells: int) -> Schedule:
-    return Schedule(
-        **allocate(count, length=ONE, pressure_lag=ONE, mean_pressure=ONE),
-        **allocate(count * wells, bhp=ONE, rate_limit=_PHASES, liquid_limit=ONE, volumes=_PHASES),
-    )
+def allocate_scanning(count: int, general: bool) -> Scanning:
+    return Scanning(**allocate(count, **dict.fromkeys(Scanning._fields, (general,))))
 
 
 def allocate_clock() -> Clock:

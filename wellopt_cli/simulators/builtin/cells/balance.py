@@ -1,7 +1,7 @@
 """A cell's mass balance, and its parts: a volume error for the pressure to remove, and the rest for transport."""
 
-from wellopt_cli.simulators.builtin.cells.fluxes import CellFluid
-from wellopt_cli.simulators.builtin.fluids.pvt import reservoir_volumes, saturated_solution_gas, surface_volumes
+from wellopt_cli.simulators.builtin.cells.fluxes import CellFluid, surface_flow
+from wellopt_cli.simulators.builtin.fluids.pvt import reservoir_volumes, saturated_solution_gas, saturated_vaporized_oil
 from wellopt_cli.simulators.builtin.state import Cells, Engine
 from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
@@ -16,6 +16,8 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
 )
 from wellopt_cli.simulators.builtin.vectors.memory import stored
 
+NO_OIL = 1e-6  # a saturation that is only the rounding of the other two
+
 
 @inlined
 def saturations(water: Lanes, gas: Lanes) -> Phases:
@@ -25,7 +27,7 @@ def saturations(water: Lanes, gas: Lanes) -> Phases:
 @inlined
 def held(pore_volume: Lanes, water: Lanes, gas: Lanes, fluid: CellFluid) -> Phases:
     """The surface volumes in a cell."""
-    return surface_volumes(pore_volume * saturations(water, gas), fluid.shrinkage, fluid.solution_gas)
+    return surface_flow(pore_volume * saturations(water, gas), fluid)
 
 
 @inlined
@@ -40,13 +42,29 @@ def dissolved_volume_ratio(swelling: Lanes, shrinkage: Phases) -> Lanes:
 
 
 @inlined
+def is_dry(cells: Cells, cell: int) -> Mask:
+    """Whether a cell's gas could hold more oil, with none left to vaporize."""
+    gas, unsaturated = cells.gas[cell], cells.vaporized_oil[cell] < cells.oil_capacity[cell]
+    return unsaturated & (gas > 0) & (1 - cells.water[cell] - gas < NO_OIL)
+
+
+@inlined
+def vaporized_volume_ratio(gas_swelling: Lanes, shrinkage: Phases) -> Lanes:
+    """The room that oil takes as vapour, over the room that it takes as a liquid."""
+    return clamp(-gas_swelling * shrinkage.oil / (shrinkage.gas * shrinkage.gas), -1, 1)
+
+
+@inlined
 def dissolve(engine: Engine, cell: int, pressure: Lanes) -> tuple[Lanes, Lanes]:
     """Bring Rs in line with the pressure. Returns it and its slope against the pressure."""
-    cells = engine.cells
-    capacity, slope = saturated_solution_gas(engine.fluid, pressure)
-    if not engine.fluid.gas_redissolves:
-        slope = where(capacity <= cells.last_solution_gas[cell], slope, 0)
-        capacity = smaller(capacity, cells.last_solution_gas[cell])
+    cells, fluid = engine.cells, engine.cells.tables[cell]
+    capacity, slope = saturated_solution_gas(fluid, pressure)
+    if not fluid.gas_redissolves:
+        most = cells.last_solution_gas[cell]
+        if fluid.general:
+            most += fluid.dissolution_rate * engine.clock.step[0]
+            most = most if fluid.limits_undersaturated else where(cells.last_gas[cell] > 0, most, capacity)
+        slope, capacity = where(capacity <= most, slope, 0), smaller(capacity, most)
     saturated = is_saturated(cells.gas[cell], cells.solution_gas[cell], capacity)
     cells.gas_capacity[cell] = capacity
     cells.solution_gas[cell] = where(saturated, capacity, larger(cells.solution_gas[cell], 0))
@@ -54,10 +72,24 @@ def dissolve(engine: Engine, cell: int, pressure: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inlined
+def vaporize(engine: Engine, cell: int, gas_pressure: Lanes) -> tuple[Lanes, Lanes]:
+    """Bring Rv in line with the pressure. Returns it and its slope against the pressure."""
+    cells = engine.cells
+    capacity, slope = saturated_vaporized_oil(cells.tables[cell], gas_pressure)
+    cells.oil_capacity[cell] = capacity
+    dry = is_dry(cells, cell)
+    cells.vaporized_oil[cell] = where(dry, larger(cells.vaporized_oil[cell], 0), capacity)
+    return cells.vaporized_oil[cell], where(dry, 0, slope)
+
+
+@inlined
 def excess_volumes(cells: Cells, cell: int) -> tuple[Phases, Lanes]:
     """The imbalance as reservoir volumes of the phases, and the volume error that it amounts to."""
-    shrinkage, solution_gas = cells.shrinkage[cell], cells.solution_gas[cell]
-    excess = reservoir_volumes(stored(cells.gas), cells.imbalance[cell], shrinkage, solution_gas)
+    shrinkage, solution_gas, vaporized_oil = cells.shrinkage[cell], cells.solution_gas[cell], cells.vaporized_oil[cell]
+    excess = reservoir_volumes(stored(cells.gas), cells.imbalance[cell], shrinkage, solution_gas, vaporized_oil)
     saturated = is_saturated(cells.gas[cell], solution_gas, cells.gas_capacity[cell])
     gas_weight = where(saturated, 1, dissolved_volume_ratio(cells.swelling[cell], shrinkage))
-    return excess, excess.water + excess.oil + gas_weight * excess.gas
+    oil = excess.oil
+    if stored(cells.vaporized_oil):
+        oil *= where(is_dry(cells, cell), vaporized_volume_ratio(cells.gas_swelling[cell], shrinkage), 1)
+    return excess, excess.water + oil + gas_weight * excess.gas

@@ -18,6 +18,8 @@ class CellFluid(NamedTuple):
     shrinkage: Phases
     solution_gas: Lanes
     capillary: Phases
+    vaporized_oil: Lanes = None
+    dilation: Lanes = None
 
 
 class Split(NamedTuple):
@@ -31,7 +33,20 @@ class Split(NamedTuple):
 
 @inlined
 def cell_fluid(cells: Cells, cell: int) -> CellFluid:
-    return CellFluid(cells.mobility[cell], cells.shrinkage[cell], cells.solution_gas[cell], cells.capillary[cell])
+    return CellFluid(
+        cells.mobility[cell],
+        cells.shrinkage[cell],
+        cells.solution_gas[cell],
+        cells.capillary[cell],
+        cells.vaporized_oil[cell],
+        cells.dilation[cell],
+    )
+
+
+@inlined
+def surface_flow(volumes: Phases, fluid: CellFluid) -> Phases:
+    """The components in reservoir volumes of a cell's phases."""
+    return surface_volumes(volumes, fluid.shrinkage, fluid.solution_gas, fluid.vaporized_oil)
 
 
 @inlined
@@ -40,14 +55,46 @@ def fractional_flow(mobility: Phases) -> Phases:
 
 
 @inlined
-def heads(fluid: FluidTables, here: CellFluid, there: CellFluid, half_head: float) -> Phases:
+def heads(
+    fluid: FluidTables, here: CellFluid, there: CellFluid, half_head: float, their_fluid: FluidTables | None = None
+) -> Phases:
     """What gravity and capillarity add to each phase's pressure difference."""
-    summed = densities(fluid, here.shrinkage, here.solution_gas) + densities(fluid, there.shrinkage, there.solution_gas)
+    theirs = fluid if their_fluid is None else their_fluid
+    summed = densities(fluid, here.shrinkage, here.solution_gas, here.vaporized_oil)
+    summed += densities(theirs, there.shrinkage, there.solution_gas, there.vaporized_oil)
     return half_head * summed + (here.capillary - there.capillary)
 
 
 @inlined
-def _upstream_of(direction: Phases, here: Phases, there: Phases) -> Phases:
+def face_heads(engine: Engine, face: int, later: CellFluid, earlier: CellFluid) -> Phases:
+    mesh, tables = engine.mesh, engine.cells.tables
+    if engine.fluid.general and engine.pvt_region_count > 1:
+        return heads(tables[mesh.later[face]], later, earlier, mesh.half_head[face], tables[mesh.graph.earlier[face]])
+    return heads(engine.fluid, later, earlier, mesh.half_head[face], engine.fluid)
+
+
+@inlined
+def conductance_of(engine: Engine, face: int, span: Lanes, later: CellFluid, earlier: CellFluid) -> Lanes:
+    return span * engine.mesh.transmissibility[face] * (1 + 0.5 * (later.dilation + earlier.dilation))
+
+
+@inlined
+def has_threshold(engine: Engine, face: int) -> bool:
+    return engine.fluid.general and engine.mesh.threshold_count > 0 and engine.mesh.threshold[face] > 0
+
+
+@inlined
+def as_admitted(fluid: CellFluid, spent: Phases) -> CellFluid:
+    """Without the mobility of the phases that a threshold pressure blocks."""
+    mobility = by_sign(abs(spent), fluid.mobility, phases(0, 0, 0))
+    return CellFluid(
+        mobility, fluid.shrinkage, fluid.solution_gas, fluid.capillary, fluid.vaporized_oil, fluid.dilation
+    )
+
+
+@inlined
+def by_sign(direction: Phases, here: Phases, there: Phases) -> Phases:
+    """For each phase, the first where its direction is positive, and else the second."""
     return phases(
         where(direction.water > 0, here.water, there.water),
         where(direction.oil > 0, here.oil, there.oil),
@@ -59,10 +106,12 @@ def _upstream_of(direction: Phases, here: Phases, there: Phases) -> Phases:
 def upstream(direction: Phases, here: CellFluid, there: CellFluid) -> CellFluid:
     """Each phase's properties in the cell that it comes from."""
     return CellFluid(
-        _upstream_of(direction, here.mobility, there.mobility),
-        _upstream_of(direction, here.shrinkage, there.shrinkage),
+        by_sign(direction, here.mobility, there.mobility),
+        by_sign(direction, here.shrinkage, there.shrinkage),
         where(direction.oil > 0, here.solution_gas, there.solution_gas),
         here.capillary,
+        where(direction.gas > 0, here.vaporized_oil, there.vaporized_oil),
+        here.dilation,
     )
 
 
@@ -70,7 +119,7 @@ def upstream(direction: Phases, here: CellFluid, there: CellFluid) -> CellFluid:
 def _share(total_flow: Lanes, drive: Phases, source: CellFluid) -> Split:
     over_mobility = 1 / (total(source.mobility) + IMMOBILE)
     push = drive + (total_flow - total(source.mobility * drive)) * over_mobility
-    flow = surface_volumes(source.mobility * push, source.shrinkage, source.solution_gas)
+    flow = surface_flow(source.mobility * push, source)
     return Split(flow, source.mobility, source.mobility * over_mobility, push)
 
 
@@ -107,10 +156,17 @@ def split_at(engine: Engine, face: int, total_flow: Lanes, span: Lanes, later: C
     if is_level(engine, face):
         all_one_way = phases(total_flow, total_flow, total_flow)
         return _share(total_flow, phases(0, 0, 0), upstream(all_one_way, later, earlier))
-    drive = (span * engine.mesh.transmissibility[face]) * heads(
-        engine.fluid, later, earlier, engine.mesh.half_head[face]
+    drive = face_heads(engine, face, later, earlier)
+    if has_threshold(engine, face):
+        spent = engine.faces.spent[face]
+        drive, later, earlier = drive - spent, as_admitted(later, spent), as_admitted(earlier, spent)
+    split = _split_with_counterflow(
+        total_flow, conductance_of(engine, face, span, later, earlier) * drive, later, earlier
     )
-    return _split_with_counterflow(total_flow, drive, later, earlier)
+    if has_threshold(engine, face):
+        push = by_sign(abs(engine.faces.spent[face]), split.push, phases(0, 0, 0))
+        return Split(split.flow, split.mobility, split.fraction, push)
+    return split
 
 
 class Slopes(NamedTuple):

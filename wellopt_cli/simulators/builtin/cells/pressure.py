@@ -6,10 +6,21 @@ from wellopt_cli.simulators.builtin.cells.balance import (
     excess_volumes,
     held,
     saturations,
+    vaporize,
+    vaporized_volume_ratio,
 )
-from wellopt_cli.simulators.builtin.cells.fluxes import CellFluid, cell_fluid, heads, split_at, upstream
-from wellopt_cli.simulators.builtin.fluids.pvt import evaluate_pvt, pore_expansion
-from wellopt_cli.simulators.builtin.fluids.relperm import evaluate_relperms
+from wellopt_cli.simulators.builtin.cells.fluxes import (
+    CellFluid,
+    as_admitted,
+    cell_fluid,
+    conductance_of,
+    face_heads,
+    has_threshold,
+    split_at,
+    upstream,
+)
+from wellopt_cli.simulators.builtin.fluids.pvt import evaluate_pores, evaluate_pvt
+from wellopt_cli.simulators.builtin.fluids.scaled_curves import relperms_of
 from wellopt_cli.simulators.builtin.state import FIRST_STEP, Engine
 from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
@@ -31,30 +42,37 @@ _LEAST_COMPRESSIBILITY = 1e-8  # 1/bar; only in the matrix, which must stay regu
 
 @inlined
 def _evaluate_cell(engine: Engine, cell: int) -> CellFluid:
-    cells, fluid = engine.cells, engine.fluid
+    cells, fluid = engine.cells, engine.cells.tables[cell]
     pressure, water, gas = cells.pressure[cell], cells.water[cell], cells.gas[cell]
-    solution_gas, dissolving = dissolve(engine, cell, pressure) if stored(cells.gas) else (lanes(0), lanes(0))
-    pvt = evaluate_pvt(fluid, stored(cells.gas), pressure, solution_gas)
-    relperms = evaluate_relperms(fluid, stored(cells.gas), water, gas)
-    pore_volume = engine.mesh.pore_volume[cell] * pore_expansion(fluid, pressure)
+    relperms = relperms_of(engine, cell, water, gas)
+    cells.capillary[cell] = relperms.capillary
+    capillary, none = cells.capillary[cell], (lanes(0), lanes(0))
+    solution_gas, dissolving = dissolve(engine, cell, pressure) if stored(cells.gas) else none
+    vaporized_oil, vaporizing = vaporize(engine, cell, pressure + capillary.gas) if fluid.wet_gas else none
+    pvt = evaluate_pvt(fluid, stored(cells.gas), pressure, solution_gas, vaporized_oil, capillary)
+    pores = evaluate_pores(fluid, pressure, cells.lowest_pressure[cell])
+    pore_volume = engine.mesh.pore_volume[cell] * pores.expansion
 
     cells.pore_volume[cell] = pore_volume
+    cells.dilation[cell] = pores.dilation
     cells.shrinkage[cell] = pvt.shrinkage
-    cells.swelling[cell] = pvt.swelling
+    cells.swelling[cell], cells.gas_swelling[cell] = pvt.swelling, pvt.gas_swelling
     cells.fluidity[cell] = pvt.fluidity
     cells.mobility[cell] = relperms.value * pvt.fluidity
     cells.mobility_by_water[cell] = relperms.by_water * pvt.fluidity
     cells.mobility_by_gas[cell] = relperms.by_gas * pvt.fluidity
-    cells.capillary[cell] = relperms.capillary
     cells.capillary_slope[cell] = relperms.capillary_slope
     cells.withdrawal[cell] = 0
     cells.tolerance[cell] = engine.clock.tolerance[0]
 
     saturation = saturations(water, gas)
-    compressibility = fluid.rock.compressibility + total(saturation * pvt.compressibility)
+    compressibility = pores.compressibility + total(saturation * pvt.compressibility)
     if stored(cells.gas):
         free_volume = saturation.oil * dissolving * pvt.shrinkage.oil / pvt.shrinkage.gas
         compressibility += free_volume * (1 - dissolved_volume_ratio(pvt.swelling, pvt.shrinkage))
+    if fluid.wet_gas:
+        liquid_volume = gas * vaporizing * pvt.shrinkage.gas / pvt.shrinkage.oil
+        compressibility += liquid_volume * (1 - vaporized_volume_ratio(pvt.gas_swelling, pvt.shrinkage))
     engine.multigrid.storage[cell] = pore_volume * larger(compressibility, _LEAST_COMPRESSIBILITY)
     return cell_fluid(cells, cell)
 
@@ -77,15 +95,19 @@ def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
         for face in range(graph.first_face[cell], graph.first_face[cell + 1]):
             other = graph.earlier[face]
             there = cell_fluid(cells, other)
-            conductance = span * mesh.transmissibility[face]
+            conductance = conductance_of(engine, face, span, here, there)
             difference = cells.pressure[cell] - cells.pressure[other]
-            potential = difference + heads(engine.fluid, here, there, mesh.half_head[face])
-            mobility = upstream(potential, here, there).mobility
+            potential = difference + face_heads(engine, face, here, there)
+            near, far = here, there
+            if has_threshold(engine, face):
+                spent = faces.spent[face]
+                potential, near, far = potential - spent, as_admitted(here, spent), as_admitted(there, spent)
+            mobility = upstream(potential, near, far).mobility
             volumes = conductance * mobility * potential
             dissipation += total(volumes * potential)
 
             # Gas over oil can block a face both ways, but only until the pressures differ by a layer's weight.
-            least = _BLOCKED_FACE * smaller(total(here.mobility), total(there.mobility))
+            least = _BLOCKED_FACE * smaller(total(near.mobility), total(far.mobility))
             engine.multigrid.coupling[face] = conductance * larger(total(mobility), least)
 
             # Darcy flows at a guessed pressure can be wild. They enter as plain volumes, just as the matrix takes

@@ -1,6 +1,6 @@
 """Implicit transport at fixed total flows, by nonlinear Gauss-Seidel sweeps that touch only cells out of balance."""
 
-from wellopt_cli.simulators.builtin.cells.balance import dissolve, excess_volumes, held
+from wellopt_cli.simulators.builtin.cells.balance import dissolve, excess_volumes, held, is_dry, vaporize
 from wellopt_cli.simulators.builtin.cells.fluxes import (
     IMMOBILE,
     CellFluid,
@@ -13,9 +13,11 @@ from wellopt_cli.simulators.builtin.cells.fluxes import (
     is_level,
     outflow_through,
     split_at,
+    surface_flow,
 )
-from wellopt_cli.simulators.builtin.fluids.pvt import evaluate_pvt, pore_expansion, surface_volumes
-from wellopt_cli.simulators.builtin.fluids.relperm import evaluate_relperms
+from wellopt_cli.simulators.builtin.cells.newton import Unknowns, newton_update
+from wellopt_cli.simulators.builtin.fluids.pvt import evaluate_pores, evaluate_pvt
+from wellopt_cli.simulators.builtin.fluids.scaled_curves import relperms_of
 from wellopt_cli.simulators.builtin.state import Cells, Engine, Faces
 from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
@@ -30,7 +32,6 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     larger,
     mask_of,
     phases,
-    smaller,
     total,
     where,
 )
@@ -46,7 +47,7 @@ def _as_mixed(volume: Lanes, fluid: CellFluid) -> Split:
     """A volume that leaves a cell with no gravity to sort its phases."""
     over_mobility = 1 / (total(fluid.mobility) + IMMOBILE)
     push = volume * over_mobility
-    flow = surface_volumes(push * fluid.mobility, fluid.shrinkage, fluid.solution_gas)
+    flow = surface_flow(push * fluid.mobility, fluid)
     return Split(flow, fluid.mobility, fluid.mobility * over_mobility, phases(push, push, push))
 
 
@@ -64,14 +65,17 @@ def _slopes(cells: Cells, cell: int) -> Slopes:
 
 @inlined
 def _outflow(cells: Cells, cell: int) -> Outflow:
-    oil = cells.oil_outflow[cell]
-    return Outflow(phases(cells.outflow[cell] - oil, oil, 0), cells.outflow_by_water[cell], cells.outflow_by_gas[cell])
+    oil, gas = cells.oil_outflow[cell], cells.gas_outflow[cell]
+    return Outflow(
+        phases(cells.outflow[cell] - oil - gas, oil, gas), cells.outflow_by_water[cell], cells.outflow_by_gas[cell]
+    )
 
 
 @inlined
 def _set_outflow(cells: Cells, cell: int, changed: Mask, outflow: Outflow) -> None:
     cells.outflow[cell] = where(changed, total(outflow.volumes), cells.outflow[cell])
     cells.oil_outflow[cell] = where(changed, outflow.volumes.oil, cells.oil_outflow[cell])
+    cells.gas_outflow[cell] = where(changed, outflow.volumes.gas, cells.gas_outflow[cell])
     cells.outflow_by_water[cell] = where(changed, outflow.by_water, cells.outflow_by_water[cell])
     cells.outflow_by_gas[cell] = where(changed, outflow.by_gas, cells.outflow_by_gas[cell])
 
@@ -84,9 +88,12 @@ def apply_pressure(engine: Engine, span: Lanes, damping: Lanes) -> None:
     for cell in range(engine.mesh.cell_count):
         pressure = larger(cells.pressure[cell] + damping * correction[cell], _LEAST_PRESSURE)
         solution_gas = dissolve(engine, cell, pressure)[0] if stored(cells.gas) else lanes(0)
-        pvt = evaluate_pvt(engine.fluid, stored(cells.gas), pressure, solution_gas)
+        fluid, capillary = cells.tables[cell], cells.capillary[cell]
+        vaporized_oil = vaporize(engine, cell, pressure + capillary.gas)[0] if fluid.wet_gas else lanes(0)
+        pvt = evaluate_pvt(fluid, stored(cells.gas), pressure, solution_gas, vaporized_oil, capillary)
         cells.pressure[cell], cells.shrinkage[cell], cells.swelling[cell] = pressure, pvt.shrinkage, pvt.swelling
-        cells.pore_volume[cell] = engine.mesh.pore_volume[cell] * pore_expansion(engine.fluid, pressure)
+        pores = evaluate_pores(fluid, pressure, cells.lowest_pressure[cell])
+        cells.pore_volume[cell] = engine.mesh.pore_volume[cell] * pores.expansion
 
         here, slopes = cell_fluid(cells, cell), _slopes(cells, cell)
         produced = _as_mixed(cells.withdrawal[cell], here)
@@ -117,42 +124,10 @@ def misplaced(cells: Cells, cell: int) -> tuple[Lanes, Lanes, Lanes]:
     """
     excess, volume_error = excess_volumes(cells, cell)
     rest = excess - volume_error * fractional_flow(cells.mobility[cell])
+    if stored(cells.vaporized_oil):
+        # A dry cell has no oil to fill the room that the others leave, so its oil is balanced in place of its gas.
+        return rest.water, where(is_dry(cells, cell), -rest.water - rest.oil, rest.gas), volume_error
     return rest.water, rest.gas, volume_error
-
-
-@inlined
-def _newton_update(
-    engine: Engine, cell: int, excess_water: Lanes, excess_gas: Lanes, limit: Lanes
-) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """New water and gas saturations and Rs for one cell with its neighbours held, and the size of that change."""
-    cells = engine.cells
-    pore_volume, water, gas = cells.pore_volume[cell], cells.water[cell], cells.gas[cell]
-    by_water, by_gas = cells.outflow_by_water[cell], cells.outflow_by_gas[cell]
-    water_by_water = pore_volume + larger(by_water.water, 0)
-    if not stored(cells.gas):
-        new_water = clamp(water + clamp(-excess_water / water_by_water, -limit, limit), 0, 1)
-        return new_water, gas, gas, abs(new_water - water) * water_by_water
-
-    # Solve as if the oil were saturated; any shortfall of free gas then comes out of solution.
-    shrinkage, solution_gas, capacity = cells.shrinkage[cell], cells.solution_gas[cell], cells.gas_capacity[cell]
-    solvent = (pore_volume * larger(1 - water - gas, 0.01) + cells.oil_outflow[cell]) * shrinkage.oil / shrinkage.gas
-    excess_gas += solvent * (capacity - solution_gas)
-    gas_by_gas = pore_volume + larger(by_gas.gas, 0)
-    diagonal = water_by_water * gas_by_gas
-    determinant = larger(diagonal - by_gas.water * by_water.gas, 0.05 * diagonal)
-    gas_change = (by_water.gas * excess_water - water_by_water * excess_gas) / determinant
-    gas_runs_out = gas_change <= -gas
-    gas_change = clamp(larger(gas_change, -gas), -limit, limit)
-    water_change = clamp(-(excess_water + by_gas.water * gas_change) / water_by_water, -limit, limit)
-    shortfall = excess_gas + by_water.gas * water_change + gas_by_gas * gas_change
-
-    new_water = clamp(water + water_change, 0, 1)
-    new_gas = smaller(gas + gas_change, 1 - new_water)
-    # Free gas that flowed on leaves a linearization too poor to set Rs by: the next update does.
-    undersaturated = gas_runs_out & (new_gas <= 0) & (gas < 0.02)
-    new_solution_gas = where(undersaturated, clamp(capacity - shortfall / solvent, 0, capacity), capacity)
-    size = abs(new_water - water) * water_by_water + abs(new_gas - gas) * gas_by_gas
-    return new_water, new_gas, new_solution_gas, size + abs(new_solution_gas - solution_gas) * solvent
 
 
 @inlined
@@ -165,16 +140,17 @@ def _pass_on(engine: Engine, cell: int, change: Phases, over_shrinkage: Phases) 
 
 
 @inlined
-def _move_cell(
-    engine: Engine, cell: int, span: Lanes, moving: Mask, water: Lanes, gas: Lanes, solution_gas: Lanes
-) -> None:
+def _move_cell(engine: Engine, cell: int, span: Lanes, moving: Mask, unknowns: Unknowns) -> None:
     """Give a cell new unknowns, and pass the changes in its flows on to its own and its neighbours' imbalances."""
     cells, faces, mesh, graph = engine.cells, engine.faces, engine.mesh, engine.mesh.graph
+    water, gas, solution_gas, vaporized_oil = unknowns
     pore_volume, before = cells.pore_volume[cell], cell_fluid(cells, cell)
     change = -held(pore_volume, cells.water[cell], cells.gas[cell], before)
 
-    relperms, fluidity = evaluate_relperms(engine.fluid, stored(cells.gas), water, gas), cells.fluidity[cell]
-    swollen = before.shrinkage + phases(0, cells.swelling[cell] * (solution_gas - before.solution_gas), 0)
+    relperms, fluidity = relperms_of(engine, cell, water, gas), cells.fluidity[cell]
+    absorbed = phases(0, solution_gas - before.solution_gas, vaporized_oil - before.vaporized_oil)
+    swollen = before.shrinkage + absorbed * phases(0, cells.swelling[cell], cells.gas_swelling[cell])
+    cells.vaporized_oil[cell] = where(moving, vaporized_oil, before.vaporized_oil)
     cells.water[cell], cells.gas[cell] = where(moving, water, cells.water[cell]), where(moving, gas, cells.gas[cell])
     cells.solution_gas[cell] = where(moving, solution_gas, before.solution_gas)
     cells.shrinkage[cell] = where(moving, swollen, before.shrinkage)
@@ -238,9 +214,9 @@ def _settle(engine: Engine, cell: int, span: Lanes, max_updates: int) -> None:
     limit, moving = lanes(largest), mask_of(cells.unsettled[cell])
     excess_water, excess_gas, _ = misplaced(cells, cell)
     for update in range(max_updates):
-        water, gas, solution_gas, size = _newton_update(engine, cell, excess_water, excess_gas, limit)
-        change = larger(larger(abs(water - cells.water[cell]), abs(gas - cells.gas[cell])), _LEAST_UPDATE)
-        _move_cell(engine, cell, span, moving, water, gas, solution_gas)
+        new, size = newton_update(cells, cell, excess_water, excess_gas, limit)
+        change = larger(larger(abs(new.water - cells.water[cell]), abs(new.gas - cells.gas[cell])), _LEAST_UPDATE)
+        _move_cell(engine, cell, span, moving, new)
 
         water_left, gas_left, unbalanced = _inspect(cells, cell)
         moving &= unbalanced & (size > 0.25 * cells.tolerance[cell] * cells.pore_volume[cell])

@@ -12,6 +12,7 @@ from wellopt_cli.simulators.builtin.mesh import Graph, Mesh, graph_of, later_nod
 
 _PAIRINGS_PER_LEVEL = 3
 _LARGEST_DIRECT_SOLVE = 600
+_MOSTLY_BLOCKED = 1e-3  # keeps aggregates from straddling a face with a threshold pressure
 _WORST_AGGREGATE = 6.0  # admits a 2 x 2 x 2 block of like cells, but not two columns of thin ones
 
 
@@ -78,7 +79,9 @@ def _faces(links: sparse.csr_array) -> tuple[Ints, Ints]:
 
 def build_hierarchy(mesh: Mesh) -> Hierarchy:
     faces: tuple[Ints, Ints] = mesh.graph.earlier.astype(np.int64), later_nodes(mesh.graph)
-    one_way = sparse.csr_array((mesh.transmissibility.astype(float), faces), shape=(mesh.cell_count,) * 2)
+    strength = mesh.transmissibility.astype(float)
+    strength[mesh.threshold_faces] *= _MOSTLY_BLOCKED
+    one_way = sparse.csr_array((strength, faces), shape=(mesh.cell_count,) * 2)
     links = sparse.csr_array(one_way + one_way.T)
 
     first_node, first_face = [0], 0

@@ -23,7 +23,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     smaller,
     where,
 )
-from wellopt_cli.simulators.builtin.wells.flow import TINY, period_entry
+from wellopt_cli.simulators.builtin.wells.limits import TINY, period_entry
 
 _GROWTH, _CUT = 2.0, 0.25
 _SHORTEST_STEP = 1e-6  # of the longest
@@ -45,7 +45,8 @@ def _book(engine: Engine, accepted: Mask, ending: Mask, mean_pressure: Lanes) ->
         oil += volumes.oil
         schedule.volumes[period_entry(engine, well)] += where(accepted, volumes, 0)
         too_wet = volumes.water > wells.max_water_cut[well] * (volumes.water + volumes.oil)
-        wells.abandoned[well] = where(ending & too_wet, 1, wells.abandoned[well])
+        given_up = accepted & (wells.idle[well] * wells.closes_when_idle[well] > 0)
+        wells.abandoned[well] = where((ending & too_wet) | given_up, 1, wells.abandoned[well])
     return oil
 
 
@@ -68,6 +69,7 @@ def move_clocks(engine: Engine, accepted: Mask, cut: Mask, saturation_change: La
     wanted = where(accepted, _step_after(engine, oil, saturation_change), where(cut, _CUT * step, clock.wanted_step[0]))
 
     clock.steps[0] += where(accepted, 1, 0)
+    clock.day[0] += where(accepted, step, 0)
     clock.period[0] += where(ending, 1, 0)
     clock.oil[0] += where(accepted, oil, 0)
     clock.oil_rate[0] = where(accepted, oil / step, clock.oil_rate[0])

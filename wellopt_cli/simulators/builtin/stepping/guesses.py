@@ -1,6 +1,6 @@
 """Where an iteration starts from: the next step's first guess, a step cut short, or the same step again."""
 
-from wellopt_cli.simulators.builtin.cells.balance import held
+from wellopt_cli.simulators.builtin.cells.balance import NO_OIL, held
 from wellopt_cli.simulators.builtin.cells.fluxes import cell_fluid
 from wellopt_cli.simulators.builtin.state import FIRST_STEP, NEXT_STEP, RETRY_STEP, Engine, is_code
 from wellopt_cli.simulators.builtin.vectors.lanes import (
@@ -14,7 +14,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     smaller,
     where,
 )
-from wellopt_cli.simulators.builtin.vectors.memory import Field
+from wellopt_cli.simulators.builtin.vectors.memory import Field, stored
 
 _FIRST_RETREAT, _LATER_RETREAT = 0.2, 0.5
 
@@ -56,13 +56,21 @@ def begin_steps(engine: Engine) -> None:
         _bank(engine, cell, moves[0], moves[1], moves[2])
         pressure, water, gas = cells.pressure[cell], cells.water[cell], cells.gas[cell]
         pressure = larger(pressure + pressure_trend * (pressure - cells.last_pressure[cell]), 0.5 * pressure)
+        oilless = 1 - water - gas < NO_OIL
         water = clamp(water + clamp(trend * (water - cells.last_water[cell]), -limit, limit), 0, 1)
         gas = clamp(gas + clamp(trend * (gas - cells.last_gas[cell]), -limit, limit), 0, 1 - water)
+        if stored(cells.vaporized_oil):
+            gas = where(oilless & (cells.gas[cell] > 0), 1 - water, gas)
+            vapour = cells.vaporized_oil[cell]
+            _shift(cells.vaporized_oil, cells.last_vaporized_oil, cell, moves, vapour, initial.vaporized_oil[cell])
         solution_gas = cells.solution_gas[cell] + trend * (cells.solution_gas[cell] - cells.last_solution_gas[cell])
         _shift(cells.pressure, cells.last_pressure, cell, moves, pressure, initial.pressure[cell])
         _shift(cells.water, cells.last_water, cell, moves, water, initial.water[cell])
         _shift(cells.gas, cells.last_gas, cell, moves, gas, initial.gas[cell])
         _shift(cells.solution_gas, cells.last_solution_gas, cell, moves, solution_gas, initial.solution_gas[cell])
+        if engine.fluid.general and not cells.tables[cell].rock.reversible:
+            last = cells.last_pressure[cell]
+            cells.lowest_pressure[cell] = where(moves[2], last, smaller(cells.lowest_pressure[cell], last))
 
 
 @kernel
@@ -75,4 +83,6 @@ def calm_gas(engine: Engine, repeating: Mask) -> None:
     retreat = where(engine.clock.attempts[0] > 1, _LATER_RETREAT, _FIRST_RETREAT)
     for cell in range(engine.mesh.cell_count):
         gas = smaller(cells.gas[cell] + retreat * (cells.guessed_gas[cell] - cells.gas[cell]), 1 - cells.water[cell])
+        if stored(cells.vaporized_oil):
+            gas = where(1 - cells.water[cell] - cells.gas[cell] < NO_OIL, cells.gas[cell], gas)
         cells.gas[cell] = cells.guessed_gas[cell] = where(repeating, gas, cells.gas[cell])

@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
+from wellopt_cli.simulators.builtin.cells.aquifer_flow import book_aquifers, feed_cells, linearize_aquifers
 from wellopt_cli.simulators.builtin.cells.pressure import linearize_reservoir, set_volume_errors
+from wellopt_cli.simulators.builtin.cells.thresholds import revise_thresholds
 from wellopt_cli.simulators.builtin.cells.transport import apply_pressure, misplaced, relax
+from wellopt_cli.simulators.builtin.fluids.scaled_curves import remember_turns
 from wellopt_cli.simulators.builtin.linear.conjugate_gradients import solve_pressure
-from wellopt_cli.simulators.builtin.state import CONTINUE, RUNNING, Engine, is_code
+from wellopt_cli.simulators.builtin.state import CONTINUE, FIRST_STEP, NEXT_STEP, RUNNING, Engine, is_code
 from wellopt_cli.simulators.builtin.stepping.clock import move_clocks
 from wellopt_cli.simulators.builtin.stepping.guesses import begin_steps, calm_gas
 from wellopt_cli.simulators.builtin.vectors.lanes import (
@@ -20,14 +23,9 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     where,
 )
 from wellopt_cli.simulators.builtin.vectors.memory import stored
-from wellopt_cli.simulators.builtin.wells.flow import (
-    TINY,
-    inject,
-    linearize_wells,
-    meter_wells,
-    overdraft,
-    revise_wells,
-)
+from wellopt_cli.simulators.builtin.wells.flow import inject, linearize_wells, meter_wells, overdraft, revise_wells
+from wellopt_cli.simulators.builtin.wells.groups import unused_share
+from wellopt_cli.simulators.builtin.wells.limits import TINY, read_controls
 from wellopt_cli.simulators.builtin.wells.wellbore import update_heads
 
 _QUIET_FLOW = 1e-5  # pore volumes in a step; errors needn't be small beside less than this
@@ -40,12 +38,15 @@ class Survey(NamedTuple):
     saturation_change: Lanes
     pressure_change: Lanes
     mean_pressure: Lanes
+    mean_solution_gas: Lanes = None
+    mean_vaporized_oil: Lanes = None
 
 
 @kernel
 def _survey(engine: Engine) -> Survey:
     cells = engine.cells
     volume_error = worst = displaced = pressure_change = weighted_pressure = hydrocarbons = lanes(0)
+    solution_gas = vaporized_oil = lanes(0)
     for cell in range(engine.mesh.cell_count):
         pore_volume, water = cells.pore_volume[cell], cells.water[cell]
         excess_water, excess_gas, error = misplaced(cells, cell)
@@ -56,9 +57,11 @@ def _survey(engine: Engine) -> Survey:
         pressure_change += pore_volume * (cells.pressure[cell] - cells.last_pressure[cell])
         weighted_pressure += pore_volume * (1 - water) * cells.pressure[cell]
         hydrocarbons += pore_volume * (1 - water)
-    mean_pressure = weighted_pressure / larger(hydrocarbons, TINY)
-    pores = engine.mesh.total_pore_volume
-    return Survey(volume_error, worst, displaced / pores, pressure_change / pores, mean_pressure)
+        solution_gas += pore_volume * (1 - water) * cells.solution_gas[cell]
+        vaporized_oil += pore_volume * (1 - water) * cells.vaporized_oil[cell]
+    pores, share = engine.mesh.total_pore_volume, 1 / larger(hydrocarbons, TINY)
+    means = weighted_pressure * share, solution_gas * share, vaporized_oil * share
+    return Survey(volume_error, worst, displaced / pores, pressure_change / pores, means[0], means[1], means[2])
 
 
 @inlined
@@ -68,6 +71,8 @@ def iterate(engine: Engine) -> None:
     span = numerics.implicitness * clock.step[0]
     if any_lane(starting):
         begin_steps(engine)
+        if engine.fluid.general and engine.scaling.hysteretic:
+            remember_turns(engine, is_code(clock.move[0], NEXT_STEP), is_code(clock.move[0], FIRST_STEP))
     if stored(engine.cells.gas):
         calm_gas(engine, ~starting)
     clock.attempts[0] += 1
@@ -76,8 +81,11 @@ def iterate(engine: Engine) -> None:
     slack = larger(clock.attempts[0] - 2, 1)
 
     dissipation = linearize_reservoir(engine, span)
-    update_heads(engine, starting)
+    read_controls(engine, starting)
+    if any_lane(starting):
+        update_heads(engine, starting)
     linearize_wells(engine, span)
+    linearize_aquifers(engine, span)
     set_volume_errors(engine)
     largest_correction = solve_pressure(engine, running, dissipation)
     damping = smaller(numerics.largest_pressure_change / larger(largest_correction, 1), 1)
@@ -87,6 +95,7 @@ def iterate(engine: Engine) -> None:
 
     apply_pressure(engine, span, damping)
     inject(engine)
+    throughput += feed_cells(engine)
     relax(engine, span, wells_agree)
     drift, rate_error = meter_wells(engine, span, _MINOR_FLOW * throughput)
     survey = _survey(engine)
@@ -95,6 +104,12 @@ def iterate(engine: Engine) -> None:
     accepted = wells_agree & sound & (survey.worst_cell <= clock.cell_tolerance[0])
     accepted &= drift <= smaller(slack, 2) * numerics.mobility_tolerance
     accepted &= rate_error <= slack * numerics.rate_tolerance
+    # These two mend themselves in the next step, so they never cost a cut.
+    unused, wrongly_passed = unused_share(engine, span), lanes(0)
+    if engine.fluid.general:
+        wrongly_passed = revise_thresholds(engine, span, running)
+    settled = (unused <= numerics.group_tolerance) & (wrongly_passed <= numerics.threshold_tolerance * throughput)
+    accepted &= settled | (slack > 1)
     moved = clock.moved[0] + throughput
     overshoots = accepted & (
         overdraft(engine, throughput, survey.pressure_change) > numerics.overdraft_tolerance * moved
@@ -102,6 +117,10 @@ def iterate(engine: Engine) -> None:
     accepted &= ~overshoots
     cut = running & ~accepted & (overshoots | ~sound | (clock.attempts[0] >= numerics.max_attempts))
     clock.moved[0] = where(accepted, moved, clock.moved[0])
+    clock.pressure[0] = where(accepted, survey.mean_pressure, clock.pressure[0])
+    clock.solution_gas[0] = where(accepted, survey.mean_solution_gas, clock.solution_gas[0])
+    clock.vaporized_oil[0] = where(accepted, survey.mean_vaporized_oil, clock.vaporized_oil[0])
+    book_aquifers(engine, accepted)
     move_clocks(engine, accepted, cut, survey.saturation_change, survey.mean_pressure)
 
 

@@ -14,6 +14,8 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, make_attribute_wrapper, models, register_model
 
+from wellopt_cli.simulators.builtin.vectors.fragments import FragmentCompiler
+
 LANES = 8
 
 # These exist only inside compiled code, where Numba checks their use.
@@ -22,7 +24,13 @@ Mask: TypeAlias = Any  # a truth value for each lane
 Phases: TypeAlias = Any  # three Lanes: .water, .oil and .gas
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": FragmentCompiler,
+}
 
 
 def kernel(function: Function) -> Function:

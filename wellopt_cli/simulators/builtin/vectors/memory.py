@@ -1,24 +1,20 @@
-"""The engine's arrays. Python allocates them once; kernels see each as a bare pointer, grouped in named tuples."""
+"""The engine's arrays. Python allocates them once; kernels see each as a bare pointer."""
 
 import math
 import operator
 import threading
-import zlib
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global, signature
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import (
-    NativeValue,
     intrinsic,
     lower_builtin,
-    lower_getattr_generic,
     models,
     register_model,
-    unbox,
 )
 
 from wellopt_cli.simulators.builtin.vectors.lanes import (
@@ -64,6 +60,12 @@ class _Arena:
 aligned_zeros = _Arena().zeros
 
 
+class _FieldType(types.Type):
+    def __init__(self, parts: Parts, stride: int) -> None:
+        self.parts, self.stride = parts, stride
+        super().__init__(f"Field({''.join(str(int(part)) for part in parts)}, {stride})")
+
+
 class Field:
     """Lanes or Phases for each cell, face or well. In a kernel, Lanes as the index picks an entry for each lane."""
 
@@ -89,83 +91,11 @@ def allocate(entries: int, **fields: Parts) -> dict[str, Any]:
     }
 
 
-class Bundle:
-    """A named tuple of fields, arrays, numbers and such tuples, which a kernel receives as one pointer."""
-
-    def __init__(self, members: Any) -> None:
-        self._kept: list[Any] = [members]
-        self._slots = np.zeros(len(members), np.int64)
-        kinds = [self._store(slot, member) for slot, member in enumerate(members)]
-        self.address = self._slots.ctypes.data
-        self._numba_type_ = _BundleType(type(members).__name__, tuple(zip(members._fields, kinds, strict=True)))
-
-    def _store(self, slot: int, member: Any) -> Any:
-        if isinstance(member, tuple):
-            self._kept.append(inner := Bundle(member))
-            self._slots[slot] = inner.address
-            return inner._numba_type_
-        if isinstance(member, Field):
-            self._slots[slot] = member.values.ctypes.data
-            return member.kind
-        if isinstance(member, np.ndarray):
-            assert member.flags.c_contiguous
-            self._slots[slot] = member.ctypes.data
-            return types.CPointer(getattr(types, member.dtype.name))
-        if isinstance(member, float):
-            self._slots.view(np.float32)[2 * slot] = member
-            return types.float32
-        self._slots[slot] = member
-        return types.int64
-
-
-class _FieldType(types.Type):
-    def __init__(self, parts: Parts, stride: int) -> None:
-        self.parts, self.stride = parts, stride
-        super().__init__(f"Field({''.join(str(int(part)) for part in parts)}, {stride})")
-
-
-class _BundleType(types.Type):
-    def __init__(self, name: str, members: tuple[tuple[str, Any], ...]) -> None:
-        self.members = members
-        super().__init__(name)
-
-    @property
-    def key(self) -> Any:
-        return self.name, self.members
-
-    @property
-    def mangling_args(self) -> Any:
-        # Builds with and without gas must not share symbols, and spelling out every member makes them huge.
-        return f"{self.name}{zlib.crc32(repr([(n, k.mangling_args) for n, k in self.members]).encode())}", ()
+ABSENT = Field((False,), np.zeros((0, 0, LANES), np.float32), 0)
+"""A field that a build does not store."""
 
 
 register_model(_FieldType)(models.OpaqueModel)
-register_model(_BundleType)(models.OpaqueModel)
-
-
-@unbox(_BundleType)
-def _unbox_bundle(kind: Any, bundle: Any, c: Any) -> NativeValue:
-    address = c.pyapi.object_getattr_string(bundle, "address")
-    pointer = c.pyapi.long_as_voidptr(address)
-    c.pyapi.decref(address)
-    return NativeValue(pointer)
-
-
-@infer_getattr
-class _BundleMembers(AttributeTemplate):
-    key = _BundleType
-
-    def generic_resolve(self, kind: Any, name: str) -> Any:  # type: ignore[override]
-        return dict(kind.members).get(name)
-
-
-@lower_getattr_generic(_BundleType)
-def _load_member(context: Any, builder: Any, kind: Any, bundle: Any, name: str) -> Any:
-    slot = [member for member, _ in kind.members].index(name)
-    value_type = context.get_value_type(kind.members[slot][1])
-    value = builder.load(builder.bitcast(builder.gep(bundle, [_INT64(8 * slot)]), value_type.as_pointer()))
-    value.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return value
 
 
 @infer_global(operator.getitem)

@@ -1,6 +1,6 @@
 """Groups report steps into periods of steady controls, so that a time step can span several short reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,10 +8,11 @@ from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER
 from wellopt_cli.wells.plan import Plan
 
-LIQUID, BHP = 3, 4
+LIQUID, BHP, RESERVOIR, STOPPED = 3, 4, 5, 6
+OBSERVED = slice(7, 10)
 NO_LIMIT = 1e15  # sm3/day
 
-_COLUMNS = {"water": WATER, "oil": OIL, "gas": GAS, "liquid": LIQUID}
+_COLUMNS = {"water": WATER, "oil": OIL, "gas": GAS, "liquid": LIQUID, "reservoir": RESERVOIR}
 _STEADY = 0.08  # of a control's range: how far it may drift within a period
 _JUMP = 0.2  # a change this large starts a transient
 _SETTLING_REPORTS = 2
@@ -22,9 +23,10 @@ class Periods:
     report_days: Floats
     last_reports: Ints
     lengths: Floats
-    controls: Floats  # (periods, wells, 5): rate limits of WATER, OIL, GAS and LIQUID, and the BHP
+    controls: Floats  # (periods, wells, 10): rate limits of WATER, OIL and GAS, and the columns named above
     shares: Floats  # (reports, wells): each report's part in its period's volumes
     before_jumps: Ints  # periods after which the controls jump
+    group_rates: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # (periods, groups)
 
     def period_of_reports(self) -> Ints:
         return np.searchsorted(self.last_reports, np.arange(len(self.report_days)))
@@ -40,24 +42,40 @@ class Periods:
 
 
 def periods_of(plan: Plan, longest: float, reservoir_pressure: float) -> Periods:
-    lengths = np.diff(plan.report_days, prepend=0.0)
-    controls = np.full((len(lengths), len(plan.wells), 5), NO_LIMIT)
-    for number, well in enumerate(plan.wells):
-        controls[:, number, BHP] = well.bhp
-        for stream, rates in well.rate_limits.items():
-            controls[:, number, _COLUMNS[stream]] = np.minimum(rates, NO_LIMIT)
-
+    lengths, count = np.diff(plan.report_days, prepend=0.0), len(plan.wells)
+    controls = _controls(plan)
     changes = _changes(controls, reservoir_pressure)
+    changes[[rework.step for well in plan.wells for rework in well.reworks if rework.step < len(changes)]] = 1.0
     # Water cuts are checked at every report.
-    watched = any(well.max_water_cut is not None for well in plan.wells)
+    completions = [each for well in plan.wells for each in well.completions]
+    watched = any(each.max_water_cut is not None for each in completions)
     first = np.arange(len(lengths)) if watched else _first_reports(lengths, changes, longest)
     last = np.append(first[1:], len(lengths)) - 1
 
     period_lengths = np.add.reduceat(lengths, first)
     means = np.add.reduceat(controls * lengths[:, None, None], first) / period_lengths[:, None, None]
-    pace = (controls[:, :, :BHP].min(axis=2) + 1e-30) * lengths[:, None]
+    voidage = controls[:, :count, RESERVOIR] + controls[:, :count, OBSERVED][..., :GAS].sum(axis=2)
+    pace = (np.minimum(controls[:, :count, :BHP].min(axis=2), voidage) + 1e-30) * lengths[:, None]
     shares = pace / np.repeat(np.add.reduceat(pace, first), last - first + 1, axis=0)
-    return Periods(plan.report_days, last, period_lengths, means, shares, np.flatnonzero(changes[first[1:]] > _STEADY))
+    before_jumps = np.flatnonzero(changes[first[1:]] > _STEADY)
+    return Periods(plan.report_days, last, period_lengths, means[:, :count], shares, before_jumps, means[:, count:, 0])
+
+
+def _controls(plan: Plan) -> Floats:
+    """For each report: the wells, and then each group's limit in the first column of a row of its own."""
+    controls = np.zeros((len(plan.report_days), len(plan.wells) + len(plan.group_limits), OBSERVED.stop))
+    controls[:, :, list(_COLUMNS.values())] = NO_LIMIT
+    for number, well in enumerate(plan.wells):
+        controls[:, number, BHP] = well.bhp
+        if well.observed_rates is not None:
+            controls[:, number, RESERVOIR], controls[:, number, OBSERVED] = 0.0, well.observed_rates
+        if well.stopped is not None:
+            controls[well.stopped, number, STOPPED] = 1.0
+        for stream, rates in well.rate_limits.items():
+            controls[:, number, _COLUMNS[stream]] = np.minimum(rates, NO_LIMIT)
+    for number, group in enumerate(plan.group_limits, start=len(plan.wells)):
+        controls[:, number, 0] = np.minimum(group.rates, NO_LIMIT)
+    return controls
 
 
 def _changes(controls: Floats, reservoir_pressure: float) -> Floats:

@@ -1,0 +1,96 @@
+"""A limit that several wells share becomes a limit for each of them, worked out anew in every iteration."""
+
+from wellopt_cli.simulators.builtin.state import Engine
+from wellopt_cli.simulators.builtin.vectors.lanes import (
+    Lanes,
+    Phases,
+    any_lane,
+    inlined,
+    kernel,
+    lanes,
+    larger,
+    phases,
+    smaller,
+    total,
+    where,
+)
+from wellopt_cli.simulators.builtin.wells.limits import TINY, limits_of, load
+
+_LEAST_SHARE = 1e-4  # of an even share, so that a well that gives none of the stream yet isn't shut for it
+
+
+@inlined
+def _in_stream(engine: Engine, group: int, well: int, volumes: Phases) -> Lanes:
+    groups = engine.groups
+    weights = groups.phase[group] + groups.liquid[group] * phases(1, 1, 0)
+    weights += groups.reservoir[group] * engine.wells.voidage[well]
+    return groups.member[group * engine.wells.well_count + well] * larger(total(volumes * weights), 0)
+
+
+@inlined
+def _rate(engine: Engine, group: int) -> Lanes:
+    return engine.groups.rate[engine.clock.period[0] * engine.groups.group_count + group]
+
+
+@inlined
+def _share_of_guides(engine: Engine, group: int, limit: Lanes) -> Lanes:
+    """The one share of its guide that each well may take, if those that can't leave the rest to the others."""
+    groups, count, share = engine.groups, engine.wells.well_count, lanes(0)
+    for _ in range(count + 1):
+        left, guides = limit, lanes(0)
+        for entry in range(group * count, (group + 1) * count):
+            full = groups.capacity[entry] < share * groups.guide[entry]
+            left -= where(full, groups.capacity[entry], 0)
+            guides += where(full, 0, groups.guide[entry])
+        grown = smaller(left / (guides + TINY), 1)
+        if not any_lane(grown > share):
+            break
+        share = larger(share, grown)
+    return share
+
+
+@kernel
+def share_limits(engine: Engine, span: Lanes) -> None:
+    """A well's guide is what it could flow at its target BHP, and its capacity is that within its other limits."""
+    groups, wells = engine.groups, engine.wells
+    for group in range(groups.group_count):
+        limit, first = span * _rate(engine, group), group * wells.well_count
+        capacity = members = lanes(0)
+        for well in range(wells.well_count):
+            guide = _in_stream(engine, group, well, wells.potential[well])
+            groups.guide[first + well] = guide
+            groups.capacity[first + well] = guide / larger(
+                load(wells.potential[well], limits_of(engine, well, span)), 1
+            )
+            capacity += groups.capacity[first + well]
+            members += groups.member[first + well] * wells.may_flow[well]
+        binding, share = capacity > limit, _share_of_guides(engine, group, limit)
+        groups.binding[group] = where(binding, 1, 0)
+        spare = larger(limit - capacity, _LEAST_SHARE * limit) / larger(members, 1)
+        for well in range(wells.well_count):
+            own = groups.capacity[first + well]
+            rate = (where(binding, smaller(own, share * groups.guide[first + well]), own) + spare) / span
+            limited, phase = (groups.member[first + well] > 0) & (wells.stopped[well] <= 0), wells.phase_limit[well]
+            wells.phase_limit[well] = phases(
+                where(limited & (groups.phase[group].water > 0), smaller(phase.water, rate), phase.water),
+                where(limited & (groups.phase[group].oil > 0), smaller(phase.oil, rate), phase.oil),
+                where(limited & (groups.phase[group].gas > 0), smaller(phase.gas, rate), phase.gas),
+            )
+            liquid, reservoir = wells.liquid_limit[well], wells.reservoir_limit[well]
+            wells.liquid_limit[well] = where(limited & (groups.liquid[group] > 0), smaller(liquid, rate), liquid)
+            on_voidage = limited & (groups.reservoir[group] > 0)
+            wells.reservoir_limit[well] = where(on_voidage, smaller(reservoir, rate), reservoir)
+
+
+@kernel
+def unused_share(engine: Engine, span: Lanes) -> Lanes:
+    """The largest share of a binding limit that went to wells which then could not flow it."""
+    groups, wells, worst = engine.groups, engine.wells, lanes(0)
+    for group in range(groups.group_count):
+        unused = lanes(0)
+        for well in range(wells.well_count):
+            volumes = wells.volumes[well]
+            allowed = larger(1 / larger(load(volumes, limits_of(engine, well, span)), 0.1), 1)
+            unused += _in_stream(engine, group, well, volumes) * (allowed - 1)
+        worst = larger(worst, groups.binding[group] * unused / (span * _rate(engine, group) + TINY))
+    return worst
