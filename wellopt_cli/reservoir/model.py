@@ -221,6 +221,17 @@ class Aquifer:
 
 
 @dataclass(frozen=True, eq=False)
+class Past:
+    """What a reservoir remembers of earlier production. None stands for no more than its present state shows."""
+
+    days: float = 0.0
+    lowest_pressure: Floats | None = None  # for compaction that doesn't reverse
+    highest_oil_saturation: Floats | None = None  # these two for hysteresis
+    highest_gas_saturation: Floats | None = None
+    aquifer_influx: Floats | None = None  # sm3 from each aquifer
+
+
+@dataclass(frozen=True, eq=False)
 class State:
     """One value for each active cell."""
 
@@ -229,6 +240,7 @@ class State:
     gas_saturation: Floats
     solution_gas: Floats
     vaporized_oil: Floats | None = None  # Rv, with wet gas
+    past: Past = Past()
 
 
 @dataclass(frozen=True, eq=False)

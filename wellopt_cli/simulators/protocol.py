@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 from wellopt_cli.arrays import Floats
+from wellopt_cli.reservoir.model import State
 from wellopt_cli.wells.plan import Plan
 
 WATER, OIL, GAS = 0, 1, 2
@@ -30,6 +31,9 @@ class Production:
     mean_pressure: Floats  # (reports,) weighted by hydrocarbon pore volume, as FPR
     work: Work = Work()
     final_oil_saturation: Floats | None = None  # (active,) only when asked for
+    # Only from `BuiltinSimulator.simulate_to_state`.
+    final_state: State | None = None
+    closed_wells: tuple[int, ...] = ()  # the places in the plan of those that are closed for good
 
 
 @dataclass(frozen=True)

@@ -95,6 +95,7 @@ def load_plan(
         (clock.cell_tolerance, numerics.retry_cell_tolerance if retry else numerics.cell_tolerance),
         (clock.wanted_step, first),
         (clock.longest_step, longest),
+        (clock.last_step, longest),
         (clock.pressure, engine.mesh.initial.mean_pressure),
         (clock.solution_gas, engine.mesh.initial.mean_solution_gas),
         (clock.vaporized_oil, engine.mesh.initial.mean_vaporized_oil),

@@ -27,6 +27,9 @@ class InitialState(NamedTuple):
     gas: np.ndarray
     solution_gas: np.ndarray
     vaporized_oil: np.ndarray = np.zeros(0, np.float32)
+    lowest_pressure: np.ndarray = np.zeros(0, np.float32)
+    highest_oil: np.ndarray = np.zeros(0, np.float32)
+    highest_gas: np.ndarray = np.zeros(0, np.float32)
     # Means over the hydrocarbons.
     mean_pressure: float = 0.0
     mean_solution_gas: float = 0.0
@@ -87,6 +90,12 @@ def build_mesh(reservoir: Reservoir) -> tuple[Mesh, Ints]:
     initial = state.pressure, state.water_saturation, state.gas_saturation, state.solution_gas, vaporized_oil
     hydrocarbons = grid.pore_volume * np.maximum(1 - state.water_saturation, 1e-9)
     means = [float(np.average(values, weights=hydrocarbons)) for values in (initial[0], *initial[3:])]
+    past, oil = state.past, 1 - state.water_saturation - state.gas_saturation
+    extremes = (
+        state.pressure if past.lowest_pressure is None else np.minimum(past.lowest_pressure, state.pressure),
+        oil if past.highest_oil_saturation is None else np.maximum(past.highest_oil_saturation, oil),
+        np.zeros(len(order)) if past.highest_gas_saturation is None else past.highest_gas_saturation,
+    )
     regions, thresholds = reservoir.regions, reservoir.threshold_pressures
     threshold = (
         np.zeros(len(faces)) if thresholds is None else np.where(thresholds < _NO_THRESHOLD, 0, thresholds)[faces]
@@ -99,7 +108,7 @@ def build_mesh(reservoir: Reservoir) -> tuple[Mesh, Ints]:
         pore_volume=single(grid.pore_volume[order]),
         total_pore_volume=float(grid.pore_volume.sum()),
         sweep_orders=sweeps,
-        initial=InitialState._make([*(single(values[order]) for values in initial), *means]),
+        initial=InitialState._make([*(single(values[order]) for values in (*initial, *extremes)), *means]),
         pvt_region=(regions.pvt_of_cell[order] if regions else np.zeros(len(order))).astype(np.uint32),
         later=later.astype(np.uint32),
         threshold=single(threshold),

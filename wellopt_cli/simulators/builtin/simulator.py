@@ -1,7 +1,7 @@
 """The built-in simulator: keeps the engine's lanes filled with plans."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -18,6 +18,7 @@ from wellopt_cli.simulators.builtin.linear.aggregation import build_hierarchy
 from wellopt_cli.simulators.builtin.linear.multigrid import allocate_multigrid
 from wellopt_cli.simulators.builtin.loading import apply_reworks, clear_lane, load_plan, read_production, with_room_for
 from wellopt_cli.simulators.builtin.mesh import build_mesh
+from wellopt_cli.simulators.builtin.restarts import closed_wells, load_past, read_state, taper_last_steps
 from wellopt_cli.simulators.builtin.settings import numerics_for
 from wellopt_cli.simulators.builtin.vectors.bundles import Bundle
 from wellopt_cli.simulators.builtin.vectors.lanes import LANES
@@ -34,6 +35,7 @@ class _Job:
     key: Any
     plan: Plan
     retried: bool = False
+    gives_state: bool = False
     periods: Periods = field(init=False)
 
 
@@ -107,14 +109,23 @@ class BuiltinSimulator:
     def stream(
         self, take: Callable[[], tuple[Key, Plan] | None], *, keep_state: bool = False
     ) -> Iterator[tuple[Key, Outcome]]:
+        return self._run(lambda: None if (taken := take()) is None else _Job(*taken), keep_state)
+
+    def simulate_to_state(self, plan: Plan) -> Outcome:
+        """With the `final_state`, from which `replace(reservoir, initial=final_state)` goes on."""
+        waiting = [_Job(None, plan, gives_state=True)]
+        ((_, outcome),) = self._run(lambda: waiting.pop() if waiting else None, keep_state=True)
+        return outcome
+
+    def _run(self, take: Callable[[], _Job | None], keep_state: bool) -> Iterator[tuple[Any, Outcome]]:
         jobs: dict[int, _Job] = {}
         status, period = self._engine.clock.status.values[0, 0], self._engine.clock.period.values[0, 0]
         status[:] = state.IDLE  # an abandoned stream may have left lanes running
         while True:
             while len(jobs) < LANES and (taken := take()) is not None:
                 lane = next(lane for lane in range(LANES) if lane not in jobs)
-                jobs[lane] = _Job(*taken)
-                self._start(lane, jobs[lane])
+                jobs[lane] = taken
+                self._start(lane, taken)
             if not jobs:
                 return
             advance(self._bundle, 1 + _CELL_ITERATIONS_BETWEEN_LOOKS // self._mesh.cell_count)
@@ -138,6 +149,9 @@ class BuiltinSimulator:
         clear_lane(engine, lane)
         depth = self._reservoir.grid.depth
         job.periods = load_plan(engine, lane, job.plan, self._position, depth, self._refinement, job.retried)
+        load_past(engine, lane, self._reservoir.initial.past)
+        if job.gives_state:
+            taper_last_steps(engine, lane, job.plan)
 
     def _outcome(self, lane: int, job: _Job, keep_state: bool) -> Outcome:
         clock = self._engine.clock
@@ -146,7 +160,12 @@ class BuiltinSimulator:
             for dial in (clock.status, clock.period, clock.days_left, clock.iterations, clock.iteration_limit)
         )
         if status == state.FINISHED:
-            return read_production(self._engine, lane, job.periods, self._position if keep_state else None, job.retried)
+            position = self._position if keep_state else None
+            production = read_production(self._engine, lane, job.periods, position, job.retried)
+            if job.gives_state:
+                final = read_state(self._engine, lane, self._position, self._reservoir, job.plan)
+                return replace(production, final_state=final, closed_wells=closed_wells(self._engine, lane))
+            return production
         cause = f"reached its limit of {limit:,.0f} iterations" if iterations >= limit else "did not converge"
         day = job.periods.lengths[: int(period) + 1].sum() - days_left
         return Failure(f"the simulation {cause} at day {day:,.1f}, even with shorter steps")

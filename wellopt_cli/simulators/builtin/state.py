@@ -120,7 +120,9 @@ class Clock(NamedTuple):
     iterations: Field
     iteration_limit: Field
     linear_iterations: Field
-    day: Field = ABSENT  # at the start of the step
+    day: Field = ABSENT  # at the start of the step, counted from the start of production
+    last_day: Field = ABSENT
+    last_step: Field = ABSENT  # steps halve towards the last day, down to this length
     # Means over the field's hydrocarbons, in the last step.
     pressure: Field = ABSENT
     solution_gas: Field = ABSENT

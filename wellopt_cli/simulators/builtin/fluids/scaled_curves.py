@@ -152,7 +152,9 @@ def remember_turns(engine: Engine, advancing: Mask, first: Mask) -> None:
         curves, start, gas = cells.tables[cell].curves, cell * scaling.stride, cells.last_gas[cell]
         tables = curves.oil_in_water, curves.oil_imbibition
         starts = start + stretches.OIL_IN_WATER, start + stretches.OIL_IMBIBITION
-        _turn(scaling, tables, starts, engine.oil_scanning, cell, -1.0, cells.last_water[cell] + gas, moves)
+        displaced = where(first, 1 - lanes(engine.mesh.initial.highest_oil[cell]), cells.last_water[cell] + gas)
+        _turn(scaling, tables, starts, engine.oil_scanning, cell, -1.0, displaced, moves)
         if stored(cells.gas):
+            gas = where(first, larger(gas, engine.mesh.initial.highest_gas[cell]), gas)
             starts = start + stretches.GAS, start + stretches.GAS_IMBIBITION
             _turn(scaling, (curves.gas, curves.gas_imbibition), starts, engine.gas_scanning, cell, 1.0, gas, moves)

@@ -103,7 +103,7 @@ def _six_curves(tables: Sequence[SaturationRegion], of_cell: Ints, end_points: E
         if curve >= 3 and tables[0].gas_oil is None:
             curves.append(np.zeros((len(of_cell), CURVE_NUMBERS)))
             continue
-        pair = end_points and (end_points.water_oil, end_points.gas_oil)[curve // 3]
+        pair = (end_points.water_oil, end_points.gas_oil)[curve // 3] if end_points else None
         stretch = getattr(pair, _COLUMNS[curve % 3]) if pair else _unstretched(tables, of_cell, curve)
         curves.append(_numbers(stretch, _table_values(tables, of_cell, curve, stretch.table_saturation)))
     return curves

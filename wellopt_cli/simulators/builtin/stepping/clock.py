@@ -74,7 +74,8 @@ def move_clocks(engine: Engine, accepted: Mask, cut: Mask, saturation_change: La
     clock.oil[0] += where(accepted, oil, 0)
     clock.oil_rate[0] = where(accepted, oil / step, clock.oil_rate[0])
     days_left = where(ending, engine.schedule.length[clock.period[0]], clock.days_left[0] - where(accepted, step, 0))
-    next_step = where(moving, days_left / larger(ceiling(days_left / wanted - _STRETCH_TO_FIT), 1), step)
+    allowed = smaller(wanted, larger(0.5 * (clock.last_day[0] - clock.day[0]), clock.last_step[0]))
+    next_step = where(moving, days_left / larger(ceiling(days_left / allowed - _STRETCH_TO_FIT), 1), step)
     clock.days_left[0], clock.wanted_step[0], clock.step[0] = days_left, wanted, next_step
     clock.stretch[0] = next_step / step
     clock.move[0] = where(accepted, NEXT_STEP, where(cut, RETRY_STEP, CONTINUE))

@@ -69,8 +69,8 @@ def begin_steps(engine: Engine) -> None:
         _shift(cells.gas, cells.last_gas, cell, moves, gas, initial.gas[cell])
         _shift(cells.solution_gas, cells.last_solution_gas, cell, moves, solution_gas, initial.solution_gas[cell])
         if engine.fluid.general and not cells.tables[cell].rock.reversible:
-            last = cells.last_pressure[cell]
-            cells.lowest_pressure[cell] = where(moves[2], last, smaller(cells.lowest_pressure[cell], last))
+            lowest = smaller(cells.lowest_pressure[cell], cells.last_pressure[cell])
+            cells.lowest_pressure[cell] = where(moves[2], initial.lowest_pressure[cell], lowest)
 
 
 @kernel

@@ -78,7 +78,7 @@ def _count_every(builder: Any, knots: Any, segments: Any, x: Any, stride: int) -
 
 def _count_passed(_: Any, knots: Any, segments: Any, x: Any) -> Any:
     def lower(context: Any, builder: Any, sig: Any, values: Any) -> Any:
-        return _count_every(builder, *values, 1)
+        return _count_every(builder, values[0], values[1], values[2], 1)
 
     return index_type(knots, types.int64, x), lower
 
