@@ -19,6 +19,7 @@ _IGNORED = {
     ("runs",),
     ("model", "deck"),
     ("model", "realizations"),
+    ("history", "restart"),
     ("simulator", "time_limit"),
 }
 

@@ -31,15 +31,18 @@ _PLAIN_WORDS = {
 }
 
 
-def load_config(source: str | Path, overrides: Sequence[str] = ()) -> Config:
-    """`source` is a path or a shipped config's name, and each override is `key.path=value`."""
-    config = load_any(source, overrides)
+def load_config(source: str | Path, overrides: Sequence[str] = (), *, search: bool = True) -> Config:
+    """`source` is a path or a shipped config's name, and each override is `key.path=value`.
+
+    Without `search` the strategy need not fit the problem, which may then have nothing to optimize.
+    """
+    config = load_any(source, overrides, search=search)
     if not isinstance(config, Config):
         raise InputError(f"{source} is a study on a test function, not an experiment on a reservoir.")
     return config
 
 
-def load_any(source: str | Path, overrides: Sequence[str] = ()) -> "Config | RosenbrockConfig":
+def load_any(source: str | Path, overrides: Sequence[str] = (), *, search: bool = True) -> "Config | RosenbrockConfig":
     path = find_config(source)
     tree = read_tree(path, overrides)
     data = {"name": path.stem} | tree.plain()
@@ -47,7 +50,7 @@ def load_any(source: str | Path, overrides: Sequence[str] = ()) -> "Config | Ros
         from wellopt_cli.config.rosenbrock import RosenbrockConfig
 
         return check(RosenbrockConfig, data, tree)
-    return _with_absolute_paths(check(Config, data, tree), tree)
+    return _with_absolute_paths(check(Config, data, tree, {"no_search": not search}), tree)
 
 
 def _with_absolute_paths(config: Config, tree: Node) -> Config:
@@ -64,7 +67,11 @@ def _with_absolute_paths(config: Config, tree: Node) -> Config:
     start_from = config.start_from
     if start_from and (start_from[0] in "./\\~" or os.path.isabs(start_from)):
         start_from = os.path.abspath(locate(start_from, tree.nearest(["start_from"]).place.folder))
-    return config.model_copy(update={"model": model, "start_from": start_from})
+    history = config.history
+    if history and history.restart is not None:
+        restart = _existing_file(tree.nearest(["history", "restart"]), "history.restart")
+        history = history.model_copy(update={"restart": restart})
+    return config.model_copy(update={"model": model, "start_from": start_from, "history": history})
 
 
 def config_from_resolved(resolved: Mapping[str, Any]) -> Config:
@@ -78,10 +85,10 @@ def config_from_resolved(resolved: Mapping[str, Any]) -> Config:
         ) from None
 
 
-def check(schema: type[Checked], data: Any, tree: Node) -> Checked:
+def check(schema: type[Checked], data: Any, tree: Node, context: Any = None) -> Checked:
     """`tree` is where `data` came from."""
     try:
-        return schema.model_validate(data)
+        return schema.model_validate(data, context=context)
     except ValidationError as error:
         path, problem = _first_fault(error)
         subject = f"{dotted(path)}: " if path else ""

@@ -3,10 +3,11 @@
 import math
 import re
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any
 
-from wellopt_cli.units import BARREL, FOOT, PSI
+from wellopt_cli.units import BARREL, FOOT, MSCF, PSI
 
 _NUMBER = re.compile(r"([-+]?(?:\d[\d,_' ]*\d|\d)?\.?\d*(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL | re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,_' ])\d{3}(?:\1\d{3})*(?:\.\d*)?")
@@ -40,6 +41,16 @@ def parse_integer(value: Any) -> int:
     if not number.is_integer():
         raise ValueError(f"expected a whole number, not {text}")
     return int(number)
+
+
+def parse_date(value: Any) -> date:
+    """Only year-month-day, since 01/02/2003 is two different days."""
+    if match := re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)", str(value).strip(), re.ASCII):
+        try:
+            return date(*map(int, match.groups()))
+        except ValueError:
+            raise ValueError(f"the calendar has no {value}. Write the year, the month and then the day") from None
+    raise ValueError(f"expected a date as year-month-day, such as 2003-01-31, not {value!r}")
 
 
 def _split(value: Any) -> tuple[float, str]:
@@ -104,6 +115,7 @@ _SYNONYMS = {
     "metres": "m", "meter": "m", "meters": "m", "inch": "in", "inches": "in", "bbl": "stb", "m3": "sm3",
     "d": "days", "day": "days", "year": "years", "yr": "years", "y": "years", "usd": "$", "°": "deg", "degree": "deg",
     "degrees": "deg", "radians": "rad", "sec": "s", "seconds": "s", "minutes": "min", "hour": "h", "hours": "h",
+    "mcf": "mscf", "mmcf": "mmscf",
 }  # fmt: skip
 
 
@@ -116,13 +128,19 @@ def _spelling(unit: str) -> str:
 LENGTH = Dimension("length", {"ft": FOOT, "m": 1.0, "km": 1000.0, "cm": 0.01, "in": FOOT / 12})
 PRESSURE = Dimension("pressure", {"psi": PSI, "bar": 1.0, "kPa": 0.01, "MPa": 10.0, "atm": 1.01325})
 LIQUID_RATE = Dimension("liquid rate", {"STB/d": BARREL, "sm3/d": 1.0})
+GAS_RATE = Dimension("gas rate", {"Mscf/d": MSCF, "MMscf/d": 1000 * MSCF, "sm3/d": 1.0})
 TIME = Dimension("time", {"days": 1.0, "years": 365.0})
 CLOCK_TIME = Dimension("clock time", {"s": 1.0, "min": 60.0, "h": 3600.0})
 ANGLE = Dimension("angle", {"deg": math.pi / 180, "rad": 1.0})
 MONEY = Dimension("money", {"$": 1.0})
 LIQUID_PRICE = Dimension("liquid price", {"$/STB": 1 / BARREL, "$/sm3": 1.0})
+GAS_PRICE = Dimension("gas price", {"$/Mscf": 1 / MSCF, "$/sm3": 1.0})
+YEARLY_COST = Dimension("running cost", {"$/year": 1 / 365, "$/day": 1.0})
 LENGTH_PRICE = Dimension("cost for a length", {"$/ft": 1 / FOOT, "$/m": 1.0})
 FRACTION = Dimension("share", {"%": 0.01, "": 1.0})
 YEARLY_RATE = Dimension("yearly rate", {"%": 0.01, "%/year": 0.01, "": 1.0})
 
-DIMENSIONS = (LENGTH, PRESSURE, LIQUID_RATE, TIME, CLOCK_TIME, ANGLE, MONEY, LIQUID_PRICE, LENGTH_PRICE)
+DIMENSIONS = (
+    *(LENGTH, PRESSURE, LIQUID_RATE, GAS_RATE, TIME, CLOCK_TIME, ANGLE),
+    *(MONEY, LIQUID_PRICE, GAS_PRICE, LENGTH_PRICE, YEARLY_COST),
+)

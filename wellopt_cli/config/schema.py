@@ -1,27 +1,20 @@
 """An experiment's config. `docs/configuration.md` describes every key."""
 
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, TypeAdapter, WrapValidator, model_validator
+from pydantic import Field, TypeAdapter, ValidationInfo, WrapValidator, model_validator
 
+from wellopt_cli.config.economics import Prices as Prices
+from wellopt_cli.config.field import Drilling, FieldLimits, History
+from wellopt_cli.config.layouts import Start, check_layout
 from wellopt_cli.config.optimizers import Cma, EnOpt
-from wellopt_cli.config.section import (
-    ClockTime,
-    Fault,
-    Integer,
-    Length,
-    LengthPrice,
-    Life,
-    LiquidPrice,
-    Money,
-    Point,
-    Section,
-    YearlyRate,
-)
+from wellopt_cli.config.section import ClockTime, Fault, Integer, Length, Life, Point, Section
 from wellopt_cli.config.strategy import MAX_STEPS, Controls, StageSpec, Strategy
-from wellopt_cli.config.wells import Start, Wells, check_layout
+from wellopt_cli.config.wells import Wells
+from wellopt_cli.errors import InputError
 from wellopt_cli.optimizers.cma import CmaSettings, Coefficients
-from wellopt_cli.problem.economics import Economics
+from wellopt_cli.problem.drilling import check_drilling
 from wellopt_cli.problem.spec import Layout, ProblemSpec, dimension
 
 MAX_RUNS = 200
@@ -67,18 +60,6 @@ class Simulator(Section):
         return self
 
 
-class Prices(Section):
-    oil_price: LiquidPrice
-    water_production_cost: LiquidPrice
-    water_injection_cost: LiquidPrice
-    discount_rate: YearlyRate
-    well_cost: Money | None = None
-    length_cost: LengthPrice | None = None
-
-    def economics(self) -> Economics:
-        return Economics(**{key: float(value or 0) for key, value in self})
-
-
 def _region(value: Any, _: Any) -> Any:
     if value in ("active", None):
         return value
@@ -110,26 +91,60 @@ class Config(Section):
     start_from: str | None = None
     runs: Integer | None = Field(None, ge=1, le=MAX_RUNS)
     seed: Integer = Field(1, ge=0, lt=2**63)
+    history: History | None = None
+    field: FieldLimits | None = None
+    drilling: Drilling | None = None
 
     @model_validator(mode="after")
-    def _check_starts(self) -> Self:
-        if not self.layouts and not self.start_from:
-            raise Fault("say where the wells start, with `layouts` or `start_from`")
-        if self.layouts and self.start_from:
-            raise Fault("`layouts` also says where the wells start. Remove one, or set `layouts: null`", "start_from")
-        wells = self.wells.specs()
-        for index, layout in enumerate(self.layouts):
-            check_layout(layout, wells, index)
+    def _check_wells(self) -> Self:
+        if self.history and self.model.deck is None:
+            raise Fault("a benchmark is optimized from its initial state. Give your own `model.deck`", "history")
+        try:
+            self.wells.check_existing() if self.history else self.wells.check_without_history()
+        except Fault as fault:
+            raise Fault(str(fault), "wells", *fault.path) from None
+        spec = self.problem()
+        if not self.drilling and any(well.drilling_time for well in spec.wells):
+            raise Fault("a `drilling_time` needs rigs. Add `drilling: {rigs: 1, time_per_well: 60 days}`", "wells")
+        if not any(isinstance(well.date, str) for well in spec.wells):  # or else it waits for the deck's own dates
+            try:
+                check_drilling(spec)
+            except InputError as error:
+                raise Fault(str(error), "drilling" if self.drilling else "wells") from None
         return self
 
     @model_validator(mode="after")
-    def _check_stages(self) -> Self:
+    def _check_starts(self) -> Self:
+        spec = self.problem()
+        if not self.layouts and not self.start_from and spec.wells:
+            raise Fault("say where the wells start, with `layouts` or `start_from`")
+        if self.layouts and self.start_from:
+            raise Fault("`layouts` also says where the wells start. Remove one, or set `layouts: null`", "start_from")
+        for index, layout in enumerate(self.layouts):
+            check_layout(layout, spec.wells, index)
+            for count in spec.counts:
+                drilled = sum(name in layout and layout[name].drilled is not False for name in count.names)
+                if drilled < count.fewest:
+                    fault = f"this drills {drilled} of {', '.join(count.names)}, and `count` asks for {count.fewest}"
+                    raise Fault(f"{fault} or more. Add a well, or lower the count", "layouts", index)
+        return self
+
+    @model_validator(mode="after")
+    def _check_search(self, info: ValidationInfo) -> Self:
+        if (info.context or {}).get("no_search"):
+            return self
         if self.controls.steps > self.reports:
             steps = self.controls.steps
             raise Fault(
                 f"{steps} control steps need as many `reports`, and there are {self.reports}", "controls", "steps"
             )
-        stages, spec = self.stages(), self.problem()
+        spec = self.problem()
+        if not any(rules.optimize for rules in spec.existing):  # or else only the deck tells how many variables it has
+            self.check_stages(spec)
+        return self
+
+    def check_stages(self, spec: ProblemSpec) -> None:
+        stages = self.stages()
         for index, stage in enumerate(stages):
             place = ("strategy", "stages", index) if self.strategy.stages else ("strategy",)
             size = dimension(spec, stage.variables)
@@ -144,28 +159,38 @@ class Config(Section):
                     Coefficients(size, stage.settings)
                 except ValueError as error:
                     raise Fault(str(error), "cma") from None
-        return self
 
     @property
     def run_count(self) -> int:
         return self.runs or len(self.layouts) or 1
 
     def problem(self) -> ProblemSpec:
+        """Without the existing wells and the starting date, which `Setup.spec` adds from the model."""
         return ProblemSpec(
-            wells=self.wells.specs(),
+            wells=self.wells.specs(self.drilling),
             life=self.life,
             economics=self.economics.economics(),
             reports=self.reports,
             region=self.constraints.region,
             min_distance=self.constraints.min_distance or 0.0,
+            counts=self.wells.counts(),
+            field_limits=self.field.limits() if self.field else (),
+            rigs=self.drilling.rigs if self.drilling else None,
+            existing=self.wells.existing_rules() if self.history else (),
         )
 
     def stages(self) -> tuple[StageSpec, ...]:
-        return self.strategy.specs(self.controls, self.cma, self.enopt)
+        stages = self.strategy.specs(self.controls, self.cma, self.enopt)
+        wells = self.wells.specs(self.drilling)
+        if any(stage.variables.placement for stage in stages) or not any(well.choices for well in wells):
+            return stages
+        # No stage moves the wells, so the stages that set their controls also choose among them.
+        return tuple(replace(stage, variables=replace(stage.variables, choices=True)) for stage in stages)
 
     def layout(self, run: int) -> Layout:
         """Runs, counted from zero, take the layouts in turn."""
-        return {name: start.position() for name, start in self.layouts[run % len(self.layouts)].items()}
+        layout = self.layouts[run % len(self.layouts)] if self.layouts else {}
+        return {name: start.position() for name, start in layout.items()}
 
     def resolved(self) -> dict[str, Any]:
         """Plain JSON that is itself a config, with nothing left to inherit."""

@@ -1,13 +1,15 @@
 """What every section of a config shares: strict keys, and values read from text."""
 
 import difflib
+import re
 from collections.abc import Callable, Iterable
+from datetime import date
 from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, model_validator
 
 from wellopt_cli.config import quantities
-from wellopt_cli.config.quantities import Dimension, Quantity, parse_integer, parse_number
+from wellopt_cli.config.quantities import Dimension, Quantity, parse_date, parse_integer, parse_number
 
 
 class Fault(ValueError):
@@ -53,6 +55,8 @@ def _written(value: Any) -> Any:
         return {key: _written(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_written(item) for item in value]
+    if isinstance(value, date):
+        return value.isoformat()
     return value.text if isinstance(value, Quantity) else value
 
 
@@ -84,23 +88,39 @@ def _in_order(bounds: tuple[Any, Any]) -> tuple[Any, Any]:
     return bounds
 
 
+def _date_or_time(value: Any) -> date | float:
+    if not re.fullmatch(r"[\d.,]+ *[dy][a-z]*", str(value), re.IGNORECASE):
+        try:
+            return parse_date(value)
+        except ValueError as error:
+            raise ValueError(f"{error}. A time from the plan's start, such as `2 years`, will do too") from None
+    return quantities.TIME.parse(value)
+
+
 _BOUNDS = BeforeValidator(_pair("[lowest, highest], each with its unit"))
 _IN_ORDER = AfterValidator(_in_order)
 
 Integer = Annotated[int, BeforeValidator(parse_integer)]
 Number = Annotated[float, BeforeValidator(parse_number)]
+Date = Annotated[date, PlainValidator(parse_date)]
+DateOrTime = Annotated[date | float, PlainValidator(_date_or_time)]
 
 Coordinate = Annotated[float, _measure(quantities.LENGTH, low=None)]
 Length = Annotated[float, _measure(quantities.LENGTH)]
 Radius = Annotated[float, _measure(quantities.LENGTH, open_low=True, high="2 m")]
 Pressure = Annotated[float, _measure(quantities.PRESSURE, open_low=True, high="10000 bar")]
 LiquidRate = Annotated[float, _measure(quantities.LIQUID_RATE)]
+LiquidLimit = Annotated[float, _measure(quantities.LIQUID_RATE, open_low=True)]
+GasRate = Annotated[float, _measure(quantities.GAS_RATE)]
+GasLimit = Annotated[float, _measure(quantities.GAS_RATE, open_low=True)]
 Life = Annotated[float, _measure(quantities.TIME, open_low=True, high="1000 years")]
 ClockTime = Annotated[float, _measure(quantities.CLOCK_TIME, open_low=True)]
 Azimuth = Annotated[float, _measure(quantities.ANGLE, low=None, high="360 deg")]
 Inclination = Annotated[float, _measure(quantities.ANGLE, high="180 deg")]
 Money = Annotated[float, _measure(quantities.MONEY)]
 LiquidPrice = Annotated[float, _measure(quantities.LIQUID_PRICE)]
+GasPrice = Annotated[float, _measure(quantities.GAS_PRICE)]
+YearlyCost = Annotated[float, _measure(quantities.YEARLY_COST)]
 LengthPrice = Annotated[float, _measure(quantities.LENGTH_PRICE)]
 Fraction = Annotated[float, _measure(quantities.FRACTION, high="100 %")]
 PositiveFraction = Annotated[float, _measure(quantities.FRACTION, open_low=True, high="100 %")]
@@ -110,6 +130,7 @@ CoordinateBounds = Annotated[tuple[Coordinate, Coordinate], _BOUNDS, _IN_ORDER]
 LengthBounds = Annotated[tuple[Length, Length], _BOUNDS, _IN_ORDER]
 PressureBounds = Annotated[tuple[Pressure, Pressure], _BOUNDS, _IN_ORDER]
 RateBounds = Annotated[tuple[LiquidRate, LiquidRate], _BOUNDS, _IN_ORDER]
+GasRateBounds = Annotated[tuple[GasRate, GasRate], _BOUNDS, _IN_ORDER]
 AzimuthBounds = Annotated[tuple[Azimuth, Azimuth], _BOUNDS, _IN_ORDER]
 InclinationBounds = Annotated[tuple[Inclination, Inclination], _BOUNDS, _IN_ORDER]
 FractionBounds = Annotated[tuple[Fraction, Fraction], _BOUNDS, _IN_ORDER]

@@ -1,24 +1,25 @@
-"""The `wells` and `layouts` sections."""
+"""The `wells` section."""
 
 import re
-from typing import Any, Literal, Self
+from datetime import date
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
+from wellopt_cli.config.existing import BOUNDS, Existing, existing_rules
+from wellopt_cli.config.field import Drilling, ProductionLimits, rate_limits
+from wellopt_cli.config.layouts import Start as Start
+from wellopt_cli.config.layouts import check_layout as check_layout
+from wellopt_cli.config.quantities import parse_integer
 from wellopt_cli.config.section import (
-    Azimuth,
     AzimuthBounds,
-    Cell,
-    Coordinate,
     CoordinateBounds,
+    DateOrTime,
     Fault,
-    Fraction,
     FractionBounds,
-    Inclination,
     InclinationBounds,
-    Integer,
-    Length,
     LengthBounds,
+    Life,
     PositiveFraction,
     Pressure,
     PressureBounds,
@@ -27,15 +28,27 @@ from wellopt_cli.config.section import (
     Section,
     suggestion,
 )
-from wellopt_cli.problem.spec import Position, WellSpec
+from wellopt_cli.problem.spec import ExistingRules, WellCount, WellSpec
 
 MAX_WELLS = 200
 
 _WELL_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,7}")
 
 
+def _count(value: Any) -> int | tuple[int, int]:
+    is_range = isinstance(value, list | tuple)
+    if is_range and len(value) != 2:
+        raise ValueError("expected one number, or two as [fewest, most]")
+    fewest, most = map(parse_integer, value if is_range else (value, value))
+    if fewest > most:
+        raise ValueError(f"the bounds are reversed: {fewest} is above {most}. Write [{most}, {fewest}]")
+    if fewest < 0 or most > MAX_WELLS:
+        raise ValueError(f"must be from 0 to {MAX_WELLS}")
+    return (fewest, most) if is_range else most
+
+
 class Geometry(Section):
-    """May be given for all wells, for producers or injectors, or for one well. The most specific holds."""
+    """May be given for all new wells, for a group of them, or for one well. The most specific holds."""
 
     shape: Literal["directional", "vertical"] | None = None
     radius: Radius | None = None
@@ -46,29 +59,38 @@ class Geometry(Section):
     azimuth: AzimuthBounds | None = None
     inclination: InclinationBounds | None = None
     fixed: bool | None = None
+    cross_flow: bool | None = None
+    drilling_time: Life | None = None
 
 
 class Group(Geometry):
-    count: Integer | None = Field(None, ge=0, le=MAX_WELLS)
+    count: Annotated[int | tuple[int, int], PlainValidator(_count)] | None = None
     names: list[str] | None = Field(None, max_length=MAX_WELLS)
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
         if self.count is None and self.names is None:
             raise Fault("say how many wells there are with `count`, or list their `names`")
-        if self.names is not None and self.count not in (None, len(self.names)):
-            raise Fault(f"{len(self.names)} names are given, but `count` is {self.count}", "names")
+        if self.names is not None and self.size[1] != len(self.names):
+            most = "goes up to" if isinstance(self.count, tuple) else "is"
+            raise Fault(f"{len(self.names)} names are given, but `count` {most} {self.size[1]}", "names")
         for index, name in enumerate(self.names or ()):
             if not _WELL_NAME.fullmatch(name):
                 rule = "A deck allows up to 8 letters, digits, - and _, starting with a letter or digit"
                 raise Fault(f"{name!r} cannot name a well. {rule}", "names", index)
         return self
 
+    @property
+    def size(self) -> tuple[int, int]:
+        """The fewest and the most wells that are drilled."""
+        count = len(self.names or ()) if self.count is None else self.count
+        return count if isinstance(count, tuple) else (count, count)
+
     def members(self, prefix: str) -> list[str]:
-        return self.names or [f"{prefix}{number + 1}" for number in range(self.count or 0)]
+        return self.names or [f"{prefix}{number + 1}" for number in range(self.size[1])]
 
 
-class Producers(Group):
+class Producers(ProductionLimits, Group):
     bhp: PressureBounds
     max_water_cut: PositiveFraction | None = None
 
@@ -78,35 +100,35 @@ class Injectors(Group):
     max_bhp: Pressure
 
 
-class OneWell(Geometry):
-    bhp: PressureBounds | None = None
-    max_water_cut: PositiveFraction | None = None
-    rate: RateBounds | None = None
-    max_bhp: Pressure | None = None
+class Either(Injectors, Producers):
+    """Wells that the search makes producers or water injectors."""
+
+
+class OneWell(Existing, Geometry):
+    """Any key that a new or an existing well may take."""
+
+    date: DateOrTime | None = None
 
 
 class Wells(Geometry):
-    producers: Producers
+    producers: Producers | None = None
     injectors: Injectors | None = None
     individual: dict[str, OneWell] = Field(default_factory=dict)
+    either: Either | None = None
+    existing: Existing | None = None
 
     @model_validator(mode="after")
     def _check_wells(self) -> Self:
         members = self._members()
         names = [name for name, _ in members]
-        if not self.producers.members("P"):
-            raise Fault("there must be at least one producer", "producers")
         if len(names) > MAX_WELLS:
             raise Fault(f"there may be at most {MAX_WELLS} wells, not {len(names)}")
         upper = [name.upper() for name in names]
         if repeated := next((name for name in names if upper.count(name.upper()) > 1), None):
             raise Fault(f"two wells are called {repeated}. Give each its own name")
-        for name, own in self.individual.items():
-            if name not in names:
-                raise Fault(f"there is no such well. {suggestion(name, names)}", "individual", name)
-            group = dict(members)[name]
-            for key in own.written().keys() - type(group).model_fields.keys():
-                kind = "a producer" if group is self.producers else "an injector"
+        for name, group in members:
+            for key in _given(self.individual.get(name)).keys() - {"date", *type(group).model_fields}:
+                kind = {Producers: "a producer", Injectors: "an injector"}.get(type(group), "a new well")
                 raise Fault(f"{name} is {kind}, which has no `{key}`", "individual", name, key)
         for well in self.specs():
             if well.shape == "directional" and not well.fixed and well.length[1] <= 0:
@@ -114,53 +136,78 @@ class Wells(Geometry):
                 raise Fault(f"the directional well {well.name} has no length. {mend}", "length")
         return self
 
+    def check_without_history(self) -> None:
+        names = [name for name, _ in self._members()]
+        if self.existing is not None:
+            raise Fault("existing wells are those that the deck's history leaves. Add `history: all`", "existing")
+        if all(group is self.injectors for _, group in self._members()):
+            raise Fault("there must be at least one producer", "producers")
+        for name in self._others():
+            raise Fault(f"there is no such well. {suggestion(name, names)}", "individual", name)
+
+    def check_existing(self) -> None:
+        """What can be told without the deck."""
+        shared, optimized = _given(self.existing), [rules for rules in self.existing_rules() if rules.optimize]
+        mend = "these bounds are for the search. Set `controls: optimize`, or remove them"
+        for key in shared.keys() & BOUNDS if not optimized else ():
+            raise Fault(mend, "existing", key)
+        for name, own in self._others().items():
+            for key in own.keys() - Existing.model_fields.keys():
+                raise Fault(f"{name} is no new well, and an existing well has no `{key}`", "individual", name, key)
+            for key in own.keys() & BOUNDS if name not in [rules.name for rules in optimized] else ():
+                raise Fault(mend, "individual", name, key)
+
+    def specs(self, drilling: Drilling | None = None) -> tuple[WellSpec, ...]:
+        """The new wells."""
+        members = self._members()
+        undated = sum("date" not in _given(self.individual.get(name)) for name, _ in members)
+        queue = drilling is not None and drilling.order == "optimize" and undated > 1 and len(members) > drilling.rigs
+        return tuple(self._spec(name, group, drilling, queue) for name, group in members)
+
+    def counts(self) -> tuple[WellCount, ...]:
+        ranges = ((group, prefix) for group, prefix in self._groups() if group.size[0] < group.size[1])
+        return tuple(WellCount(tuple(group.members(prefix)), group.size[0]) for group, prefix in ranges)
+
+    def existing_rules(self) -> tuple[ExistingRules, ...]:
+        shared = _given(self.existing)
+        own = (existing_rules(name, shared | given) for name, given in self._others().items())
+        return existing_rules(None, shared), *own
+
+    def _groups(self) -> list[tuple[Group, str]]:
+        groups = ((self.producers, "P"), (self.injectors, "I"), (self.either, "W"))
+        return [(group, prefix) for group, prefix in groups if group]
+
     def _members(self) -> list[tuple[str, Group]]:
-        groups = ((self.producers, "P"), (self.injectors, "I"))
-        return [(name, group) for group, prefix in groups if group for name in group.members(prefix)]
+        return [(name, group) for group, prefix in self._groups() for name in group.members(prefix)]
 
-    def specs(self) -> tuple[WellSpec, ...]:
-        return tuple(self._spec(name, group) for name, group in self._members())
+    def _others(self) -> dict[str, dict[str, Any]]:
+        """The keys of single wells that are not new."""
+        new = dict(self._members())
+        return {name: _given(own) for name, own in self.individual.items() if name not in new}
 
-    def _spec(self, name: str, group: Group) -> WellSpec:
-        levels = (self, group, self.individual.get(name, ()))
-        given: dict[str, Any] = {key: value for level in levels for key, value in level if value is not None}
-        geometry = {key: given[key] for key in Geometry.model_fields if key in given}
-        if group is self.producers:
-            return WellSpec(name, "producer", given["bhp"], max_water_cut=given.get("max_water_cut"), **geometry)
-        return WellSpec(name, "water_injector", given["rate"], max_pressure=given["max_bhp"], **geometry)
+    def _spec(self, name: str, group: Group, drilling: Drilling | None, queue: bool) -> WellSpec:
+        given = {"drilling_time": drilling.time_per_well} if drilling else {}
+        given |= _given(self) | _given(group) | _given(self.individual.get(name))
+        return _well_spec(name, group, given, queue)
 
 
-class Start(Section):
-    """Where one well of a layout starts."""
-
-    cell: Cell | None = None
-    x: Coordinate | None = None
-    y: Coordinate | None = None
-    layer: Integer | None = Field(None, ge=1)
-    relative_depth: Fraction | None = None
-    length: Length | None = None
-    azimuth: Azimuth | None = None
-    inclination: Inclination | None = None
-
-    @model_validator(mode="after")
-    def _check_position(self) -> Self:
-        if (self.x is not None, self.y is not None) != (self.cell is None,) * 2:
-            raise Fault("give either `cell: [i, j]`, or both `x` and `y`")
-        if self.layer is not None and self.relative_depth is not None:
-            raise Fault("give either `layer` or `relative_depth`, not both")
-        return self
-
-    def position(self) -> Position:
-        return Position(**dict(self))
+def _well_spec(name: str, group: Group, given: dict[str, Any], queue: bool) -> WellSpec:
+    keys = {key: given[key] for key in (*Geometry.model_fields, "max_water_cut") if key in given}
+    day = given.get("date")
+    keys |= {
+        "rate_limits": rate_limits(given),
+        "optional": group.size[0] < group.size[1],
+        "ordered": queue and day is None,
+        "date": day.isoformat() if isinstance(day, date) else day,
+    }
+    if isinstance(group, Either):
+        either = given["bhp"], given["rate"]
+        opening = (0.0 if any(low < high for low, high in either) else 1.0, 1.0)
+        return WellSpec(name, "either", opening, max_pressure=given["max_bhp"], either=either, **keys)
+    if isinstance(group, Producers):
+        return WellSpec(name, "producer", given["bhp"], **keys)
+    return WellSpec(name, "water_injector", given["rate"], max_pressure=given["max_bhp"], **keys)
 
 
-def check_layout(layout: dict[str, Start], wells: tuple[WellSpec, ...], index: int) -> None:
-    names = [well.name for well in wells]
-    for name in layout:
-        if name not in names:
-            raise Fault(f"there is no such well. The wells are {', '.join(names)}", "layouts", index, name)
-    for well in wells:
-        if well.name not in layout:
-            raise Fault(f"{well.name} has no start. Add `{well.name}: {{cell: [i, j]}}`", "layouts", index)
-        if well.shape == "directional" and not (well.length[1] or layout[well.name].length):
-            raise Fault("a fixed directional well needs a `length` here", "layouts", index, well.name)
+def _given(section: Section | None) -> dict[str, Any]:
+    return {key: value for key, value in section or () if value is not None}

@@ -1,4 +1,4 @@
-"""Net present value (Eq. 4.1)."""
+"""Net present value: Eq. 4.1, and the further costs and revenues of a field study."""
 
 import math
 from dataclasses import dataclass
@@ -6,53 +6,127 @@ from dataclasses import dataclass
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.simulators.protocol import OIL, WATER, Production
+from wellopt_cli.problem.development import drilled_days, start_of
+from wellopt_cli.problem.prices import DAYS_PER_YEAR, ByYear, Price, step_prices
+from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production
 from wellopt_cli.wells.plan import Plan
 
-DAYS_PER_YEAR = 365
+_LEAST_FLOW = 1e-3  # sm3/day; a simulator's rounding does not keep a well in operation
 
 
 @dataclass(frozen=True)
 class Economics:
-    """Dollars for each sm3, well or metre."""
+    """Dollars for each sm3, well, metre or day."""
 
-    oil_price: float
-    water_production_cost: float
-    water_injection_cost: float
+    oil_price: Price
+    water_production_cost: Price
+    water_injection_cost: Price
     discount_rate: float  # a fraction, each year
     well_cost: float = 0.0
     length_cost: float = 0.0
+    gas_price: Price = 0.0
+    gas_injection_cost: Price = 0.0
+    field_operating_cost: Price = 0.0
+    well_operating_cost: Price = 0.0
+    abandon: bool = False  # at the economic limit, if that comes before the plan's end
+
+
+@dataclass(frozen=True, eq=False)
+class CashFlows:
+    """Discounted dollars, none of them negative, for each report step until the field is abandoned."""
+
+    days: Floats
+    oil: Floats
+    gas: Floats
+    handling: Floats  # of produced water, and of injected water and gas
+    operating: Floats
+    drilling: float
+
+    @property
+    def npv(self) -> float:
+        return float((self.oil + self.gas - self.handling - self.operating).sum()) - self.drilling
+
+
+def cash_flows(plan: Plan, production: Production, economics: Economics) -> CashFlows:
+    days = plan.report_days
+    lengths, volumes = np.diff(days, prepend=0.0), np.diff(production.volumes, axis=0, prepend=0.0)
+    producers = np.array([well.kind == "producer" for well in plan.wells], dtype=bool)
+    produced, injected = volumes[:, producers].sum(axis=1), volumes[:, ~producers].sum(axis=1)
+
+    def worth(amounts: Floats, price: Price) -> Floats:
+        return amounts * step_prices(price, days, start_of(plan)) * _discount(days, economics)
+
+    oil, gas = worth(produced[:, OIL], economics.oil_price), worth(produced[:, GAS], economics.gas_price)
+    handling = (
+        worth(produced[:, WATER], economics.water_production_cost)
+        + worth(injected[:, WATER], economics.water_injection_cost)
+        + worth(injected[:, GAS], economics.gas_injection_cost)
+    )
+    well_days = lengths * _wells_in_operation(plan, volumes.sum(axis=2) / lengths[:, None])
+    operating = worth(lengths, economics.field_operating_cost) + worth(well_days, economics.well_operating_cost)
+    end = _economic_limit(plan, oil + gas - handling - operating) if economics.abandon else len(days)
+    return CashFlows(days[:end], oil[:end], gas[:end], handling[:end], operating[:end], drilling_cost(plan, economics))
 
 
 def net_present_value(plan: Plan, production: Production, economics: Economics) -> float:
-    volumes = _discounted_volumes(plan, production, economics)
-    value = -drilling_cost(plan, economics)
-    for well, (water, oil) in zip(plan.wells, volumes[:, [WATER, OIL]].tolist(), strict=True):
-        if well.kind == "producer":
-            value += economics.oil_price * oil - economics.water_production_cost * water
-        else:
-            value -= economics.water_injection_cost * water
-    return value
+    value = _thesis_npv(plan, production, economics)
+    return cash_flows(plan, production, economics).npv if value is None else value
 
 
 def oil_revenue(plan: Plan, production: Production, economics: Economics) -> float:
     """The discounted oil revenue: the scale for errors in an NPV, which can itself be near zero."""
-    producers = [well.kind == "producer" for well in plan.wells]
-    return economics.oil_price * float(_discounted_volumes(plan, production, economics)[producers, OIL].sum())
+    return float(cash_flows(plan, production, economics).oil.sum())
+
+
+def abandonment_day(plan: Plan, production: Production, economics: Economics) -> float:
+    """The last day that counts: the economic limit, or else the plan's end."""
+    return float(cash_flows(plan, production, economics).days[-1])
 
 
 def drilling_cost(plan: Plan, economics: Economics) -> float:
-    """Paid at the start. A well that meets no active cell is one that the plan does without, and costs nothing."""
-    drilled = [well for well in plan.wells if len(well.cells)]
-    cost = economics.well_cost * len(drilled)
+    """Discounted from the day that each new well opens. The plan does without a well that meets no active cell."""
+    wells = zip(plan.wells, drilled_days(plan), strict=True)
+    new = [(well, float(_discount(day, economics))) for well, day in wells if day is not None and len(well.cells)]
+    cost = economics.well_cost * sum(factor for _, factor in new)
     if economics.length_cost:
-        cost += economics.length_cost * sum(math.dist(*well.ends) for well in drilled if well.ends is not None)
+        cost += economics.length_cost * sum(f * math.dist(*well.ends) for well, f in new if well.ends is not None)
     return cost
 
 
-def _discounted_volumes(plan: Plan, production: Production, economics: Economics) -> Floats:
-    """(wells, 3), with each report step discounted at its end."""
-    discount = (1 + economics.discount_rate) ** (-plan.report_days / DAYS_PER_YEAR)
+def _discount(days: Floats | float, economics: Economics) -> Floats:
+    return (1 + economics.discount_rate) ** (-np.asarray(days) / DAYS_PER_YEAR)
+
+
+def _wells_in_operation(plan: Plan, rates: Floats) -> Floats:
+    """For each step. A well counts from the day that it opens to the end of the last step in which it flows."""
+    flows_again = np.logical_or.accumulate(rates[::-1] > _LEAST_FLOW, axis=0)[::-1]
+    has_opened = plan.report_days[:, None] > np.array([day or 0.0 for day in drilled_days(plan)])
+    return (flows_again & has_opened).sum(axis=1)
+
+
+def _economic_limit(plan: Plan, net: Floats) -> int:
+    """After how many steps the cumulative cash flow peaks. Every well that is paid for gets at least one step."""
+    last_opening = max((day or 0.0 for day in drilled_days(plan)), default=0.0)
+    first = min(int(np.searchsorted(plan.report_days, last_opening, side="right")), len(net) - 1)
+    return first + int(np.argmax(np.cumsum(net)[first:])) + 1
+
+
+def _thesis_npv(plan: Plan, production: Production, economics: Economics) -> float | None:
+    """`CashFlows.npv` where only Eq. 4.1 applies, else None. Stored runs go on only if it keeps rounding as it does."""
+    oil_price, water_cost = economics.oil_price, economics.water_production_cost
+    injection_cost = economics.water_injection_cost
+    if isinstance(oil_price, ByYear) or isinstance(water_cost, ByYear) or isinstance(injection_cost, ByYear):
+        return None
+    drilling = economics.well_cost, economics.length_cost
+    if economics != Economics(oil_price, water_cost, injection_cost, economics.discount_rate, *drilling):
+        return None
     increments = np.array(production.volumes, dtype=float)
     increments[1:] -= production.volumes[:-1]
-    return (discount[:, None, None] * increments).sum(axis=0)
+    volumes = (_discount(plan.report_days, economics)[:, None, None] * increments).sum(axis=0)
+    value = -drilling_cost(plan, economics)
+    for well, (water, oil) in zip(plan.wells, volumes[:, [WATER, OIL]].tolist(), strict=True):
+        if well.kind == "producer":
+            value += oil_price * oil - water_cost * water
+        else:
+            value -= injection_cost * water
+    return value

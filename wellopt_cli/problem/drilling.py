@@ -1,0 +1,61 @@
+"""When each new well opens, given the rigs and the wells' turns."""
+
+from collections.abc import Sequence
+
+from wellopt_cli.errors import InputError
+from wellopt_cli.problem.prices import date_of, day_of
+from wellopt_cli.problem.spec import ProblemSpec, WellSpec
+
+_Jobs = list[tuple[float, float]]
+"""The first and last day of each well that is being drilled."""
+
+
+def opening_days(spec: ProblemSpec, queue: Sequence[WellSpec]) -> dict[str, float]:
+    """Wells with a date book their rigs first. Each of the others, in turn, takes the earliest gap that is long enough.
+
+    A well that would not be ready before the life's end is left out.
+    """
+    days = {well.name: day_of(well.date, spec.start) for well in queue if well.date is not None}
+    jobs = [(days[well.name] - well.drilling_time, days[well.name]) for well in queue if well.name in days]
+    for well in queue:
+        if well.name not in days:
+            gaps = ((begin, begin + well.drilling_time) for begin in sorted({0.0, *(end for _, end in jobs)}))
+            job = next(gap for gap in gaps if _has_rig(gap, jobs, spec.rigs))
+            if job[1] < spec.life:
+                jobs.append(job)
+                days[well.name] = job[1]
+    return days
+
+
+def check_drilling(spec: ProblemSpec) -> None:
+    """Refuse dates that cannot be kept, and more wells than the rigs can drill."""
+    wells, jobs = [well for well in spec.wells if not well.existing], _Jobs()
+    for well in wells:
+        if well.date is None:
+            continue
+        day = day_of(well.date, spec.start)
+        subject = f"{well.name} is to open on {well.date if isinstance(well.date, str) else f'day {day:g}'}"
+        if not 0 <= day < spec.life:
+            span = f"runs from {_when(0, spec)} to {_when(spec.life, spec)}"
+            raise InputError(f"{subject}, but the plan {span}. Change its `date`.")
+        if day < well.drilling_time:
+            raise InputError(f"{subject}, but it cannot be drilled before {_when(well.drilling_time, spec)}. Delay it.")
+        if not _has_rig(job := (day - well.drilling_time, day), jobs, spec.rigs):
+            raise InputError(f"{subject}, but every rig is then busy with another dated well. Move it, or add a rig.")
+        jobs.append(job)
+    if (ready := len(opening_days(spec, wells))) < len(wells):
+        raise InputError(
+            f"Only {ready} of the {len(wells)} new wells can be drilled within the life of {spec.life:,g} days. "
+            "Add rigs, shorten the time for each well, lower the `count` or lengthen the `life`."
+        )
+
+
+def _has_rig(job: tuple[float, float], jobs: _Jobs, rigs: int | None) -> bool:
+    if rigs is None:
+        return True
+    moments = [job[0], *(begin for begin, _ in jobs if job[0] < begin < job[1] - 1e-9)]
+    return all(sum(begin <= moment < end - 1e-9 for begin, end in jobs) < rigs for moment in moments)
+
+
+def _when(day: float, spec: ProblemSpec) -> str:
+    return date_of(day, spec.start) if spec.start else f"day {day:g}"
