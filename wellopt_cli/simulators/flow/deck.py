@@ -12,14 +12,18 @@ from wellopt_cli.reservoir.grid.for_flow import plain_keywords
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.idle_gas import idle_gas_keywords, lacks_gas, with_idle_gas
 from wellopt_cli.simulators.flow.original import DeckFiles
+from wellopt_cli.simulators.flow.past import DeckHistory
+from wellopt_cli.simulators.flow.restart import Snapshot
+from wellopt_cli.simulators.flow.schedule import dissolution_keyword
 from wellopt_cli.simulators.flow.sizes import with_true_sizes
 from wellopt_cli.simulators.flow.words import DEFAULT, at_section_ends, keyword_of, records_in, text_of
 from wellopt_cli.wells.plan import Plan
 
 # They choose what is written, or size what only the deck's own schedule has.
 _OUTPUT = "UNIFOUT MULTOUT FMTOUT NOSIM INIT GRIDFILE RPTRST RPTSOL RPTONLY RPTONLYO SUMTHIN MESSAGES SMRYDIMS"
-_FOR_THE_SCHEDULE = "WELLDIMS WSEGDIMS UDQDIMS UDADIMS UDQPARAM NETWORK"
-_LEFT_OUT = NOT_FOR_FLOW | {*_OUTPUT.split(), *_FOR_THE_SCHEDULE.split()}
+_FOR_THE_SCHEDULE = ("WELLDIMS", "WSEGDIMS", "UDQDIMS", "UDADIMS", "UDQPARAM", "NETWORK")
+_LEFT_OUT = NOT_FOR_FLOW | {*_OUTPUT.split(), "UNIFIN", "FMTIN", "MULTIN"}
+_RESTART = "HISTORY"
 _STATICS = "RPTSOL\n RESTART=2 FIP=1 /\n"
 _SECTION_ENDS = {"RUNSPEC": "GRID", "PROPS": "REGIONS|SOLUTION", "SOLUTION": "SCHEDULE"}
 
@@ -33,27 +37,40 @@ class Template(Protocol):
 
 @dataclass(frozen=True)
 class DeckTemplate:
-    """The model as wellopt read it, in a form that Flow accepts."""
+    """The model as wellopt read it, in a form that Flow accepts.
+
+    A history comes before the plan. If it has a restart file, Flow starts from that and skips its steps.
+    """
 
     runspec: str
     rest: str  # GRID to SUMMARY
+    history: DeckHistory | None = None
 
     @classmethod
-    def of(cls, reservoir: Reservoir, *, needs_gas: bool = False) -> "DeckTemplate":
-        keywords = at_section_ends(_model_keywords(reservoir), {"GRID": [Keyword("INIT")]})
+    def of(cls, reservoir: Reservoir, *, needs_gas: bool = False, history: DeckHistory | None = None) -> "DeckTemplate":
+        keywords = at_section_ends(_model_keywords(reservoir, history is not None), {"GRID": [Keyword("INIT")]})
         if needs_gas and lacks_gas(keywords):
             keywords = with_idle_gas(keywords)
         grid = next(index for index, keyword in enumerate(keywords) if keyword.name == "GRID")
-        return cls(text_of(keywords[:grid]), f"{text_of(keywords[grid:])}\n{_summary(not lacks_gas(keywords))}")
+        if history is not None and history.restart:
+            step = Snapshot.of_bytes(history.restart, _RESTART).get("SEQNUM")[0]
+            keywords.append(keyword_of("RESTART", [[f"'{_RESTART}'", step]]))
+        rest = f"{text_of(keywords[grid:])}\n{_summary(not lacks_gas(keywords))}"
+        return cls(text_of(keywords[:grid]), rest, history and _with_dissolution(history, reservoir))
 
     def text(self, plan: Plan, schedule: str) -> str:
-        sizes = f"WELLDIMS\n {well_sizes(plan)} /\n\nUNIFOUT\n"
+        sizes = f"WELLDIMS\n {well_sizes(plan, self.history)} /\n\nUNIFOUT\n"
+        schedule = _after(self.history, schedule)
+        if self.history is not None and self.history.restart:
+            sizes, schedule = f"{sizes}\nUNIFIN\n", f"SKIPREST\n\n{schedule}"
         return "\n".join([self.runspec, sizes, self.rest, "SCHEDULE\n", schedule, "END\n"])
 
     def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
         model, heading, summary = self.rest.rpartition("SUMMARY\n")
         rest = f"{model}{_STATICS}\n{heading}{summary}" if statics else self.rest.replace("\nINIT\n", "\n", 1)
         (folder / "PLAN.DATA").write_text(replace(self, rest=rest).text(plan, schedule), encoding="utf-8")
+        if self.history is not None and self.history.restart:
+            (folder / f"{_RESTART}.UNRST").write_bytes(self.history.restart)
         return folder / "PLAN.DATA"
 
 
@@ -63,25 +80,45 @@ class OwnFilesTemplate:
 
     files: DeckFiles
     has_gas: bool
+    history: DeckHistory | None = None  # it is simulated, whether or not it has a restart file
 
     @classmethod
-    def of(cls, reservoir: Reservoir, deck: Path, *, needs_gas: bool = False) -> "OwnFilesTemplate":
+    def of(
+        cls, reservoir: Reservoir, deck: Path, *, needs_gas: bool = False, history: DeckHistory | None = None
+    ) -> "OwnFilesTemplate":
         files = DeckFiles.read(deck, model_only=True).with_schedule("").with_files_on()
         if needs_gas and reservoir.fluids.gas is None:
             for section, added in idle_gas_keywords(_model_keywords(reservoir)).items():
                 files = files.inserting(text_of(added), _SECTION_ENDS[section])
-        return cls(files, needs_gas or reservoir.fluids.gas is not None)
+        return cls(
+            files, needs_gas or reservoir.fluids.gas is not None, history and _with_dissolution(history, reservoir)
+        )
 
     def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
+        schedule, sizes = _after(self.history, schedule), well_sizes(plan, self.history)
         files = self.files.with_schedule(schedule if statics else f"RPTRST\n 'BASIC=0' /\n\n{schedule}")
-        files = files.inserting(f"WELLDIMS\n {well_sizes(plan)} /", "WELLDIMS|GRID")  # of two, Flow takes the first
+        files = files.inserting(f"WELLDIMS\n {sizes} /", "WELLDIMS|GRID")  # of two, Flow takes the first
         return files.inserting(_STATICS * statics + _summary(self.has_gas), "SCHEDULE").write(folder / "deck")
 
 
-def well_sizes(plan: Plan) -> str:
+def well_sizes(plan: Plan, history: DeckHistory | None = None) -> str:
     """The items of WELLDIMS."""
-    wells = max(len(plan.wells), 1)
-    return f"{wells} {max([1, *(len(well.cells) for well in plan.wells)])} 2 {wells}"
+    wells, connections = max(len(plan.wells), 1), max([1, *(len(well.cells) for well in plan.wells)])
+    groups = 2 + 2 * len(plan.group_limits)
+    if history is None:
+        return f"{wells} {connections} {groups} {max(wells, groups) if plan.group_limits else wells}"
+    wells, groups = max(wells + len(history.wells), history.sizes[0]), groups + len(history.group_efficiencies)
+    groups, connections = max(groups, history.sizes[2]), max(connections, history.most_connections, history.sizes[1])
+    return " ".join(map(str, [wells, connections, groups, max(wells, groups), *history.sizes[4:]]))
+
+
+def _after(history: DeckHistory | None, schedule: str) -> str:
+    return schedule if history is None else "\n".join([history.earlier, history.last_step, schedule])
+
+
+def _with_dissolution(history: DeckHistory, reservoir: Reservoir) -> DeckHistory:
+    """A config may overrule the deck's DRSDT."""
+    return replace(history, earlier=f"{dissolution_keyword(reservoir)}\n{history.earlier}")
 
 
 def whole_deck_with_gas(keywords: list[Keyword]) -> str:
@@ -91,11 +128,12 @@ def whole_deck_with_gas(keywords: list[Keyword]) -> str:
     return "\n".join([text_of(keywords[:schedule]), _summary(True), text_of(keywords[schedule:]), "END\n"])
 
 
-def _model_keywords(reservoir: Reservoir) -> list[Keyword]:
+def _model_keywords(reservoir: Reservoir, with_history: bool = False) -> list[Keyword]:
     if not reservoir.deck_text:
         raise InputError(f"The model {reservoir.name} was not read from a deck, so no deck can be written for it.")
     deck = Deck(reservoir.name, scan_text(reservoir.deck_text, reservoir.name), for_flow=True)
-    kept = [keyword for keyword in plain_keywords(deck) if keyword.name not in _LEFT_OUT]
+    left_out = _LEFT_OUT | {*_FOR_THE_SCHEDULE[: 1 if with_history else None]}
+    kept = [keyword for keyword in plain_keywords(deck) if keyword.name not in left_out]
     return with_true_sizes([_without_idle_options(one, deck) if one.name == "EQLOPTS" else one for one in kept])
 
 

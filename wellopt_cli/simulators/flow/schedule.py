@@ -58,7 +58,7 @@ def schedule_text(
         raise InputError("A plan with group limits or observed rates can't be written for Flow. Run the deck itself.")
     units = DECK_UNITS[reservoir.deck_units]
     wells = connected_wells(plan)
-    parts = [*_notes(plan), _dissolution(reservoir), reservoir.deck_schedule]
+    parts = [*_notes(plan), dissolution_keyword(reservoir), reservoir.deck_schedule]
     for step, days in enumerate(np.diff(plan.report_days, prepend=0)):
         changed = {name: well for name, well in wells.items() if _as_of(well, step).step == step}
         parts += _well_keywords(reservoir, changed, step, stalled_wells)
@@ -80,7 +80,7 @@ def _notes(plan: Plan) -> Iterator[str]:
             yield f"-- {name} is the well {shown}.\n"
 
 
-def _dissolution(reservoir: Reservoir) -> str:
+def dissolution_keyword(reservoir: Reservoir) -> str:
     fluids, units = reservoir.fluids, DECK_UNITS[reservoir.deck_units]
     if "\nDISGAS\n" not in reservoir.deck_text or fluids.gas is None:
         return ""

@@ -15,6 +15,7 @@ from wellopt_cli.simulators.flow.deck import DeckTemplate, Template, whole_deck_
 from wellopt_cli.simulators.flow.idle_gas import lacks_gas
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.output import read_production, read_summary
+from wellopt_cli.simulators.flow.past import DeckHistory
 from wellopt_cli.simulators.flow.process import LOG, Cost, FlowFailed, case_of, run_flow
 from wellopt_cli.simulators.flow.schedule import schedule_text
 from wellopt_cli.simulators.flow.scratch import scratch_folder
@@ -32,14 +33,20 @@ class FlowSimulator:
     lanes = 1
 
     def __init__(
-        self, reservoir: Reservoir, options: FlowOptions | None = None, *, template: Template | None = None
+        self,
+        reservoir: Reservoir,
+        options: FlowOptions | None = None,
+        *,
+        template: Template | None = None,
+        history: DeckHistory | None = None,
     ) -> None:
-        self.reservoir = reservoir
+        """With a history, a plan's days and volumes count from its end. A template must hold the same history."""
+        self.reservoir, self.history = reservoir, history
         self.options = options or FlowOptions()
         self.backend = find_backend(self.options.backend)
         self.cpu_seconds = 0.0
-        self._template = template or DeckTemplate.of(reservoir, needs_gas=self.backend.program is None)
-        self._strictness = Strictness(reservoir.unsupported)
+        self._template = template or DeckTemplate.of(reservoir, needs_gas=self.backend.program is None, history=history)
+        self._strictness = Strictness((*reservoir.unsupported, *(history.unsupported if history else ())))
 
     def simulate(self, plans: Sequence[Plan], *, keep_state: bool = False) -> list[Outcome]:
         return [self._simulate(plan, keep_state) for plan in plans]

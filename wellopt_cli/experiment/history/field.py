@@ -1,0 +1,130 @@
+"""A config's history on each of its realizations."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+
+from wellopt_cli.experiment.history import running, storage
+from wellopt_cli.experiment.history.schedule import ReadHistory, WrittenHistory, deck_of
+from wellopt_cli.reservoir.fingerprint import fingerprint
+from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.simulators.flow.options import FlowOptions
+from wellopt_cli.simulators.flow.past import DeckHistory
+from wellopt_cli.simulators.flow.restart import Snapshot, active_cells_beside, read_snapshot
+from wellopt_cli.simulators.flow.restart_state import state_in, with_state
+from wellopt_cli.simulators.flow.restart_wells import wells_as_simulated
+from wellopt_cli.wells.existing import ExistingField, HistorySpec
+from wellopt_cli.wells.schedule.ending import shown
+from wellopt_cli.wells.schedule.standing import existing_field, with_wells_shut
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Where every plan starts on one realization."""
+
+    reservoir: Reservoir  # its `initial` is the state at the end of the history
+    existing: ExistingField
+    history: DeckHistory  # for `FlowSimulator` and for writing decks
+
+
+class FieldHistory:
+    """Making one reads the deck and checks the request. Only `start` simulates, and only what is not yet stored.
+
+    `reservoirs` are as read from the deck, one for each realization. `flow` is given if Flow simulates the plans.
+    """
+
+    def __init__(
+        self,
+        reservoirs: Sequence[Reservoir],
+        spec: HistorySpec,
+        flow: FlowOptions | None = None,
+        refinement: int = 1,
+    ) -> None:
+        self._reservoirs, self._flow, self._refinement = tuple(reservoirs), flow, refinement
+        deck = deck_of(reservoirs[0])
+        self._given: Snapshot | None = None
+        if spec.restart is None:
+            self._written = WrittenHistory(deck, spec.until)
+        else:
+            self._given = read_snapshot(spec.restart, spec.until)
+            self._given_state = state_in(self._given, reservoirs, active_cells_beside(spec.restart))
+            self._written = WrittenHistory(deck, self._given.date, str(spec.restart))
+        self._read: dict[int, ReadHistory] = {}
+        self._starts: dict[int, Start] = {}
+
+    @property
+    def date(self) -> datetime:
+        """The history's end."""
+        return self._written.ending.date
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes with the schedule, its end or the restart file's state, which no reservoir's fingerprint covers."""
+        waiting = [word for keyword in self._written.ending.at_the_date for word in keyword.text.split()]
+        given = [fingerprint(replace(self._reservoirs[0], initial=self._given_state))] if self._given else []
+        return _digest(self._written.digest, *waiting, *given)
+
+    @property
+    def needs_flow(self) -> tuple[str, ...]:
+        """Why the built-in simulator can't run the history. Empty if it can, or need not."""
+        return () if self._given else self.for_flow().unsupported
+
+    def outline(self, realization: int = 0) -> ExistingField:
+        """The existing wells by the deck's words. A simulation may yet close some, or an action change them."""
+        return existing_field(self._schedule(realization).last, self.date)
+
+    def for_flow(self, realization: int = 0) -> DeckHistory:
+        return self._schedule(realization).for_flow
+
+    def start(self, realization: int = 0, notify: Callable[[str], None] = lambda message: None) -> Start:
+        """`notify` is told before a simulation starts."""
+        if realization not in self._starts:
+            self._starts[realization] = self._start(realization, notify)
+        return self._starts[realization]
+
+    def _schedule(self, realization: int) -> ReadHistory:
+        if realization not in self._read:
+            self._read[realization] = self._written.read(self._reservoirs[realization])
+        return self._read[realization]
+
+    def _start(self, realization: int, notify: Callable[[str], None]) -> Start:
+        reservoir, read = self._reservoirs[realization], self._schedule(realization)
+        snapshot: Snapshot | None
+        if self._given is not None and self._flow is None:
+            state, snapshot, last = self._given_state, self._given, read.last
+        else:
+            ended = self._ended(realization, notify)
+            state, last = ended.state, with_wells_shut(read.last, ended.closed)
+            snapshot = Snapshot.of_bytes(ended.restart, "Flow's restart file") if ended.restart else None
+            if self._given is not None and snapshot is not None:
+                state, snapshot = self._given_state, with_state(snapshot, self._given_state, reservoir)
+        if snapshot is not None:
+            simulated = read.timeline.periods[-1]
+            last = wells_as_simulated(last, simulated, snapshot, reservoir.grid, steered=self._written.is_steered)
+        existing = existing_field(last, self.date)
+        notes = (*read.notes, *running.simplifications(read, self._flow), *existing.notes)
+        restart = snapshot.as_bytes() if snapshot and self._flow else b""
+        history = replace(read.for_flow, restart=restart)
+        return Start(replace(reservoir, initial=state), replace(existing, notes=notes), history)
+
+    def _ended(self, realization: int, notify: Callable[[str], None]) -> storage.Ended:
+        reservoir, read = self._reservoirs[realization], self._schedule(realization)
+        in_flow = self._flow is not None or bool(read.for_flow.unsupported)
+        options = self._flow or FlowOptions()
+        method = running.flow_method(reservoir, options) if in_flow else running.engine_method(self._refinement)
+        key = _digest(fingerprint(reservoir), self._written.digest, method)
+        if (ended := storage.load(key)) is None:
+            which = f" on realization {realization + 1} of {len(self._reservoirs)}" * (len(self._reservoirs) > 1)
+            notify(f"Simulating the history to {shown(self.date)}{which}{' in Flow' * in_flow}. This is done once.")
+            if in_flow:
+                ended = running.in_flow(reservoir, read.for_flow, options)
+            else:
+                ended = running.on_engine(reservoir, read.timeline, self._refinement, notify)
+            storage.save(key, ended, notify)
+        return ended
+
+
+def _digest(*words: str) -> str:
+    return hashlib.sha256(" ".join(words).encode()).hexdigest()[:16]

@@ -1,0 +1,81 @@
+"""Simulating a history, on the built-in simulator or in Flow."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import replace
+
+from wellopt_cli.errors import InputError, WelloptError
+from wellopt_cli.experiment.history.schedule import ReadHistory
+from wellopt_cli.experiment.history.storage import Ended
+from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.simulators.flow.backends import find_backend
+from wellopt_cli.simulators.flow.options import FlowOptions
+from wellopt_cli.simulators.flow.past import DeckHistory
+from wellopt_cli.simulators.flow.past_run import run_history
+from wellopt_cli.simulators.flow.process import FlowFailed
+from wellopt_cli.simulators.flow.restart_state import state_in
+from wellopt_cli.simulators.protocol import Failure
+from wellopt_cli.wells.schedule.planning import plan_of
+from wellopt_cli.wells.schedule.substeps import with_frequent_checks
+from wellopt_cli.wells.schedule.timeline import Timeline
+
+_LEAST_TIME_LIMIT = 7 * 24 * 3600.0  # a limit meant for one plan must not cut a history short
+
+
+def engine_method(refinement: int) -> str:
+    """All but the model and the schedule that decides the result."""
+    from wellopt_cli.simulators.builtin.version import ENGINE_VERSION
+
+    return f"builtin {ENGINE_VERSION} {refinement}"
+
+
+def flow_method(reservoir: Reservoir, options: FlowOptions) -> str:
+    """Flow's version is no part of it, so that a stored history is of use where Flow is not installed."""
+    words = hashlib.sha256(" ".join(reservoir.deck_text.split()).encode()).hexdigest()
+    return f"flow {words} {options.arguments} {options.max_step_days}"
+
+
+def on_engine(reservoir: Reservoir, timeline: Timeline, refinement: int, notify: Callable[[str], None]) -> Ended:
+    from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
+
+    simulator = BuiltinSimulator(reservoir, refinement=refinement)
+    simulator.compile(notify)
+    plan, _ = with_frequent_checks(plan_of(timeline))
+    outcome = simulator.simulate_to_state(plan)
+    if isinstance(outcome, Failure):
+        raise WelloptError(
+            f"{reservoir.deck}: its history failed: {outcome.reason}. Give your own simulator's state with "
+            "`history: {restart: FIELD.UNRST}`, or use `simulator: flow`."
+        )
+    assert outcome.final_state is not None
+    roles = {name: well.control.kind for name, well in timeline.periods[-1].wells.items() if well.control}
+    closed = (plan.wells[place] for place in outcome.closed_wells)
+    return Ended(outcome.final_state, tuple(well.name for well in closed if roles.get(well.name) == well.kind))
+
+
+def in_flow(reservoir: Reservoir, history: DeckHistory, options: FlowOptions) -> Ended:
+    other_ways = "Give your own simulator's state with `history: {restart: FIELD.UNRST}`, or an earlier `until`."
+    try:
+        find_backend(options.backend)
+    except InputError as error:
+        raise InputError(" ".join([*history.unsupported[:1], str(error), other_ways])) from None
+    try:
+        patient = replace(options, time_limit=max(options.time_limit, _LEAST_TIME_LIMIT))
+        snapshot, active = run_history(reservoir, history, patient)
+    except FlowFailed as failure:
+        raise WelloptError(f"{reservoir.deck}: its history failed. {failure}. {other_ways}") from None
+    return Ended(state_in(snapshot, [reservoir], active, checked=False), restart=snapshot.as_bytes())
+
+
+def simplifications(read: ReadHistory, flow: FlowOptions | None) -> list[str]:
+    reasons = read.for_flow.unsupported
+    if not reasons:
+        return []
+    if flow is not None:
+        return ["In the forecast, wells are held by rates and bottom-hole pressure alone, and no action is taken."]
+    return [
+        *reasons,
+        "So the built-in simulator takes over only at the end of the history. From there each well is one wellbore "
+        "without friction or valves, held by rates and bottom-hole pressure alone, and no action is taken. "
+        "`wellopt verify` keeps the deck's own wellbores, and so shows what that costs.",
+    ]

@@ -1,0 +1,84 @@
+"""Simulated histories, kept in the user's cache under a name that covers all that went into them."""
+
+import contextlib
+import io
+import json
+import os
+import time
+import uuid
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import platformdirs
+
+from wellopt_cli.reservoir.model import Past, State
+
+FORMAT_VERSION = 1
+FOLDER_VARIABLE = "WELLOPT_HISTORIES"
+
+_DAYS_KEPT_UNUSED = 180
+
+
+@dataclass(frozen=True, eq=False)
+class Ended:
+    state: State
+    closed: tuple[str, ...] = ()  # wells that the built-in simulator closed for good
+    restart: bytes = b""  # if Flow ran it
+
+
+def folder() -> Path:
+    chosen = os.environ.get(FOLDER_VARIABLE)
+    return Path(chosen) if chosen else platformdirs.user_cache_path("wellopt", appauthor=False) / "histories"
+
+
+def load(key: str) -> Ended | None:
+    """None if it is missing, damaged or of another format: it can always be simulated again."""
+    path = _path(key)
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
+            header = json.loads(stored["header"].tobytes())
+            if header["format"] != FORMAT_VERSION:
+                return None
+            past = Past(header["days"], **{name: stored[name] for name in _arrays(Past) if name in stored})
+            state = State(**{name: stored[name] for name in _arrays(State) if name in stored}, past=past)
+            ended = Ended(state, tuple(header["closed"]), stored["restart"].tobytes())
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        return None
+    with contextlib.suppress(OSError):
+        path.touch()
+    return ended
+
+
+def save(key: str, ended: Ended, notify: Callable[[str], None]) -> None:
+    state, path = ended.state, _path(key)
+    header = {"format": FORMAT_VERSION, "days": state.past.days, "closed": ended.closed}
+    arrays: dict[str, Any] = {name: getattr(part, name) for part in (state, state.past) for name in _arrays(type(part))}
+    arrays |= {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
+    arrays |= {"restart": np.frombuffer(ended.restart, np.uint8)}
+    content = io.BytesIO()
+    np.savez(content, **{name: values for name, values in arrays.items() if values is not None})
+    partial = path.with_suffix(f".{uuid.uuid4().hex}")  # another run may be writing the same history
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial.write_bytes(content.getvalue())
+        partial.replace(path)
+    except OSError as error:
+        mend = f"Name a folder for it in {FOLDER_VARIABLE}."
+        notify(f"The history can't be kept in {path.parent} ({error.strerror}), so it will be simulated again. {mend}")
+    with contextlib.suppress(OSError):
+        partial.unlink(missing_ok=True)
+        for other in path.parent.glob("history-*"):
+            if time.time() - other.stat().st_mtime > _DAYS_KEPT_UNUSED * 86400:
+                other.unlink()
+
+
+def _path(key: str) -> Path:
+    return folder() / f"history-{key}.npz"
+
+
+def _arrays(kind: type) -> list[str]:
+    return [field.name for field in fields(kind) if field.name not in ("past", "days")]

@@ -1,0 +1,119 @@
+"""The wells of a restart file: what a simulation has made of those that the deck describes."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.reservoir.eclipse.keywords import DeckUnits, Keyword
+from wellopt_cli.reservoir.model import Grid
+from wellopt_cli.simulators.flow.restart import Snapshot
+from wellopt_cli.wells.plan import Stream, WellKind
+from wellopt_cli.wells.schedule.state import FIELD, MAIN_STREAM, Connection, Control, WellState
+from wellopt_cli.wells.schedule.timeline import Period
+
+# Places in INTEHEAD of the number of wells, of connections for each, and of each array's items
+_WELLS, _CONNECTIONS = 16, 17
+_WIDTHS = {"IWEL": 24, "SWEL": 25, "XWEL": 26, "ZWEL": 27, "ICON": 32, "SCON": 33}
+# Places in a well's row
+_CONNECTION_COUNT, _KIND, _MODE, _STATUS, _HISTORY_MODE = 4, 6, 7, 10, 49  # IWEL
+_TARGETS: dict[Stream, int] = {"oil": 0, "water": 1, "gas": 2, "liquid": 3, "reservoir": 4}  # SWEL
+_THP_LIMIT, _BHP_LIMIT, _DATUM = 5, 6, 9  # SWEL
+_BHP = 6  # XWEL
+_TOTALS = {"WOPT": 18, "WWPT": 19, "WGPT": 20, "WWIT": 23, "WGIT": 24}  # XWEL
+_KINDS: dict[int, WellKind] = {1: "producer", 3: "water_injector", 4: "gas_injector"}
+_NO_LIMIT = 1e19
+
+
+@dataclass(frozen=True)
+class _Rows:
+    whole: Any
+    single: Any
+    double: Any
+    links: Any
+    factors: Any
+
+
+def totals_in(snapshot: Snapshot) -> dict[str, float]:
+    """Under a summary's keys, such as WOPT:P1, and in the file's units."""
+    wells = _wells(snapshot)
+    return {f"{key}:{name}": float(rows.double[at]) for name, rows in wells.items() for key, at in _TOTALS.items()}
+
+
+def wells_as_simulated(period: Period, simulated: Period, snapshot: Snapshot, grid: Grid, *, steered: bool) -> Period:
+    """`simulated` is the history's last period, and `period` the same with any controls that follow it.
+
+    The file tells which wells are shut. If the schedule is `steered`, it also tells their connections and controls.
+    """
+    wells = dict(period.wells)
+    for name, rows in _wells(snapshot).items():
+        if name not in wells and not steered:
+            continue
+        well = wells[name] = copy(wells[name]) if name in wells else WellState(name, FIELD, (1, 1), (1, 1))
+        if steered:
+            well.connections = tuple(_connections(rows, well, grid, snapshot.units))
+            well.datum = well.datum or float(rows.single[_DATUM]) * snapshot.units.length
+        if name in simulated.wells and well.control is not simulated.wells[name].control:
+            continue
+        status = int(rows.whole[_STATUS])
+        if status < 0:
+            well.status = "SHUT"
+        elif steered:
+            well.status = "OPEN" if status else "STOP"
+            if not (well.control and well.control.observed is not None and rows.whole[_HISTORY_MODE] > 0):
+                well.control = _control(rows, well.control, snapshot.units)
+        well.control = _without_tubing(well.control, rows, snapshot.units)
+    return replace(period, wells=wells)
+
+
+def _wells(snapshot: Snapshot) -> dict[str, _Rows]:
+    header = snapshot.header
+    count, most = header[_WELLS], header[_CONNECTIONS]
+    if count <= 0 or any(snapshot.get(name) is None for name in _WIDTHS):
+        return {}
+
+    def rows(name: str, *shape: int) -> Any:
+        shape = (count, *shape, header[_WIDTHS[name]])
+        return snapshot.get(name)[: np.prod(shape)].reshape(shape)
+
+    names = (text.decode("latin-1") if isinstance(text, bytes) else str(text) for text in rows("ZWEL")[:, 0])
+    parts = zip(rows("IWEL"), rows("SWEL"), rows("XWEL"), rows("ICON", most), rows("SCON", most), strict=True)
+    return {name.strip(): _Rows(*part) for name, part in zip(names, parts, strict=True)}
+
+
+def _connections(rows: _Rows, well: WellState, grid: Grid, units: DeckUnits) -> Iterator[Connection]:
+    count = rows.whole[_CONNECTION_COUNT]
+    for link, values in zip(rows.links[:count].tolist(), rows.factors[:count].tolist(), strict=True):
+        i, j, k = link[1:4]
+        cell = int(grid.active_index[np.ravel_multi_index((i - 1, j - 1, k - 1), grid.shape, order="F")])
+        if cell >= 0:
+            factor, radius = values[0] * units.transmissibility, values[2] * units.length / 2
+            yield Connection(cell, (i, j, k), float(grid.depth[cell]), 0, link[5] > 0, factor, radius, 0.0, 0.0)
+
+
+def _control(rows: _Rows, before: Control | None, units: DeckUnits) -> Control | None:
+    kind = _KINDS.get(int(rows.whole[_KIND]))
+    if kind is None:
+        return before
+    streams: list[Stream] = list(_TARGETS) if kind == "producer" else [MAIN_STREAM[kind], "reservoir"]
+    targets: Floats = rows.single.astype(float)
+    rates: dict[Stream, float] = {
+        stream: targets[_TARGETS[stream]] * (units.gas if stream == "gas" else units.liquid)
+        for stream in streams
+        if 0 < targets[_TARGETS[stream]] < _NO_LIMIT
+    }
+    if before is not None and before.kind == kind:  # a file can't tell a rate of zero from none
+        rates = rates or {stream: rate for stream, rate in before.rate_limits.items() if not rate}
+        return replace(before, bhp=targets[_BHP_LIMIT] * units.pressure, rate_limits=rates, observed=None)
+    return Control(Keyword("ACTIONX"), kind, "", targets[_BHP_LIMIT] * units.pressure, rates)
+
+
+def _without_tubing(control: Control | None, rows: _Rows, units: DeckUnits) -> Control | None:
+    """A well with a limit on its tubing-head pressure may go no further than the bottom-hole pressure that it had."""
+    bhp = float(rows.double[_BHP]) * units.pressure
+    if control is None or control.observed is not None or not (0 < rows.single[_THP_LIMIT] < _NO_LIMIT and bhp > 0):
+        return control
+    return replace(control, bhp=max(control.bhp, bhp) if control.kind == "producer" else min(control.bhp, bhp))
