@@ -1,6 +1,9 @@
 """The shapes of a generated deck's cells: blocks or corner points, with dips, faults, gaps and pinch-outs."""
 
+import io
+
 import numpy as np
+import resfo
 
 from tests.differential.features import Feature
 
@@ -17,6 +20,7 @@ FEATURES = {
     "crossing_corners": Feature(0.15, needs=_CORNER_POINT),
     "thin_layers": Feature(0.45, excludes=("size_vectors",)),
     "GRIDUNIT": Feature(0.2, excludes=("PINCH_ALL",)),  # whether a flat cell then seals hangs on rounding
+    "GDFILE": Feature(0.2, needs=_CORNER_POINT, excludes=("GRIDUNIT",)),
 }
 
 _PER_METRE = {"METRES": 1.0, "FEET": 1 / 0.3048, "CM": 100.0}
@@ -103,9 +107,29 @@ def _corner_points(draft, rng, dx, dy, dz, surface, length):
     if draft.has("crossing_corners"):
         zcorn[2::2] -= 0.3 * (rng.random(zcorn[2::2].shape) < 0.1)
 
-    if rng.random() < 0.5:
-        draft.add("GRID", "SPECGRID", [*draft.shape, draft.or_default(rng, 1), draft.or_default(rng, "F")])
-    draft.add("GRID", "COORD", (coord * length).ravel().round(2))
-    draft.add("GRID", "ZCORN", (zcorn * length).ravel().round(3))
+    arrays = {"COORD": (coord * length).ravel().round(2), "ZCORN": (zcorn * length).ravel().round(3)}
+    if draft.has("GDFILE"):
+        _grid_file(draft, arrays)
+    else:
+        if rng.random() < 0.5:
+            draft.add("GRID", "SPECGRID", [*draft.shape, draft.or_default(rng, 1), draft.or_default(rng, "F")])
+        for name, values in arrays.items():
+            draft.add("GRID", name, values)
     faces = levels.reshape(nz, 2, ny, 2, nx, 2).mean(axis=(3, 5))
     return faces[:, 0], faces[:, 1]
+
+
+def _grid_file(draft, arrays):
+    unit = "FEET" if draft.has("field_units") else "METRES"
+    contents = {
+        "FILEHEAD": np.int32([3, 2007, *[0] * 98]),
+        "GRIDUNIT": np.array([unit.ljust(8), " " * 8], dtype="S8"),
+        "GRIDHEAD": np.int32([1, *draft.shape, *[0] * 20, 1, *[0] * 75]),
+        **{name: np.float32(values) for name, values in arrays.items()},
+        "ACTNUM": np.ones(draft.count, np.int32),
+        "ENDGRID": np.int32([]),
+    }
+    stream = io.BytesIO()
+    resfo.write(stream, [(name.ljust(8), values) for name, values in contents.items()])
+    draft.files["include/grid.EGRID"] = stream.getvalue()
+    draft.add("GRID", "GDFILE", ["'include/grid.EGRID'"])

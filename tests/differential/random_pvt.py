@@ -69,7 +69,7 @@ def generate(draft, count, rock_count):
         record[2] = record[2] if record[:2] == [None, None] else item(record[2])
     add_regions(draft, "PROPS", name, records)
     _rock(draft, rock_count if draft.has("ROCKNUM") else count)
-    _dissolution(draft)
+    _dissolution(draft, count)
 
 
 def _live_oil(draft, rng, viscosity):
@@ -136,10 +136,14 @@ def _rock(draft, count):
         add_regions(draft, "PROPS", "ROCK", records)
 
 
-def _dissolution(draft):
+def _dissolution(draft, count):
     rng = draft.rng("dissolution")
     if draft.has("DRSDT_rate"):
         rate = rng.uniform(0.005, 0.1) * draft.units.gas / draft.units.liquid
-        draft.add("SCHEDULE", "DRSDT", [rate, draft.or_default(rng, rng.choice(["ALL", "FREE"]))])
+        record = [rate, draft.or_default(rng, rng.choice(["ALL", "FREE"]))]
+        if rng.random() < 0.25:
+            draft.add("SCHEDULE", "DRSDTR", *[record] * count)
+        else:
+            draft.add("SCHEDULE", "DRSDT", record)
     elif draft.has("DRSDT_zero") or draft.has("DRSDT_unlimited"):
         draft.add("SCHEDULE", "DRSDT", [0 if draft.has("DRSDT_zero") else 1e20, draft.or_default(rng, "ALL")])

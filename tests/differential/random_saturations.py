@@ -18,6 +18,7 @@ FEATURES = {
     "scaled_relperms": Feature(0.4, needs=("end_points",)),
     "scaled_middle_relperms": Feature(0.6, needs=("scaled_relperms", "three_points")),
     "scaled_capillary_pressure": Feature(0.4, needs=("end_points", "capillary_pressure")),
+    "connate_gas": Feature(0.1, needs=("end_points", "gas"), excludes=("enumerated_state",)),
     "hysteresis": Feature(0.15),
     "killough": Feature(0.5, needs=("hysteresis",)),
     "imbibition_end_points": Feature(0.7, needs=("hysteresis", "end_points")),
@@ -124,6 +125,9 @@ def _scale(draft, of_tables):
         for name in ("PCW", "PCG"):
             optional[name] = (of_tables[name] * rng.uniform(0.5, 2, draft.count) * draft.units.pressure).round(4)
     points |= {name: values for name, values in optional.items() if rng.random() < 0.7}
+    if draft.has("connate_gas"):
+        points["SGL"] = rng.uniform(0, 0.02, draft.count).round(3)
+        points["SGCR"] = points["SGL"] + points.get("SGCR", of_tables["SGCR"])
     if rng.random() < 0.5 or points.keys() & {"SOWCR", "SOGCR", "PCW", "PCG"}:  # Flow takes the others without it
         draft.add("RUNSPEC", "ENDSCALE", [draft.or_default(rng, "NODIR"), draft.or_default(rng, "REVERS")])
     if draft.has("three_points") or rng.random() < 0.3:
@@ -135,12 +139,14 @@ def _scale(draft, of_tables):
     if by_edits:
         for name, record in (("COPY", ["SWL", "SGU"]), ("MULTIPLY", ["SGU", -1]), ("ADD", ["SGU", 1])):
             draft.add_list("PROPS", name, [record], only=with_gas)
-    points = of_tables | points
+    given, points = set(points), of_tables | points
     if draft.has("imbibition_end_points"):
         draft.add_list("PROPS", "COPY", [["SWL", "ISWL"], ["SWCR", "ISWCR"]])
         draft.add_list("PROPS", "COPY", [["SGU", "ISGU"]], only=with_gas)
         draft.add("PROPS", "ISOWCR", points["SOWCR"] + 0.08)
         draft.add("PROPS", "ISGCR", points["SGCR"] + 0.1, only=with_gas)
+        for name in sorted(given - {"SWL", "SWCR", "SGU", "SOWCR", "SGCR"}):
+            draft.add("PROPS", f"I{name}", points[name], only=with_gas if "G" in name else None)
     return points
 
 

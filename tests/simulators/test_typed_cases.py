@@ -1,5 +1,7 @@
 """One small flood, typed in ways that were once refused. OPM Flow 2026.4 gives it 147,356 sm3 of oil."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -65,6 +67,12 @@ CASES = {
     "PETREL_HEADER": with_edits()
     .replace("\nGRID\n", f"\nPETOPTS\nINITNNC EDITSUPP /\nGRID\n{HEADER}")
     .replace("PROPS\n", "PROPS\nROCKOPTS\n1* 1* ROCKNUM /\nFILLEPS\n"),
+    "QUIESC": with_edits().replace("\nGRID\n", "\nEQLOPTS\nQUIESC /\nGRID\n"),
+    "TOPS_BY_EQUALS": re.sub(
+        r"(?s)\nDX\n.*?\nPORO\n",
+        "\nEQUALS\nTOPS 2000 4* 2*1 /\n/\nEQUALS\nDX 60 /\nDY 60 /\nDZ 6 /\n/\nPORO\n",
+        with_edits(),
+    ),
 }
 
 

@@ -18,11 +18,12 @@ FLUIDS = {
 }
 
 
-def simulate(folder, grid, producer="1 2", injector="3 4", steps=20, **options):
+def simulate(folder, grid, producer="1 2", injector="3 4", steps=20, datum="1*", bhp=180, **options):
     schedule = f"""
-        WELSPECS; P G 5 5 1* OIL 2* STOP NO /; I G 1 1 1* WATER 2* STOP NO /;/
+        WELSPECS; P G 5 5 {datum} OIL 2* STOP NO /; I G 1 1 1* WATER 2* STOP NO /;/
         COMPDAT; P 2* {producer} OPEN 2* 0.2 /; I 2* {injector} OPEN 2* 0.2 /;/
-        WTEST; '*' 1 P /;/;WCONPROD; P OPEN BHP 5* 180 /;/;WCONINJE; I WATER OPEN BHP 2* 220 /;/;TSTEP; {steps}*50 /
+        WTEST; '*' 1 P /;/;WCONPROD; P OPEN BHP 5* {bhp} /;/
+        WCONINJE; I WATER OPEN BHP 2* 220 /;/;TSTEP; {steps}*50 /
     """.replace(";", "\n")
     options = {"shape": (5, 5, 4), "cell": (100.0, 100.0, 20.0), "gas": True, "schedule": schedule, **FLUIDS, **options}
     (folder / "CASE.DATA").write_text(edited_text(grid, **options))

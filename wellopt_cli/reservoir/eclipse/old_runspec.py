@@ -15,7 +15,7 @@ _GRID_SIZE = re.compile(r"\d+[\s,]+\d+[\s,]+\d+\b|[23]\*\d|\d+[\s,]+2\*\d")
 _DATE = re.compile(r"\s*\d+[\s,]+'?[A-Z]{3}'?[\s,]+\d+")
 
 # For each of the first records, the keyword that a T in each position stands for.
-_SWITCHES = (
+_SWITCHES: tuple[dict[int, str], ...] = (
     {4: "RADIAL", 9: "DUALPORO", 10: "DUALPERM"},
     {1: "OIL", 2: "WATER", 3: "GAS", 4: "DISGAS", 5: "VAPOIL", 6: "API"},
     {},
