@@ -9,7 +9,9 @@ from tests.support.flow import needs_flow
 from tests.support.reservoirs import box_deck, box_reservoir, corey_table
 from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.deck import read_deck
+from wellopt_cli.simulators.flow.limits import limit_uses
 from wellopt_cli.simulators.flow.options import FlowOptions
+from wellopt_cli.simulators.flow.schedule import schedule_text
 from wellopt_cli.simulators.flow.simulator import FlowSimulator, run_deck
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Failure
 from wellopt_cli.units import BARREL, MSCF
@@ -129,9 +131,66 @@ def test_a_reservoir_rate_is_a_limit_too():
     assert (made[0, 0, OIL], made[0, 1, WATER]) == pytest.approx((55 / 1.1, 55 / 1.01), rel=2e-3)
 
 
+def at(cell, well):
+    return replace(well, cells=np.array([cell, cell + 20]))
+
+
+def test_wells_share_the_limits_of_their_groups_and_of_the_field():
+    wells = (
+        producer(),
+        at(15, producer(name="P2")),
+        at(4, producer(name="P3")),
+        injector(),
+        at(7, injector(name="I2")),
+    )
+    limits = (
+        GroupLimit((0, 1), "oil", steps([20, 20, 0, 20, 20, 20, np.inf, np.inf])),
+        GroupLimit((0, 1, 2), "liquid", steps(60)),
+        GroupLimit((3, 4), "water", steps([64] * 4 + [70] * 4)),
+    )
+    simulator = FlowSimulator(box_reservoir(SHAPE), checks_limits=True)
+    made = rates(simulator.simulate([Plan(DAYS, wells, limits)])[0])
+    np.testing.assert_allclose(made[:6, :2, OIL].sum(axis=1), limits[0].rates[:6], atol=0.1)
+    assert made[6:, :2, OIL].sum(axis=1).min() > 30
+    np.testing.assert_allclose(made[:, :3].sum(axis=(1, 2)), 60, rtol=5e-3)
+    np.testing.assert_allclose(made[:, 3:, WATER].sum(axis=1), limits[2].rates, rtol=5e-3)
+    uses = {use.subject: use for use in simulator.limit_uses}
+    assert all(use.is_kept for use in uses.values())
+    assert uses["the field: liquid rate"].value == pytest.approx(60, rel=5e-3)
+    assert uses["P1 + P2: oil rate"].limit == 20 and uses["I1: water injection rate"].excess < -0.4
+
+
+def test_a_limit_that_flow_passes_is_reported():
+    plan = Plan(np.array([10.0, 20.0]), (replace(producer(), bhp=np.array([150.0, 150.0])),))
+    plan = replace(plan, group_limits=(GroupLimit((0,), "liquid", np.array([100.0, 50.0])),))
+    output = {"TIME": [5, 10, 15, 20], "WOPR:P1": [90, 80, 45, 30], "WWPR:P1": [10, 20, 15, 20], "WBHP:P1": [120] * 4}
+    uses = limit_uses({key: np.array(row, float) for key, row in output.items()}, box_reservoir(SHAPE), plan, None)
+    found = [(use.day, use.value, use.limit, round(use.excess, 9), use.is_kept) for use in uses]
+    assert found == [(5, 120, 150, 0.2, False), (15, 60, 50, 0.2, False)]
+
+
+def test_a_well_is_declared_only_when_it_starts():
+    late = producer(rate_limits={"oil": steps([0, 0, 0, 10, 10, 10, 10, 10])}, max_water_cut=0.9)
+    assert schedule_text(box_reservoir(SHAPE), Plan(DAYS, (late,))).partition("'P1'")[0].count("TSTEP") == 3
+    np.testing.assert_allclose(rates(simulate(late, injector(10)))[:, 0, OIL], late.rate_limits["oil"], atol=1e-3)
+
+
+def test_observed_rates_are_held_as_a_reservoir_volume():
+    observed = producer(50, rate_limits={"reservoir": steps(0)}, observed_rates=np.tile([10.0, 20.0, 0.0], (STEPS, 1)))
+    made = rates(simulate(observed, injector(32)))
+    assert made[0, 0, OIL] == pytest.approx(20 + 10 * 1.01 / 1.1, rel=2e-3)
+
+
+def test_a_well_that_is_not_retested_stays_closed_once_it_has_stalled():
+    stalling = producer([190, 190, 300, 300, 150, 150, 150, 150], retested=False)
+    oil = rates(simulate(stalling, injector([50, 50, 0, 0, 50, 50, 50, 50])))[:, 0, OIL]
+    assert oil[:2].min() > 30 and oil[2:].max() < 1e-3
+
+
 def test_what_a_schedule_for_flow_cannot_hold_is_refused():
-    plan = Plan(DAYS, (producer(),), (GroupLimit((0,), "oil", steps(10)),))
-    with pytest.raises(InputError, match="group limits"):
+    wells = (producer(), at(15, producer(name="P2")), at(4, producer(name="P3")))
+    plan = Plan(DAYS, wells, (GroupLimit((0, 1), "oil", steps(10)), GroupLimit((1, 2), "oil", steps(10))))
+    with pytest.raises(InputError, match="groups that overlap"):
         FlowSimulator(box_reservoir(SHAPE)).simulate([plan])
 
 

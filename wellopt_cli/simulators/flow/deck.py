@@ -95,7 +95,8 @@ class OwnFilesTemplate:
         )
 
     def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
-        schedule, sizes = _after(self.history, schedule), well_sizes(plan, self.history)
+        schedule = schedule if statics else _after(self.history, schedule)
+        sizes = well_sizes(plan, self.history)
         files = self.files.with_schedule(schedule if statics else f"RPTRST\n 'BASIC=0' /\n\n{schedule}")
         files = files.inserting(f"WELLDIMS\n {sizes} /", "WELLDIMS|GRID")  # of two, Flow takes the first
         return files.inserting(_STATICS * statics + _summary(self.has_gas), "SCHEDULE").write(folder / "deck")
@@ -146,6 +147,7 @@ def _without_idle_options(keyword: Keyword, deck: Deck) -> Keyword:
 
 def _summary(has_gas: bool) -> str:
     field, wells = ["FOPT", "FWPT", "FWIT", "FPR"], ["WOPT", "WWPT", "WWIT", "WOPR", "WWPR", "WWIR", "WWCT", "WBHP"]
+    wells += ["WVPR", "WVIR"]
     if has_gas:
-        field, wells = [*field, "FGPT"], [*wells, "WGPT", "WGIT"]
+        field, wells = [*field, "FGPT"], [*wells, "WGPT", "WGIT", "WGPR", "WGIR"]
     return "\n".join(["SUMMARY", *field, *(f"{vector}\n/" for vector in wells), ""])

@@ -30,8 +30,8 @@ def read_restarts(case: Path) -> list[dict[str, Any]]:
     return states
 
 
-def read_summary(case: Path) -> dict[str, Floats]:
-    """Every summary vector at the report steps, in the deck's units, under keys such as TIME, FOPT and WOPT:P1."""
+def read_summary(case: Path, *, every_step: bool = False) -> dict[str, Floats]:
+    """Every summary vector at the reports, or at `every_step`, in the deck's units. Keys are like FOPT and WOPT:P1."""
     header = read_arrays(case, "SMSPEC")
     rows: list[Floats] = []
     new_report = True
@@ -40,7 +40,7 @@ def read_summary(case: Path) -> dict[str, Floats]:
             new_report = True
         elif name == "PARAMS":  # one for each time step, and the last of a report's is at its end
             rows[len(rows) - (not new_report) :] = [values]
-            new_report = False
+            new_report = every_step
     vectors, owners = _texts(header["KEYWORDS"]), _texts(header.get("NAMES", header.get("WGNAMES", [])))
     if not rows or any(len(row) != len(vectors) for row in rows):
         raise FlowFailed("Flow left no readable summary")

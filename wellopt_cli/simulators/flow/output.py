@@ -7,7 +7,10 @@ import numpy as np
 from wellopt_cli.arrays import Floats
 from wellopt_cli.reservoir.model import Grid, Reservoir
 from wellopt_cli.simulators.flow.files import read_arrays, read_restarts, read_summary
+from wellopt_cli.simulators.flow.past import DeckHistory
 from wellopt_cli.simulators.flow.process import FlowFailed
+from wellopt_cli.simulators.flow.restart import Snapshot
+from wellopt_cli.simulators.flow.restart_wells import totals_in
 from wellopt_cli.simulators.flow.schedule import DECK_UNITS, deck_names
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production, Work
 from wellopt_cli.wells.plan import Plan
@@ -19,22 +22,36 @@ _TOTALS = {
 }
 
 
-def read_production(case: Path, reservoir: Reservoir, plan: Plan, work: Work, *, keep_state: bool) -> Production:
+def read_production(
+    case: Path, reservoir: Reservoir, plan: Plan, work: Work, *, keep_state: bool, history: DeckHistory | None = None
+) -> Production:
     summary, units = read_summary(case), DECK_UNITS[reservoir.deck_units]
-    reports = len(plan.report_days)
-    if len(summary["TIME"]) != reports or not np.allclose(summary["TIME"], plan.report_days, rtol=1e-5, atol=1e-3):
+    reports, days, before = len(plan.report_days), plan.report_days, {}
+    if history is not None:
+        days, before = days + history.days, _totals_after(history, summary, reports)
+        summary = {key: values[-reports:] for key, values in summary.items()}
+    if len(summary["TIME"]) != reports or not np.allclose(summary["TIME"], days, rtol=1e-5, atol=1e-3):
         raise FlowFailed(f"Flow stopped before day {plan.report_days[-1]:g}")
     volumes = np.zeros((reports, len(plan.wells), 3))
-    for index, (name, well) in enumerate(zip(deck_names(plan), plan.wells, strict=True)):
+    for index, (name, well) in enumerate(zip(deck_names(plan, history), plan.wells, strict=True)):
         for phase, vector in _TOTALS[well.kind].items():
             unit = units.gas if phase == GAS else units.liquid
-            volumes[:, index, phase] = summary.get(f"{vector}:{name}", 0) * unit
+            if (key := f"{vector}:{name}") in summary:
+                volumes[:, index, phase] = (summary[key] - before.get(key, 0.0)) * unit
     if reservoir.fluids.gas is None:
         volumes[:, :, GAS] = 0  # rounding leaves traces of the idle gas
     if not np.isfinite(volumes).all():
         raise FlowFailed("Flow reported volumes that are not numbers")
     oil = _final_oil_saturation(case, reservoir.grid) if keep_state else None
     return Production(volumes, summary["FPR"] * units.pressure, work, oil)
+
+
+def _totals_after(history: DeckHistory, summary: dict[str, Floats], reports: int) -> dict[str, float]:
+    """Flow carries a restart file's totals on, and writes no report for its date."""
+    if history.restart:
+        totals = totals_in(Snapshot.of_bytes(history.restart, "Flow's restart file"))
+        return {key: float(np.float32(total)) for key, total in totals.items()}  # as a summary rounds them
+    return {key: float(values[-reports - 1]) for key, values in summary.items() if len(values) > reports}
 
 
 def _final_oil_saturation(case: Path, grid: Grid) -> Floats:

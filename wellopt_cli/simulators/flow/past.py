@@ -22,6 +22,7 @@ class PastWell:
     groups: tuple[str, ...]  # its own and those above it
     efficiency: float  # with that of its groups
     has_economic_limits: bool
+    has_own_share: bool  # of a group's limit, from WGRUPCON
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,7 @@ def deck_history(deck: Deck, ending: Ending, period: Period, *, keeps_drsdt: boo
             tuple(lineage(period.groups, well.group)),
             well.efficiency * group_efficiency(period, well.group),
             well.economic_limits.keyword is not None or bool(actions and "WECON" in names),
+            well.guide_rate is not None or not well.follows_group,
         )
         for name, well in period.wells.items()
     }

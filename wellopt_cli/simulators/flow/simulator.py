@@ -13,6 +13,7 @@ from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.backends import find_backend
 from wellopt_cli.simulators.flow.deck import DeckTemplate, Template, whole_deck_with_gas
 from wellopt_cli.simulators.flow.idle_gas import lacks_gas
+from wellopt_cli.simulators.flow.limits import LimitUse, limit_uses
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.output import read_production, read_summary
 from wellopt_cli.simulators.flow.past import DeckHistory
@@ -39,8 +40,14 @@ class FlowSimulator:
         *,
         template: Template | None = None,
         history: DeckHistory | None = None,
+        checks_limits: bool = False,
     ) -> None:
-        """With a history, a plan's days and volumes count from its end. A template must hold the same history."""
+        """With a history, a plan's days and volumes count from its end. A template must hold the same history.
+
+        With `checks_limits`, `limit_uses` tells how the last plan that finished kept its limits.
+        """
+        self.limit_uses: tuple[LimitUse, ...] = ()
+        self._checks_limits = checks_limits
         self.reservoir, self.history = reservoir, history
         self.options = options or FlowOptions()
         self.backend = find_backend(self.options.backend)
@@ -72,14 +79,16 @@ class FlowSimulator:
         return replace(production, work=replace(production.work, retried=True))
 
     def _attempt(self, plan: Plan, options: FlowOptions, keep_state: bool, *, last: bool) -> Production:
-        schedule = schedule_text(self.reservoir, plan, options.stalled_wells, final_state=keep_state)
+        reservoir, history = self.reservoir, self.history
+        schedule = schedule_text(reservoir, plan, options.stalled_wells, final_state=keep_state, history=history)
         with scratch_folder() as folder:
             deck = self._template.write(folder, plan, schedule)
             try:
                 cost = self._strictness.run(deck, folder, options)
-                production = read_production(
-                    case_of(deck, folder), self.reservoir, plan, cost.work, keep_state=keep_state
-                )
+                case = case_of(deck, folder)
+                production = read_production(case, reservoir, plan, cost.work, keep_state=keep_state, history=history)
+                if self._checks_limits:
+                    self.limit_uses = limit_uses(read_summary(case, every_step=True), reservoir, plan, history)
             except FlowFailed as failure:
                 if last and (kept := self._keep_log(folder, schedule)):
                     raise FlowFailed(f"{failure} (log: {kept})") from failure
