@@ -1,5 +1,6 @@
 """Flow gets the reservoir that the deck describes, in a form that it accepts, or the deck is refused at once."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -116,7 +117,7 @@ def test_a_lower_case_fault_keeps_its_threshold(tmp_path):
     assert oil_when_handed(deck) < 0.95 * oil_when_unchanged(written(tmp_path, PLAIN, "PLAIN.DATA"))
 
 
-@pytest.mark.parametrize("first", ["MULTX\n120*0.01 /\n", "VAPPARS\n0 5 /\n", "DRSDT\n0.001 FREE /\n"])
+@pytest.mark.parametrize("first", ["MULTX\n120*0.01 /\n", "VAPPARS\n0 0.5 /\n", "DRSDT\n0.001 FREE /\n"])
 def test_what_the_schedule_first_does_to_the_reservoir_is_handed_over(first, tmp_path):
     state = {"EQUIL": [[2006, 170, 3000, 0, 2006, 0, 1, 0, 0]], "RSVD": [[1900.0, 40.0], [3000.0, 40.0]]}
     deck = written(tmp_path, box(SOLUTION=state, schedule=f"{first}TSTEP\n10 /\n"))
@@ -152,7 +153,8 @@ def test_an_oil_water_deck_runs_as_its_twin_with_a_gas_phase_of_its_own(seed, tm
     reservoir = read_deck(deck.twin, for_flow=True)
     assert dry_run(reservoir) == []
     plan = flood(reservoir, bhp=0.8 * reservoir.initial.pressure[-1])
-    schedule = schedule_text(reservoir, plan)
+    # Given Kh and r0, Flow does not ask for a PERMY that the deck may lack.
+    schedule = re.sub(r"(?m)('OPEN' 1\* \S+ \S+) /$", r"\1 100 2* 'Z' 10 /", schedule_text(reservoir, plan))
     expected = ask_flow(DeckFiles.read(deck.path).with_schedule(schedule), Settings(STEP)).totals
     (outcome,) = FlowSimulator(reservoir, FlowOptions(arguments=Settings(STEP).arguments[2:])).simulate([plan])
     liquid = DECK_UNITS[reservoir.deck_units].liquid

@@ -150,7 +150,7 @@ def test_wells_share_the_limits_of_their_groups_and_of_the_field():
     )
     simulator = FlowSimulator(box_reservoir(SHAPE), checks_limits=True)
     made = rates(simulator.simulate([Plan(DAYS, wells, limits)])[0])
-    np.testing.assert_allclose(made[:6, :2, OIL].sum(axis=1), limits[0].rates[:6], atol=0.1)
+    np.testing.assert_allclose(made[:6, :2, OIL].sum(axis=1), limits[0].rates[:6], rtol=0.01)  # as Flow does
     assert made[6:, :2, OIL].sum(axis=1).min() > 30
     np.testing.assert_allclose(made[:, :3].sum(axis=(1, 2)), 60, rtol=5e-3)
     np.testing.assert_allclose(made[:, 3:, WATER].sum(axis=1), limits[2].rates, rtol=5e-3)
