@@ -11,8 +11,8 @@ _CORNER_POINT = ("corner_point",)
 FEATURES = {
     "corner_point": Feature(0.6),
     "size_vectors": Feature(0.4, excludes=_CORNER_POINT),
-    # Rounding leaves gaps between Flow's layers there, and it does not join them under a cell that it has removed.
-    "DEPTHZ": Feature(0.6, needs=("size_vectors",), excludes=("PINCH", "MINPV", "MINPVV")),
+    # Rounding would leave gaps between Flow's layers there, so the depths are exact in binary, and in metres.
+    "DEPTHZ": Feature(0.6, needs=("size_vectors",), excludes=("field_units", "GRIDUNIT")),
     "throws": Feature(0.6, needs=_CORNER_POINT),
     "leaning_pillars": Feature(0.4, needs=_CORNER_POINT),
     "left_handed": Feature(0.3, needs=_CORNER_POINT),
@@ -38,6 +38,8 @@ def generate(draft):
     dx, dy, dz = rng.uniform(50, 100, nx).round(), rng.uniform(50, 100, ny).round(), rng.uniform(4, 10, nz).round(1)
     j, i = np.indices((ny + 1, nx + 1))
     surface = rng.uniform(1800, 2400) + rng.uniform(-2, 2) * i + rng.uniform(-1, 1) * j + rng.uniform(0, 1, i.shape)
+    if draft.has("DEPTHZ"):
+        surface, dz = (4 * surface).round() / 4, (4 * dz).round() / 4
     shapes = _corner_points if draft.has("corner_point") else _blocks
     tops, bottoms = shapes(draft, rng, dx, dy, dz, surface, length)
 
@@ -53,6 +55,8 @@ def _thinning(draft, rng, shape):
     for layer in rng.choice(np.arange(1, shape[0] - 1), 2) if draft.has("thin_layers") else ():
         where = np.indices(shape[1:])[rng.integers(2)] >= rng.integers(3)
         share[layer][where] = rng.choice([0, 0, 0.01, 0.04], where.sum() if rng.random() < 0.5 else 1)
+    if draft.has("PINCH_ALL") and (draft.has("TRAN_edits") or draft.has("GDFILE")):
+        return np.maximum(share, 0.002)  # Flow divides by a flat cell's thickness, and the result hangs on rounding
     return share
 
 

@@ -32,14 +32,19 @@ def generate(draft):
     _rock(draft, editor)
     editor.shuffle("GRID")
     _small_cells(draft, least)
-    if draft.has("gaps") or draft.has("PINCH_ALL"):
-        # There it matters whether rounding leaves such a cell a trace of volume in Flow, which may even crash.
+    if _flat_cells_hang_on_rounding(draft):
         flat = np.argwhere(volumes.reshape(draft.shape, order="F") == 0) + 1
         draft.add_list("GRID", "EQUALS", [["ACTNUM", 0, *cell.repeat(2)] for cell in flat])
     _empty_cells(draft, editor, "GRID")
     editor.shuffle("EDIT")
     _empty_cells(draft, editor, "EDIT")
     random_connections.generate(draft, editor)
+
+
+def _flat_cells_hang_on_rounding(draft):
+    """Whether it matters that rounding may leave a flat cell a trace of volume in Flow, which can even crash it."""
+    beside_inactive = draft.has("PINCH") and any(map(draft.has, ("ACTNUM", "no_pore_volume", "MINPV", "MINPVV")))
+    return beside_inactive or any(map(draft.has, ("gaps", "PINCH_ALL", "EDITNNCR", "carter_tracy", "fetkovich")))
 
 
 def _rock(draft, editor):

@@ -53,7 +53,7 @@ def _equil(draft, rng, region, count):
     water = draft.water_contact + height * rng.uniform(0, 0.1)
     gas = draft.gas_contact - height * rng.uniform(0, 0.1)
     if draft.has("no_oil_zone") and region == count - 1:
-        water, gas = draft.water_contact, draft.water_contact + rng.choice([0, 0.1 * height])
+        water = gas = draft.water_contact  # Flow refuses a gas contact below it
     middle = draft.top + height / 2
     datum = middle + (rng.uniform(-1.5, 1.5) * height if draft.has("datum_anywhere") else 0)
     has_tables = [1 + rng.integers(3), 1]

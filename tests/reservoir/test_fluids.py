@@ -55,3 +55,15 @@ def test_the_second_family_interpolates_as_its_own_tables_do():
         ]
         merged = table.relperm, table.oil_relperm, table.capillary_pressure
         np.testing.assert_allclose([np.interp(saturation, table.saturation, v) for v in merged], expected, atol=1e-12)
+
+
+def test_tilted_slices_of_a_wedge_are_weighted_as_in_flow():
+    coord = np.array([[x, y, 0, x, y, 3000.0] for x, y in [(6, -5), (47, 6), (-3, 52), (48, 54)]])
+    grid = dict.fromkeys(("DX", "DY", "DZ", "TOPS")) | {
+        "COORD": coord,
+        "ZCORN": 2000.0 + np.array([2, 3, 2, 2, 2, 3, 2, 11]),
+    }
+    reservoir = box_reservoir(
+        (1, 1, 1), gas=True, GRID=grid, SOLUTION={"EQUIL": [[2000, 200, 2003, 0, 1900, 0, 1, 0, 11]]}
+    )
+    assert reservoir.initial.water_saturation[0] == pytest.approx(0.8491997, abs=1e-6)  # from Flow 2026.4

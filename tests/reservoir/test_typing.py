@@ -229,3 +229,17 @@ def test_no_switch_of_the_old_runspec_is_lost(old, new, expected):
 def test_an_old_runspec_that_is_cut_short_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"line 2: .* Write it with keywords"):
         read(OLD_RUNSPEC[: OLD_RUNSPEC.index("= WELLS")] + MODEL, tmp_path)
+
+
+def test_a_group_named_like_a_keyword_may_have_a_line_of_its_own():
+    _, limit, _ = scan_text("SCHEDULE\nGCONINJE\n FIELD\n WATER RATE 170 /\n/\nTSTEP\n1 /\n", "a.DATA")
+    assert limit.records[0][:4] == ["FIELD", "WATER", "RATE", 170]
+
+
+def test_aquifers_need_no_empty_record_but_their_records_must_end(tmp_path):
+    aquifer = "AQUCT\n1 2005 200 100 0.2 1e-4 300 20 90 1 1 {}\nAQUANCON\n1 1 1 1 2 1 2 'I-' /\n/\n"
+    full, short = (read(PLAIN + aquifer.format(end), tmp_path) for end in ("/\n/", "/"))
+    assert len(short.aquifers) == 1
+    assert short.deck_text == full.deck_text
+    with pytest.raises(InputError, match="AQUCT: its data does not end"):
+        read(PLAIN + aquifer.format(""), tmp_path)

@@ -18,6 +18,7 @@ _ONE_RECORD = vocabulary.RECORDS | vocabulary.NUMBER_LISTS
 _WITH_DATA = vocabulary.KNOWN - vocabulary.FLAGS - {"TITLE"}
 _MOST_EDIT_ITEMS = 10  # after the array's name, in OPERATE
 _WITH_DIVISION = ("UDQ", "ACTIONX")
+_COUNTED = ("AQUCT", "AQUFETP")  # Eclipse reads as many records as there are aquifers, so it needs no empty one
 
 
 def first_word(line: str) -> tuple[str, str]:
@@ -25,6 +26,10 @@ def first_word(line: str) -> tuple[str, str]:
     word = _WORD_END.split(line, 1)[0]
     rest = line[len(word) :]
     return word.upper(), "" if _BANNER.fullmatch(rest.split("--")[0]) else rest.strip()
+
+
+def _ends_a_record(keyword: Keyword) -> bool:
+    return bool(keyword.lines) and keyword.lines[-1].endswith("/")
 
 
 class Splitter:
@@ -39,7 +44,9 @@ class Splitter:
 
     def close(self) -> None:
         keyword = self.current
-        if keyword is not None and self.needs_data:
+        if keyword is not None and self.needs_data and keyword.name in _COUNTED and _ends_a_record(keyword):
+            keyword.lines.append("/")
+        elif keyword is not None and self.needs_data:
             keyword.fault = "its data does not end. Add the closing '/'."
             self.fail(keyword.error(keyword.fault))
         self.current, self.needs_data, self.in_record, self.lost = None, False, False, False
@@ -111,6 +118,8 @@ class Splitter:
             has_options = current in vocabulary.RECORDS and (not kinds or kinds[0] == "s")
             could_be_data = current.startswith("RPT") or (has_options and not PLAIN_NUMBERS.match(following))
             could_be_data |= self.in_record and current in vocabulary.RECORD_LISTS and "s" in kinds
+            if current in vocabulary.RECORD_LISTS and self.section == "SCHEDULE":  # such as the group FIELD
+                could_be_data |= name in vocabulary.FLAGS and name in vocabulary.HONOURED["RUNSPEC"]
             return not rest and name in vocabulary.KNOWN and not could_be_data
         if current and current not in vocabulary.KNOWN:
             # Nothing says how much data it has. A record of its own ends with a slash, as a rule on the same line.

@@ -1,6 +1,7 @@
 """The depths at which a cell's equilibrium is sampled, as item 9 of EQUIL asks, and the weight of each."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.reservoir.model import Grid
@@ -21,10 +22,11 @@ def slices(grid: Grid, cells: Ints, accuracy: int) -> tuple[Floats, Floats]:
     else:
         corners = grid.corners[grid.full_index[cells]]
         dip_cosine = _dip_cosine(corners)
-        corners = np.take_along_axis(corners, np.argsort(corners[:, :, 2:], axis=1), axis=1)
+        numbers = np.argsort(corners[:, :, 2], axis=1)
+        corners = np.take_along_axis(corners, numbers[:, :, None], axis=1)
         top, bottom = corners[:, 0, 2], corners[:, -1, 2]
         depths = top + (bottom - top) * fractions
-        weights = np.array([_areas(corners, level) for level in depths])
+        weights = np.array([_areas(corners, numbers, level) for level in depths])
         # Flow then draws the slices towards the centre, by the dip of the top.
         depths = grid.depth[cells] + (depths - grid.depth[cells]) * dip_cosine
     return depths, np.where(weights.sum(axis=0) > _NO_WEIGHT, weights, 1.0)
@@ -39,7 +41,7 @@ def _dip_cosine(corners: Floats) -> Floats:
     return np.divide(np.abs(normal[:, 2]), length, out=np.ones(len(length)), where=length > _NO_WEIGHT)
 
 
-def _areas(corners: Floats, depth: Floats) -> Floats:
+def _areas(corners: Floats, numbers: Ints, depth: Floats) -> Floats:
     """Flow's measure of a level section through each cell, whose corners are sorted from the top down.
 
     It is the polygon through the points where the plane cuts the lines between any two corners, diagonals included.
@@ -56,8 +58,18 @@ def _areas(corners: Floats, depth: Floats) -> Floats:
         upper, lower = np.indices((count, 8 - count)).reshape(2, -1) + np.array([[0], [count]])
         share = z[:, upper] / (z[:, upper] - z[:, lower])
         x, y = (along[:, upper] + share * (along[:, lower] - along[:, upper]) for along in (x, y))
-        x, y = (along - along.mean(axis=1, keepdims=True) for along in (x, y))
+        counts = _is_new(x, y, numbers[cells][:, upper], numbers[cells][:, lower])
+        x, y = (along - along.mean(axis=1, keepdims=True, where=counts) for along in (x, y))
         order = np.argsort(np.arctan2(y, x), axis=1) + x.shape[1] * np.arange(len(cells))[:, None]
         x, y = x.take(order), y.take(order)
         areas[cells] = np.abs((x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1)) / 2
     return areas
+
+
+def _is_new(x: Floats, y: Floats, first: Ints, second: Ints) -> NDArray[np.bool_]:
+    """Flow takes the lines in the order of their corners' numbers, and drops a point that repeats the one before."""
+    order = np.argsort(8 * np.minimum(first, second) + np.maximum(first, second), axis=1)
+    moves = [np.diff(np.take_along_axis(along, order, axis=1), axis=1) != 0 for along in (x, y)]
+    is_new = np.ones(x.shape, bool)
+    np.put_along_axis(is_new, order[:, 1:], moves[0] | moves[1], axis=1)
+    return is_new
