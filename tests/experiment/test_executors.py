@@ -9,6 +9,7 @@ import threading
 import pytest
 
 from tests.support.experiments import (
+    BASE_CASE,
     ROOT,
     SEQUENTIAL,
     Messages,
@@ -91,7 +92,7 @@ def test_failed_simulations_are_counted_shown_and_kept(tmp_path, wellopt, toy, c
     code, out, message = wellopt("run", config, "--out", tmp_path / "one", "--workers", 1, "--runs", 1)
     stored = StoredRun.open(tmp_path / "one" / "box" / "run_01")
     record = stored.record
-    assert (code, record.status, record.simulations) == (0, "finished", toy.simulations)
+    assert (code, record.status, record.simulations) == (0, "finished", toy.simulations - BASE_CASE)
     assert record.failures == stored.history[-1].failures == len(stored.failed_simulations())
     assert f"({record.failures} failed)" in out and "the toy refused" in message
     assert record.stages[1].best_npv > record.stages[0].best_npv

@@ -6,7 +6,7 @@ import signal
 
 import pytest
 
-from tests.support.experiments import Messages, histories, run, start_command, wait_until, write_config
+from tests.support.experiments import BASE_CASE, Messages, histories, run, start_command, wait_until, write_config
 from tests.support.reservoirs import box_deck
 from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.store.reader import StoredRun
@@ -54,7 +54,7 @@ def test_pausing_after_every_iteration_changes_nothing(toy, config, unbroken, ou
         assert reached == row.simulations
         assert slot.record.status == ("finished" if row is unbroken.history[-1] else "paused")
     assert_same(out, unbroken)
-    assert toy.simulations == unbroken.record.simulations
+    assert toy.simulations == unbroken.record.simulations + BASE_CASE
 
 
 def test_kill_at_a_random_moment_in_each_kind_of_stage(toy, config, unbroken, out):
@@ -73,7 +73,7 @@ def test_kill_at_a_random_moment_in_each_kind_of_stage(toy, config, unbroken, ou
     toy.instruct()
     run(config, out=out)
     assert_same(out, unbroken)
-    assert toy.simulations <= unbroken.record.simulations + 4 * LARGEST_ITERATION
+    assert toy.simulations <= unbroken.record.simulations + BASE_CASE + 4 * LARGEST_ITERATION
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
@@ -108,7 +108,7 @@ def test_a_full_disk(monkeypatch, toy, config, unbroken, out, writes):
             run(config, out=out)
     run(config, out=out)
     assert_same(out, unbroken)
-    assert toy.simulations <= unbroken.record.simulations + LARGEST_ITERATION
+    assert toy.simulations <= unbroken.record.simulations + BASE_CASE + LARGEST_ITERATION
 
 
 @pytest.mark.parametrize("cut", [["checkpoint.zip"], ["checkpoint.zip", "checkpoint.previous.zip"]])
@@ -128,7 +128,7 @@ def test_files_emptied_by_a_power_cut_come_back_from_the_checkpoint(toy, config,
         os.truncate(path, 0)
     run(config, out=out)
     assert_same(out, unbroken)
-    assert toy.simulations == unbroken.record.simulations
+    assert toy.simulations == unbroken.record.simulations + BASE_CASE
 
 
 def test_an_unfinished_run_without_a_checkpoint_keeps_its_finished_stages_and_its_files(toy, config, unbroken, out):
@@ -140,7 +140,7 @@ def test_an_unfinished_run_without_a_checkpoint_keeps_its_finished_stages_and_it
     assert "no checkpoint" in messages
     assert next(folder.glob("local/stopped_at_*/history.csv")).read_text() == history
     assert_same(out, unbroken)
-    assert toy.simulations == unbroken.record.simulations + repeated
+    assert toy.simulations == unbroken.record.simulations + repeated + 2 * BASE_CASE
 
 
 def test_a_complete_run_is_known_from_its_small_files_wherever_they_are_moved(tmp_path, toy, config, unbroken):

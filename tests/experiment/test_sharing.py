@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from tests.support.experiments import SEQUENTIAL, Messages, histories, run, write_config
+from tests.support.experiments import BASE_CASE, SEQUENTIAL, Messages, histories, run, write_config
 
 PLACEMENT = 4 * 12
 
@@ -27,9 +27,9 @@ def alone(tmp_path, toy, configs):
 
 
 def _own_work(slots):
-    """The iterative strategy also shares its first EnOpt stage with cma-enopt."""
+    """The iterative strategy also shares its first EnOpt stage with cma-enopt. Each run values its base case."""
     enopt, scma, iterative = (slot.record.simulations for slot in slots)
-    return enopt + (scma - PLACEMENT) + (iterative - enopt)
+    return enopt + (scma - PLACEMENT) + (iterative - enopt) + BASE_CASE * len(slots)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -71,12 +71,12 @@ def test_the_run_that_is_furthest_goes_on_with_the_stage(tmp_path, toy, configs,
 )
 def test_a_stage_that_differs_is_not_shared(tmp_path, toy, configs, change):
     slots = run(configs[0], out=tmp_path / "out") + run(configs[1], out=tmp_path / "out", overrides=[change])
-    assert toy.simulations == sum(slot.record.simulations for slot in slots)
+    assert toy.simulations == sum(slot.record.simulations + BASE_CASE for slot in slots)
 
 
 def test_fresh_computes_the_stage_again(tmp_path, toy, configs):
     slots = run(configs[0], out=tmp_path / "out") + run(configs[1], out=tmp_path / "out", fresh=True)
-    assert toy.simulations == sum(slot.record.simulations for slot in slots)
+    assert toy.simulations == sum(slot.record.simulations + BASE_CASE for slot in slots)
 
 
 def test_several_experiments_go_breadth_first(tmp_path, toy):

@@ -36,7 +36,7 @@ STRATEGIES = {
 
 @pytest.fixture
 def simulated(monkeypatch):
-    """Every design that reaches a simulator, with its NPV."""
+    """Every design that reaches a simulator, with its NPV. A run's first is its base case."""
     log, original = [], Evaluator._result
 
     def record(self, task, plan, outcome):
@@ -57,6 +57,7 @@ def test_strategy(tmp_path, request, simulated, simulator, strategy):
     (slot,) = run(write_config(tmp_path, strategy=settings), out=tmp_path / "out")
     stored = StoredRun.open(tmp_path / "out" / "box" / "run_01")
     record, history = stored.record, stored.history
+    assert record.base_npv == simulated.pop(0)[1]
 
     assert record.status == "finished"
     assert list(dict.fromkeys(row.stage for row in history)) == names
@@ -158,7 +159,7 @@ def test_constraints_and_costs_hold_in_the_reported_plan(tmp_path, simulated):
 
 def test_a_distance_that_cannot_be_kept_ends_with_the_reason_and_no_plan(tmp_path, toy):
     (slot,) = run(write_config(tmp_path, constraints={"min_distance": "5 km"}), out=tmp_path)
-    assert (slot.record.status, slot.record.best_npv, toy.simulations) == ("failed", None, 0)
+    assert (slot.record.status, slot.record.best_npv, toy.simulations) == ("failed", None, 1)  # the base case
     assert "constraints.min_distance" in slot.record.stop_reason
 
 
@@ -172,6 +173,7 @@ def test_robust_optimization_maximizes_the_mean_and_counts_every_simulation(tmp_
     messages = Messages()
     (slot,) = run(path, out=tmp_path / "one", messages=messages)
     record, setup = slot.record, slot.experiment.setup
+    assert sorted(record.base_realization_npvs) == sorted(simulated.pop(0)[1] for _ in files)
     assert record.simulations == len(simulated) == 6 * 13 * 3
     assert "234 simulations left" in messages
 

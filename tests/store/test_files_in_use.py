@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.experiments import SEQUENTIAL, Messages, run, write_config
+from tests.support.experiments import BASE_CASE, SEQUENTIAL, Messages, run, write_config
 from wellopt_cli.config.load import load_any
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.experiment.rosenbrock import run_study
@@ -68,7 +68,7 @@ def test_a_run_goes_on_and_its_files_catch_up(tmp_path, toy, config, unbroken, h
     held.clear()
     run(config, out=out)
     assert_caught_up(folder, unbroken)
-    assert toy.simulations == 2 * unbroken.record.simulations
+    assert toy.simulations == 2 * (unbroken.record.simulations + BASE_CASE)
 
 
 def test_a_checkpoint_that_is_held_for_a_moment_is_waited_for(tmp_path, monkeypatch, config, unbroken, held):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.experiments import Messages, Toy, ToySimulator, run
+from tests.support.experiments import BASE_CASE, Messages, Toy, ToySimulator, run
 from wellopt_cli.cli.export import export
 from wellopt_cli.cli.report import report
 from wellopt_cli.cli.table import table
@@ -50,4 +50,5 @@ def test_its_checkpoint_is_resumed(folder, monkeypatch):
     run(folder / "box.yaml", out=folder / "results", messages=messages)
     record = StoredRun.open(history.parent).record
     assert history.read_text().startswith(before) and "checkpoint" not in messages
-    assert (record.status, toy.simulations) == ("finished", record.simulations - 24 + len(record.revaluations))
+    uncounted = len(record.revaluations) + BASE_CASE
+    assert (record.status, toy.simulations) == ("finished", record.simulations - 24 + uncounted)

@@ -46,6 +46,7 @@ BASE = {
     "strategy": {"name": "simultaneous", "iterations": 6},
     "layouts": [{"P1": {"cell": [4, 4]}, "P2": {"cell": [5, 3]}, "I1": {"cell": [3, 3]}}],
 }
+BASE_CASE = 1  # simulations that a run makes beyond those that it counts
 SEQUENTIAL = {"placement_iterations": 4, "control_iterations": 3}
 
 

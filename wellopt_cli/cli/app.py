@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from wellopt_cli import __version__
-from wellopt_cli.cli import check, data, export, init, report, run, simulate, table, validate
+from wellopt_cli.cli import check, data, evaluate, export, init, report, run, simulate, table, validate
 from wellopt_cli.cli.messages import printable
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.experiment.shortage import memory_advice
@@ -36,6 +36,7 @@ def wellopt(
 for command in (
     check.check,
     init.init,
+    evaluate.evaluate,
     run.run,
     validate.validate,
     table.table,

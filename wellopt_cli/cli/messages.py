@@ -14,6 +14,10 @@ def dollars(amount: float | None) -> str:
     return f"{'-' if amount < 0 else ''}${abs(amount):,.0f}"
 
 
+def gain_words(amount: float, share: float | None) -> str:
+    return f"{'a loss' if amount < 0 else 'a gain'} of {dollars(abs(amount))}" + (f" ({share:+.1%})" if share else "")
+
+
 def duration(seconds: float) -> str:
     minutes = round(seconds / 60)
     if seconds < 90:

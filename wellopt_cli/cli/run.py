@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wellopt_cli.cli.messages import dollars, printable
+from wellopt_cli.cli.messages import dollars, gain_words, printable
 from wellopt_cli.errors import InputError, WelloptError
 
 if TYPE_CHECKING:
@@ -20,6 +20,10 @@ Configs = Annotated[list[str], typer.Argument(metavar="CONFIG...", help="A YAML 
 Overrides = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY.PATH=VALUE", help="Change a setting. May be repeated.")
 ]
+Workers = Annotated[
+    int | None, typer.Option(min=1, max=1024, metavar="N", help="Processes to use. By default, one for each core.")
+]
+NoSynthetic = Annotated[bool, typer.Option("--no-synthetic", help="Stop if a benchmark's real data is missing.")]
 
 
 def run(
@@ -29,15 +33,11 @@ def run(
     max_sims: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Pause each run once it has made N simulations.")
     ] = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, max=1024, metavar="N", help="Processes to use. By default, one for each core.")
-    ] = None,
+    workers: Workers = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")] = None,
     overrides: Overrides = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Set old results aside and start again.")] = False,
-    no_synthetic: Annotated[
-        bool, typer.Option("--no-synthetic", help="Stop if a benchmark's real data is missing.")
-    ] = False,
+    no_synthetic: NoSynthetic = False,
 ) -> None:
     """Optimize, going on from wherever the same command stopped."""
     from wellopt_cli.config.load import load_any
@@ -72,6 +72,8 @@ def run(
 
 
 def _print_results(slots: Sequence["Slot"]) -> None:
+    from wellopt_cli.reporting.gains import Gain, base_case_name
+
     for slot in slots:
         record = slot.record
         line = f"{slot.experiment.run_folder(slot.index)}: {record.status}, {record.simulations:,} simulations"
@@ -83,4 +85,16 @@ def _print_results(slots: Sequence["Slot"]) -> None:
                 f" (the mean of {len(spread)} realizations: SD {dollars(statistics.stdev(spread))},"
                 f" from {dollars(min(spread))} to {dollars(max(spread))})"
             )
-        print(printable(line + ", from before an upgrade" * slot.outdated))
+        line += ", from before an upgrade" * slot.outdated
+        if record.base_npv is None or record.best_npv is None:
+            print(printable(line))
+            continue
+        gain = Gain(record.base_npv, record.best_npv)
+        words = (
+            f"{gain_words(gain.amount, gain.share)} on the base case, {base_case_name(record)} ({dollars(gain.base)})"
+        )
+        if slot.experiment.config.history:
+            print(printable(f"{line}; {words}"))
+        else:  # programs read the line as it has always been
+            print(printable(line), flush=True)
+            print(f"  That is {words}.", file=sys.stderr)

@@ -27,10 +27,13 @@ class TableFormat(StrEnum):
     LATEX = "latex"
 
 
+Style = Annotated[TableFormat, typer.Option("--format", help="How to print it.")]
+
+
 def table(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder, or one experiment's.")],
     number: Annotated[TableNumber | None, typer.Option("--table", help="Only this table of the thesis.")] = None,
-    style: Annotated[TableFormat, typer.Option("--format", help="How to print it.")] = TableFormat.RICH,
+    style: Style = TableFormat.RICH,
     claims: Annotated[bool, typer.Option("--claims", help="Test the thesis's claims, run against run.")] = False,
 ) -> None:
     """Print the NPV of stored runs, beside the thesis's figures where it has them."""
@@ -51,7 +54,13 @@ def table(
         tables, csv = [claims_table(found, synthetic=not real)], formats.claims_as_csv(found, synthetic=not real)
     else:
         chosen = sections(results, number)
-        tables, csv = list(lay_out(chosen)), formats.as_csv(chosen)
+        tables, csv = list(lay_out(chosen, gains=number is None)), formats.as_csv(chosen)
+    print_as(style, tables, csv)
+
+
+def print_as(style: TableFormat, tables: Iterable["Table"], csv: str) -> None:
+    from wellopt_cli.reporting import formats
+
     if style is TableFormat.RICH:
         print_tables(tables)
     elif style is TableFormat.CSV:

@@ -11,6 +11,7 @@ from wellopt_cli.errors import InputError
 
 if TYPE_CHECKING:
     from wellopt_cli.config.schema import Config
+    from wellopt_cli.problem.spec import ProblemSpec
 
 
 def validate(configs: Configs, overrides: Overrides = None) -> None:
@@ -18,6 +19,7 @@ def validate(configs: Configs, overrides: Overrides = None) -> None:
     from wellopt_cli.config.load import load_any
     from wellopt_cli.config.schema import Config
     from wellopt_cli.experiment.models import ModelCache, check_experiment_name
+    from wellopt_cli.experiment.resolving import check_search
 
     models, faults = ModelCache(note=lambda text: print(printable(text), file=sys.stderr)), []
     for source in configs:
@@ -26,7 +28,8 @@ def validate(configs: Configs, overrides: Overrides = None) -> None:
             check_experiment_name(config.name)
             if isinstance(config, Config):
                 models.reservoirs(config)
-                print(_describe(config))
+                check_search(config, spec := models.spec(config))
+                print(_describe(config, spec))
             else:
                 from wellopt_cli.cli.rosenbrock import describe_study
 
@@ -39,10 +42,10 @@ def validate(configs: Configs, overrides: Overrides = None) -> None:
         raise typer.Exit(InputError.exit_code)
 
 
-def _describe(config: "Config") -> str:
+def _describe(config: "Config", spec: "ProblemSpec") -> str:
     from wellopt_cli.experiment.budget import stage_sizes
 
-    sizes, runs = stage_sizes(config), config.run_count
+    sizes, runs = stage_sizes(config, spec), config.run_count
     each = sum(size.simulations for size in sizes)
     about = "" if all(size.exact for size in sizes) else "about "
     lines = [f"{config.name}: {runs} run{'s' * (runs > 1)} of {about}{each:,} simulations"]
@@ -50,6 +53,9 @@ def _describe(config: "Config") -> str:
         lines[0] += f", {runs * each:,} in all"
     if realizations := len(config.model.realizations):
         lines[0] += f"; each plan is simulated on {realizations} realization{'s' * (realizations > 1)}"
+    if config.history:
+        optimized = ", ".join(well.name for well in spec.wells if well.existing) or "no existing well"
+        lines.append(f"  the plan starts on {str(spec.start)[:10]}, and optimizes the controls of {optimized}")
     for size in sizes:
         lines.append(
             f"  {size.name} ({size.optimizer}): dimension {size.dimension}, population {size.population}, "

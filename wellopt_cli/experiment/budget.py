@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from wellopt_cli.config.schema import Config
 from wellopt_cli.config.strategy import StageSpec
 from wellopt_cli.optimizers.cma import CmaSettings, population_size
-from wellopt_cli.problem.spec import dimension
+from wellopt_cli.problem.spec import ProblemSpec, dimension
 
 _USUAL_TRIALS = 2  # of EnOpt's line search, as the thesis counts them
 
@@ -26,8 +26,9 @@ class StageSize:
         return self.iterations * self.per_iteration
 
 
-def stage_sizes(config: Config) -> list[StageSize]:
-    spec, realizations = config.problem(), len(config.model.realizations) or 1
+def stage_sizes(config: Config, spec: ProblemSpec | None = None) -> list[StageSize]:
+    """Existing wells whose controls are optimized count only if the model's `spec` is given."""
+    spec, realizations = spec or config.problem(), len(config.model.realizations) or 1
     return [_size(stage, dimension(spec, stage.variables), realizations) for stage in config.stages()]
 
 

@@ -19,6 +19,7 @@ class Request(NamedTuple):
     design: Design
     realization: int
     keep_above: float
+    counted: bool = True  # as one of the search's simulations
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """An experiment, ready to run: where its runs start, where they are stored and what identifies them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,10 +8,12 @@ from wellopt_cli.config.changes import thesis_changes
 from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.budget import stage_sizes
+from wellopt_cli.experiment.history import FieldHistory
 from wellopt_cli.experiment.identity import digest
+from wellopt_cli.experiment.resolving import check_search
 from wellopt_cli.experiment.search import design_of, solution_of
 from wellopt_cli.experiment.setup import Setup
-from wellopt_cli.experiment.stored_start import find_stored_start
+from wellopt_cli.experiment.stored_start import StoredStart, find_stored_start
 from wellopt_cli.problem.design import Design
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.store import layout
@@ -20,21 +23,27 @@ from wellopt_cli.store.records import RunRecord, Solution
 class Experiment:
     """Runs are counted from zero here, and from one in their folders' names."""
 
-    def __init__(self, config: Config, reservoirs: tuple[Reservoir, ...], out: Path) -> None:
+    def __init__(
+        self,
+        config: Config,
+        reservoirs: tuple[Reservoir, ...],
+        out: Path,
+        notify: Callable[[str], None] = lambda _: None,
+        history: FieldHistory | None = None,
+    ) -> None:
         self.config = config
         self.folder = layout.experiment_folder(out, config.name, synthetic=reservoirs[0].synthetic)
-        self.setup = Setup(config, reservoirs, (self.folder / layout.LOCAL / "flow").absolute())
+        self.setup = Setup(config, reservoirs, (self.folder / layout.LOCAL / "flow").absolute(), notify, history)
+        check_search(config, self.setup.spec)
         self.stages = config.stages()
-        self.sizes = stage_sizes(config)
+        self.sizes = stage_sizes(config, self.setup.spec)
         self.changed_settings = thesis_changes(config) or []
         self.stored_start = find_stored_start(config, out, self.setup.synthetic) if config.start_from else None
         if self.stored_start and self.stored_start.caveat:
             self.changed_settings.append(self.stored_start.caveat)
         self._resolved = config.resolved()
-        try:
-            self._starts = self._checked_starts()
-        except InputError as error:
-            raise InputError(f"{config.name}: {error}") from None
+        self._starts = starting_designs(self.setup, self.stored_start, min(len(config.layouts), config.run_count))
+        self._check_spacing()
 
     def run_folder(self, run: int) -> Path:
         return self.folder / f"run_{run + 1:02d}"
@@ -78,20 +87,24 @@ class Experiment:
             changed_settings=self.changed_settings,
             planned_runs=config.run_count,
             seed=self.seed(run),
-            units="FIELD" if self._resolved["wells"]["producers"]["bhp"][0].endswith("psi") else "METRIC",
+            units=setup.units,
         )
 
-    def _checked_starts(self) -> list[Design]:
-        problem = self.setup.problem()
-        if self.stored_start:
-            starts = [design_of(self.stored_start.solution)]
-            problem.stage(starts[0], self.stages[0].variables)  # refuses other wells, or wells out of bounds
-        else:
-            used = min(len(self.config.layouts), self.config.run_count)
-            starts = [problem.start(self.config.layout(index)) for index in range(used)]
-        if not self.stages[0].variables.placement and any(problem.violation(start) > 0 for start in starts):
+    def _check_spacing(self) -> None:
+        problem = self.setup.outline
+        if not self.stages[0].variables.placement and any(problem.violation(start) > 0 for start in self._starts):
             raise InputError(
-                "The wells start closer than constraints.min_distance, and the first stage does not move them. "
-                "Move them apart, or lower the distance."
+                f"{self.config.name}: The wells start closer than constraints.min_distance, and the first stage does "
+                "not move them. Move them apart, or lower the distance."
             )
-        return starts
+
+
+def starting_designs(setup: Setup, stored: StoredStart | None, layouts: int) -> list[Design]:
+    """The stored plan, or else so many of the config's layouts."""
+    config, problem = setup.config, setup.outline
+    try:
+        if stored:
+            return [problem.adopt(design_of(stored.solution))]  # refuses other wells, or wells out of bounds
+        return [problem.start(config.layout(index)) for index in range(max(layouts, 1))]
+    except InputError as error:
+        raise InputError(f"{config.name}: {error}") from None

@@ -2,16 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime, time
+from pathlib import Path
+from typing import Any
 
 from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import InputError
+from wellopt_cli.experiment.history import FieldHistory
+from wellopt_cli.experiment.resolving import cautions, resolved_spec
 from wellopt_cli.problem.bounds import resolve_bounds, starting_design
+from wellopt_cli.problem.spec import ProblemSpec
 from wellopt_cli.reservoir.catalog import load_model
 from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.reservoir.model import Grid, Reservoir
 from wellopt_cli.reservoir.realizations import load_realization
 from wellopt_cli.reservoir.synthetic import synthetic_model
+from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.store.layout import check_name
+from wellopt_cli.wells.existing import ExistingField, HistorySpec
 
 
 def load_reservoirs(config: Config, synthetic: bool | None = None) -> tuple[Reservoir, ...]:
@@ -32,6 +40,29 @@ def load_reservoirs(config: Config, synthetic: bool | None = None) -> tuple[Rese
     return tuple(load_realization(base, path) for path in model.realizations) or (base,)
 
 
+def load_history(config: Config, reservoirs: tuple[Reservoir, ...]) -> FieldHistory | None:
+    """Reads and checks the deck's schedule, but simulates nothing."""
+    if config.history is None:
+        return None
+    until, restart = config.history.until, config.history.restart
+    spec = HistorySpec(datetime.combine(until, time()) if until else None, Path(restart) if restart else None)
+    return FieldHistory(reservoirs, spec, flow_options(config, None), config.simulator.refinement or 1)
+
+
+def flow_options(config: Config, log_folder: Path | None) -> FlowOptions | None:
+    chosen = config.simulator
+    if chosen.name != "flow":
+        return None
+    given: dict[str, Any] = {
+        "backend": chosen.backend,
+        "arguments": tuple(chosen.arguments or ()),
+        "max_step_days": chosen.max_step and float(chosen.max_step),
+        "time_limit": chosen.time_limit and float(chosen.time_limit),
+        "log_folder": log_folder,
+    }
+    return FlowOptions(**{key: value for key, value in given.items() if value is not None})
+
+
 def check_experiment_name(name: str) -> None:
     try:
         if check_name(name).endswith("_synthetic"):
@@ -49,17 +80,35 @@ class ModelCache:
         self._noted: set[str] = set()
         self._synthetic = None if allow_synthetic else False
         self._loaded: dict[str, tuple[Reservoir, ...]] = {}
+        self._histories: dict[str, FieldHistory | None] = {}
 
     def reservoirs(self, config: Config) -> tuple[Reservoir, ...]:
-        """Also checks that the config's wells fit the model."""
-        key = repr((config.model, config.simulator.name))
-        if key not in self._loaded:
-            self._loaded[key] = _tried_in_flow(config, load_reservoirs(config, self._synthetic))
-        for text in self._loaded[key][0].notes:
+        """As read from the deck. Also checks that the config's wells fit the model and its history."""
+        reservoir, spec = self._read(config)[0], self.spec(config)
+        for text in (*reservoir.notes, *cautions(config, spec, reservoir, self._outline(config))):
             if self._note and text not in self._noted:
                 self._noted.add(text)
                 self._note(f"Note: {text}")
-        _check_wells(config, self._loaded[key][0].grid)
+        _check_wells(config, spec, reservoir.grid)
+        return self._read(config)
+
+    def history(self, config: Config) -> FieldHistory | None:
+        key = repr((config.model, config.simulator, config.history))
+        if key not in self._histories:
+            self._histories[key] = load_history(config, self._read(config))
+        return self._histories[key]
+
+    def spec(self, config: Config) -> ProblemSpec:
+        return resolved_spec(config, self._read(config)[0], self._outline(config))
+
+    def _outline(self, config: Config) -> ExistingField | None:
+        history = self.history(config)
+        return history.outline() if history else None
+
+    def _read(self, config: Config) -> tuple[Reservoir, ...]:
+        key = repr((config.model, config.simulator.name))
+        if key not in self._loaded:
+            self._loaded[key] = _tried_in_flow(config, load_reservoirs(config, self._synthetic))
         return self._loaded[key]
 
 
@@ -69,14 +118,13 @@ def _tried_in_flow(config: Config, reservoirs: tuple[Reservoir, ...]) -> tuple[R
     if chosen.name != "flow" or config.model.name is not None:
         return reservoirs
     from wellopt_cli.simulators.flow.dry_run import dry_run
-    from wellopt_cli.simulators.flow.options import FlowOptions
 
     warnings = dry_run(first, FlowOptions(chosen.backend, tuple(chosen.arguments or ())))
     return replace(first, notes=(*first.notes, *warnings)), *reservoirs[1:]
 
 
-def _check_wells(config: Config, grid: Grid) -> None:
-    spec, place = config.problem(), config.name
+def _check_wells(config: Config, spec: ProblemSpec, grid: Grid) -> None:
+    place = config.name
     try:
         bounds = resolve_bounds(spec, grid)
         for index in range(len(config.layouts)):

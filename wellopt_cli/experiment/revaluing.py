@@ -5,15 +5,13 @@ from collections.abc import Callable, Generator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from wellopt_cli.experiment.evaluation import Request, Result
 from wellopt_cli.experiment.identity import digest, what_was_upgraded
-from wellopt_cli.experiment.search import design_of, saved_best, solution_of, with_new_values
+from wellopt_cli.experiment.search import design_of, saved_best, with_new_values
 from wellopt_cli.experiment.setup import Setup
-from wellopt_cli.problem.design import Design
-from wellopt_cli.store.reader import BEST, stage_solution
-from wellopt_cli.store.records import Revaluation, RunRecord, Solution
+from wellopt_cli.experiment.valuing import value_designs
+from wellopt_cli.store.reader import BASE, BEST, stage_solution
+from wellopt_cli.store.records import Revaluation, RunRecord
 from wellopt_cli.store.writer import RunWriter
 
 SearchState = dict[str, Any] | None
@@ -41,7 +39,11 @@ def revalue(
     designs = {name: design_of(writer.solutions[name]) for name in rivals}
     if search and (best := saved_best(search)):
         designs["search"] = best
-    valued = yield from _value(setup, designs)
+    outcomes = yield from value_designs(setup, designs)
+    valued = {name: outcome.solution for name, outcome in outcomes.items()}
+    if BASE in writer.solutions:  # the run then values it afresh
+        writer.forget(BASE)
+    record.base_npv, record.base_realization_npvs = None, []
 
     for name, solution in list(writer.solutions.items()):
         writer.keep(name, valued.get(name) or replace(solution, plan=problem.plan(design_of(solution))))
@@ -64,20 +66,3 @@ def revalue(
         outcome = f"Its best plan was valued again: the run stored ${before:,.0f}, and {now}."
     notify(f"{writer.folder}: {reason}. {outcome} The run goes on from there.")
     return search and with_new_values(search, valued.get("search"))
-
-
-def _value(setup: Setup, designs: dict[str, Design]) -> Generator[list[Request], list[Result], dict[str, Solution]]:
-    """Each distinct design is simulated once. One that fails has no NPV."""
-    distinct, count = {digest(design): design for design in designs.values()}, len(setup.reservoirs)
-    requests = [
-        Request(design, index, math.inf if index else -math.inf)
-        for design in distinct.values()
-        for index in range(count)
-    ]
-    results = (yield requests) if requests else []
-    solutions = {}
-    for number, (key, design) in enumerate(distinct.items()):
-        own = results[number * count : (number + 1) * count]
-        npvs = np.array([result.npv for result in own])
-        solutions[key] = solution_of(setup.problem(), design, None if np.isnan(npvs).any() else npvs, own[0].production)
-    return {name: solutions[digest(design)] for name, design in designs.items()}

@@ -17,9 +17,11 @@ from wellopt_cli.experiment.experiment import Experiment
 from wellopt_cli.experiment.revaluing import own_keys, revalue, upgrades
 from wellopt_cli.experiment.search import Search, design_of, solution_of
 from wellopt_cli.experiment.sharing import FinishedStage, StageLibrary
+from wellopt_cli.experiment.valuing import value_designs
 from wellopt_cli.problem.design import Design
+from wellopt_cli.problem.economics import abandonment_day
 from wellopt_cli.store.history import history_line
-from wellopt_cli.store.reader import BEST, START, stage_solution
+from wellopt_cli.store.reader import BASE, BEST, START, stage_solution
 from wellopt_cli.store.records import HistoryRow, Solution, StageRecord, Status
 from wellopt_cli.store.writer import RunWriter
 
@@ -77,6 +79,8 @@ class Run:
             self._save()
         self._library.add(self._writer)
         try:
+            if BASE not in self._writer.solutions:
+                yield from self._value_base_case()
             while len(record.stages) < len(self._keys) and record.simulations < limit:
                 yield from self._next_stage(limit)
             yield from self._recover_production()
@@ -98,6 +102,16 @@ class Run:
         # Tables read a run's NPV from its last row, and here no iteration will add one.
         if writer.history and (len(record.stages) == len(self._keys) or record.simulations >= limit):
             writer.append(writer.history[-1]._replace(best_npv=record.best_npv, mean_npv=None))
+
+    def _value_base_case(self) -> Steps:
+        """This is no part of the search, so it is not counted."""
+        design = self._problem.base_case(self._experiment.start(self._index))
+        base, failure = (yield from value_designs(self._experiment.setup, {BASE: design}))[BASE]
+        if failure is not None:
+            self._notify(f"{self._writer.folder}: the base case failed, so the run reports no gain: {failure}")
+            return
+        self._writer.keep(BASE, base)
+        self._record.base_npv, self._record.base_realization_npvs = base.npv, list(base.realization_npvs)
 
     def _next_stage(self, limit: float) -> Steps:
         index = len(self._record.stages)
@@ -220,11 +234,14 @@ class Run:
         """A best plan taken from another run's files comes without its rates. Getting them is no part of the search."""
         best = self._writer.solutions.get(BEST)
         if best is not None and best.production is None:
-            (result,) = yield [Request(design_of(best), 0, -math.inf)]
+            (result,) = yield [Request(design_of(best), 0, -math.inf, counted=False)]
             self._writer.keep(BEST, replace(best, production=result.production))
 
     def _save(self, status: Status = "running") -> None:
-        now = time.monotonic()
+        now, spec, best = time.monotonic(), self._problem.spec, self._writer.solutions.get(BEST)
+        if spec.economics.abandon:
+            day = best and best.production and abandonment_day(best.plan, best.production, spec.economics)
+            self._record.abandonment_day = day if best and day and day < best.plan.report_days[-1] else None
         self._record.seconds = round(self._record.seconds + now - self._clock, 3)
         self._record.status, self._clock = status, now
         self._writer.save({"search": self._saved_search})

@@ -4,7 +4,7 @@ import contextlib
 import os
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -28,7 +28,7 @@ from wellopt_cli.experiment.resuming import (
     simulations_left,
 )
 from wellopt_cli.experiment.run import Run, Steps
-from wellopt_cli.experiment.scheduler import Scheduler, add_to_workload
+from wellopt_cli.experiment.scheduler import Scheduler, prepare
 from wellopt_cli.experiment.sharing import StageLibrary
 from wellopt_cli.experiment.stored_start import source_experiment
 from wellopt_cli.store import layout, views
@@ -64,6 +64,17 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def local_executor(evaluator: Evaluator, workers: int, notify: Callable[[str], None]) -> Executor:
+    return InlineExecutor(evaluator) if workers == 1 else ProcessExecutor(evaluator, workers, notify)
+
+
+def synthetic_message(model: str) -> str:
+    return (
+        f"The real {model} model is not installed, so a SYNTHETIC look-alike is used. Its results cannot be "
+        f"compared with the thesis's. `wellopt data fetch {model}` gets the real one."
+    )
+
+
 def run_experiments(configs: Sequence[Config], options: RunOptions, observer: Observer) -> list[Slot]:
     """Do whatever is missing of these experiments. Gives every run asked for, whether it had work to do or not."""
     names = [config.name for config in configs]
@@ -76,10 +87,7 @@ def run_experiments(configs: Sequence[Config], options: RunOptions, observer: Ob
     models = ModelCache(options.allow_synthetic, note=observer.notify)
     reservoirs = {config.name: models.reservoirs(config) for config in configs}
     for model in sorted({str(config.model.name) for config in configs if reservoirs[config.name][0].synthetic}):
-        observer.notify(
-            f"The real {model} model is not installed, so a SYNTHETIC look-alike is used. Its results cannot be "
-            f"compared with the thesis's. `wellopt data fetch {model}` gets the real one."
-        )
+        observer.notify(synthetic_message(model))
     slots, pending = [], list(configs)
     while pending:
         # An experiment that starts from another's best plan waits for it.
@@ -87,7 +95,10 @@ def run_experiments(configs: Sequence[Config], options: RunOptions, observer: Ob
         ready = [config for config in pending if source_experiment(config) not in unfinished]
         if not ready:
             raise InputError(f"{pending[0].name}: start_from leads back to this experiment. Name another.")
-        experiments = [Experiment(config, reservoirs[config.name], options.out) for config in ready]
+        experiments = [
+            Experiment(config, reservoirs[config.name], options.out, observer.notify, models.history(config))
+            for config in ready
+        ]
         slots += _Batch(experiments, options, observer).run()
         pending = [config for config in pending if source_experiment(config) in unfinished]
     return slots
@@ -179,27 +190,12 @@ class _Batch:
         self._observer.notify(f"{subject}: {about}{left:,} simulations left, in {runs}.")
 
         evaluator = Evaluator(Workload())
-        keys = {experiment: self._prepare(evaluator, experiment) for experiment in experiments}
+        keys = {experiment: prepare(evaluator, experiment.setup, self._observer.notify) for experiment in experiments}
         with contextlib.closing(self._executor(evaluator)) as executor:
             scheduler = Scheduler(executor, self._start, all_at_once=len(experiments) == 1)
             for slot in active:
                 scheduler.queue(slot, keys[slot.experiment])
             scheduler.work(lambda: self._report(scheduler.simulations, active))
-
-    def _prepare(self, evaluator: Evaluator, experiment: Experiment) -> list[tuple[str, str]]:
-        """Load or compile every kernel here, once, before any worker starts."""
-        workload = evaluator.workload
-        keys = add_to_workload(workload, experiment.setup)
-        if keys[0][0] not in workload.lanes:
-            simulator = evaluator.simulator(keys[0][0])
-            if hasattr(simulator, "compile"):
-                simulator.compile(self._observer.notify)
-            if caveat := getattr(getattr(simulator, "backend", None), "caveat", None):
-                self._observer.notify(caveat)
-            workload.lanes[keys[0][0]] = simulator.lanes
-        workload.lanes |= {simulator: workload.lanes[keys[0][0]] for simulator, _ in keys}
-        experiment.setup.problem().compile()
-        return keys
 
     def _executor(self, evaluator: Evaluator) -> Executor:
         if self._options.scheduler:
@@ -210,8 +206,7 @@ class _Batch:
                     "--scheduler needs Dask. Install wellopt's `cluster` extra, or run `pip install distributed`."
                 ) from None
             return ClusterExecutor(evaluator, self._options.scheduler, self._observer.notify)
-        workers = self._options.workers or available_cores()
-        return InlineExecutor(evaluator) if workers == 1 else ProcessExecutor(evaluator, workers, self._observer.notify)
+        return local_executor(evaluator, self._options.workers or available_cores(), self._observer.notify)
 
     def _start(self, slot: Slot) -> Steps:
         state = resume(slot, self._library, self._observer.notify)

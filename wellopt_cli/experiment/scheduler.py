@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from wellopt_cli.experiment.evaluation import Result, Task, Workload
+from wellopt_cli.experiment.evaluation import Evaluator, Result, Task, Workload
 from wellopt_cli.experiment.executors.protocol import Executor
 from wellopt_cli.experiment.identity import digest
 from wellopt_cli.experiment.resuming import Slot
@@ -26,6 +26,22 @@ def add_to_workload(workload: Workload, setup: Setup) -> list[tuple[str, str]]:
     return keys
 
 
+def prepare(evaluator: Evaluator, setup: Setup, notify: Callable[[str], None]) -> list[tuple[str, str]]:
+    """`add_to_workload`, with every kernel loaded or compiled here, once, before any worker starts."""
+    workload = evaluator.workload
+    keys = add_to_workload(workload, setup)
+    if keys[0][0] not in workload.lanes:
+        simulator = evaluator.simulator(keys[0][0])
+        if hasattr(simulator, "compile"):
+            simulator.compile(notify)
+        if caveat := getattr(getattr(simulator, "backend", None), "caveat", None):
+            notify(caveat)
+        workload.lanes[keys[0][0]] = simulator.lanes
+    workload.lanes |= {simulator: workload.lanes[keys[0][0]] for simulator, _ in keys}
+    setup.problem().compile()
+    return keys
+
+
 @dataclass(eq=False)
 class _Flight:
     """A started run, and the round that it is waiting for."""
@@ -35,6 +51,7 @@ class _Flight:
     keys: list[tuple[str, str]]
     tasks: list[int] = field(default_factory=list)
     results: dict[int, Result] = field(default_factory=dict)
+    counted: bool = True
 
 
 class Scheduler:
@@ -76,8 +93,8 @@ class Scheduler:
         flight = self._flight_of.pop(result.task)
         flight.results[result.task] = result
         self._outstanding[flight.keys[0][0]] -= 1
-        self.simulations += 1
-        flight.slot.unsaved += 1
+        self.simulations += flight.counted
+        flight.slot.unsaved += flight.counted
         if len(flight.results) == len(flight.tasks):
             saved = flight.slot.record.simulations
             self._advance(flight, [flight.results[task] for task in flight.tasks])
@@ -106,7 +123,7 @@ class Scheduler:
             Task(next(self._ids), *flight.keys[request.realization], request.design, request.keep_above)
             for request in requests
         ]
-        flight.tasks, flight.results = [task.id for task in tasks], {}
+        flight.tasks, flight.results, flight.counted = [task.id for task in tasks], {}, requests[0].counted
         self._flight_of |= dict.fromkeys(flight.tasks, flight)
         self._outstanding[flight.keys[0][0]] += len(tasks)
         self._executor.submit(tasks)

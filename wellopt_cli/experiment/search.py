@@ -23,7 +23,15 @@ def solution_of(
     problem: Problem, design: Design, npvs: Floats | None = None, made: Production | None = None
 ) -> Solution:
     """`npvs` has one value for each realization."""
-    variables = {"names": list(design.names), "trajectories": design.trajectories, "controls": design.controls}
+    variables: dict[str, Any] = {
+        "names": list(design.names),
+        "trajectories": design.trajectories,
+        "controls": design.controls,
+    }
+    if design.choices is not None:
+        variables["choices"] = design.choices
+    if design.base_case:
+        variables["base_case"] = True
     if npvs is None:
         return Solution(problem.plan(design), variables=variables)
     spread = tuple(npvs.tolist()) if len(npvs) > 1 else ()
@@ -48,7 +56,8 @@ def with_new_values(state: Mapping[str, Any], best: Solution | None) -> dict[str
 
 
 def _design(variables: Mapping[str, Any]) -> Design:
-    return Design(tuple(variables["names"]), variables["trajectories"], variables["controls"])
+    more = variables.get("choices"), variables.get("base_case", False)
+    return Design(tuple(variables["names"]), variables["trajectories"], variables["controls"], *more)
 
 
 def _best_tree(best: Solution | None) -> dict[str, Any] | None:
@@ -64,7 +73,8 @@ def correlation_blocks(spec: ProblemSpec, variables: Variables, correlation_step
     if basis and basis.correlation_steps is None:
         controls = spherical_correlation(basis.steps, correlation_steps)
     for well in spec.wells:
-        blocks += [np.eye(len(well.movable))] * variables.placement + [controls] * well.controllable
+        independent = len(well.movable) * variables.placement + len(well.choices) * variables.chooses
+        blocks += [np.eye(independent)] + [controls] * well.controllable
     return BlockDiagonal([block for block in blocks if len(block)])
 
 

@@ -4,18 +4,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import WelloptError
+from wellopt_cli.experiment.history import FieldHistory, Start
 from wellopt_cli.experiment.identity import digest
-from wellopt_cli.experiment.models import load_reservoirs
+from wellopt_cli.experiment.models import flow_options, load_history, load_reservoirs
+from wellopt_cli.experiment.resolving import resolved_spec
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.reservoir.deck_words import words_hash
 from wellopt_cli.reservoir.fingerprint import fingerprint
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import FlowOptions
+from wellopt_cli.simulators.flow.past import DeckHistory
 from wellopt_cli.simulators.protocol import Simulator
+from wellopt_cli.store.records import UnitSystem
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +29,15 @@ class SimulatorRecipe:
     flow: FlowOptions | None  # None for the built-in simulator
     version: int | str
     refinement: int = 1
+    history: DeckHistory | None = None  # only Flow needs more of it than the reservoir's state
 
     def __call__(self) -> Simulator:
         if (found := engine_version(self.flow)) != self.version:
             raise WelloptError(f"A worker has simulator version {found}, not {self.version}. Install the same on all.")
+        if self.history is not None:
+            from wellopt_cli.simulators.flow.simulator import FlowSimulator
+
+            return FlowSimulator(self.reservoir, self.flow, history=self.history)
         return make_simulator(self.reservoir, self.flow, self.refinement)
 
 
@@ -54,23 +62,51 @@ def engine_version(flow: FlowOptions | None) -> int | str:
 
 
 class Setup:
-    """A robust experiment has one reservoir for each realization. Any other has one."""
+    """A robust experiment has one reservoir for each realization. Any other has one.
 
-    def __init__(self, config: Config, reservoirs: tuple[Reservoir, ...], flow_logs: Path | None = None) -> None:
+    A history is simulated, or loaded, when `reservoirs`, a problem or a simulator is first asked for.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        reservoirs: tuple[Reservoir, ...],
+        flow_logs: Path | None = None,
+        notify: Callable[[str], None] = lambda message: None,
+        history: FieldHistory | None = None,
+    ) -> None:
+        """`reservoirs` are as read from the deck. Giving the config's `history` saves reading its schedule again."""
         self.config = config
-        self.reservoirs = reservoirs
-        self.spec = config.problem()
-        self.flow = _flow_options(config, flow_logs)
+        self.originals = reservoirs
+        self.history = history or load_history(config, reservoirs)
+        self._outline = self.history.outline() if self.history else None
+        self.spec = resolved_spec(config, reservoirs[0], self._outline)
+        self.flow = flow_options(config, flow_logs)
         self.refinement = config.simulator.refinement or 1
+        self._notify = notify
+        self._noted = set(reservoirs[0].notes)
         self._problems: dict[int, Problem] = {}
 
     @property
     def synthetic(self) -> bool:
-        return self.reservoirs[0].synthetic
+        return self.originals[0].synthetic
+
+    @cached_property
+    def reservoirs(self) -> tuple[Reservoir, ...]:
+        """As every plan finds them."""
+        return tuple(self._reservoir(index) for index in range(len(self.originals)))
+
+    @property
+    def units(self) -> UnitSystem:
+        """Of the files and figures that people read."""
+        if (producers := self.config.wells.producers or self.config.wells.either) is None:
+            return self.originals[0].deck_units
+        return "FIELD" if producers.written()["bhp"][0].endswith("psi") else "METRIC"
 
     @cached_property
     def fingerprints(self) -> list[str]:
-        return [fingerprint(reservoir) for reservoir in self.reservoirs]
+        models = [fingerprint(reservoir) for reservoir in self.originals]
+        return [digest([model, self.history.digest]) for model in models] if self.history else models
 
     @cached_property
     def model_hash(self) -> str:
@@ -79,38 +115,52 @@ class Setup:
     @cached_property
     def deck_hash(self) -> str:
         """Of the words in the model's files. A synthetic model has none."""
-        deck = self.reservoirs[0].deck
-        return words_hash([deck, *map(Path, self.config.model.realizations)] if deck else [])
+        deck, history = self.originals[0].deck, self.config.history
+        others = [*self.config.model.realizations, *([history.restart] if history and history.restart else [])]
+        return words_hash([deck, *map(Path, others)] if deck else [])
 
     @cached_property
     def engine_version(self) -> int | str:
         return engine_version(self.flow)
 
+    @cached_property
+    def outline(self) -> Problem:
+        """The first realization's problem as far as it is known without simulating: enough to make and check starts."""
+        return Problem(self.spec, self.originals[0], self._outline) if self.history else self.problem()
+
+    def start(self, realization: int = 0) -> Start | None:
+        """The end of the history, if there is one."""
+        if self.history is None:
+            return None
+        start = self.history.start(realization, self._notify)
+        for note in start.existing.notes:
+            if note not in self._noted:
+                self._noted.add(note)
+                self._notify(f"Note: {note}")
+        return start
+
     def problem(self, realization: int = 0) -> Problem:
         if realization not in self._problems:
-            self._problems[realization] = Problem(self.spec, self.reservoirs[realization])
+            start = self.start(realization)
+            self._problems[realization] = Problem(
+                self.spec, self.originals[realization], start.existing if start else None
+            )
         return self._problems[realization]
 
     def recipe(self, realization: int = 0) -> Callable[[], Simulator]:
-        return SimulatorRecipe(self.reservoirs[realization], self.flow, self.engine_version, self.refinement)
+        start = self.start(realization) if self.flow else None
+        reservoir, history = self._reservoir(realization), start.history if start else None
+        return SimulatorRecipe(reservoir, self.flow, self.engine_version, self.refinement, history)
 
     def simulator(self, realization: int = 0) -> Simulator:
-        return make_simulator(self.reservoirs[realization], self.flow, self.refinement)
+        return self.recipe(realization)()
+
+    def _reservoir(self, realization: int) -> Reservoir:
+        start = self.start(realization)
+        return start.reservoir if start else self.originals[realization]
 
 
-def build_setup(config: Config, synthetic: bool | None = None) -> Setup:
-    return Setup(config, load_reservoirs(config, synthetic))
-
-
-def _flow_options(config: Config, log_folder: Path | None) -> FlowOptions | None:
-    chosen = config.simulator
-    if chosen.name != "flow":
-        return None
-    given: dict[str, Any] = {
-        "backend": chosen.backend,
-        "arguments": tuple(chosen.arguments or ()),
-        "max_step_days": chosen.max_step and float(chosen.max_step),
-        "time_limit": chosen.time_limit and float(chosen.time_limit),
-        "log_folder": log_folder,
-    }
-    return FlowOptions(**{key: value for key, value in given.items() if value is not None})
+def build_setup(
+    config: Config, synthetic: bool | None = None, notify: Callable[[str], None] = lambda message: None
+) -> Setup:
+    return Setup(config, load_reservoirs(config, synthetic), notify=notify)

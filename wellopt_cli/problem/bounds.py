@@ -9,6 +9,7 @@ import numpy as np
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
 from wellopt_cli.problem import region
+from wellopt_cli.problem.choices import starting_choices
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.spec import TRAJECTORY, Layout, Position, ProblemSpec, WellSpec
 from wellopt_cli.reservoir.model import Grid
@@ -36,7 +37,7 @@ def resolve_bounds(spec: ProblemSpec, grid: Grid) -> Bounds:
     if spec.region is not None:
         polygon = region.active_polygon(grid) if spec.region == "active" else region.convex_polygon(spec.region)
 
-    intervals = np.array([_intervals(well, extent) for well in spec.wells])
+    intervals = np.array([_intervals(well, extent) for well in spec.wells]).reshape(-1, 6, 2)
     regions = tuple(
         None if polygon is None else _confine(well, box, polygon)
         for well, box in zip(spec.wells, intervals, strict=True)
@@ -45,7 +46,8 @@ def resolve_bounds(spec: ProblemSpec, grid: Grid) -> Bounds:
     scaled_high = np.full(low.shape, SCALED_RANGE)
     scaled_high[:, :2] = (high - low)[:, :2] / cell_size
     scaled_high[:, 2] = (high - low)[:, 2] * grid.shape[2]
-    return Bounds(low, high, scaled_high, np.array([well.control for well in spec.wells], dtype=float), regions)
+    control = np.array([well.control for well in spec.wells], dtype=float).reshape(-1, 2)
+    return Bounds(low, high, scaled_high, control, regions)
 
 
 def _intervals(well: WellSpec, extent: list[tuple[float, float]]) -> Floats:
@@ -77,13 +79,29 @@ def _confine(well: WellSpec, intervals: Floats, polygon: Floats) -> Floats | Non
 def starting_design(spec: ProblemSpec, grid: Grid, bounds: Bounds, layout: Layout) -> Design:
     if unknown := sorted(set(layout) - set(spec.names)):
         raise InputError(f"The layout places {unknown[0]}, but the wells are {', '.join(spec.names)}.")
-    trajectories = [
-        starting_trajectory(well, layout.get(well.name, Position()), grid, low, high)
-        for well, low, high in zip(spec.wells, bounds.low, bounds.high, strict=True)
-    ]
-    design = Design(spec.names, np.array(trajectories), constant_controls(spec, "mean"))
+    trajectories, controls = np.empty_like(bounds.low), constant_controls(spec, "mean")
+    for index, well in enumerate(spec.wells):
+        position = layout.get(well.name) or _middle(bounds.regions[index])
+        trajectories[index] = starting_trajectory(well, position, grid, bounds.low[index], bounds.high[index])
+        if (control := _starting_control(well, position)) is not None:
+            controls[index] = control
+    design = Design(spec.names, trajectories, controls, starting_choices(spec, layout))
     check_design(spec, bounds, design)
     return design
+
+
+def _middle(polygon: Floats | None) -> Position:
+    return Position() if polygon is None else Position(x=polygon[:, 0].mean(), y=polygon[:, 1].mean())
+
+
+def _starting_control(well: WellSpec, position: Position) -> float | None:
+    given = position.bhp if position.rate is None else position.rate
+    if given is None or well.either is None:
+        return well.start_control if given is None else given
+    low, high = well.either[position.rate is not None]
+    if low == high:
+        return None
+    return (high - given if position.rate is None else given - low) / (high - low)
 
 
 def constant_controls(spec: ProblemSpec, level: Literal["mean", "bounds"]) -> Floats:

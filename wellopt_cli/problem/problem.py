@@ -3,76 +3,69 @@
 from dataclasses import replace
 from typing import Literal
 
-import numpy as np
-
-from wellopt_cli.arrays import Floats
 from wellopt_cli.problem.bounds import check_design, constant_controls, resolve_bounds, starting_design
+from wellopt_cli.problem.choices import decide, starting_choices
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.economics import net_present_value
-from wellopt_cli.problem.spec import Layout, ProblemSpec, Variables
+from wellopt_cli.problem.existing import paths
+from wellopt_cli.problem.planning import Planner
+from wellopt_cli.problem.spec import Layout, Position, ProblemSpec, Variables
 from wellopt_cli.problem.stage import Stage
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.protocol import Production
-from wellopt_cli.wells.distance import spacing_shortfall
-from wellopt_cli.wells.plan import Plan, Well
-from wellopt_cli.wells.trajectory import Driller
+from wellopt_cli.wells.distance import path_shortfall, spacing_shortfall
+from wellopt_cli.wells.existing import ExistingField
+from wellopt_cli.wells.plan import Plan
 
 
 class Problem:
-    def __init__(self, spec: ProblemSpec, reservoir: Reservoir) -> None:
+    def __init__(self, spec: ProblemSpec, reservoir: Reservoir, field: ExistingField | None = None) -> None:
+        """A problem with a history needs the `field` that it leaves, and a spec from `with_existing_wells`."""
+        if spec.existing and field is None:
+            raise ValueError("A problem with a history needs its existing wells. Take it from Setup.problem().")
         self.spec = spec
         self.bounds = resolve_bounds(spec, reservoir.grid)
-        self.report_days = spec.life * np.arange(1, spec.reports + 1) / spec.reports
         self._grid = reservoir.grid
-        self._driller = Driller(reservoir.grid)
-        self._vertical = np.array([well.shape == "vertical" for well in spec.wells])
-        self._pressure_limits = [np.full(spec.reports, well.max_pressure) for well in spec.wells]
+        self._planner = Planner(spec, reservoir.grid, field)
+        self._existing_paths = paths(field, reservoir.grid) if field else []
+        self.report_days = self._planner.equal_reports  # those of a design's controls; a plan may add to them
 
     def compile(self) -> None:
         """Load or compile the geometry kernels, so that workers started later find them cached."""
         self.plan(Design(self.spec.names, self.bounds.low, constant_controls(self.spec, "mean")))
 
     def start(self, layout: Layout) -> Design:
-        """The wells where the layout puts them, with their controls at mid-range."""
+        """The wells as the layout gives them. New wells' controls that it leaves out are at mid-range."""
         return starting_design(self.spec, self._grid, self.bounds, layout)
+
+    def base_case(self, start: Design) -> Design:
+        """What a plan's gain is measured from: after a history, drilling nothing more, and otherwise the start."""
+        return replace(start, base_case=True) if self.spec.existing else start
+
+    def adopt(self, design: Design) -> Design:
+        """Another experiment's design, which may have had other choices to make."""
+        check_design(self.spec, self.bounds, design)
+        if design.choices is not None and self.spec.has_choices:
+            return design
+        return replace(design, choices=starting_choices(self.spec, dict.fromkeys(self.spec.names, Position())))
 
     def with_controls(self, design: Design, level: Literal["mean", "bounds"]) -> Design:
         """The same wells at mid-range, or at the highest injection rate and the lowest producer pressure."""
         return replace(design, controls=constant_controls(self.spec, level))
 
     def stage(self, design: Design, variables: Variables) -> Stage:
-        check_design(self.spec, self.bounds, design)
-        return Stage(self.spec, self.bounds, design, variables)
+        return Stage(self.spec, self.bounds, self.adopt(design), variables)
 
     def plan(self, design: Design) -> Plan:
-        wells = []
-        for index, (well, ends) in enumerate(zip(self.spec.wells, self._ends(design), strict=True)):
-            cells, factors = self._driller.connections(ends, well.radius)
-            producer = well.kind == "producer"
-            wells.append(
-                Well(
-                    name=well.name,
-                    kind=well.kind,
-                    cells=cells,
-                    connection_factors=factors,
-                    reference_depth=float(self._grid.depth[cells[0]] if len(cells) else ends[:, 2].min()),
-                    bhp=design.controls[index] if producer else self._pressure_limits[index],
-                    rate_limits={} if producer else {"water": design.controls[index]},
-                    max_water_cut=well.max_water_cut if producer else None,
-                    radius=well.radius,
-                    ends=ends,
-                )
-            )
-        return Plan(self.report_days, tuple(wells))
+        """The existing wells, and then the new wells that are drilled."""
+        return self._planner.plan(design)
 
     def violation(self, design: Design) -> float:
-        """The metres by which pairs of wells are too close, summed. Zero means feasible."""
-        if self.spec.min_distance <= 0:
+        """The metres by which new wells are too close to each other and to existing wells, summed. Zero is feasible."""
+        if (least := float(self.spec.min_distance)) <= 0:
             return 0.0
-        return spacing_shortfall(self._ends(design), float(self.spec.min_distance))
+        ends = self._planner.ends(design)[sorted(decide(self.spec, design).queue)]
+        return spacing_shortfall(ends, least) + sum(path_shortfall(ends, path, least) for path in self._existing_paths)
 
     def npv(self, plan: Plan, production: Production) -> float:
         return net_present_value(plan, production, self.spec.economics)
-
-    def _ends(self, design: Design) -> Floats:
-        return self._driller.ends(design.trajectories, self._vertical)

@@ -7,15 +7,21 @@ import numpy as np
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
 from wellopt_cli.optimizers.space import LinearConstraints, SearchSpace
+from wellopt_cli.problem import choices
 from wellopt_cli.problem.bounds import Bounds
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.region import half_planes
-from wellopt_cli.problem.spec import ProblemSpec, Variables
+from wellopt_cli.problem.spec import CHOICES, TRAJECTORY, ProblemSpec, Variables
 from wellopt_cli.wells.controls import SCALED_LIMIT, ControlBasis, spherical_correlation
+
+_FIRST_CHOICE, _FIRST_CONTROL = len(TRAJECTORY), len(TRAJECTORY) + len(CHOICES)
 
 
 class Stage:
-    """Frees some of a design's variables, well by well: its trajectory, then its controls. The rest never change."""
+    """Frees some of a design's variables, well by well: trajectory, choices, then controls. The rest never change.
+
+    `labels` says what each number of the vector is: a well's name, and one of TRAJECTORY or CHOICES, or "controls".
+    """
 
     def __init__(self, spec: ProblemSpec, bounds: Bounds, base: Design, variables: Variables) -> None:
         # Controls inherited from another experiment may have had wider bounds.
@@ -29,17 +35,22 @@ class Stage:
         self._step_of_reports = basis.step_of_reports(spec.reports)
         self._raw_controls = basis.correlation_steps is None
 
-        free = np.zeros((len(spec.wells), 6 + basis.size), dtype=bool)
+        free = np.zeros((len(spec.wells), _FIRST_CONTROL + basis.size), dtype=bool)
         for row, well in zip(free, spec.wells, strict=True):
             row[list(well.movable)] = variables.placement
-            row[6:] = well.controllable and variables.controls is not None
+            row[[_FIRST_CHOICE + choice for choice in well.choices]] = variables.chooses
+            row[_FIRST_CONTROL:] = well.controllable and variables.controls is not None
         if not free.any():
             raise InputError("A stage has nothing to optimize: all its variables are fixed. Free one, or drop it.")
         slots = np.cumsum(free).reshape(free.shape) - 1
-        self._moved = free[:, :6]
-        self._controlled = free[:, 6]
-        self._trajectory_slots = slots[:, :6][self._moved]
-        self._control_slots = slots[self._controlled, 6:]
+        meanings = (*TRAJECTORY, *CHOICES, *["controls"] * basis.size)
+        self.labels = tuple((spec.wells[well].name, meanings[column]) for well, column in np.argwhere(free))
+        self._moved = free[:, :_FIRST_CHOICE]
+        self._chosen = free[:, _FIRST_CHOICE:_FIRST_CONTROL]
+        self._controlled = free[:, _FIRST_CONTROL]
+        self._trajectory_slots = slots[:, :_FIRST_CHOICE][self._moved]
+        self._choice_slots = slots[:, _FIRST_CHOICE:_FIRST_CONTROL][self._chosen]
+        self._control_slots = slots[self._controlled, _FIRST_CONTROL:]
 
         self._low, self._high = bounds.low[self._moved], bounds.high[self._moved]
         self._unit = (self._high - self._low) / bounds.scaled_high[self._moved]
@@ -49,6 +60,7 @@ class Stage:
         upper = -lower
         lower[self._trajectory_slots] = 0.0
         upper[self._trajectory_slots] = bounds.scaled_high[self._moved]
+        lower[self._choice_slots], upper[self._choice_slots] = 0.0, choices.SCALED_RANGE
         start = np.clip(self._vector(base), lower, upper)
         self.space = SearchSpace(start, lower, upper, self._region_constraints(slots, start))
 
@@ -60,7 +72,11 @@ class Stage:
         fraction = 0.5 + vector[self._control_slots] @ self._step_basis.T  # Eq. 3.12
         by_step = np.minimum(np.maximum(low + (high - low) * fraction, low), high)
         controls[self._controlled] = by_step[:, self._step_of_reports]
-        return Design(self._base.names, trajectories, controls)
+        chosen = self._base.choices
+        if chosen is not None:
+            chosen = chosen.copy()
+            chosen[self._chosen] = vector[self._choice_slots] / choices.SCALED_RANGE
+        return Design(self._base.names, trajectories, controls, chosen)
 
     def correlation(self, correlation_steps: float) -> Floats:
         """Eq. 6.1 with a unit diagonal. Singular vectors are smooth already, so their variables stay independent."""
@@ -73,8 +89,10 @@ class Stage:
 
     def _vector(self, design: Design) -> Floats:
         """The nearest vector: controls are averaged over each control step, then projected on the basis."""
-        vector = np.zeros(self._trajectory_slots.size + self._control_slots.size)
+        vector = np.zeros(len(self.labels))
         vector[self._trajectory_slots] = (design.trajectories[self._moved] - self._low) / self._unit
+        if design.choices is not None:
+            vector[self._choice_slots] = design.choices[self._chosen] * choices.SCALED_RANGE
         low, high = self._control_low, self._control_high
         departure = (design.controls[self._controlled] - (low + high) / 2) / (high - low)
         in_step = self._step_of_reports[:, None] == np.arange(self._steps)

@@ -26,7 +26,7 @@ _CSV_COLUMNS = (
     *("table", "row", "experiment", "synthetic", "status", "read_at", "runs", "planned_runs", "simulations"),
     *_NPV_COLUMNS,
     *(f"thesis_{column}" for column in _NPV_COLUMNS),
-    *("difference_percent", "failures", "realization_sd_usd", "changed_settings"),
+    *("difference_percent", "failures", "realization_sd_usd", "changed_settings", "base_usd", "gain_usd"),
 )
 
 
@@ -136,6 +136,8 @@ def _csv_row(section: Section, entry: Entry) -> list[object]:
         experiment and sum(run.record.failures for run in experiment.runs),
         round(statistics.fmean(spreads)) if spreads else None,
         "; ".join(entry.changed),
+        entry.gain and round(entry.gain.base),
+        entry.gain and round(entry.gain.amount),
     ]
 
 

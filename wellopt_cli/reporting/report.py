@@ -133,8 +133,9 @@ def _runs_table(experiment: Experiment) -> Table:
         stages = ", ".join(f"{stage.name} ({_millions(stage.best_npv)})" for stage in record.stages)
         status = f"{record.status}: {record.stop_reason}" if record.stop_reason else record.status
         counts = (f"{count:,}" for count in (record.simulations, record.failures))
-        rows.append(Row((record.run, status, stages or NOTHING, *counts, _millions(record.best_npv))))
-    columns = ("Run", "Status", "Stages done (NPV)", "Simulations", "Failed", "NPV")
+        npvs = map(_millions, (record.best_npv, record.base_npv, record.gain))
+        rows.append(Row((record.run, status, stages or NOTHING, *counts, *npvs)))
+    columns = ("Run", "Status", "Stages done (NPV)", "Simulations", "Failed", "NPV", "Base case", "Gain")
     return Table("Runs (NPV, $ million)", columns, tuple(rows), text_columns=3)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from wellopt_cli.reporting.gains import Gain, base_case_name, mean_gain
 from wellopt_cli.reporting.published import TABLES, Figures, PublishedRow, PublishedTable
 from wellopt_cli.reporting.results import Experiment, Results, Summary, summarize
 
@@ -51,6 +52,11 @@ class Entry:
         return self.summary.figures.mean / self.published.mean - 1
 
     @property
+    def gain(self) -> Gain | None:
+        figures = self.summary.figures
+        return figures and mean_gain([run.record for run in self.summary.runs], figures.mean)
+
+    @property
     def marks(self) -> str:
         return UNFINISHED * (self.summary.unfinished and self.experiment is not None) + CHANGED * bool(self.changed)
 
@@ -83,12 +89,15 @@ def sections(results: Results, number: str | None = None) -> list[Section]:
     return found
 
 
-def lay_out(chosen: Sequence[Section]) -> Iterator[Table]:
+def lay_out(chosen: Sequence[Section], *, gains: bool = True) -> Iterator[Table]:
     for section in chosen:
         by_case = section.source is not None and section.source.number == "6.1"
         yield _by_column(section) if by_case else _by_row(section)
-    robust = dict.fromkeys(e.experiment for section in chosen for e in section.entries if e.experiment)
-    if rows := [row for experiment in robust for row in _realization_rows(experiment)]:
+    experiments = dict.fromkeys(e.experiment for section in chosen for e in section.entries if e.experiment)
+    if gains and (rows := [row for experiment in experiments for row in _gain_rows(experiment)]):
+        headings = ("Experiment", "Base case", "Runs", "Base", "Best", "Gain", "Gain, %")
+        yield Table("Gain over the base case (mean NPV, $ million)", headings, tuple(rows), (), 2)
+    if rows := [row for experiment in experiments for row in _realization_rows(experiment)]:
         columns = ("Experiment", "Run", "Realizations", *_STATISTICS)
         yield Table("Each run's best plan over the realizations (NPV, $ million)", columns, tuple(rows), (), 2)
 
@@ -186,9 +195,22 @@ def _notes(section: Section) -> tuple[str, ...]:
             notes.append(f"{experiment.name}: {failures:,} of {total:,} simulations failed and were ranked last.")
         for record in (run.record for run in experiment.runs if run.record.status == "failed"):
             notes.append(f"{experiment.name}, {record.run}, failed: {record.stop_reason}")
+        for record in (run.record for run in experiment.runs if run.record.revaluations):
+            notes.append(
+                f"{experiment.name}, {record.run}: its NPVs up to {record.revaluations[-1].simulations:,} simulations "
+                "are from before an upgrade."
+            )
         if entry.published and entry.source and entry.source.remark:
             notes.append(f"{' '.join(entry.labels)}: {entry.source.remark}")
     return tuple(dict.fromkeys(notes))
+
+
+def _gain_rows(experiment: Experiment) -> Iterator[Row]:
+    entry = Entry((experiment.name,), experiment, summarize(experiment))
+    if gain := entry.gain:
+        amounts = (_money(dollars, 6) for dollars in (gain.base, gain.npv, gain.amount))
+        labels = (experiment.name + entry.marks, base_case_name(experiment.record))
+        yield Row((*labels, _runs(entry), *amounts, _percent(gain.share)))
 
 
 def _realization_rows(experiment: Experiment) -> Iterator[Row]:

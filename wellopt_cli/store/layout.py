@@ -13,6 +13,7 @@ RECORD = "run.json"
 HISTORY = "history.csv"
 BEST_PLAN = "best_plan.json"
 WELL_RATES = "well_rates.csv"
+BASE_RATES = "base_rates.csv"
 SOLUTIONS = "solutions.zip"
 MAPS = "maps.zip"
 

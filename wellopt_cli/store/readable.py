@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wellopt_cli.arrays import Floats
+from wellopt_cli.problem.development import Development
+from wellopt_cli.problem.prices import date_of
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production
 from wellopt_cli.store.files import FORMAT_VERSION
-from wellopt_cli.store.records import Solution, UnitSystem
+from wellopt_cli.store.records import RunRecord, Solution, UnitSystem
 from wellopt_cli.units import BARREL, FOOT, MSCF, PSI
-from wellopt_cli.wells.plan import Plan, Well
+from wellopt_cli.wells.plan import Plan, Stream, Well
 
 
 class Unit(NamedTuple):
@@ -50,17 +52,30 @@ def mean_rates(plan: Plan, production: Production) -> Floats:
     return np.diff(production.volumes, axis=0, prepend=0) / np.diff(plan.report_days, prepend=0)[:, None, None]
 
 
-def plan_json(solution: Solution, system: UnitSystem) -> str:
+def plan_json(solution: Solution, system: UnitSystem, record: RunRecord | None = None) -> str:
     """best_plan.json, with one line for each well."""
-    units = UNITS[system]
+    units, plan = UNITS[system], solution.plan
+    optional = {
+        "base_npv": record and record.base_npv,
+        "gain": record and record.gain,
+        "start": plan.start if isinstance(plan, Development) else None,
+        "abandonment_day": record and record.abandonment_day,
+        "group_limits": [
+            {"wells": [plan.wells[place].name for place in limit.wells]} | _limit(limit.stream, limit.rates, units)
+            for limit in plan.group_limits
+        ]
+        or None,
+    }
     head = {
         "format_version": FORMAT_VERSION,
         "npv": solution.npv,
+        **{key: value for key, value in optional.items() if value is not None},
         "units": {quantity: unit.name for quantity, unit in units._asdict().items()},
-        "report_days": _rounded(solution.plan.report_days),
+        "report_days": _rounded(plan.report_days),
     }
     lines = [f" {json.dumps(key)}: {json.dumps(value)}," for key, value in head.items()]
-    wells = ",\n".join("  " + json.dumps(_describe(well, units), separators=(",", ":")) for well in solution.plan.wells)
+    described = (_describe(well, units, _opening(plan, place)) for place, well in enumerate(plan.wells))
+    wells = ",\n".join("  " + json.dumps(well, separators=(",", ":")) for well in described)
     return "\n".join(["{", *lines, ' "wells": [', wells, " ]", "}\n"])
 
 
@@ -91,15 +106,27 @@ def parse_rates(text: str) -> dict[tuple[str, str], Floats]:
     return dict(zip(keys, np.array(rows, dtype=float).T, strict=True))
 
 
-def _describe(well: Well, units: Units) -> dict[str, Any]:
-    described: dict[str, Any] = {"name": well.name, "kind": well.kind, "connections": len(well.cells)}
+def _opening(plan: Plan, place: int) -> dict[str, Any]:
+    if not isinstance(plan, Development):
+        return {}
+    if (day := plan.drilled[place]) is None:
+        return {"existing": True}
+    return {"opening_day": round(day, 2)} | ({"opening_date": date_of(day, plan.start)} if plan.start else {})
+
+
+def _limit(stream: Stream, rates: Floats, units: Units) -> dict[str, Any]:
+    unit = units.gas_rate if stream == "gas" else units.liquid_rate
+    return {f"{stream}_rate": _schedule(rates / unit.size)}
+
+
+def _describe(well: Well, units: Units, opening: dict[str, Any]) -> dict[str, Any]:
+    described: dict[str, Any] = {"name": well.name, "kind": well.kind, **opening, "connections": len(well.cells)}
     if well.ends is not None:
         described["ends"] = [_rounded(end / units.length.size) for end in well.ends]
     described["reference_depth"] = _rounded(np.array([well.reference_depth / units.length.size]))[0]
     described["bhp"] = _schedule(well.bhp / units.pressure.size)
     for stream, limits in well.rate_limits.items():
-        unit = units.gas_rate if stream == "gas" else units.liquid_rate
-        described[f"{stream}_rate"] = _schedule(limits / unit.size)
+        described |= _limit(stream, limits, units)
     if well.max_water_cut is not None:
         described["max_water_cut"] = well.max_water_cut
     return described

@@ -16,7 +16,7 @@ from wellopt_cli.store.readable import parse_rates
 from wellopt_cli.store.records import HistoryRow, RunRecord, Solution
 from wellopt_cli.store.views import newest, read_view
 
-START, BEST = "start", "best"
+START, BEST, BASE = "start", "best", "base"
 
 
 def stage_solution(index: int) -> str:
@@ -52,7 +52,7 @@ class StoredRun:
 
     @cached_property
     def solutions(self) -> dict[str, Solution]:
-        """Whichever of START, `stage_solution(n)` and BEST exist so far. Their production is in well_rates.csv."""
+        """Whichever of START, BASE, `stage_solution(n)` and BEST exist so far, without their production."""
         path = newest(self.folder, layout.SOLUTIONS)
         if not path.exists():
             return {}
@@ -63,9 +63,12 @@ class StoredRun:
     @cached_property
     def well_rates(self) -> dict[tuple[str, str], Floats]:
         """The best plan's, as `parse_rates` gives them. Empty if there are none yet."""
-        path = newest(self.folder, layout.WELL_RATES)
-        with reading(path):
-            return parse_rates(self._text(layout.WELL_RATES)) if path.exists() else {}
+        return self._rates(layout.WELL_RATES)
+
+    @cached_property
+    def base_rates(self) -> dict[tuple[str, str], Floats]:
+        """The same for the base case."""
+        return self._rates(layout.BASE_RATES)
 
     @cached_property
     def maps(self) -> Maps | None:
@@ -86,6 +89,11 @@ class StoredRun:
         with reading(path):
             tree = read_archive(path)
             return Solution.from_tree(tree["solution"]), tree["reason"]
+
+    def _rates(self, name: str) -> dict[tuple[str, str], Floats]:
+        path = newest(self.folder, name)
+        with reading(path):
+            return parse_rates(self._text(name)) if path.exists() else {}
 
     def _text(self, name: str) -> str:
         return read_view(self.folder, name).decode("utf-8-sig").replace("\r\n", "\n").replace("\r", "\n")

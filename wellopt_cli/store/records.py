@@ -6,6 +6,7 @@ from importlib.metadata import PackageNotFoundError, version
 from types import UnionType
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args, get_origin
 
+from wellopt_cli.problem.development import Development
 from wellopt_cli.simulators.protocol import Production, Work
 from wellopt_cli.wells.plan import GroupLimit, Plan, Rework, Well
 
@@ -71,6 +72,13 @@ class RunRecord:
     package_version: str = field(default_factory=package_version)
     deck_hash: str = ""  # of the words in the model's files; the first release stored none
     revaluations: list[Revaluation] = field(default_factory=list)
+    base_npv: float | None = None  # after a history, of drilling nothing more; otherwise of the starting plan
+    base_realization_npvs: list[float] = field(default_factory=list)
+    abandonment_day: float | None = None  # of the best plan on the first realization, if it is before the life's end
+
+    @property
+    def gain(self) -> float | None:
+        return None if self.best_npv is None or self.base_npv is None else self.best_npv - self.base_npv
 
     def to_tree(self) -> dict[str, Any]:
         return _members(self) | {name: [asdict(part) for part in getattr(self, name)] for name in _PARTS}
@@ -139,7 +147,9 @@ def _plan(tree: Mapping[str, Any]) -> Plan:
         wells.append(Well(**_known(Well, {**well, "reworks": reworks})))
     limits = [{**limit, "wells": tuple(limit["wells"])} for limit in tree.get("group_limits", ())]
     group_limits = tuple(GroupLimit(**_known(GroupLimit, limit)) for limit in limits)
-    return Plan(**_known(Plan, {**tree, "wells": tuple(wells), "group_limits": group_limits}))
+    parts = {**tree, "wells": tuple(wells), "group_limits": group_limits, "drilled": tuple(tree.get("drilled", ()))}
+    kind = Development if "drilled" in tree else Plan
+    return kind(**_known(kind, parts))
 
 
 def _members(instance: Any) -> dict[str, Any]:

@@ -17,6 +17,7 @@ _VIEWS = (
     layout.MAPS,
     layout.BEST_PLAN,
     layout.WELL_RATES,
+    layout.BASE_RATES,
     layout.EVALUATIONS,
     layout.HISTORY,
     layout.RECORD,  # last, so that a run never reads as finished before its other files are

@@ -18,7 +18,7 @@ from wellopt_cli.store.files import FORMAT_VERSION, DamagedFile, reading, write_
 from wellopt_cli.store.history import HEADER, history_line, parse_history
 from wellopt_cli.store.maps import column_means, draw_maps, perforated_cells
 from wellopt_cli.store.readable import csv_line, plan_json, rates_csv
-from wellopt_cli.store.reader import BEST
+from wellopt_cli.store.reader import BASE, BEST
 from wellopt_cli.store.records import HistoryRow, RunRecord, Solution
 
 MAX_FAILURES_KEPT = 200
@@ -85,7 +85,7 @@ class RunWriter:
         self._evaluations += [f"{start},{'' if npv is None else format(npv, '.2f')}\n" for npv in evaluations]
 
     def keep(self, name: str, solution: Solution) -> None:
-        """Keep START, BEST or `stage_solution(n)`. BEST's production gives the well rates and the remaining oil."""
+        """Keep START, BASE, BEST or `stage_solution(n)`. Their production gives the rates and the remaining oil."""
         self.solutions[name] = solution
         self._packed[name] = np.frombuffer(pack(solution.to_tree()), np.uint8)
         self._plans_changed = True
@@ -183,7 +183,9 @@ class RunWriter:
             layout.MAPS: pack(maps.to_tree(), compress=True),
         }
         if best := self.solutions.get(BEST):
-            files[layout.BEST_PLAN] = plan_json(best, self.record.units)
+            files[layout.BEST_PLAN] = plan_json(best, self.record.units, self.record)
             if best.production is not None:
                 files[layout.WELL_RATES] = rates_csv(best.plan, best.production, self.record.units)
+        if (base := self.solutions.get(BASE)) and base.production is not None:
+            files[layout.BASE_RATES] = rates_csv(base.plan, base.production, self.record.units)
         return files

@@ -24,5 +24,11 @@ def spacing_shortfall(ends: Floats, least_distance: float) -> float:
     return float(np.triu(np.maximum(least_distance - distances, 0.0), 1).sum())
 
 
+def path_shortfall(ends: Floats, path: Floats, least_distance: float) -> float:
+    """By how much each of the (wells, 2, 3) segments is too close to one well of several segments, summed."""
+    distances = segment_distances(ends[:, None], path[None, :]).min(axis=1)
+    return float(np.maximum(least_distance - distances, 0.0).sum())
+
+
 def _fraction(numerator: Floats, denominator: Floats) -> Floats:
     return np.minimum(np.maximum(numerator, 0.0), np.abs(denominator)) / np.maximum(np.abs(denominator), 1e-300)

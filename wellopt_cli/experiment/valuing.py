@@ -1,0 +1,39 @@
+"""Valuing given designs on every realization, outside any search."""
+
+import math
+from collections.abc import Generator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from wellopt_cli.experiment.evaluation import Request, Result
+from wellopt_cli.experiment.identity import digest
+from wellopt_cli.experiment.search import solution_of
+from wellopt_cli.experiment.setup import Setup
+from wellopt_cli.problem.design import Design
+from wellopt_cli.store.records import Solution
+
+
+class Valued(NamedTuple):
+    solution: Solution  # without an NPV if it failed
+    failure: str | None
+
+
+def value_designs(
+    setup: Setup, designs: Mapping[str, Design]
+) -> Generator[list[Request], list[Result], dict[str, Valued]]:
+    """Each distinct design is simulated once on each realization. The production kept is the first one's."""
+    distinct, count = {digest(design): design for design in designs.values()}, len(setup.reservoirs)
+    requests = [
+        Request(design, index, math.inf if index else -math.inf, counted=False)
+        for design in distinct.values()
+        for index in range(count)
+    ]
+    results = (yield requests) if requests else []
+    valued = {}
+    for number, (key, design) in enumerate(distinct.items()):
+        own = results[number * count : (number + 1) * count]
+        failure = next((result.failure for result in own if result.failure is not None), None)
+        npvs = np.array([result.npv for result in own]) if failure is None else None
+        valued[key] = Valued(solution_of(setup.problem(), design, npvs, own[0].production), failure)
+    return {name: valued[digest(design)] for name, design in designs.items()}

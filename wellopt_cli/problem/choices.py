@@ -1,0 +1,54 @@
+"""Whether each new well is drilled, as what, and in which turn, as numbers that any optimizer can move."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.problem.design import Design
+from wellopt_cli.problem.spec import DRILLED, INJECTS, TURN, Layout, Position, ProblemSpec
+
+SCALED_RANGE = 4.0
+"""Of a choice. At a step size of 1 a start is reversed in about one plan in five, and a settled choice seldom."""
+
+THRESHOLD, YES, NO = 0.5, 0.6, 0.4
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """By the wells' places in the problem."""
+
+    queue: tuple[int, ...]  # the new wells that are drilled, in their order on the rigs
+    injectors: frozenset[int]  # the `either` wells that inject
+
+
+def decide(spec: ProblemSpec, design: Design) -> Decisions:
+    """A number at or above the threshold is a yes, and the lowest turn goes first.
+
+    Where too few wells of a group say yes, those nearest to it are drilled too.
+    """
+    if design.base_case:
+        return Decisions((), frozenset())
+    new = [index for index, well in enumerate(spec.wells) if not well.existing]
+    if (choices := design.choices) is None:
+        return Decisions(tuple(new), frozenset())
+    drilled = {index for index in new if not spec.wells[index].optional or choices[index, DRILLED] >= THRESHOLD}
+    for count in spec.counts:
+        members = sorted(map(spec.names.index, count.names), key=lambda index: -choices[index, DRILLED])
+        drilled.update(members[: count.fewest])
+    queue = sorted(drilled, key=lambda index: (choices[index, TURN], index))
+    injectors = (index for index in new if spec.wells[index].either and choices[index, INJECTS] >= THRESHOLD)
+    return Decisions(tuple(queue), frozenset(injectors))
+
+
+def starting_choices(spec: ProblemSpec, layout: Layout) -> Floats | None:
+    if not spec.has_choices:
+        return None
+    starts = [layout.get(well.name, Position(drilled=not well.optional)) for well in spec.wells]
+    new = [index for index, well in enumerate(spec.wells) if not well.existing]
+    choices = np.zeros((len(starts), 3))
+    for turn, index in enumerate(sorted(new, key=lambda index: starts[index].order or np.inf)):
+        choices[index, DRILLED] = NO if starts[index].drilled is False else YES
+        choices[index, INJECTS] = YES if starts[index].kind == "injector" else NO
+        choices[index, TURN] = (turn + 0.5) / len(new)
+    return choices

@@ -1,0 +1,86 @@
+"""Plans that were valued without a search, as a table and as CSV."""
+
+import statistics
+from typing import NamedTuple
+
+from wellopt_cli.experiment.appraisal import BASE_CASE, Appraisal, AppraisedPlan
+from wellopt_cli.problem.development import drilled_days
+from wellopt_cli.problem.economics import cash_flows
+from wellopt_cli.problem.prices import DAYS_PER_YEAR
+from wellopt_cli.reporting.tables import NOTHING, SYNTHETIC, Row, Table
+from wellopt_cli.simulators.protocol import OIL
+from wellopt_cli.store.readable import csv_line
+from wellopt_cli.units import BARREL
+
+
+class _Figures(NamedTuple):
+    """The names are those of the CSV's columns."""
+
+    new_producers: int
+    new_injectors: int
+    npv_usd: float | None = None
+    gain_usd: float | None = None
+    realization_sd_usd: float | None = None
+    drilling_cost_usd: float | None = None
+    oil_sm3: float | None = None
+    last_day: float | None = None
+
+
+def appraisal_table(appraisal: Appraisal) -> Table:
+    unit, size = ("STB", BARREL) if appraisal.units == "FIELD" else ("sm3", 1.0)
+    realizations = max(len(plan.solution.realization_npvs) for plan in appraisal.plans)
+    rows = []
+    for plan in appraisal.plans:
+        one = _figures(appraisal, plan)
+        money = (one.npv_usd, one.gain_usd, *[one.realization_sd_usd] * bool(realizations), one.drilling_cost_usd)
+        cells = [_scaled(dollars, 1e6, 3) for dollars in money]
+        cells += [_scaled(one.oil_sm3, 1e6 * size, 3), _scaled(one.last_day, DAYS_PER_YEAR, 1)]
+        rows.append(Row((plan.name, str(one.new_producers), str(one.new_injectors), *cells)))
+    columns = ("Plan", "New producers", "New injectors", "NPV", "Gain", *["SD"] * bool(realizations), "Drilling")
+    title = f"{appraisal.experiment} ($ million, discounted)"
+    return Table(title, (*columns, f"Oil, million {unit}", "Years"), tuple(rows), _notes(appraisal, realizations))
+
+
+def appraisal_csv(appraisal: Appraisal) -> str:
+    lines = [csv_line(["experiment", "synthetic", "plan", "status", *_Figures._fields])]
+    for plan in appraisal.plans:
+        status = "failed" if plan.failure else "too close" if plan.too_close else "ok"
+        numbers = (None if value is None else round(value, 2) for value in _figures(appraisal, plan))
+        lines.append(csv_line([appraisal.experiment, str(appraisal.synthetic).lower(), plan.name, status, *numbers]))
+    return "".join(lines)
+
+
+def _figures(appraisal: Appraisal, appraised: AppraisedPlan) -> _Figures:
+    solution, base = appraised.solution, appraisal.plans[0].solution.npv
+    plan, production, spread = solution.plan, solution.production, solution.realization_npvs
+    days = drilled_days(plan)
+    new = [well.kind for well, day in zip(plan.wells, days, strict=True) if day is not None and len(well.cells)]
+    counts = new.count("producer"), len(new) - new.count("producer")
+    if solution.npv is None or production is None:
+        return _Figures(*counts)
+    flows = cash_flows(plan, production, appraisal.economics)
+    oil = production.volumes[len(flows.days) - 1, [well.kind == "producer" for well in plan.wells], OIL].sum()
+    gain, sd = None if base is None else solution.npv - base, statistics.stdev(spread) if spread else None
+    return _Figures(*counts, solution.npv, gain, sd, flows.drilling, float(oil), float(flows.days[-1]))
+
+
+def _notes(appraisal: Appraisal, realizations: int) -> tuple[str, ...]:
+    first, notes = appraisal.plans[0].name, [SYNTHETIC] * appraisal.synthetic
+    if first == BASE_CASE:
+        notes.append("The base case drills nothing more, and keeps the existing wells' controls.")
+    elif len(appraisal.plans) > 1:
+        notes.append(f"Gains are over {first}.")
+    if realizations:
+        notes.append(
+            f"NPV and gain are means over {realizations} realizations. Drilling, oil and years are the first's."
+        )
+    for plan in appraisal.plans:
+        if plan.failure:
+            notes.append(f"{plan.name} failed: {plan.failure}")
+        if plan.too_close:
+            notes.append(f"{plan.name} has wells closer than constraints.min_distance, which a search would not allow.")
+    return tuple(notes)
+
+
+def _scaled(value: float | None, unit: float, decimals: int) -> str:
+    return NOTHING if value is None else f"{value / unit:,.{decimals}f}"
