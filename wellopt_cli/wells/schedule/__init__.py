@@ -17,7 +17,6 @@ from wellopt_cli.wells.plan import Plan
 from wellopt_cli.wells.schedule.obstacles import obstacles_of
 from wellopt_cli.wells.schedule.planning import plan_of
 from wellopt_cli.wells.schedule.timeline import read_timeline
-from wellopt_cli.wells.schedule.unchanging import with_unchanging_wells
 
 
 def read_simulation(path: Path | str, note: Callable[[str], None] | None = None) -> tuple[Reservoir, Plan]:
@@ -27,7 +26,7 @@ def read_simulation(path: Path | str, note: Callable[[str], None] | None = None)
     """
     deck = Deck(str(path), scan_file(Path(path)))
     reservoir = reservoir_of_file(deck)
-    plan = with_unchanging_wells(read_schedule(deck, reservoir), deck.source)
+    plan = read_schedule(deck, reservoir)
     notes = tuple(dict.fromkeys([*reservoir.notes, *deck.notes]))
     if note:
         for text in notes:
