@@ -171,3 +171,14 @@ def test_the_manuals_first_example_is_a_config(tmp_path):
     example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs" / "configuration.md").read_text(), re.DOTALL)[1]
     (tmp_path / "example.yaml").write_text(example)
     assert load_config(tmp_path / "example.yaml").run_count == 3
+
+
+def test_the_field_study_example_is_a_config_that_survives_being_stored(tmp_path):
+    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs" / "field-studies.md").read_text(), re.DOTALL)[1]
+    (tmp_path / "example.yaml").write_text(example)
+    (tmp_path / "FIELD.DATA").touch()
+    dates = ["history.until=2003-01-01", "wells.individual.P1.date=2004-02-03", "wells.individual.P2.date=2 years"]
+    config = load_config(tmp_path / "example.yaml", [*dates, "economics.gas_price={2005: 2 $/Mscf}"])
+    again = config_from_resolved(json.loads(json.dumps(config.resolved())))
+    assert (again.problem(), again.history, differences(config, again)) == (config.problem(), config.history, [])
+    assert [well.date for well in config.problem().wells] == ["2004-02-03", 730, None]

@@ -200,3 +200,14 @@ def test_a_run_of_the_first_release_still_notices_other_rock_or_another_grid(rel
         run(released / "box.yaml", out=released / "results")
     with pytest.raises(InputError, match="has changed since"):
         rebuild_setup(stored(released / "results"), released / "BOX.DATA")
+
+
+def test_the_base_case_is_valued_again_and_tables_say_which_npvs_are_older(tmp_path, config, wellopt, upgrade_engine):
+    out = tmp_path / "out"
+    run(config, out=out, max_sims=20)
+    before = stored(out).record
+    upgrade_engine()
+    run(config, out=out)
+    assert stored(out).record.base_npv == pytest.approx(before.base_npv / 10)
+    note = f"box, run_01: its NPVs up to {before.simulations} simulations are from before an upgrade."
+    assert note in wellopt("table", out)[1]

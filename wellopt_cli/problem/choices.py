@@ -1,5 +1,6 @@
 """Whether each new well is drilled, as what, and in which turn, as numbers that any optimizer can move."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,9 +8,6 @@ import numpy as np
 from wellopt_cli.arrays import Floats
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.spec import DRILLED, INJECTS, TURN, Layout, Position, ProblemSpec
-
-SCALED_RANGE = 4.0
-"""Of a choice. At a step size of 1 a start is reversed in about one plan in five, and a settled choice seldom."""
 
 THRESHOLD, YES, NO = 0.5, 0.6, 0.4
 
@@ -20,6 +18,11 @@ class Decisions:
 
     queue: tuple[int, ...]  # the new wells that are drilled, in their order on the rigs
     injectors: frozenset[int]  # the `either` wells that inject
+
+
+def scaled_range(choices: int) -> float:
+    """Of each of so many choices. A narrow range keeps them open, but reverses too many of them in the same plan."""
+    return max(2.0, math.log(choices or 1))
 
 
 def decide(spec: ProblemSpec, design: Design) -> Decisions:

@@ -7,8 +7,8 @@ import numpy as np
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
 from wellopt_cli.optimizers.space import LinearConstraints, SearchSpace
-from wellopt_cli.problem import choices
 from wellopt_cli.problem.bounds import Bounds
+from wellopt_cli.problem.choices import scaled_range
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.region import half_planes
 from wellopt_cli.problem.spec import CHOICES, TRAJECTORY, ProblemSpec, Variables
@@ -54,13 +54,14 @@ class Stage:
 
         self._low, self._high = bounds.low[self._moved], bounds.high[self._moved]
         self._unit = (self._high - self._low) / bounds.scaled_high[self._moved]
+        self._choice_range = scaled_range(self._choice_slots.size)
         self._control_low, self._control_high = np.hsplit(bounds.control[self._controlled], 2)
 
         lower = np.full(free.sum(), -SCALED_LIMIT)
         upper = -lower
         lower[self._trajectory_slots] = 0.0
         upper[self._trajectory_slots] = bounds.scaled_high[self._moved]
-        lower[self._choice_slots], upper[self._choice_slots] = 0.0, choices.SCALED_RANGE
+        lower[self._choice_slots], upper[self._choice_slots] = 0.0, self._choice_range
         start = np.clip(self._vector(base), lower, upper)
         self.space = SearchSpace(start, lower, upper, self._region_constraints(slots, start))
 
@@ -75,7 +76,7 @@ class Stage:
         chosen = self._base.choices
         if chosen is not None:
             chosen = chosen.copy()
-            chosen[self._chosen] = vector[self._choice_slots] / choices.SCALED_RANGE
+            chosen[self._chosen] = vector[self._choice_slots] / self._choice_range
         return Design(self._base.names, trajectories, controls, chosen)
 
     def correlation(self, correlation_steps: float) -> Floats:
@@ -92,7 +93,7 @@ class Stage:
         vector = np.zeros(len(self.labels))
         vector[self._trajectory_slots] = (design.trajectories[self._moved] - self._low) / self._unit
         if design.choices is not None:
-            vector[self._choice_slots] = design.choices[self._chosen] * choices.SCALED_RANGE
+            vector[self._choice_slots] = design.choices[self._chosen] * self._choice_range
         low, high = self._control_low, self._control_high
         departure = (design.controls[self._controlled] - (low + high) / 2) / (high - low)
         in_step = self._step_of_reports[:, None] == np.arange(self._steps)
