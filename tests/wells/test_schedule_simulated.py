@@ -62,3 +62,26 @@ def test_the_oil_is_flows(case, tmp_path):
     simulate(tmp_path / "a.DATA", tmp_path / "totals.csv")
     totals = np.genfromtxt(tmp_path / "totals.csv", delimiter=",", names=True)
     assert totals["FOPT"][-1] == pytest.approx(oil, rel=0.015)
+
+
+def controls(producer_bhp, rate=60, injector_bhp=300):
+    producer = keyword("WCONPROD", f"P OPEN BHP 5* {producer_bhp}")
+    return producer + keyword("WCONINJE", f"I WATER OPEN RATE {rate} 1* {injector_bhp}")
+
+
+STALLS = {
+    "a producer that can't flow stays shut": (controls(190) + steps("3*30") + controls(215) + steps("7*30"), 4_525),
+    "and so does an injector": (controls(150, 100, 185) + steps("10*30"), 7_184),
+    "until a keyword opens it": (controls(260, 20) + steps("3*30") + controls(180, 20) + steps("7*30"), 5_500),
+}
+
+
+@pytest.mark.parametrize("case", STALLS)
+def test_without_wtest(case, tmp_path):
+    events, oil = STALLS[case]
+    wells = keyword("WELSPECS", "P G 5 5 1* OIL", "I G 1 1 1* WATER")
+    wells += keyword("COMPDAT", "P 2* 1 2 OPEN 2* 0.2", "I 2* 1 2 OPEN 2* 0.2")
+    (tmp_path / "a.DATA").write_text(box_deck((5, 5, 2), gas=True, cell=(60, 60, 8), seed=1, schedule=wells + events))
+    simulate(tmp_path / "a.DATA", tmp_path / "totals.csv")
+    totals = np.genfromtxt(tmp_path / "totals.csv", delimiter=",", names=True)
+    assert totals["FOPT"][-1] == pytest.approx(oil, rel=0.015)

@@ -7,6 +7,7 @@ from wellopt_cli.wells.schedule.state import EconomicLimits, FieldState
 _LEAST_RATES = (2, 3, 14, 16)
 _OTHER_RATIOS = (5, 6, 13)
 _OF_GAS = (3, 5, 6, 13)
+_AT_ONCE = 1.0  # days between tests
 
 
 def wecon(state: FieldState, entry: Entry) -> None:
@@ -27,5 +28,9 @@ def wecon(state: FieldState, entry: Entry) -> None:
 
 
 def wtest(state: FieldState, entry: Entry) -> None:
+    if "P" in entry.get(3, "").upper() and ((entry.amount(2) or 0) > _AT_ONCE or entry.amount(4)):
+        state.deck.note(
+            entry.keyword, "a well that could not flow starts again as soon as it can, whatever items 2 and 4 say."
+        )
     for well in wells_named(state, entry):
         well.retests, well.retested_by = entry.get(3, "").upper(), entry.keyword

@@ -34,9 +34,6 @@ def _of_well(well: WellState, control: Control) -> Iterator[Obstacle]:
     yield from limits.obstacles
     if limits.max_water_cut and well.retested_by and "E" in well.retests:
         yield Obstacle(well.retested_by, f"reopening wells that were shut on economic grounds (item 3 for {well.name})")
-    if limits.max_water_cut and limits.keyword and well.stops_when_closed and well.may_cross_flow:
-        feature = f"cross-flow in a well that its water cut has stopped (WELSPECS item 9 for {well.name})"
-        yield Obstacle(limits.keyword, feature)
 
 
 def _of_groups(period: Period, well: WellState, control: Control) -> Iterator[Obstacle]:

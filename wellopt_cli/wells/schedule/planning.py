@@ -87,6 +87,8 @@ def _well(spells: list[_Spell], step_count: int) -> Well:
         reworks=tuple(reworks),
         stopped=np.array(stopped) if stopped else None,
         observed_rates=observed if observed.any() else None,
+        retested=first.retested,
+        stops_when_closed=first.stops_when_closed,
     )
 
 
@@ -95,12 +97,15 @@ def _reworks(spells: list[_Spell], cells: list[int]) -> Iterator[Rework]:
     for steps, well, control, efficiency in spells:
         factors = {link.cell: link.factor * efficiency for link in well.connections if link.is_open}
         water_cut = well.economic_limits.max_water_cut if control.kind == "producer" else None
-        now, reopens = (factors, well.datum, water_cut, well.may_cross_flow), is_watched and well.opened_by is not None
+        retested, reopens = "P" in well.retests, is_watched and well.opened_by is not None
+        now = factors, well.datum, water_cut, well.may_cross_flow, retested, well.stops_when_closed
         if now != before or reopens:
             assert well.datum is not None
             row = np.array([factors.get(cell, 0.0) for cell in cells])
-            yield Rework(steps.start, row, well.datum, water_cut, well.may_cross_flow, reopens)
-        before, is_watched = now, is_watched or water_cut is not None
+            yield Rework(
+                steps.start, row, well.datum, water_cut, well.may_cross_flow, reopens, retested, well.stops_when_closed
+            )
+        before, is_watched = now, is_watched or water_cut is not None or not retested
 
 
 def _voidage(control: Control) -> Floats:
