@@ -8,6 +8,7 @@ from tests.support.reservoirs import box_deck
 from wellopt_cli.cli.init import init
 from wellopt_cli.config.load import load_config
 from wellopt_cli.errors import InputError
+from wellopt_cli.experiment.setup import build_setup
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.reservoir.deck import read_deck
 
@@ -36,11 +37,11 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def propose(text, name="FIELD.DATA"):
+def propose(text, name="FIELD.DATA", **options):
     deck = Path(name)
     deck.parent.mkdir(exist_ok=True)
     deck.write_text(text)
-    init(deck=deck)
+    init(deck=deck, **options)
     config = load_config(next(Path().glob("*.yaml")))
     reservoir = read_deck(config.model.deck, for_flow=config.simulator.name == "flow")
     problem = Problem(config.problem(), reservoir)
@@ -85,11 +86,87 @@ def test_a_history_gives_its_wells_but_not_those_that_are_dry_or_never_flow(caps
     schedule += "WCONINJH\n'CONV' WATER OPEN 80 /\n/\nTSTEP\n20 /\n"
     dipping = {"TOPS": 2000 + 4.0 * (np.arange(64) % 8)}
     state = {"EQUIL": [[2000.0, 200.0, 2010.0, 0.0, 1900.0, 0.0, 1, 0, 0]]}
-    config, _, _ = propose(box_deck(GRID=dipping, SOLUTION=state, schedule=schedule))
+    config, _, _ = propose(box_deck(GRID=dipping, SOLUTION=state, schedule=schedule), no_history=True)
     producer, injector = config.wells.specs()
     assert (producer.name, injector.name, config.layout(0)["A-1"].layer) == ("A-1", "CONV", 1)
     assert (producer.control[0], injector.max_pressure, config.life) == (100, 260, 20 * 365)
     assert "left out: WET." in capsys.readouterr().err
+
+
+def limits_of(well):
+    return {stream: float(rates.max()) for stream, rates in well.rate_limits.items()}
+
+
+def test_the_deck_s_rate_limits_are_carried_over_and_a_missing_one_is_proposed():
+    schedule = SCHEDULE.format(producer="A").replace("BHP 5* 135", "ORAT 123.4 2* 200 1* 135")
+    more = "WELSPECS\nB G 2 7 1* OIL /\n/\nCOMPDAT\nB 2* 1 1 OPEN 2* 0.3 /\n/\nWCONPROD\nB OPEN BHP 5* 140 /\n/\n"
+    more += "WECON\nA 2* 0.9 2* WELL /\n/\nGCONPROD\nG LRAT 3* 250 /\n/\nGCONINJE\nFIELD WATER RATE 90 /\n/\n"
+    _, _, plan = propose(box_deck(schedule=schedule.replace("TSTEP", f"{more}TSTEP")))
+    limited, free, _ = plan.wells
+    assert (limits_of(limited), limited.max_water_cut) == ({"oil": 123.4, "liquid": 200}, 0.9)
+    assert (limits_of(free), free.max_water_cut) == ({"liquid": 53}, None)  # half of 15% a year of 256,000 m3
+    assert {(limit.stream, limit.rates[0]) for limit in plan.group_limits} == {("liquid", 250), ("water", 90)}
+    assert all(well.cross_flow for well in plan.wells)
+
+
+OBSERVED = """
+WELSPECS
+NEW_P1 G 1 1 1* OIL /
+B G 8 1 1* OIL /
+W G 1 8 1* WATER /
+/
+COMPDAT
+'*' 2* 1 2 OPEN 2* 0.3 /
+/
+WCONHIST
+NEW_P1 OPEN RESV 70 10 /
+B OPEN ORAT 40 /
+/
+WELTARG
+B BHP 120 /
+/
+WCONINJH
+W WATER OPEN 160 /
+/
+DATES
+1 JAN 2021 /
+/
+"""
+
+
+def infill_study(schedule):
+    Path("FIELD.DATA").write_text(box_deck(schedule=schedule))
+    init(deck=Path("FIELD.DATA"))
+    setup = build_setup(load_config("field.yaml"))
+    return setup.config, setup.outline.plan(setup.outline.start(setup.config.layout(0)))
+
+
+def test_a_history_gives_an_infill_study_within_limits_taken_from_it():
+    config, plan = infill_study(OBSERVED)
+    wells = {well.name: well for well in plan.wells}
+    assert list(wells) == ["NEW_P1", "B", "W", "NEW_P2", "NEW_P3", "NEW_I1"]
+    assert (plan.start, plan.drilled) == ("2021-01-01T00:00:00", (None, None, None, 60, 120, 180))
+    assert [well.bhp[0] for well in plan.wells] == [120, 120, 260, 120, 120, 260]
+    assert [limits_of(wells[name]) for name in ("NEW_P1", "B", "NEW_P2")] == [
+        {"liquid": 80},
+        {"oil": 40},
+        {"liquid": 80},
+    ]
+    assert {(limit.stream, limit.rates[0]) for limit in plan.group_limits} == {("liquid", 150), ("water", 200)}
+    assert config.layout(0)["NEW_P2"].cell == (8, 8) and wells["NEW_P2"].cross_flow
+
+
+def test_a_forecast_in_the_deck_is_left_out_of_the_history_but_gives_its_limits():
+    forecast = "WCONPROD\nB OPEN LRAT 3* 55 1* 130 /\nNEW_P1 SHUT /\n/\nGCONPROD\nFIELD ORAT 99 /\n/\nTSTEP\n900 /\n"
+    config, plan = infill_study(OBSERVED + forecast)
+    assert (str(config.history.until), plan.wells[0].name) == ("2021-01-01", "B")
+    assert (limits_of(plan.wells[0]), plan.wells[0].bhp[0]) == ({"liquid": 55}, 130)
+    assert ("oil", 99) in {(limit.stream, limit.rates[0]) for limit in plan.group_limits}
+
+
+def test_a_history_that_cannot_be_read_is_named_and_passed_over(capsys):
+    config, _, _ = propose(box_deck(schedule=OBSERVED.replace("B OPEN ORAT", "C OPEN ORAT")))
+    assert config.history is None and "history is not used" in capsys.readouterr().err
 
 
 def test_names_that_a_config_cannot_hold_are_replaced():

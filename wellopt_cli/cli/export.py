@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wellopt_cli.cli.messages import dollars, printable
-from wellopt_cli.errors import InputError
+from wellopt_cli.errors import InputError, WelloptError
 
 if TYPE_CHECKING:
-    from wellopt_cli.experiment.verify import Verdict
+    from wellopt_cli.experiment.handover.verify import Verdict
     from wellopt_cli.store.reader import StoredRun
 
 RunFolder = Annotated[
@@ -28,8 +28,8 @@ def export(
     deck: MovedDeck = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files of the same names.")] = False,
 ) -> None:
-    """Write the best plan as a deck, a schedule include and a CSV of trajectories."""
-    from wellopt_cli.experiment.export import export_run
+    """Write the best plan as a deck, a schedule include, and its wells' paths."""
+    from wellopt_cli.experiment.handover.export import export_run
     from wellopt_cli.store.reader import StoredRun
 
     run = _open(folder) if failed is None else StoredRun.open(folder)
@@ -46,12 +46,18 @@ def verify(
         float | None, typer.Option(metavar="DAYS", help="Flow's longest time step, if not a quarter of a report step.")
     ] = None,
     deck: MovedDeck = None,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(metavar="PERCENT", help="Exit with 1 if the NPVs differ by more of the oil revenue than this."),
+    ] = None,
 ) -> None:
-    """Run the best plan in OPM Flow, and print both NPVs and their difference."""
-    from wellopt_cli.experiment.verify import TOLERANCE, mean_verdict, verify_run
+    """Run the best plan in OPM Flow, and print both NPVs, their difference, and whether the limits are kept."""
+    from wellopt_cli.experiment.handover.verify import TOLERANCE, mean_verdict, verify_run
 
     if max_step is not None and not 0 < max_step < math.inf:
         raise InputError(f"--max-step {max_step:g} is not a length of time. Give a positive number of days.")
+    if tolerance is not None and not 0 <= tolerance < math.inf:
+        raise InputError(f"--tolerance {tolerance:g} is not a percentage. Give zero or more, as in --tolerance 1.")
     run = _open(folder)
     verdicts = verify_run(run, deck=deck, max_step_days=max_step, notify=_notify)
     print(printable(str(run.folder)) + " (synthetic model)" * run.record.synthetic)
@@ -69,11 +75,31 @@ def verify(
         ("Discounted oil revenue", mean.oil_revenue),
     ):
         print(f"{label:<24}{dollars(amount):>18}")
-    print(f"The difference is {_share(mean)}: {'within' if mean.agrees else 'BEYOND'} the limit of {TOLERANCE:.0%}.")
+    percent = 100 * TOLERANCE if tolerance is None else tolerance
+    agrees = mean.is_within(percent / 100)
+    print(f"The difference is {_share(mean)}: {'within' if agrees else 'BEYOND'} the limit of {percent:g}%.")
+    _print_limits(mean)
     if mean.differences:
         print("Flow starts from ANOTHER reservoir than wellopt read from the deck. In METRIC units:")
         for difference in mean.differences:
             print(f"  {printable(difference)}")
+    if tolerance is not None and not agrees:
+        raise WelloptError(f"The NPV in Flow differs by more than --tolerance {tolerance:g} allows.")
+
+
+def _print_limits(verdict: "Verdict") -> None:
+    from wellopt_cli.simulators.flow.limits import SLACK
+
+    count, passed = len(verdict.limits), [use for use in verdict.limits if not use.is_kept]
+    if passed:
+        print(
+            f"Flow PASSES {len(passed)} of the plan's {count} limits on rates and pressures by more than {SLACK:.0%}:"
+        )
+    elif count:
+        print(f"Flow keeps all {count} of the plan's limits on rates and pressures, to {SLACK:.0%} at every time step.")
+    for use in reversed(passed):
+        values = f"{use.value:,.6g} {use.unit} on day {use.day:,.1f}, where the limit is {use.limit:,.6g}"
+        print(f"  {printable(use.subject)} is {values}")
 
 
 def _open(folder: Path) -> "StoredRun":

@@ -41,7 +41,7 @@ def model_was_edited(run: StoredRun, setup: Setup) -> bool:
 
 def _maps_differ(run: StoredRun, setup: Setup) -> bool:
     """Only differences that no correction to the reader explains: another grid, or other rock in most columns."""
-    stored, now = run.maps, draw_maps(setup.reservoirs[0])
+    stored, now = run.maps, draw_maps(setup.originals[0])
     if stored is None:
         return False
     if stored.x.shape != now.x.shape or (np.hypot(stored.x - now.x, stored.y - now.y) > _SAME_PLACE).mean() > 0.5:
@@ -53,7 +53,9 @@ def _maps_differ(run: StoredRun, setup: Setup) -> bool:
     return bool((distance > span / 100 + _SAME_LOG_PERMEABILITY).sum() > np.isfinite(distance).sum() / 2)
 
 
-def rebuild_setup(run: StoredRun, deck: Path | None = None) -> Setup:
+def rebuild_setup(
+    run: StoredRun, deck: Path | None = None, notify: Callable[[str], None] = lambda message: None
+) -> Setup:
     """The model that a run was made on. `deck` says where a user's deck is now, if it has moved."""
     resolved = run.record.config
     stored = config_from_resolved(resolved).model.deck
@@ -63,7 +65,7 @@ def rebuild_setup(run: StoredRun, deck: Path | None = None) -> Setup:
         resolved = resolved | {"model": resolved["model"] | {"deck": str(deck.absolute())}}
     elif stored is not None and not Path(stored).is_file():
         raise InputError(f"{run.folder} was run on {stored}, which is no longer there. Give its new place with --deck.")
-    setup = build_setup(config_from_resolved(resolved), run.record.synthetic)
+    setup = build_setup(config_from_resolved(resolved), run.record.synthetic, notify)
     if model_was_edited(run, setup):
         raise InputError(
             f"The model {deck or stored or run.record.model} has changed since {run.folder} was run, so the plan's "

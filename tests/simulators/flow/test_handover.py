@@ -1,6 +1,5 @@
 """Flow gets the reservoir that the deck describes, in a form that it accepts, or the deck is refused at once."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -149,12 +148,11 @@ def test_an_aquifer_needs_neither_its_sizes_nor_an_empty_record(tmp_path):
 
 @pytest.mark.parametrize("seed", range(200, 206))
 def test_an_oil_water_deck_runs_as_its_twin_with_a_gas_phase_of_its_own(seed, tmp_path):
-    deck = write_deck(tmp_path, seed, off=["gas"], static=True)
+    deck = write_deck(tmp_path, seed, off=["gas", "PERMX_alone"], static=True)
     reservoir = read_deck(deck.twin, for_flow=True)
     assert dry_run(reservoir) == []
     plan = flood(reservoir, bhp=0.8 * reservoir.initial.pressure[-1])
-    # Given Kh and r0, Flow does not ask for a PERMY that the deck may lack.
-    schedule = re.sub(r"(?m)('OPEN' 1\* \S+ \S+) /$", r"\1 100 2* 'Z' 10 /", schedule_text(reservoir, plan))
+    schedule = schedule_text(reservoir, plan)
     expected = ask_flow(DeckFiles.read(deck.path).with_schedule(schedule), Settings(STEP)).totals
     (outcome,) = FlowSimulator(reservoir, FlowOptions(arguments=Settings(STEP).arguments[2:])).simulate([plan])
     liquid = DECK_UNITS[reservoir.deck_units].liquid

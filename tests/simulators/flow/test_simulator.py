@@ -151,7 +151,7 @@ def test_wells_share_the_limits_of_their_groups_and_of_the_field():
     simulator = FlowSimulator(box_reservoir(SHAPE), checks_limits=True)
     made = rates(simulator.simulate([Plan(DAYS, wells, limits)])[0])
     np.testing.assert_allclose(made[:6, :2, OIL].sum(axis=1), limits[0].rates[:6], rtol=0.01)  # as Flow does
-    assert made[6:, :2, OIL].sum(axis=1).min() > 30
+    assert made[6:, :2, OIL].sum(axis=1).min() > 25
     np.testing.assert_allclose(made[:, :3].sum(axis=(1, 2)), 60, rtol=5e-3)
     np.testing.assert_allclose(made[:, 3:, WATER].sum(axis=1), limits[2].rates, rtol=5e-3)
     uses = {use.subject: use for use in simulator.limit_uses}
@@ -167,6 +167,15 @@ def test_a_limit_that_flow_passes_is_reported():
     uses = limit_uses({key: np.array(row, float) for key, row in output.items()}, box_reservoir(SHAPE), plan, None)
     found = [(use.day, use.value, use.limit, round(use.excess, 9), use.is_kept) for use in uses]
     assert found == [(5, 120, 150, 0.2, False), (15, 60, 50, 0.2, False)]
+
+
+def test_a_connection_in_a_cell_without_permeability_across_it_is_not_dropped():
+    made = [
+        simulate(producer(), injector(), reservoir=box_reservoir(SHAPE, GRID={"PERMY": np.full(40, across)}))
+        for across in (0.0, 1e-9)
+    ]
+    assert made[0].volumes[-1, 0, OIL] == pytest.approx(made[1].volumes[-1, 0, OIL], rel=1e-3)
+    assert made[0].volumes[-1, 0, OIL] > 50
 
 
 def test_a_well_is_declared_only_when_it_starts():

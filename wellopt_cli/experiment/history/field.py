@@ -26,7 +26,7 @@ class Start:
 
     reservoir: Reservoir  # its `initial` is the state at the end of the history
     existing: ExistingField
-    history: DeckHistory  # for `FlowSimulator` and for writing decks
+    history: DeckHistory | None  # for `FlowSimulator`, if Flow simulates the plans
 
 
 class FieldHistory:
@@ -69,14 +69,15 @@ class FieldHistory:
     @property
     def needs_flow(self) -> tuple[str, ...]:
         """Why the built-in simulator can't run the history. Empty if it can, or need not."""
-        return () if self._given else self.for_flow().unsupported
+        return () if self._given else self._schedule(0).unsupported
 
     def outline(self, realization: int = 0) -> ExistingField:
         """The existing wells by the deck's words. A simulation may yet close some, or an action change them."""
         return existing_field(self._schedule(realization).last, self.date)
 
-    def for_flow(self, realization: int = 0) -> DeckHistory:
-        return self._schedule(realization).for_flow
+    def for_flow(self, realization: int = 0, *, own_names: bool = False) -> DeckHistory:
+        """`own_names` keeps long names of wells, which Flow's result files would cut."""
+        return self._schedule(realization).for_flow(own_names=own_names)
 
     def start(self, realization: int = 0, notify: Callable[[str], None] = lambda message: None) -> Start:
         """`notify` is told before a simulation starts."""
@@ -91,27 +92,24 @@ class FieldHistory:
 
     def _start(self, realization: int, notify: Callable[[str], None]) -> Start:
         reservoir, read = self._reservoirs[realization], self._schedule(realization)
-        snapshot: Snapshot | None
-        if self._given is not None and self._flow is None:
-            state, snapshot, last = self._given_state, self._given, read.last
-        else:
-            ended = self._ended(realization, notify)
-            state, last = ended.state, with_wells_shut(read.last, ended.closed)
-            snapshot = Snapshot.of_bytes(ended.restart, "Flow's restart file") if ended.restart else None
-            if self._given is not None and snapshot is not None:
-                state, snapshot = self._given_state, with_state(snapshot, self._given_state, reservoir)
-        if snapshot is not None:
+        is_given = self._given is not None
+        ended = storage.Ended(self._given_state) if is_given and not self._flow else self._ended(realization, notify)
+        flows = Snapshot.of_bytes(ended.restart, "Flow's restart file") if ended.restart else None
+        state, last = self._given_state if is_given else ended.state, with_wells_shut(read.last, ended.closed)
+        if snapshot := self._given or flows:
             simulated = read.timeline.periods[-1]
             last = wells_as_simulated(last, simulated, snapshot, reservoir.grid, steered=self._written.is_steered)
         existing = existing_field(last, self.date)
         notes = (*read.notes, *running.simplifications(read, self._flow), *existing.notes)
-        restart = snapshot.as_bytes() if snapshot and self._flow else b""
-        history = replace(read.for_flow, restart=restart)
+        history = None
+        if flows and self._flow:
+            restart = with_state(flows, state, reservoir).as_bytes() if is_given else ended.restart
+            history = replace(read.for_flow(), restart=restart)
         return Start(replace(reservoir, initial=state), replace(existing, notes=notes), history)
 
     def _ended(self, realization: int, notify: Callable[[str], None]) -> storage.Ended:
         reservoir, read = self._reservoirs[realization], self._schedule(realization)
-        in_flow = self._flow is not None or bool(read.for_flow.unsupported)
+        in_flow = self._flow is not None or bool(read.unsupported)
         options = self._flow or FlowOptions()
         method = running.flow_method(reservoir, options) if in_flow else running.engine_method(self._refinement)
         key = _digest(fingerprint(reservoir), self._written.digest, method)
@@ -119,7 +117,7 @@ class FieldHistory:
             which = f" on realization {realization + 1} of {len(self._reservoirs)}" * (len(self._reservoirs) > 1)
             notify(f"Simulating the history to {shown(self.date)}{which}{' in Flow' * in_flow}. This is done once.")
             if in_flow:
-                ended = running.in_flow(reservoir, read.for_flow, options)
+                ended = running.in_flow(reservoir, read.for_flow(), options)
             else:
                 ended = running.on_engine(reservoir, read.timeline, self._refinement, notify)
             storage.save(key, ended, notify)

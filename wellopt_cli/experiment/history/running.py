@@ -68,7 +68,7 @@ def in_flow(reservoir: Reservoir, history: DeckHistory, options: FlowOptions) ->
 
 
 def simplifications(read: ReadHistory, flow: FlowOptions | None) -> list[str]:
-    reasons = read.for_flow.unsupported
+    reasons = read.unsupported
     if not reasons:
         return []
     if flow is not None:

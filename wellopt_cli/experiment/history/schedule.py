@@ -1,9 +1,10 @@
 """A deck's history as it is written, before any simulation."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 
 from wellopt_cli.errors import InputError
@@ -25,8 +26,9 @@ class ReadHistory:
 
     timeline: Timeline
     last: Period  # with the controls that the forecast takes over
-    for_flow: DeckHistory
     notes: tuple[str, ...]
+    unsupported: tuple[str, ...]  # why the built-in simulator can't run it
+    for_flow: Callable[..., DeckHistory]  # takes `own_names`
 
 
 class WrittenHistory:
@@ -53,8 +55,14 @@ class WrittenHistory:
         for keyword, feature in obstacles_of(timeline):
             deck.refuse(keyword, feature)
         last = timeline.periods[-1]
-        for_flow = deck_history(deck, self.ending, last, keeps_drsdt=bool(reservoir.unsupported))
-        return ReadHistory(timeline, self._with_what_follows(last, reservoir), for_flow, tuple(deck.notes))
+        for_flow = partial(deck_history, deck, self.ending, last, keeps_drsdt=bool(reservoir.unsupported))
+        return ReadHistory(
+            timeline,
+            self._with_what_follows(last, reservoir),
+            tuple(deck.notes),
+            tuple(deck.unsupported),
+            cache(for_flow),
+        )
 
     def _with_what_follows(self, last: Period, reservoir: Reservoir) -> Period:
         if not any(keyword.name in ("WCONPROD", "WCONINJE") for keyword in self.ending.at_the_date):

@@ -11,7 +11,7 @@ from wellopt_cli.simulators.flow.past import DeckHistory
 from wellopt_cli.simulators.flow.process import FlowFailed
 from wellopt_cli.simulators.flow.restart import Snapshot
 from wellopt_cli.simulators.flow.restart_wells import totals_in
-from wellopt_cli.simulators.flow.schedule import DECK_UNITS, deck_names
+from wellopt_cli.simulators.flow.schedule import DECK_UNITS, connected_wells, deck_names
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production, Work
 from wellopt_cli.wells.plan import Plan
 
@@ -32,6 +32,9 @@ def read_production(
         summary = {key: values[-reports:] for key, values in summary.items()}
     if len(summary["TIME"]) != reports or not np.allclose(summary["TIME"], days, rtol=1e-5, atol=1e-3):
         raise FlowFailed(f"Flow stopped before day {plan.report_days[-1]:g}")
+    connected = connected_wells(plan, history)
+    if lost := [well.name for name, well in connected.items() if f"WOPT:{name}" not in summary]:
+        raise FlowFailed(f"Flow's summary has no totals for the well {lost[0]!a}")
     volumes = np.zeros((reports, len(plan.wells), 3))
     for index, (name, well) in enumerate(zip(deck_names(plan, history), plan.wells, strict=True)):
         for phase, vector in _TOTALS[well.kind].items():

@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 from wellopt_cli.reservoir.eclipse import vocabulary
-from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword
+from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword, Record
 from wellopt_cli.reservoir.eclipse.sections.general import NOT_FOR_FLOW
+from wellopt_cli.simulators.flow.short_names import renamed, short_names
 from wellopt_cli.simulators.flow.words import size_in, text_of
 from wellopt_cli.wells.schedule.ending import Ending, date_after
 from wellopt_cli.wells.schedule.groups import lineage
@@ -33,7 +35,8 @@ class DeckHistory:
     last_step: str
     start: datetime
     days: float
-    wells: Mapping[str, PastWell]
+    wells: Mapping[str, PastWell]  # by their names in this text
+    aliases: Mapping[str, str]  # those names, where they are not the deck's
     group_efficiencies: Mapping[str, float]
     group_controls: tuple[tuple[str, str], ...]  # each group that may be under control, and the kind of its wells
     actions: tuple[str, ...]
@@ -47,13 +50,22 @@ class DeckHistory:
         return date_after(self.start, self.days)
 
 
-def deck_history(deck: Deck, ending: Ending, period: Period, *, keeps_drsdt: bool) -> DeckHistory:
-    """`period` is the history's last. Without `keeps_drsdt`, the reservoir's own setting is written instead."""
+def deck_history(
+    deck: Deck, ending: Ending, period: Period, *, keeps_drsdt: bool, own_names: bool = False
+) -> DeckHistory:
+    """`period` is the history's last. Without `keeps_drsdt`, the reservoir's own setting is written instead.
+
+    `own_names` is for a deck that the user gets, and whose results wellopt does not read.
+    """
     kept = [one for one in ending.keywords if _is_kept(one) and (keeps_drsdt or one.name != "DRSDT")]
+    if "GAS" not in deck:
+        kept = [_without_observed_gas(one) if one.name == "WCONHIST" else one for one in kept]
+    if aliases := {} if own_names else short_names(period.wells):
+        kept = renamed(kept, aliases)
     names = {keyword.name for keyword in kept}
     actions = [keyword.lines[0].split()[0].strip("'") for keyword in kept if keyword.name == "ACTIONX"]
     wells = {
-        name: PastWell(
+        aliases.get(name, name): PastWell(
             tuple(lineage(period.groups, well.group)),
             well.efficiency * group_efficiency(period, well.group),
             well.economic_limits.keyword is not None or bool(actions and "WECON" in names),
@@ -71,6 +83,7 @@ def deck_history(deck: Deck, ending: Ending, period: Period, *, keeps_drsdt: boo
         start=ending.start,
         days=ending.report_days[-1],
         wells=wells,
+        aliases=aliases,
         group_efficiencies={name: group_efficiency(period, name) for name in period.groups},
         group_controls=tuple(sorted(controls)),
         actions=tuple(dict.fromkeys(actions)),
@@ -78,6 +91,16 @@ def deck_history(deck: Deck, ending: Ending, period: Period, *, keeps_drsdt: boo
         sizes=tuple(size_in(deck.find("WELLDIMS"), item, usual) for item, usual in enumerate(_USUAL_SIZES, start=1)),
         unsupported=tuple(deck.unsupported),
     )
+
+
+def _without_observed_gas(keyword: Keyword) -> Keyword:
+    """It means nothing in an oil-water deck, but would count towards RESV once that is given an idle gas phase."""
+    records = [[f"'{name}'", *rest[:4], None, *rest[5:]] for name, *rest in map(_padded, keyword.records)]
+    return Keyword.of_records(keyword.name, keyword.section, records)
+
+
+def _padded(record: Record) -> list[Any]:
+    return [*record, *[None] * (6 - len(record))]
 
 
 def _is_kept(keyword: Keyword) -> bool:

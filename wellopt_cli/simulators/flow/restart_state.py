@@ -96,14 +96,15 @@ def _shared_cells(snapshot: Snapshot, reservoir: Reservoir, active: Ints | None,
     if snapshot.shape != tuple(grid.shape):
         sizes = (" x ".join(map(str, shape)) for shape in (snapshot.shape, grid.shape))
         raise another_grid("it has {} cells, and the deck {}".format(*sizes))
+    counts = f"{snapshot.active_count:,} active cells, and the deck {grid.active_count:,}"
     if active is None or len(active) != snapshot.active_count:
         if snapshot.active_count != grid.active_count:
-            raise another_grid(f"it has {snapshot.active_count:,} active cells, and the deck {grid.active_count:,}")
+            raise another_grid(f"it has {counts}")
         active = grid.full_index
     _, ours, theirs = np.intersect1d(grid.full_index, active, return_indices=True)
     left_out = 1 - grid.pore_volume[ours].sum() / grid.pore_volume.sum()
     if checked and (left_out > _ODD_CELLS or len(theirs) < 0.99 * len(active)):
-        raise another_grid(f"by its grid file, only {len(ours):,} of its {len(active):,} active cells are the deck's")
+        raise another_grid(f"it has {counts}, and by its grid file they share {len(ours):,}")
     return ours, theirs
 
 

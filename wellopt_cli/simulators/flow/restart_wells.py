@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from wellopt_cli.arrays import Floats
 from wellopt_cli.reservoir.eclipse.keywords import DeckUnits, Keyword
 from wellopt_cli.reservoir.model import Grid
 from wellopt_cli.simulators.flow.restart import Snapshot
+from wellopt_cli.simulators.flow.short_names import LONGEST, short_names
 from wellopt_cli.wells.plan import Stream, WellKind
 from wellopt_cli.wells.schedule.state import FIELD, MAIN_STREAM, Connection, Control, WellState
 from wellopt_cli.wells.schedule.timeline import Period
@@ -49,8 +49,13 @@ def wells_as_simulated(period: Period, simulated: Period, snapshot: Snapshot, gr
     The file tells which wells are shut. If the schedule is `steered`, it also tells their connections and controls.
     """
     wells = dict(period.wells)
-    for name, rows in _wells(snapshot).items():
-        if name not in wells and not steered:
+    # wellopt gives Flow short names, and another simulator cuts them.
+    own = {name[:LONGEST]: name for name in wells if sum(name[:LONGEST] == other[:LONGEST] for other in wells) == 1}
+    own |= {alias: name for name, alias in short_names(simulated.wells).items()}
+    ambiguous = {name[:LONGEST] for name in wells if len(name) > LONGEST} - own.keys()
+    for written, rows in _wells(snapshot).items():
+        name = own.get(written, written)
+        if written in ambiguous or (name not in wells and not steered):
             continue
         well = wells[name] = copy(wells[name]) if name in wells else WellState(name, FIELD, (1, 1), (1, 1))
         if steered:
@@ -59,8 +64,8 @@ def wells_as_simulated(period: Period, simulated: Period, snapshot: Snapshot, gr
         if name in simulated.wells and well.control is not simulated.wells[name].control:
             continue
         status = int(rows.whole[_STATUS])
-        if status < 0:
-            well.status = "SHUT"
+        if status < 0:  # it may only have failed to flow, and then WTEST gives it another chance
+            well.status = well.status if "P" in well.retests and not steered else "SHUT"
         elif steered:
             well.status = "OPEN" if status else "STOP"
             if not (well.control and well.control.observed is not None and rows.whole[_HISTORY_MODE] > 0):
@@ -99,7 +104,7 @@ def _control(rows: _Rows, before: Control | None, units: DeckUnits) -> Control |
     if kind is None:
         return before
     streams: list[Stream] = list(_TARGETS) if kind == "producer" else [MAIN_STREAM[kind], "reservoir"]
-    targets: Floats = rows.single.astype(float)
+    targets: list[float] = rows.single.tolist()
     rates: dict[Stream, float] = {
         stream: targets[_TARGETS[stream]] * (units.gas if stream == "gas" else units.liquid)
         for stream in streams

@@ -55,6 +55,9 @@ class Gap:
 
 def statics_of(reservoir: Reservoir) -> Statics:
     grid, state = reservoir.grid, reservoir.initial
+    # In a cell given oil and gas, Flow's first file repeats the deck's Rs and Rv, but it simulates them saturated.
+    has_both = (state.gas_saturation > 0) & (state.water_saturation + state.gas_saturation < 1 - 1e-8)
+    unknown = np.where(has_both & ("\nEQUIL\n" not in reservoir.deck_text), np.nan, 0.0)
     return Statics(
         np.array(grid.shape),
         grid.full_index,
@@ -63,8 +66,8 @@ def statics_of(reservoir: Reservoir) -> Statics:
         state.pressure,
         state.water_saturation,
         state.gas_saturation,
-        state.solution_gas,
-        np.zeros(grid.active_count) if state.vaporized_oil is None else state.vaporized_oil,
+        unknown + state.solution_gas,
+        unknown if state.vaporized_oil is None else unknown + state.vaporized_oil,
         grid.full_index[grid.neighbours],
         grid.transmissibility,
         fluids_in_place(reservoir),
@@ -149,6 +152,7 @@ def static_gaps(ours: Statics, flows: Statics) -> list[Gap]:
     pairs, mine, theirs = _side_by_side(ours, flows)
     floor = _LEAST_WRITTEN / LIMIT + LIMIT * (np.median(theirs) if len(theirs) else 0.0)
     oil = (1 - flows.water_saturation - flows.gas_saturation)[in_flows]
+    known = ~np.isnan(ours.solution_gas[in_ours])
     gaps += [
         by_cell("pore_volume", flows.pore_volume),
         by_cell("depth", max(float(np.ptp(flows.depth)), 10.0)),
@@ -156,8 +160,8 @@ def static_gaps(ours: Statics, flows: Statics) -> list[Gap]:
         by_cell("pressure", np.abs(flows.pressure) + 1e-9),
         by_cell("water_saturation", 1.0),
         by_cell("gas_saturation", 1.0),
-        by_cell("solution_gas", flows.solution_gas + 1e-2, oil > _TRACE),
-        by_cell("vaporized_oil", flows.vaporized_oil + 1e-7, flows.gas_saturation[in_flows] > _TRACE),
+        by_cell("solution_gas", flows.solution_gas + 1e-2, known & (oil > _TRACE)),
+        by_cell("vaporized_oil", flows.vaporized_oil + 1e-7, known & (flows.gas_saturation[in_flows] > _TRACE)),
     ]
     scales = np.abs(flows.in_place) + LIMIT * flows.pore_volume.sum()
     for index, phase in enumerate(_PHASES):

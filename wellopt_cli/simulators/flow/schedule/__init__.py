@@ -8,7 +8,7 @@ import numpy as np
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import StalledWells
 from wellopt_cli.simulators.flow.past import DeckHistory
-from wellopt_cli.simulators.flow.schedule.controls import control_keywords, first_step
+from wellopt_cli.simulators.flow.schedule.controls import control_keywords, controls_change, first_step
 from wellopt_cli.simulators.flow.schedule.groups import group_tree, limit_keywords, tree_keyword
 from wellopt_cli.simulators.flow.schedule.handover import handover_keywords
 from wellopt_cli.simulators.flow.schedule.names import connected_wells, deck_names
@@ -54,7 +54,11 @@ def schedule_text(
         changed = {name: well for name, well in present.items() if name in fresh or as_of(well, step).step == step}
         drilled = {name: well for name, well in changed.items() if name not in old}
         parts += well_keywords(reservoir, drilled, step, tree.of_well, stalled_wells)
-        parts += control_keywords(reservoir, present, step, tree.held_at_zero(step), efficiencies)
+        held = tree.held_at_zero(step)
+        if (history or tree.limits) and step:  # controls given again would take a well from its group's control
+            moved = {*changed, *(held ^ tree.held_at_zero(step - 1))}
+            present = {name: well for name, well in present.items() if name in moved or controls_change(well, step)}
+        parts += control_keywords(reservoir, present, step, held, efficiencies)
         parts += limit_keywords(tree, step, units, has_gas=reservoir.fluids.gas is not None)
         parts += closing_keywords(changed, fresh, step, stalled_wells)
         if final_state and step == len(days) - 1:

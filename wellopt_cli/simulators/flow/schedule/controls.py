@@ -29,6 +29,11 @@ def is_observed(well: Well, step: int) -> bool:
     return well.observed_rates is not None and bool(well.observed_rates[step].any())
 
 
+def controls_change(well: Well, step: int) -> bool:
+    series = [well.bhp, *well.rate_limits.values(), *(() if well.observed_rates is None else well.observed_rates.T)]
+    return _status(well, step) != _status(well, step - 1) or any(each[step] != each[step - 1] for each in series)
+
+
 def control_keywords(
     reservoir: Reservoir,
     wells: dict[str, Well],

@@ -13,12 +13,13 @@ _PLAIN = re.compile(r"[A-Za-z0-9](?:(?!--)[\w-]){0,7}", re.ASCII)
 
 def deck_names(plan: Plan, history: DeckHistory | None = None) -> list[str]:
     """A history's wells keep their names. Another has at most eight plain characters, or becomes W1, W2 and so on."""
-    old = history.wells if history else {}
+    old, aliases = (history.wells, history.aliases) if history else ({}, {})
+    unused = {name: name for name in old if name not in aliases.values()} | dict(aliases)
     taken = {"FIELD", "PLAN", *(name.upper() for name in old)}
     names: list[str] = []
     for well in plan.wells:
-        usable = well.name not in names if well.name in old else _PLAIN.fullmatch(well.name)
-        names.append(well.name if usable and (well.name in old or well.name.upper() not in taken) else "")
+        is_usable = _PLAIN.fullmatch(well.name) and well.name.upper() not in taken
+        names.append(unused.pop(well.name, well.name if is_usable else ""))
         taken.add(names[-1].upper())
     spare = (f"W{number}" for number in count(1) if f"W{number}" not in taken)
     return [name or next(spare) for name in names]

@@ -40,9 +40,11 @@ def well_keywords(
         crossflow = "YES" if now.cross_flow or stalled_wells == "crossflow" else "NO"
         phase = PHASES[well.kind]
         heads.append(f"'{name}' '{groups[name]}' {i} {j} {depth:.10g} '{phase}' 2* '{closing}' '{crossflow}'")
-        for (i, j, k), factor in zip(cells, factors, strict=True):
+        # Flow drops a connection in a cell that has no permeability along x or y, unless it is given some Kh.
+        sealed = ~(grid.permeability[well.cells[kept], :2] > 0).all(axis=1)
+        for (i, j, k), factor, is_sealed in zip(cells, factors, sealed.tolist(), strict=True):
             status = f"'OPEN' 1* {factor:.10g}" if factor > 0 else "'SHUT' 1* 1"  # a deck's zero means "work it out"
-            connections.append(f"'{name}' {i} {j} {k} {k} {status} {diameter:.6g}")
+            connections.append(f"'{name}' {i} {j} {k} {k} {status} {diameter:.6g}{f' {factor or 1:.3g}' * is_sealed}")
     yield keyword("WELSPECS", heads)
     # The wellbore's head is summed along the connections, in the order in which the plan lists them.
     yield keyword("COMPORD", (f"'{name}' 'INPUT'" for name in wells))

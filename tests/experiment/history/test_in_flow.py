@@ -1,0 +1,152 @@
+from datetime import datetime
+
+import numpy as np
+import pytest
+import resfo
+
+from tests.support.flow import needs_flow
+from tests.support.histories import (
+    FINE,
+    FORECAST,
+    FUTURE,
+    OBSERVED,
+    PAST,
+    forecast,
+    history_of,
+    in_one_piece,
+    write_field,
+)
+from tests.support.reservoirs import box_deck
+from wellopt_cli.errors import InputError
+from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
+from wellopt_cli.simulators.flow.restart import read_snapshot
+from wellopt_cli.simulators.flow.simulator import FlowSimulator
+
+pytestmark = needs_flow()
+
+END = datetime(2021, 1, 1)
+SEGMENTS = "WELSEGS\nP2 2002.5 0 1* ABS HF- /\n2 2 1 1 5 2007.5 0.2 1e-4 /\n/\n"
+SEGMENTS += "COMPSEGS\nP2 /\n6 1 1 1 0 1 /\n6 1 2 1 4 6 /\n/\n"
+ACTION = """
+ACTIONX
+ CUT 1 /
+ FOPT > 12000 /
+/
+WELOPEN
+ P2 SHUT 6 1 2 /
+/
+WCONINJE
+ INJ WATER OPEN RATE 75 1* 280 /
+/
+ENDACTIO
+"""
+LATE_ACTION = "ACTIONX\n LATE 1 /\n YEAR > 2021 /\n/\nWELOPEN\n P2 SHUT /\n/\nENDACTIO\n"
+AQUIFERS = """
+AQUFETP
+2 2005 200 2e6 1e-4 5 1 /
+/
+AQUCT
+1 2005 200 50 0.2 1e-4 300 20 90 1 1 /
+/
+AQUANCON
+1 1 1 1 5 1 1 'I-' /
+2 1 1 1 5 2 2 'I-' /
+/
+"""
+CASES = {
+    "plain": {},
+    "segments": {"schedule": PAST.replace(OBSERVED, SEGMENTS + OBSERVED)},
+    "an action": {"schedule": PAST.replace(OBSERVED, ACTION + OBSERVED)},
+    "a group's limit": {"schedule": PAST.replace(FORECAST, f"{FORECAST}GCONPROD\nOP LRAT 3* 48 /\n/\n")},
+    "aquifers": {"solution": AQUIFERS},
+    "gas that does not dissolve again": {"schedule": f"DRSDT\n0 /\n{PAST}"},
+}
+
+
+def written_twice(folder, schedule=PAST, **changes):
+    """The history alone, and Flow's answer for it and its forecast in one piece."""
+    whole = write_field(folder, f"RPTRST\nBASIC=2 /\n{schedule}{FUTURE}", "WHOLE.DATA", **changes)
+    return write_field(folder, schedule, **changes), in_one_piece(whole)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_flow_goes_on_from_a_stored_history_as_in_one_piece(case, tmp_path):
+    deck, expected = written_twice(tmp_path, **CASES[case])
+    start = history_of(deck, FINE).start()
+    made = forecast(FlowSimulator(start.reservoir, FINE, history=start.history), start)
+    np.testing.assert_allclose(made, expected, rtol=2e-3)
+
+
+@pytest.mark.parametrize("case", ["segments", "an action"])
+def test_the_engine_takes_over_what_only_flow_can_run(case, tmp_path):
+    deck, expected = written_twice(tmp_path, **CASES[case])
+    messages = []
+    start = history_of(deck).start(0, messages.append)
+    assert "in Flow" in messages[0] and any("without friction" in note for note in start.existing.notes)
+    np.testing.assert_allclose(forecast(BuiltinSimulator(start.reservoir), start), expected, rtol=0.01)
+    if case == "an action":
+        _, cut, injector = start.existing.wells
+        assert (cut.cells.tolist(), injector.rate_limits, injector.bhp) == ([5], {"water": 75}, 280)
+
+
+def test_no_action_of_the_history_is_taken_in_the_forecast(tmp_path):
+    _, expected = written_twice(tmp_path)
+    start = history_of(write_field(tmp_path, PAST.replace(OBSERVED, LATE_ACTION + OBSERVED)), FINE).start()
+    made = forecast(FlowSimulator(start.reservoir, FINE, history=start.history), start)
+    np.testing.assert_allclose(made, expected, rtol=2e-3)
+
+
+def test_an_oil_water_history_goes_on_in_flow_as_on_the_engine(tmp_path):
+    deck = write_field(tmp_path, gas=False)
+    ours, flows = history_of(deck).start(), history_of(deck, FINE).start()
+    made = forecast(FlowSimulator(flows.reservoir, FINE, history=flows.history), flows)
+    np.testing.assert_allclose(made, forecast(BuiltinSimulator(ours.reservoir), ours), rtol=0.01)
+
+
+def test_a_users_restart_file_stands_in_for_the_history(tmp_path):
+    _, expected = written_twice(tmp_path, solution=AQUIFERS)
+    # With this history, only the file can give the right answer.
+    other = write_field(tmp_path, PAST.replace("OPEN 50", "OPEN 0"), solution=AQUIFERS)
+    least = ("INTEHEAD", "PRESSURE", "SWAT", "SGAS", "RS", "XAAQ")
+    arrays = [(name.ljust(8), read_snapshot(tmp_path / "WHOLE.UNRST", END).get(name)) for name in least]
+    resfo.write(tmp_path / "TEXT.F0006", arrays, resfo.Format.FORMATTED)
+    for name in ("WHOLE.UNRST", "TEXT.F0006"):
+        start = history_of(other, restart=tmp_path / name, until=END).start(0, pytest.fail)
+        np.testing.assert_allclose(forecast(BuiltinSimulator(start.reservoir), start), expected, rtol=0.01)
+
+
+def test_flow_starts_from_a_users_restart_file_too(tmp_path):
+    _, expected = written_twice(tmp_path)
+    other = write_field(tmp_path, PAST.replace("OPEN 50", "OPEN 30"))
+    start = history_of(other, FINE, restart=tmp_path / "WHOLE.UNRST", until=END).start()
+    made = forecast(FlowSimulator(start.reservoir, FINE, history=start.history), start)
+    np.testing.assert_allclose(made, expected, rtol=2e-3)
+
+
+def test_a_restart_file_that_does_not_fit_is_refused(tmp_path):
+    holed = np.ones(60, int)
+    holed[8] = 0
+    deck, _ = written_twice(tmp_path, GRID={"ACTNUM": holed})
+    restart = tmp_path / "WHOLE.UNRST"
+    (tmp_path / "WIDE.DATA").write_text(box_deck((10, 3, 2), gas=True, schedule="TSTEP\n400 /\n"))
+    (tmp_path / "CUT.UNRST").write_bytes(restart.read_bytes()[:3000])
+    kept = [(name, values) for name, values in resfo.read(restart) if name.strip() != "RS"]
+    resfo.write(tmp_path / "THIN.UNRST", kept)
+    full, moved = (
+        write_field(tmp_path, name="A.DATA"),
+        write_field(tmp_path, name="B.DATA", GRID={"ACTNUM": np.roll(holed, 1)}),
+    )
+    for model, file, until, message in [
+        (tmp_path / "WIDE.DATA", restart, END, "another grid .* 6 x 5 x 2 cells, and the deck 10 x 3 x 2"),
+        (full, restart, END, "another grid .* 59 active cells, and the deck 60"),
+        (moved, restart, END, "another grid .* they share 58"),
+        (deck, restart, None, "WHOLE.UNRST: 2022-05-16 is outside the history"),
+        (deck, restart, datetime(2020, 12, 24), "no state at 2020-12-24.* 2021-01-01"),
+        (deck, tmp_path / "THIN.UNRST", END, "no complete RS"),
+        (deck, tmp_path / "CUT.UNRST", None, "cut short|no complete"),
+        (deck, deck, None, "no restart file"),
+        (deck, tmp_path / "WHOLE.EGRID", None, "no restart file"),
+        (deck, tmp_path / "MISSING.UNRST", None, "can't read"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            history_of(model, restart=file, until=until)

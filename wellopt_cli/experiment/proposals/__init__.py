@@ -1,0 +1,1 @@
+"""What `wellopt init` writes: a first config for a deck."""
