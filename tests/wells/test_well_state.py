@@ -134,7 +134,9 @@ def test_a_connections_factor(items, factor, tmp_path):
 )
 def test_no_connection_is_made_in_inactive_cells_nor_in_tight_ones_that_need_a_radius(array, items, datum, tmp_path):
     schedule = HEAD + keyword("COMPDAT", f"P 2* 1 2 OPEN {items}") + PRODUCE + STEP
-    (well,) = read(tmp_path, schedule, GRID={array: np.repeat([0, 1, 1, 1], 30)}).wells
+    notes = []
+    (well,) = read(tmp_path, schedule, notes, GRID={array: np.repeat([0, 1, 1, 1], 30)}).wells
+    assert any("no permeability across" in note for note in notes) == (array.startswith("PERM") and datum > 2005)
     assert (well.reference_depth, len(well.cells)) == (datum, 1 if datum > 2005 else 2)
 
 

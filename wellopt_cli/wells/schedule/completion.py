@@ -20,6 +20,9 @@ def compdat(state: FieldState, entry: Entry) -> None:
             number = links[cell].completion if cell in links else len(links) + 1
             if link := _connection(state, entry, cell, position, number):
                 links[cell] = link
+            else:
+                text = f"as in Flow, {well.name} is not connected to cells that have no permeability across the well."
+                state.deck.note(entry.keyword, text)
         well.connections = tuple(links.values())
         state.recompleted.add(well.name)
 
