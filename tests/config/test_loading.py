@@ -9,7 +9,7 @@ import yaml
 from tests.support.experiments import ROOT, write_config
 from wellopt_cli.config.changes import differences, thesis_changes
 from wellopt_cli.config.load import config_from_resolved, load_config
-from wellopt_cli.config.quantities import DIMENSIONS
+from wellopt_cli.config.quantities import DIMENSIONS, parse_date
 from wellopt_cli.config.schema import Config
 from wellopt_cli.config.section import Section
 
@@ -182,3 +182,8 @@ def test_the_field_study_example_is_a_config_that_survives_being_stored(tmp_path
     again = config_from_resolved(json.loads(json.dumps(config.resolved())))
     assert (again.problem(), again.history, differences(config, again)) == (config.problem(), config.history, [])
     assert [well.date for well in config.problem().wells] == ["2004-02-03", 730, None]
+
+
+@pytest.mark.parametrize("text", ["2003-07-02", "2003/7/2", "2 JLY 2003", "2 'JUL' 2003", "02-Jul-2003", "2 July 2003"])
+def test_dates_that_have_one_reading(text):
+    assert parse_date(text).isoformat() == "2003-07-02"

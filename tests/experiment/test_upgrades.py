@@ -202,8 +202,7 @@ def test_a_run_of_the_first_release_still_notices_other_rock_or_another_grid(rel
         rebuild_setup(stored(released / "results"), released / "BOX.DATA")
 
 
-def test_the_base_case_is_valued_again_and_tables_say_which_npvs_are_older(tmp_path, config, wellopt, upgrade_engine):
-    out = tmp_path / "out"
+def test_the_base_case_is_valued_again_and_tables_say_which_npvs_are_older(out, config, wellopt, upgrade_engine):
     run(config, out=out, max_sims=20)
     before = stored(out).record
     upgrade_engine()

@@ -11,6 +11,10 @@ from wellopt_cli.units import BARREL, FOOT, MSCF, PSI
 
 _NUMBER = re.compile(r"([-+]?(?:\d[\d,_' ]*\d|\d)?\.?\d*(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL | re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,_' ])\d{3}(?:\1\d{3})*(?:\.\d*)?")
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
 
 
 class Quantity(float):
@@ -44,13 +48,23 @@ def parse_integer(value: Any) -> int:
 
 
 def parse_date(value: Any) -> date:
-    """Only year-month-day, since 01/02/2003 is two different days."""
-    if match := re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)", str(value).strip(), re.ASCII):
-        try:
-            return date(*map(int, match.groups()))
-        except ValueError:
-            raise ValueError(f"the calendar has no {value}. Write the year, the month and then the day") from None
-    raise ValueError(f"expected a date as year-month-day, such as 2003-01-31, not {value!r}")
+    """With the year first or the month by name, since 01/02/2003 is two different days."""
+    text = str(value).strip().lower().replace("'", "")
+    if match := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", text, re.ASCII):
+        year, month, day = map(int, match.groups())
+    elif (match := re.fullmatch(r"(\d\d?)[ -]+([a-z]{3,})[ -]+(\d{4})", text, re.ASCII)) and _month(match[2]):
+        year, month, day = int(match[3]), _month(match[2]), int(match[1])
+    else:
+        raise ValueError(f"expected a date as year-month-day, such as 2003-01-31, or as 31 JAN 2003, not {value!r}")
+    try:
+        return date(year, month, day)
+    except ValueError:
+        raise ValueError(f"the calendar has no {value}. Check its month and day") from None
+
+
+def _month(word: str) -> int:
+    """Zero if there is none by this name. Decks write July as JLY."""
+    return next((number for number, name in enumerate(_MONTHS, 1) if name.startswith(word)), 7 * (word == "jly"))
 
 
 def _split(value: Any) -> tuple[float, str]:
