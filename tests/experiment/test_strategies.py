@@ -148,6 +148,7 @@ def test_constraints_and_costs_hold_in_the_reported_plan(tmp_path, simulated):
     assert 200 <= bounded.ends[:, 0].mean() <= 300 and 150 <= bounded.bhp.min() <= bounded.bhp.max() <= 160
     assert all(well.ends[:, :2].mean(axis=0).sum() <= 560 + 1e-6 for well in wells)
     assert (fixed.max_water_cut, bounded.max_water_cut) == (None, 0.2)
+    assert stored.record.base_npv == simulated.pop(0)[1]
     assert stored.record.simulations == len(simulated) < 15 * slot.experiment.sizes[0].population
 
     (made,) = slot.experiment.setup.simulator().simulate([best.plan])

@@ -128,7 +128,7 @@ def test_a_finished_run_is_left_alone_and_never_pooled_with_newer_ones(wellopt, 
     upgrade_engine()
     run(config, out=out, messages=messages)
     best = stored(out).solutions[BEST]
-    assert valued_today(stored(out), rebuild_setup(stored(out)), best, print).npv == pytest.approx(best.npv / 10)
+    assert valued_today(stored(out), rebuild_setup(stored(out)), best, [].append).npv == pytest.approx(best.npv / 10)
     assert files_in(out) == before and "version was toy, and is now newer" in messages
     lines = wellopt("run", config, "--out", out, "--set", "runs=2", "--workers", 1)[1].splitlines()
     assert [line.endswith("from before an upgrade") for line in lines] == [True, False]

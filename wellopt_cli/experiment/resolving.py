@@ -50,7 +50,9 @@ def cautions(config: Config, spec: ProblemSpec, reservoir: Reservoir, field: Exi
             f"the deck puts no limit on the bottom-hole pressure of {', '.join(names)}. Give `min_bhp` and `max_bhp` "
             "in wells.existing, or the forecast may reach pressures that no real well could."
         )
-    if reservoir.fluids.gas is None and not reservoir.unsupported and spec.economics.gas_price:
+    has_gas = reservoir.initial.gas_saturation.any() or reservoir.initial.solution_gas.any() or reservoir.unsupported
+    injects_gas = field and any(well.kind == "gas_injector" for well in field.wells)
+    if spec.economics.gas_price and not has_gas and not injects_gas:
         yield "the model has no gas, so economics.gas_price adds nothing."
     fixed = [well.name for well in spec.wells if well.fixed and well.shape == "directional"]
     starts = [(name, layout[name]) for layout in config.layouts for name in fixed]

@@ -52,6 +52,7 @@ class _Flight:
     tasks: list[int] = field(default_factory=list)
     results: dict[int, Result] = field(default_factory=dict)
     counted: bool = True
+    reserved: int = 0  # room kept for the population that follows a base case, or too many runs would start
 
 
 class Scheduler:
@@ -96,6 +97,7 @@ class Scheduler:
         self.simulations += flight.counted
         flight.slot.unsaved += flight.counted
         if len(flight.results) == len(flight.tasks):
+            self._outstanding[flight.keys[0][0]] -= flight.reserved
             saved = flight.slot.record.simulations
             self._advance(flight, [flight.results[task] for task in flight.tasks])
             if flight.slot.record.simulations != saved:
@@ -125,5 +127,6 @@ class Scheduler:
         ]
         flight.tasks, flight.results, flight.counted = [task.id for task in tasks], {}, requests[0].counted
         self._flight_of |= dict.fromkeys(flight.tasks, flight)
-        self._outstanding[flight.keys[0][0]] += len(tasks)
+        flight.reserved = 0 if flight.counted else flight.slot.experiment.sizes[0].per_iteration - len(tasks)
+        self._outstanding[flight.keys[0][0]] += len(tasks) + flight.reserved
         self._executor.submit(tasks)
