@@ -1,6 +1,8 @@
 """Histories, existing wells, limits and base cases, from the config to the stored files."""
 
 import json
+import pickle
+import shutil
 
 import numpy as np
 import pytest
@@ -10,6 +12,8 @@ from tests.support.reservoirs import box_reservoir
 from tests.support.studies import INFILL, INJECTORS, PRODUCERS, first_start, simulated, study, write_study
 from wellopt_cli.cli.messages import dollars
 from wellopt_cli.errors import InputError
+from wellopt_cli.experiment.evaluation import Evaluator, Task, Workload
+from wellopt_cli.experiment.scheduler import add_to_workload
 from wellopt_cli.experiment.search import design_of
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER
 from wellopt_cli.store.reader import BEST, StoredRun
@@ -152,3 +156,15 @@ def test_without_a_history_the_base_case_is_the_starting_plan(tmp_path, wellopt)
 def test_a_plan_that_drills_nothing_in_a_new_field_is_worth_nothing(tmp_path):
     setup = study(tmp_path, economics=COSTLY, wells=INFILL["wells"], layouts=[{}])
     assert simulated(setup, first_start(setup))[2] == 0
+
+
+def test_a_worker_needs_neither_the_deck_nor_the_stored_history(tmp_path):
+    setup, workload = study(tmp_path, **INFILL), Workload()
+    ((simulator, problem),) = add_to_workload(workload, setup)
+    design, sent = first_start(setup), pickle.dumps(Evaluator(workload))
+    expected = simulated(setup, design)[2]
+    shutil.rmtree(tmp_path / "histories")
+    (tmp_path / "BOX.DATA").unlink()
+    tasks = iter([Task(0, simulator, problem, design, np.inf)])
+    (result,) = pickle.loads(sent).stream(simulator, lambda: next(tasks, None))
+    assert result.npv == expected and not (tmp_path / "histories").exists()
