@@ -46,8 +46,8 @@ class Field:
 
 _MODEL2 = ("0_BASE", "1_MULTREGT", "5_SWATINIT", "6_ENDSCALE", "9_EDITNNC")
 _FIELDS = (
-    Field("carter-tracy", "aquifers/2D_OW_CTAQUIFER.DATA", wells=(2, 1), for_flow=_with_idle_gas),
-    Field("fetkovich", "aquifers/2D_FETKOVICHAQUIFER.DATA", wells=(2, 1), for_flow=_with_idle_gas),
+    Field("carter-tracy", "aquifers/2D_OW_CTAQUIFER.DATA", steps=1536, wells=(2, 1), for_flow=_with_idle_gas),
+    Field("fetkovich", "aquifers/2D_FETKOVICHAQUIFER.DATA", steps=1536, wells=(2, 1), for_flow=_with_idle_gas),
     Field("punq-original", "punq_original/PUNQS3.DATA", for_flow=_with_modern_runspec, schedule="DRSDT\n 0 /\n"),
     Field("spe10-model1", "spe10model1/SPE10_MODEL1.DATA", wells=(2, 1)),
     *(Field(f"model2-{name[2:].lower()}", f"model2/{name}_MODEL2.DATA", steps=240) for name in _MODEL2),

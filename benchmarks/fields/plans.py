@@ -94,10 +94,10 @@ def plan_on(grid: Grid, wells: list[StoredWell]) -> Plan:
         cells = grid.active_index[np.ravel_multi_index(np.transpose(stored.cells) - 1, grid.shape, order="F")]
         limits = {} if stored.rates is None else {"water": np.array(stored.rates)}
         kind = "water_injector" if limits else "producer"
-        factors, bhp = np.array(stored.factors)[cells >= 0], np.array(stored.bhp)
-        return Well(
-            stored.name, kind, cells[cells >= 0], factors, stored.depth, bhp, limits, cross_flow=stored.cross_flow
-        )
+        # Flow drops a vertical connection to a cell that is tight in either horizontal direction.
+        kept = (cells >= 0) & (grid.permeability[cells, :2] > 0).all(axis=1)
+        factors, bhp = np.array(stored.factors)[kept], np.array(stored.bhp)
+        return Well(stored.name, kind, cells[kept], factors, stored.depth, bhp, limits, cross_flow=stored.cross_flow)
 
     return Plan(REPORT_DAYS * np.arange(1, REPORTS + 1), tuple(map(well, wells)))
 

@@ -11,7 +11,7 @@ class Feature:
     chance: float  # once its needs are met; 0 keeps it out unless it is forced on
     needs: tuple[str, ...] = ()
     excludes: tuple[str, ...] = ()  # holds both ways
-    static_only: bool = False  # the engine can't run it yet, so it is drawn only for static comparisons
+    static_only: bool = False  # it can't be simulated, so it is drawn only for static comparisons
 
 
 def choose_features(

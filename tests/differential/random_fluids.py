@@ -5,13 +5,7 @@ import numpy as np
 from tests.differential import random_aquifers, random_pvt, random_saturations, random_state
 from tests.differential.features import Feature
 
-_NOT_IN_THE_ENGINE = {
-    *("SATNUM", "PVTNUM", "ROCKNUM", "ROCKOPTS_STORE", "ROCKTAB", "end_points", "SWATINIT", "vaporized_oil", "THPRES"),
-    *("THPRESFT", "carter_tracy", "fetkovich", "STONE2", "DRSDT_rate", "hysteresis"),
-}
-"""Drawn only for static comparisons, as is whatever needs one of them."""
-
-_FEATURES = {
+FEATURES = {
     "SATNUM": Feature(0.3),
     "EQLNUM": Feature(0.35),
     "PVTNUM": Feature(0.5, needs=("EQLNUM",)),
@@ -21,15 +15,6 @@ _FEATURES = {
     **random_state.FEATURES,
     **random_aquifers.FEATURES,
 }
-
-
-def _is_static(name):
-    return name in _NOT_IN_THE_ENGINE or (
-        name in _FEATURES and (_FEATURES[name].static_only or any(map(_is_static, _FEATURES[name].needs)))
-    )
-
-
-FEATURES = {name: Feature(one.chance, one.needs, one.excludes, _is_static(name)) for name, one in _FEATURES.items()}
 
 
 def generate(draft):

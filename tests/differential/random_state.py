@@ -20,7 +20,7 @@ FEATURES = {
     "saturated_at_contact": Feature(0.3, needs=("gas_cap",)),
     "QUIESC": Feature(0.1),
     "enumerated_state": Feature(0.2, excludes=(*_OF_EQUIL, "level_slices", "tilted_slices", "no_oil_zone")),
-    "mixed_saturations": Feature(0.5, needs=("enumerated_state",), static_only=True),
+    "mixed_saturations": Feature(0.5, needs=("enumerated_state",)),
     "SOIL": Feature(0.3, needs=("enumerated_state",)),
     "SWATINIT": Feature(0.25),
     "PPCWMAX": Feature(0.4, needs=("SWATINIT", "capillary_pressure")),

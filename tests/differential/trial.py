@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tests.differential.decks import write_deck
 from tests.differential.oracle import Settings, ask_flow
-from tests.differential.production import production_gaps, totals_of
+from tests.differential.production import balance_gaps, production_gaps, totals_of
 from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.reservoir.eclipse.scanner import scan_file
@@ -22,6 +22,7 @@ from wellopt_cli.wells.schedule.substeps import with_frequent_checks
 AGREES, LEFT_OUT = "agrees", "left out"
 DIFFERS, REFUSED, ENGINE_FAILED, FLOW_FAILED = "differs", "refused", "engine failed", "Flow failed"
 _STEPS = 120
+_TIME_LIMIT = 30.0  # seconds; Flow needs about one for a generated deck, unless its steps collapse
 
 
 @dataclass(frozen=True)
@@ -101,13 +102,16 @@ def _dynamic(ours, path, step_days):
     if not statics.passed:
         return statics
     checked, reports = with_frequent_checks(plan)
-    (outcome,) = BuiltinSimulator(reservoir).simulate([checked])
+    simulator = BuiltinSimulator(reservoir)
+    (outcome,) = simulator.simulate([checked])
     if isinstance(outcome, Failure):
         return Verdict(ENGINE_FAILED, statics.gaps, (outcome.reason,))
     outcome = replace(outcome, volumes=outcome.volumes[reports], mean_pressure=outcome.mean_pressure[reports])
     totals = totals_of(plan, outcome, reservoir.deck_units)
     verdict = judge_production(totals, first, answers, reservoir.deck_units)
-    return replace(verdict, gaps=statics.gaps + verdict.gaps)
+    balance = balance_gaps(reservoir, checked, simulator.simulate_to_state(checked))
+    status = DIFFERS if _too_wide(balance) else verdict.status
+    return Verdict(status, statics.gaps + verdict.gaps + balance, verdict.remarks)
 
 
 def _answers(files, settings):
@@ -115,7 +119,7 @@ def _answers(files, settings):
     found = False
     for one in settings:
         with suppress(*[FlowFailed] if found or one is not settings[-1] else []):
-            yield ask_flow(files, one)
+            yield ask_flow(files, one, time_limit=_TIME_LIMIT)
             found = True
 
 

@@ -30,3 +30,10 @@ def random_plan(reservoir, seed):
         else:
             wells.append(well(reservoir, "producer", cells, random.uniform(90, 220, reports), reports))
     return plan_of(1500, reports, *wells)
+
+
+def assert_identical(a, b):
+    assert a.work == b.work
+    np.testing.assert_array_equal(a.volumes, b.volumes)
+    np.testing.assert_array_equal(a.mean_pressure, b.mean_pressure)
+    np.testing.assert_array_equal(a.final_oil_saturation, b.final_oil_saturation)

@@ -9,19 +9,12 @@ import sys
 import numpy as np
 import pytest
 
-from tests.support.plans import plan_of, random_plan, well
+from tests.support.plans import assert_identical, plan_of, random_plan, well
 from tests.support.reservoirs import box_reservoir
 from wellopt_cli.simulators.builtin import loading
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.simulators.builtin.wells.periods import periods_of
 from wellopt_cli.simulators.protocol import WATER, Failure
-
-
-def assert_identical(a, b):
-    assert a.work == b.work
-    np.testing.assert_array_equal(a.volumes, b.volumes)
-    np.testing.assert_array_equal(a.mean_pressure, b.mean_pressure)
-    np.testing.assert_array_equal(a.final_oil_saturation, b.final_oil_saturation)
 
 
 @pytest.mark.parametrize(("shape", "gas"), [((7, 6, 3), True), ((7, 6, 3), False), ((40, 40, 4), False)])

@@ -30,7 +30,9 @@ def pore_volumes(reservoir: Reservoir) -> Floats:
             swelling = rock.compressibility * (pressure[cells] - rock.reference_pressure)
             volumes[cells] *= 1 + swelling + swelling**2 / 2
         else:
-            volumes[cells] *= Curve(rock.pressure, rock.pore_volume)(pressure[cells])
+            lowest = None if rock.reversible else reservoir.initial.past.lowest_pressure
+            felt = pressure if lowest is None else np.minimum(pressure, lowest)
+            volumes[cells] *= Curve(rock.pressure, rock.pore_volume)(felt[cells])
     return volumes
 
 

@@ -96,6 +96,7 @@ def load_plan(
         (clock.wanted_step, first),
         (clock.longest_step, longest),
         (clock.last_step, longest),
+        (clock.looseness, 1),
         (clock.pressure, engine.mesh.initial.mean_pressure),
         (clock.solution_gas, engine.mesh.initial.mean_solution_gas),
         (clock.vaporized_oil, engine.mesh.initial.mean_vaporized_oil),

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 from wellopt_cli.reservoir.model import Reservoir
 
-_SMALL_GRID, _LARGE_GRID = 1000, 20_000  # cells
 _DEEP_HIERARCHY = 100_000  # cells
-_TIGHTEST = 0.03  # of the usual tolerances; float32 gives little more
 
 
 class Numerics(NamedTuple):
@@ -32,7 +30,7 @@ class Numerics(NamedTuple):
     # What an iteration may leave, for its step to be accepted.
     well_tolerance: float = 0.02  # flow that contradicts a well's mode, over all that the wells move
     mobility_tolerance: float = 0.08  # change in production or injection at the new mobilities
-    rate_tolerance: float = 0.003  # miss of a rate limit
+    rate_tolerance: float = 0.15  # change in any well's flow that holds it to a limit
     cell_tolerance: float = 0.1  # any cell's imbalance, over its pore volume and outflow
     overdraft_tolerance: float = 0.003  # flow past the wells' own pressures, over all that they have moved
     max_attempts: int = 6
@@ -42,19 +40,29 @@ class Numerics(NamedTuple):
     # What a step's first three iterations may leave.
     group_tolerance: float = 0.01  # the share of a group's limit that its wells leave unused
     threshold_tolerance: float = 0.05  # flow that contradicts a threshold pressure, over all that the wells move
+    cell_error: float = 0.05  # aimed at: the worst cell's imbalance
+    least_well_share: float = 0.25
+    pressure_change: float = 10.0
+    drift: float = 10.0
+    water_worth: float = 0.0
+    swept_change: float = 0.01
+    usual_water_ratio: float = 12.0
+    most_water_refinement: float = 32.0
+    most_trend: float = 1.0
+    most_pace: float = 2.0
+    most_oil_pace: float = 1.0
 
 
 def numerics_for(reservoir: Reservoir) -> Numerics:
-    numerics, cells = Numerics(), reservoir.grid.active_count
-    if reservoir.fluids.gas is None:
-        # Without gas a volume error changes no phase, and mobilities change slowly.
-        numerics = Numerics(steps_in_a_life=33, linear_tolerance=0.04, mobility_tolerance=0.1, cell_tolerance=1.0)
-        numerics = numerics._replace(overcorrection=1.5 if cells < _DEEP_HIERARCHY else 1.75)
-    if cells < _SMALL_GRID:
-        # A small grid costs milliseconds anyway, and its few well cells decide much of the answer.
-        return numerics._replace(steps_in_a_life=100)
-    # These two are shares of the whole field's flow, but what they let pass lands in a few cells and must fit there.
-    share = min(max(_LARGE_GRID / cells, _TIGHTEST), 1.0)
-    return numerics._replace(
-        linear_tolerance=share * numerics.linear_tolerance, well_tolerance=share * numerics.well_tolerance
+    if reservoir.fluids.gas is not None:
+        return Numerics()
+    # Without gas a volume error changes no phase, and mobilities change slowly.
+    overcorrection = 1.5 if reservoir.grid.active_count < _DEEP_HIERARCHY else 1.75
+    return Numerics(
+        steps_in_a_life=33,
+        linear_tolerance=0.04,
+        mobility_tolerance=0.1,
+        cell_tolerance=1.0,
+        cell_error=0.5,
+        overcorrection=overcorrection,
     )

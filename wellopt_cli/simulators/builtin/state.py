@@ -121,8 +121,11 @@ class Clock(NamedTuple):
     iteration_limit: Field
     linear_iterations: Field
     day: Field = ABSENT  # at the start of the step, counted from the start of production
+    looseness: Field = ABSENT  # the share of its usual tolerance that the pressure solve is allowed
+    water_rate: Field = ABSENT  # produced and injected, in the last step
+    water: Field = ABSENT  # produced and injected so far
     last_day: Field = ABSENT
-    last_step: Field = ABSENT  # steps halve towards the last day, down to this length
+    last_step: Field = ABSENT  # steps shrink towards the last day, down to this length
     # Means over the field's hydrocarbons, in the last step.
     pressure: Field = ABSENT
     solution_gas: Field = ABSENT

@@ -17,7 +17,6 @@ from wellopt_cli.simulators.builtin.cells.fluxes import (
     face_heads,
     has_threshold,
     split_at,
-    upstream,
 )
 from wellopt_cli.simulators.builtin.fluids.pvt import evaluate_pores, evaluate_pvt
 from wellopt_cli.simulators.builtin.fluids.scaled_curves import relperms_of
@@ -96,26 +95,25 @@ def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
             other = graph.earlier[face]
             there = cell_fluid(cells, other)
             conductance = conductance_of(engine, face, span, here, there)
-            difference = cells.pressure[cell] - cells.pressure[other]
-            potential = difference + face_heads(engine, face, here, there)
+            potential = cells.pressure[cell] - cells.pressure[other] + face_heads(engine, face, here, there)
             near, far = here, there
             if has_threshold(engine, face):
                 spent = faces.spent[face]
                 potential, near, far = potential - spent, as_admitted(here, spent), as_admitted(there, spent)
-            mobility = upstream(potential, near, far).mobility
-            volumes = conductance * mobility * potential
+
+            # Darcy flows at a guessed pressure can be wild. They enter as plain volumes, just as the matrix takes
+            # them out again. The last solved flow tells which cell is upstream, and how the fluids swell on their way.
+            last_flow = where(starting, 0, engine.clock.stretch[0] * faces.total_flow[face])
+            split = split_at(engine, face, last_flow, span, here, there)
+            volumes = conductance * split.mobility * potential
             dissipation += total(volumes * potential)
 
             # Gas over oil can block a face both ways, but only until the pressures differ by a layer's weight.
             least = _BLOCKED_FACE * smaller(total(near.mobility), total(far.mobility))
-            engine.multigrid.coupling[face] = conductance * larger(total(mobility), least)
+            engine.multigrid.coupling[face] = conductance * larger(total(split.mobility), least)
 
-            # Darcy flows at a guessed pressure can be wild. They enter as plain volumes, just as the matrix takes
-            # them out again, and the last solved flows tell how the fluids swell and shrink on their way.
-            last_flow = where(starting, 0, engine.clock.stretch[0] * faces.total_flow[face])
-            flow = split_at(engine, face, last_flow, span, here, there).flow
-            imbalance += flow
-            cells.imbalance[other] -= flow
+            imbalance += split.flow
+            cells.imbalance[other] -= split.flow
             surplus += total(volumes) - last_flow
             engine.multigrid.source[other] += total(volumes) - last_flow
             faces.total_flow[face] = total(volumes)

@@ -41,7 +41,9 @@ def solve_pressure(engine: Engine, running: Mask, dissipation: Lanes) -> Lanes:
     """Stops once an iteration changes the flows little, measured in energy. Returns the largest correction."""
     grid, krylov = engine.multigrid, engine.krylov
     coarsen(grid)
-    enough = engine.numerics.linear_tolerance**2 * dissipation + _NEGLIGIBLE_ENERGY * engine.mesh.total_pore_volume
+    looseness = engine.clock.looseness[0] * engine.clock.looseness[0]
+    share = engine.numerics.linear_tolerance**2 * looseness
+    enough = share * dissipation + _NEGLIGIBLE_ENERGY * engine.mesh.total_pore_volume * looseness
     active, energy, largest = running, lanes(1), lanes(0)
     for iteration in range(engine.numerics.max_linear_iterations):
         continuing = lanes(iteration) > 0
@@ -60,7 +62,7 @@ def solve_pressure(engine: Engine, running: Mask, dissipation: Lanes) -> Lanes:
         engine.clock.linear_iterations[0] += where(active, 1, 0)
         gain = length * product
         if iteration == 0:
-            enough = larger(enough, _LARGEST_REDUCTION * engine.numerics.linear_tolerance**2 * gain)
+            enough = larger(enough, _LARGEST_REDUCTION * share * gain)
         active &= gain > enough
         # The other lanes wait for a slow one, and what it leaves unsolved is repaid in its next step.
         enough *= _LENIENCY if 1 <= iteration <= 2 else 1

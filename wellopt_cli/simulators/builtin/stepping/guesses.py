@@ -3,14 +3,17 @@
 from wellopt_cli.simulators.builtin.cells.balance import NO_OIL, held
 from wellopt_cli.simulators.builtin.cells.fluxes import cell_fluid
 from wellopt_cli.simulators.builtin.state import FIRST_STEP, NEXT_STEP, RETRY_STEP, Engine, is_code
+from wellopt_cli.simulators.builtin.stepping.overdrafts import fetch_gas, may_be_overdrawn
 from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
     Mask,
+    bits_of,
     clamp,
     inlined,
     kernel,
     lanes,
     larger,
+    mask_of,
     smaller,
     where,
 )
@@ -49,11 +52,13 @@ def _shift(now: Field, last: Field, cell: int, moves: tuple[Mask, Mask, Mask], g
 def begin_steps(engine: Engine) -> None:
     cells, clock, initial = engine.cells, engine.clock, engine.mesh.initial
     moves = is_code(clock.move[0], NEXT_STEP), is_code(clock.move[0], RETRY_STEP), is_code(clock.move[0], FIRST_STEP)
-    trend, limit = smaller(clock.stretch[0], 1), engine.numerics.largest_guessed_change
+    trend, limit = smaller(clock.stretch[0], engine.numerics.most_trend), engine.numerics.largest_guessed_change
     # The first step's pressure change is the wells opening, which doesn't happen twice.
     pressure_trend = where(clock.steps[0] > 1, engine.numerics.pressure_trend * trend, 0)
     for cell in range(engine.mesh.cell_count):
         _bank(engine, cell, moves[0], moves[1], moves[2])
+        if stored(cells.gas):
+            cells.unsettled[cell] = bits_of(moves[0] & may_be_overdrawn(cells, cell))
         pressure, water, gas = cells.pressure[cell], cells.water[cell], cells.gas[cell]
         pressure = larger(pressure + pressure_trend * (pressure - cells.last_pressure[cell]), 0.5 * pressure)
         oilless = 1 - water - gas < NO_OIL
@@ -71,6 +76,9 @@ def begin_steps(engine: Engine) -> None:
         if engine.fluid.general and not cells.tables[cell].rock.reversible:
             lowest = smaller(cells.lowest_pressure[cell], cells.last_pressure[cell])
             cells.lowest_pressure[cell] = where(moves[2], initial.lowest_pressure[cell], lowest)
+    for cell in range(engine.mesh.cell_count if stored(cells.gas) else 0):
+        if cells.unsettled[cell]:
+            fetch_gas(engine, cell, mask_of(cells.unsettled[cell]))
 
 
 @kernel

@@ -13,23 +13,28 @@ from wellopt_cli.simulators.builtin.stepping.clock import move_clocks
 from wellopt_cli.simulators.builtin.stepping.guesses import begin_steps, calm_gas
 from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
+    Mask,
     any_lane,
+    clamp,
     finite,
     inlined,
     kernel,
     lanes,
     larger,
+    root,
     smaller,
     where,
 )
 from wellopt_cli.simulators.builtin.vectors.memory import stored
-from wellopt_cli.simulators.builtin.wells.flow import inject, linearize_wells, meter_wells, overdraft, revise_wells
+from wellopt_cli.simulators.builtin.wells.flow import inject, linearize_wells, overdraft, revise_wells
 from wellopt_cli.simulators.builtin.wells.groups import unused_share
 from wellopt_cli.simulators.builtin.wells.limits import TINY, read_controls
+from wellopt_cli.simulators.builtin.wells.metering import meter_wells
 from wellopt_cli.simulators.builtin.wells.wellbore import update_heads
 
 _QUIET_FLOW = 1e-5  # pore volumes in a step; errors needn't be small beside less than this
 _MINOR_FLOW = 0.1  # of all that the wells move; the same, for production and injection apart
+_TIGHTENING, _LOOSENING, _TIGHTEST = 0.4, 1.3, 0.01  # float32 gives little more
 
 
 class Survey(NamedTuple):
@@ -40,20 +45,23 @@ class Survey(NamedTuple):
     mean_pressure: Lanes
     mean_solution_gas: Lanes = None
     mean_vaporized_oil: Lanes = None
+    swept_change: Lanes = None  # the change in saturation where the fluids flow
 
 
 @kernel
 def _survey(engine: Engine) -> Survey:
     cells = engine.cells
     volume_error = worst = displaced = pressure_change = weighted_pressure = hydrocarbons = lanes(0)
-    solution_gas = vaporized_oil = lanes(0)
+    solution_gas = vaporized_oil = swept = outflow = lanes(0)
     for cell in range(engine.mesh.cell_count):
         pore_volume, water = cells.pore_volume[cell], cells.water[cell]
         excess_water, excess_gas, error = misplaced(cells, cell)
         volume_error += abs(error)
         largest = larger(abs(error), larger(abs(excess_water), abs(excess_gas)))
         worst = larger(worst, largest / (pore_volume + cells.outflow[cell]))
-        displaced += pore_volume * (abs(water - cells.last_water[cell]) + abs(cells.gas[cell] - cells.last_gas[cell]))
+        change = abs(water - cells.last_water[cell]) + abs(cells.gas[cell] - cells.last_gas[cell])
+        displaced += pore_volume * change
+        swept, outflow = swept + cells.outflow[cell] * change, outflow + cells.outflow[cell]
         pressure_change += pore_volume * (cells.pressure[cell] - cells.last_pressure[cell])
         weighted_pressure += pore_volume * (1 - water) * cells.pressure[cell]
         hydrocarbons += pore_volume * (1 - water)
@@ -61,7 +69,27 @@ def _survey(engine: Engine) -> Survey:
         vaporized_oil += pore_volume * (1 - water) * cells.vaporized_oil[cell]
     pores, share = engine.mesh.total_pore_volume, 1 / larger(hydrocarbons, TINY)
     means = weighted_pressure * share, solution_gas * share, vaporized_oil * share
-    return Survey(volume_error, worst, displaced / pores, pressure_change / pores, means[0], means[1], means[2])
+    return Survey(
+        volume_error,
+        worst,
+        displaced / pores,
+        pressure_change / pores,
+        means[0],
+        means[1],
+        means[2],
+        swept / (outflow + _QUIET_FLOW * pores),
+    )
+
+
+@inlined
+def _follow_error(engine: Engine, solved: Mask, worst_cell: Lanes) -> None:
+    """The pressure solve's tolerance is a share of the whole field's flow, but what it lets pass lands in a few cells.
+
+    So it is tightened while the worst cell is far out of balance, and loosened again afterwards.
+    """
+    clock, numerics = engine.clock, engine.numerics
+    change = clamp(numerics.cell_error / larger(worst_cell, TINY), _TIGHTENING, _LOOSENING)
+    clock.looseness[0] = where(solved, clamp(clock.looseness[0] * change, _TIGHTEST, 1), clock.looseness[0])
 
 
 @inlined
@@ -88,10 +116,19 @@ def iterate(engine: Engine) -> None:
     linearize_aquifers(engine, span)
     set_volume_errors(engine)
     largest_correction = solve_pressure(engine, running, dissipation)
-    damping = smaller(numerics.largest_pressure_change / larger(largest_correction, 1), 1)
+    damping = smaller(
+        numerics.largest_pressure_change * clock.attempts[0] * clock.attempts[0] / larger(largest_correction, 1), 1
+    )
     throughput, contradiction = revise_wells(engine, span, damping)
     throughput += _QUIET_FLOW * engine.mesh.total_pore_volume
-    wells_agree = running & (damping >= 1) & (contradiction <= slack * numerics.well_tolerance * throughput)
+    wells_agree = (
+        running
+        & (damping >= 1)
+        & (
+            contradiction
+            <= slack * numerics.well_tolerance * larger(clock.looseness[0], numerics.least_well_share) * throughput
+        )
+    )
 
     apply_pressure(engine, span, damping)
     inject(engine)
@@ -121,7 +158,12 @@ def iterate(engine: Engine) -> None:
     clock.solution_gas[0] = where(accepted, survey.mean_solution_gas, clock.solution_gas[0])
     clock.vaporized_oil[0] = where(accepted, survey.mean_vaporized_oil, clock.vaporized_oil[0])
     book_aquifers(engine, accepted)
-    move_clocks(engine, accepted, cut, survey.saturation_change, survey.mean_pressure)
+    _follow_error(engine, wells_agree & sound, survey.worst_cell)
+    pace = larger(
+        abs(survey.pressure_change) / (numerics.pressure_change * survey.mean_pressure), drift / numerics.drift
+    )
+    pace = larger(pace, root(survey.swept_change * clock.step[0] / (numerics.swept_change * clock.longest_step[0])))
+    move_clocks(engine, accepted, cut, survey.saturation_change, survey.mean_pressure, pace)
 
 
 @inlined

@@ -23,7 +23,7 @@ from wellopt_cli.simulators.builtin.wells.limits import TINY, connections_of
 
 
 @kernel
-def _cell_mix(engine: Engine, link: int) -> Phases:
+def cell_mix(engine: Engine, link: int) -> Phases:
     fluid = cell_fluid(engine.cells, engine.wells.cell[link])
     return surface_flow(fractional_flow(fluid.mobility), fluid)
 
@@ -46,7 +46,7 @@ def mix_backflows(engine: Engine, well: int) -> None:
         forwards = wells.flow[link] >= 0
         entering = (producing & forwards) | ~(producing | forwards)
         mixed = wells.mixture[well] / _room_in_cell(engine, link, wells.mixture[well])
-        wells.mix[link] = where(crossing, where(entering, _cell_mix(engine, link), mixed), wells.mix[link])
+        wells.mix[link] = where(crossing, where(entering, cell_mix(engine, link), mixed), wells.mix[link])
 
 
 @kernel
@@ -70,7 +70,7 @@ def _return_mixture(engine: Engine, well: int) -> None:
     crossing, stalled, sign = wells.crossing[well] > 0, wells.stalled[well] > 0, wells.sign[well]
     entering, planned = phases(0, 0, 0), phases(0, 0, 0)
     for link in connections_of(wells, well):
-        entering += larger(sign * wells.flow[link], 0) * _cell_mix(engine, link)
+        entering += larger(sign * wells.flow[link], 0) * cell_mix(engine, link)
         planned += wells.flow[link] * wells.mix[link]
     injected = wells.injected[well] * where((sign > 0) | stalled, 0, larger(total(planned * wells.injected[well]), 0))
     mixture = entering + injected

@@ -23,7 +23,6 @@ from wellopt_cli.simulators.builtin.wells.cross_flow import mix_backflows, resti
 from wellopt_cli.simulators.builtin.wells.groups import share_limits
 from wellopt_cli.simulators.builtin.wells.limits import TINY, choke_to_meet, connections_of, limits_of, load
 
-_NEAR_WELL_LOSS = 3.0  # the pressure lost on the way to a well, over that lost at its connections
 _HOPELESS_CHOKE = -50.0  # bar; a rate that needs a BHP so far past its limit isn't worth solving for
 
 
@@ -131,7 +130,9 @@ def _revise_well(engine: Engine, well: int, span: Lanes, damping: Lanes) -> tupl
     wells, correction = engine.wells, engine.krylov.correction
     sign, may_flow, on_rate = wells.sign[well], wells.may_flow[well] > 0, wells.on_rate[well] > 0
     crosses, was_stalled, contradiction = wells.cross_flow[well] > 0, wells.stalled[well] > 0, lanes(0)
-    choke = where(on_rate, wells.choke[well] + damping * sign * _mean_over_open(engine, well, correction), 0)
+    choke_change = sign * _mean_over_open(engine, well, correction)
+    choke = where(on_rate, wells.choke[well] + damping * choke_change, 0)
+    keeps_rate = on_rate & (choke > 0) & (wells.choke[well] + choke_change > 0)
     stalled = was_stalled
     if any_lane(crosses):
         rest, conductance = resting_choke(engine, well, damping)
@@ -161,7 +162,7 @@ def _revise_well(engine: Engine, well: int, span: Lanes, damping: Lanes) -> tupl
         engine.cells.withdrawal[wells.cell[link]] += larger(sign * wells.flow[link], 0)
     wells.crossing[well] = where((backflow > 0) | stalled, 1, 0)
     wells.stalled[well] = where(stalled, 1, 0)
-    wells.on_rate[well] = where(stalled | (on_rate & (choke > 0)) | (~on_rate & (used > 1)), 1, 0)
+    wells.on_rate[well] = where(stalled | keeps_rate | (~on_rate & (used > 1)), 1, 0)
     wells.choke[well] = where(stalled, choke, larger(choke, 0))
     return flow * scale, contradiction + flow * abs(1 - scale)
 
@@ -202,42 +203,3 @@ def inject(engine: Engine) -> None:
             for link in connections_of(wells, well):
                 engine.cells.imbalance[wells.cell[link]] -= where(injecting, wells.flow[link] * wells.mix[link], 0)
     return_mixtures(engine)
-
-
-@kernel
-def meter_wells(engine: Engine, span: Lanes, negligible: Lanes) -> tuple[Lanes, Lanes]:
-    """Surface volumes after transport.
-
-    Returns the share by which production or injection would change at the new mobilities, and the worst miss of a
-    rate limit.
-    """
-    wells = engine.wells
-    return_mixtures(engine)
-    produced = injected = production_drift = injection_drift = rate_error = lanes(0)
-    for well in range(wells.well_count):
-        producing, on_rate = wells.sign[well] > 0, wells.on_rate[well] > 0
-        planned, volumes, flow, capacity, reach = phases(0, 0, 0), phases(0, 0, 0), lanes(0), lanes(0), lanes(0)
-        stalled = wells.stalled[well] > 0
-        for link in connections_of(wells, well):
-            mix, mobility = flowing_mix(engine, well, wells.cell[link])
-            conductance = wells.conductance[link] + TINY
-            growth = span * wells.factor[link] * mobility / conductance
-            # A well on a rate keeps it while the choke can make up for the lost mobility, here and around the well.
-            spare = where(wells.flow[link] > 0, conductance * larger(wells.choke[well], 0) / _NEAR_WELL_LOSS, 0)
-            capacity += growth * (abs(wells.flow[link]) + spare)
-            flow += abs(wells.flow[link])
-            reach += wells.conductance[link]
-            planned += wells.flow[link] * wells.mix[link]
-            volumes += wells.flow[link] * where(producing, mix, wells.mix[link])
-        volumes = where(wells.crossing[well] > 0, wells.volumes[well], volumes)
-        wells.volumes[well] = volumes
-        should_flow = (wells.may_flow[well] > wells.stopped[well]) & (reach > 0)
-        wells.idle[well] = where(should_flow & ((stalled & (wells.choke[well] <= 0)) | (flow <= 0)), 1, 0)
-        drift = where(on_rate, larger(flow - capacity, 0), abs(capacity - flow))
-        produced, production_drift = produced + where(producing, flow, 0), production_drift + where(producing, drift, 0)
-        injected, injection_drift = injected + where(producing, 0, flow), injection_drift + where(producing, 0, drift)
-        limits = limits_of(engine, well, span)
-        used = load(volumes, limits)
-        miss = where(on_rate, abs(used - load(planned, limits)), used - 1)
-        rate_error = larger(rate_error, where(stalled, 0, miss))
-    return larger(production_drift / (produced + negligible), injection_drift / (injected + negligible)), rate_error
