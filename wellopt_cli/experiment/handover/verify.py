@@ -28,6 +28,8 @@ TOLERANCE = 0.01  # of the discounted oil revenue
 _STEPS_PER_REPORT, _LEAST_STEPS = 4, 400
 # A small grid can afford more, and may need them: 400 left Flow 1.3% low on a gas-drive plan for SPE1.
 _SMALL_GRID, _LEAST_STEPS_ON_SMALL_GRID = 1000, 1600
+# A field model would take hours in those.
+_LARGE_GRID, _LEAST_STEPS_ON_LARGE_GRID = 30_000, 80
 _TIME_LIMIT = 24 * 3600.0  # someone is waiting for this one simulation, and can stop it
 
 
@@ -77,8 +79,7 @@ def verify_run(
     """One verdict for each realization, between the NPV that the run stored and Flow's."""
     best, setup = best_solution(run), rebuild_setup(run, deck, notify)
     days, economics = best.plan.report_days, setup.spec.economics
-    least = _LEAST_STEPS_ON_SMALL_GRID if setup.originals[0].grid.active_count < _SMALL_GRID else _LEAST_STEPS
-    step = max_step_days or float(days[-1]) / max(_STEPS_PER_REPORT * len(days), least)
+    step = max_step_days or float(days[-1]) / _step_count(setup.originals[0].grid.active_count, len(days))
     logs = run.folder / layout.LOCAL / "flow"
     options = replace(setup.flow or FlowOptions(), max_step_days=step, time_limit=_TIME_LIMIT, log_folder=logs)
     backend, verdicts = find_backend(options.backend), []
@@ -103,6 +104,12 @@ def verify_run(
         flow_npv, revenue = (value(plan, outcome, economics) for value in (net_present_value, oil_revenue))
         verdicts.append(Verdict(stored_npv, flow_npv, revenue, tuple(map(str, gaps)), simulator.limit_uses))
     return verdicts
+
+
+def _step_count(cells: int, reports: int) -> int:
+    if cells > _LARGE_GRID:
+        return max(reports, _LEAST_STEPS_ON_LARGE_GRID)
+    return max(_STEPS_PER_REPORT * reports, _LEAST_STEPS_ON_SMALL_GRID if cells < _SMALL_GRID else _LEAST_STEPS)
 
 
 def _model_for_flow(

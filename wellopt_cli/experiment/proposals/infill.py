@@ -27,8 +27,8 @@ NEW_PRODUCERS, NEW_INJECTORS = 2, 1
 POPULATION = 16
 
 _HEADROOM = 1.25  # of the facilities over the history's highest rates
-_CELL_SIMULATIONS = 4e6  # the budget times the active cells, which is minutes on a laptop
-_FEWEST_ITERATIONS, _MOST_ITERATIONS = 4, 40
+_CELL_SIMULATIONS = 3.4e6  # the budget times the active cells, which is minutes on a laptop
+_FEWEST_ITERATIONS, _MOST_ITERATIONS = 3, 40
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from pathlib import Path
 from string import Template
 
 from wellopt_cli.experiment.proposals.infill import POPULATION, Infill
-from wellopt_cli.experiment.proposals.wording import HEADING, PRICES, Wording, aligned, comments, layout, simulator
+from wellopt_cli.experiment.proposals.wording import HEADING, Wording, aligned, comments, layout, simulator
 from wellopt_cli.experiment.proposals.wording import model as model_lines
 from wellopt_cli.wells.schedule.ending import shown
 
@@ -15,8 +15,13 @@ $model
 $simulator
 history: $history\tit ends on $end
 life: 10 years\tfrom the end of the history
+reports: 40
 
-{PRICES}
+economics:\tguesses: put in your own
+  oil_price: 70 $$/STB
+  water_production_cost: 2 $$/STB
+  water_injection_cost: 1 $$/STB
+  discount_rate: 8 %/year
   well_cost: 20e6 $$\tfor each new well
   abandon: true\tend the field when it no longer pays
   # gas_price: 3 $$/Mscf

@@ -12,7 +12,6 @@ from wellopt_cli.experiment.proposals.proposal import Proposal
 from wellopt_cli.experiment.proposals.wording import COMMENT_COLUMN as COMMENT_COLUMN
 from wellopt_cli.experiment.proposals.wording import (
     HEADING,
-    PRICES,
     Wording,
     aligned,
     comments,
@@ -34,7 +33,11 @@ $model
 $simulator
 life: $life days
 
-{PRICES}
+economics:\tthe thesis's prices: put in your own
+  oil_price: 70 $$/STB
+  water_production_cost: 10 $$/STB
+  water_injection_cost: 10 $$/STB
+  discount_rate: 5 %/year
   # well_cost: 5e6 $$\tfor each well
   # length_cost: 1000 $$/ft\tfor the length that is open to flow
 

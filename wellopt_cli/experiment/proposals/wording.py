@@ -16,12 +16,6 @@ HEADING = """\
 # A wellopt experiment. Edit it, check it with `wellopt validate FILE`, and start it with `wellopt run FILE`.
 # Its results go to a folder named after this file. Quantities carry their units, which may be mixed.
 """
-PRICES = """\
-economics:\tthe thesis's prices: put in your own
-  oil_price: 70 $$/STB
-  water_production_cost: 10 $$/STB
-  water_injection_cost: 10 $$/STB
-  discount_rate: 5 %/year"""
 
 _UNITS = {
     "METRIC": {"length": ("m", 1.0), "pressure": ("bar", 1.0), "rate": ("sm3/d", 1.0), "gas": ("sm3/d", 1.0)},
