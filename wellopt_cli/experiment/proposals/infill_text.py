@@ -68,7 +68,7 @@ strategy:
   simulations: $simulations\ta first look: more find better plans
 cma:
   population: {POPULATION}
-  sigma: 0.5
+  sigma: 2\tthe first moves, in cells
 
 seed: 1
 # runs: 3\trepeat with other random numbers: results vary from run to run
