@@ -8,6 +8,11 @@ WELLOPT := $(VENV)/bin/wellopt
 RUN := $(WELLOPT) run --out "$(OUT)" $(if $(RUNS),--runs $(RUNS)) $(if $(MAX_SIMS),--max-sims $(MAX_SIMS)) \
 	$(if $(WORKERS),--workers $(WORKERS)) $(ARGS)
 
+# Fetches the models that are missing. Look-alikes stand in only for a quick look, or when asked for.
+fetch = $(WELLOPT) data fetch --missing $(1) $(if $(MIRROR),--mirror "$(MIRROR)") || \
+	$(if $(MAX_SIMS)$(filter-out 0,$(SYNTHETIC)),echo "Going on with synthetic look-alikes.", \
+	{ echo "Import the data as above, or add SYNTHETIC=1 to run on look-alikes instead."; exit 1; } >&2) >&2
+
 TABLE_6.1 := punq_case1 punq_case2a punq_case2b punq_case3a punq_case3b
 TABLE_6.2 := punq_case2b punq_case3b punq_cma_enopt punq_cma_cma punq_cma_scma punq_iterative punq_cma_enopt_bounds
 TABLE_6.3 := $(foreach case,case1_b1 case1_b2 case2_b2,egg_$(case) egg_$(case)_cma_enopt_mean \
@@ -34,6 +39,7 @@ help:
 	@echo "make bench        time the built-in simulator against OPM Flow, or ARGS='--against CHECKOUT'"
 	@echo "make bench-scaling  start-up times, two workers, and a grid ten times larger"
 	@echo "Options: RUNS=1 MAX_SIMS=40 for a quick look, OUT=FOLDER, WORKERS=N, ARGS='more flags of wellopt run'"
+	@echo "         SYNTHETIC=1 to use look-alikes if the models cannot be fetched, MIRROR=URL to fetch them elsewhere"
 
 $(VENV)/.installed: pyproject.toml
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
@@ -70,14 +76,17 @@ lint: $(VENV)/.installed-dev
 
 # One command takes all of a table's configs, so that they share the workers and go breadth first.
 table-6.1 table-6.2 table-6.3: table-%: setup
+	@$(call fetch,$(if $(filter 6.3,$*),egg,punq))
 	@$(RUN) $(call paths,$(TABLE_$*))
 	@$(WELLOPT) table "$(OUT)" --table $*
 
 tables: setup
+	@$(call fetch,punq egg)
 	@$(RUN) $(call paths,$(TABLE_6.1) $(filter-out $(TABLE_6.1),$(TABLE_6.2)) $(TABLE_6.3))
 	@$(WELLOPT) table "$(OUT)"
 
 polishing: setup
+	@$(call fetch,punq)
 	@$(RUN) $(call paths,punq_case2b punq_case3b $(POLISHING))
 
 rosenbrock: setup

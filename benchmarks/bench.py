@@ -108,7 +108,7 @@ def bench(model: str, flow_plans: int, simulations: int, scratch: Path) -> None:
     cost_of(start_run(name, scratch / "warm", "--runs", 1, "--max-sims", 1, "--workers", 1))
     whole = cost_of(start_run(name, scratch / model, "--runs", 1, "--max-sims", simulations, "--workers", 1))
 
-    published = Path("results") / name / "run_01"
+    published = Path("results/published") / name / "run_01"
     late_run = StoredRun.open(published if published.exists() else scratch / model / name / "run_01")
     early, late = ([setup.problem().plan(d) for d in population(setup, POPULATION, run)] for run in (None, late_run))
     settings = flow_settings_by_speed(setup, early[0])

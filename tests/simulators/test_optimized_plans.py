@@ -1,4 +1,4 @@
-"""An optimizer exploits a simulator's errors, so the plans in results/ are a harder test than random ones."""
+"""An optimizer exploits a simulator's errors, so the published plans are a harder test than random ones."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from wellopt_cli.problem.economics import oil_revenue
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.store.reader import BEST, StoredRun
 
-RESULTS = Path(__file__).parents[2] / "results"
+RESULTS = Path(__file__).parents[2] / "results" / "published"
 
 
 @pytest.mark.parametrize(("name", "deck"), [("punq_case2a", "punq/PUNQ.DATA"), ("egg_case1_b2", "egg/EGG.DATA")])

@@ -14,6 +14,7 @@ def fetch(
     mirror: Annotated[
         str, typer.Option(metavar="URL", help="A server that holds the files at REPOSITORY/COMMIT/PATH.")
     ] = "https://raw.githubusercontent.com",
+    missing: Annotated[bool, typer.Option("--missing", help="Leave alone any model that is there.")] = False,
 ) -> None:
     """Download the benchmark models and check them. Egg's terms ask for attribution and non-commercial use."""
     from wellopt_cli.reservoir.benchmarks import BENCHMARKS
@@ -22,6 +23,8 @@ def fetch(
 
     installed = {name: find_model(name) for name in map(str.lower, models or MODELS)}
     for name, deck in installed.items():
+        if deck and missing:
+            continue
         typer.echo(BENCHMARKS[name].credit, err=True)
         if deck and _condition(name, deck) == _SOUND:
             typer.echo(f"{name} is already installed: {deck}")

@@ -3,11 +3,11 @@
 import math
 import statistics
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from wellopt_cli.reporting.published import FINAL_MEANS
 from wellopt_cli.reporting.results import Results
-from wellopt_cli.reporting.tables import NOTHING, SYNTHETIC, Row, Table
+from wellopt_cli.reporting.tables import NOTHING, PUBLISHED, PUBLISHED_NOTE, SYNTHETIC, Row, Table
 from wellopt_cli.store.records import RunRecord
 
 _EGG_CASES = ("case1_b1", "case1_b2", "case2_b2")
@@ -35,6 +35,7 @@ class Comparison:
     second: str
     pairs: tuple[tuple[float, float], ...]  # NPV in dollars, of the first and the second
     published: float | None = None  # the thesis's difference, as a share of the second's mean
+    of_published_runs: bool = False
 
     @property
     def differences(self) -> list[float]:
@@ -65,8 +66,14 @@ class Comparison:
 
 
 def comparisons(results: Results, *, synthetic: bool = False) -> list[Comparison]:
-    """Those that have at least one pair of finished runs with the thesis's settings."""
-    return [comparison for comparison in _all_comparisons(results, synthetic) if comparison.pairs]
+    """Those that have at least one pair of finished runs with the thesis's settings.
+
+    The user's runs are never paired with published ones, which stand in only for a whole comparison.
+    """
+    own, published = (list(_all_comparisons(part, synthetic)) for part in results.by_origin())
+    found = {(one.claim, one.first, one.second): replace(one, of_published_runs=True) for one in published}
+    found |= {(one.claim, one.first, one.second): one for one in own if one.pairs}
+    return [comparison for comparison in found.values() if comparison.pairs]
 
 
 def claims_table(found: Sequence[Comparison], *, synthetic: bool = False) -> Table:
@@ -79,6 +86,7 @@ def claims_table(found: Sequence[Comparison], *, synthetic: bool = False) -> Tab
         "Differences are first minus second, over finished runs that share a starting layout and seed. The interval is "
         "Student's 95%, with no allowance for the number of comparisons. "
         "The first is ahead or behind when the interval leaves out zero.",
+        *[PUBLISHED_NOTE] * any(comparison.of_published_runs for comparison in found),
     )
     return Table(
         f"The thesis's claims, run against run{', synthetic' * synthetic}",
@@ -123,7 +131,7 @@ def _row(comparison: Comparison) -> Row:
         span = " to ".join(map(share, interval))
         finding = "ahead" if interval[0] > 0 else "behind" if interval[1] < 0 else "unclear"
     cells = (
-        f"{comparison.first} - {comparison.second}",
+        f"{comparison.first} - {comparison.second}" + PUBLISHED * comparison.of_published_runs,
         f"{comparison.wins} of {len(comparison.pairs)}",
         f"{comparison.mean / 1e6:+,.1f}",
         share(comparison.mean),

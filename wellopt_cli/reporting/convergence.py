@@ -52,6 +52,7 @@ def compare_strategies(title: str, experiments: Sequence[tuple[str, Experiment]]
         count = len(summary.runs)
         details = [f"{count} run{'s' * (count > 1)}"]
         details += ["unfinished"] * summary.unfinished + ["changed"] * bool(experiment.record.changed_settings)
+        details += ["published"] * experiment.published
         legend.append((line, f"{label}: {', '.join(details)}"))
     side_legend(axes, legend + _stage_legend() * staged)
     return figure

@@ -20,6 +20,7 @@ _LATEX = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "[": "{[}",  # after a row's \\, either would be read as its option
     "*": "{*}",
     "†": r"\dag{}",
+    "‡": r"\ddag{}",
 }
 _NPV_COLUMNS = ("mean_usd", "min_usd", "max_usd", "sd_usd")
 _CSV_COLUMNS = (
@@ -27,6 +28,7 @@ _CSV_COLUMNS = (
     *_NPV_COLUMNS,
     *(f"thesis_{column}" for column in _NPV_COLUMNS),
     *("difference_percent", "failures", "realization_sd_usd", "changed_settings", "base_usd", "gain_usd"),
+    "published",
 )
 
 
@@ -103,12 +105,13 @@ def as_csv(chosen: Sequence[Section]) -> str:
 
 
 def claims_as_csv(found: Sequence[Comparison], *, synthetic: bool) -> str:
-    lines = ["claim,first,second,synthetic,pairs,wins,difference_usd,low_usd,high_usd,second_mean_usd\n"]
+    lines = ["claim,first,second,synthetic,pairs,wins,difference_usd,low_usd,high_usd,second_mean_usd,published\n"]
     for one in found:
         interval = map(round, one.interval) if one.interval else (None, None)
         counts = (str(synthetic).lower(), len(one.pairs), one.wins)
+        figures = (round(one.mean), *interval, round(one.baseline))
         lines.append(
-            csv_line([one.claim, one.first, one.second, *counts, round(one.mean), *interval, round(one.baseline)])
+            csv_line([one.claim, one.first, one.second, *counts, *figures, str(one.of_published_runs).lower()])
         )
     return "".join(lines)
 
@@ -138,6 +141,7 @@ def _csv_row(section: Section, entry: Entry) -> list[object]:
         "; ".join(entry.changed),
         entry.gain and round(entry.gain.base),
         entry.gain and round(entry.gain.amount),
+        str(bool(entry.origin_mark)).lower(),
     ]
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from wellopt_cli.errors import InputError
 from wellopt_cli.reporting.published import Figures
 from wellopt_cli.store.layout import find_run_folders
+from wellopt_cli.store.published import is_published, published_in
 from wellopt_cli.store.reader import StoredRun
 from wellopt_cli.store.records import RunRecord
 
@@ -17,15 +18,20 @@ class Experiment:
     """Runs that may be pooled: of one folder, and alike in model, simulator and settings."""
 
     runs: tuple[StoredRun, ...]
+    published: bool = False  # it came with the repository, and is not the user's
 
     @property
     def record(self) -> RunRecord:
         return self.runs[0].record
 
     @property
+    def folder_name(self) -> str:
+        return self.runs[0].folder.resolve().parent.name
+
+    @property
     def name(self) -> str:
         """The folder's name, which may differ from the config's. It always says when the model is synthetic."""
-        name = self.runs[0].folder.resolve().parent.name
+        name = self.folder_name
         return f"{name} (synthetic)" if self.record.synthetic and "synthetic" not in name else name
 
     @property
@@ -41,6 +47,13 @@ class Experiment:
 class Results:
     experiments: tuple[Experiment, ...]
     problems: tuple[str, ...]  # why some runs could not be read
+    replaced: tuple[Experiment, ...] = ()  # published ones in whose place the user has runs
+
+    def by_origin(self) -> tuple["Results", "Results"]:
+        """The user's experiments, and all the published ones."""
+        own = tuple(each for each in self.experiments if not each.published)
+        published = tuple(each for each in (*self.experiments, *self.replaced) if each.published)
+        return Results(own, ()), Results(published, ())
 
     def find(self, config_name: str, *, synthetic: bool) -> Experiment | None:
         """The experiment closest to a shipped config: unchanged if there is one, and in the folder of its name."""
@@ -58,8 +71,20 @@ class Summary:
 
 
 def load_results(folder: Path) -> Results:
+    """The folder's own runs, and any published experiment of which it has none."""
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Name the one that `wellopt run` wrote to, by default results.")
+    own, problems = _read_experiments(folder)
+    published, more = _read_experiments(inside) if (inside := published_in(folder)) else ((), ())
+    if not own and not published:
+        hint = f"{folder} holds no results yet. Make some with, for example, `wellopt run punq_case3b --runs 1`."
+        raise InputError("\n".join(problems + more) or hint)
+    names = {(each.record.experiment, each.record.synthetic) for each in own}
+    replaced = tuple(each for each in published if (each.record.experiment, each.record.synthetic) in names)
+    return Results((*own, *(each for each in published if each not in replaced)), problems + more, replaced)
+
+
+def _read_experiments(folder: Path) -> tuple[tuple[Experiment, ...], tuple[str, ...]]:
     groups: dict[tuple[str, ...], list[StoredRun]] = defaultdict(list)
     problems = []
     for path in find_run_folders(folder):
@@ -80,10 +105,8 @@ def load_results(folder: Path) -> Results:
             r.changed_settings,
         )
         groups[tuple(map(str, alike))].append(run)
-    if not groups:
-        hint = f"{folder} holds no results yet. Make some with, for example, `wellopt run punq_case3b --runs 1`."
-        raise InputError("\n".join(problems) or hint)
-    return Results(tuple(Experiment(tuple(runs)) for runs in groups.values()), tuple(problems))
+    found = (Experiment(tuple(runs), is_published(runs[0].folder.resolve().parent)) for runs in groups.values())
+    return tuple(found), tuple(problems)
 
 
 def summarize(experiment: Experiment, read_at: int | None = None) -> Summary:

@@ -10,7 +10,8 @@ from wellopt_cli.reporting.published import TABLES, Figures, PublishedRow, Publi
 from wellopt_cli.reporting.results import Experiment, Results, Summary, summarize
 
 NOTHING = "-"
-UNFINISHED, CHANGED = "*", "†"
+UNFINISHED, CHANGED, PUBLISHED = "*", "†", "‡"
+PUBLISHED_NOTE = f"{PUBLISHED} From the published runs that come with wellopt, not from yours."
 SYNTHETIC = "Synthetic look-alike of the model: these figures say nothing about the real reservoir."
 _STATISTICS = ("Mean", "Min", "Max", "SD")
 
@@ -59,6 +60,10 @@ class Entry:
     @property
     def marks(self) -> str:
         return UNFINISHED * (self.summary.unfinished and self.experiment is not None) + CHANGED * bool(self.changed)
+
+    @property
+    def origin_mark(self) -> str:
+        return PUBLISHED * bool(self.experiment and self.experiment.published)
 
 
 @dataclass(frozen=True)
@@ -118,7 +123,12 @@ def _by_row(section: Section) -> Table:
     rows = []
     for entry in section.entries:
         label, *details = entry.labels
-        ours = (label + entry.marks, *details, _runs(entry), *_cells(entry.summary.figures, exponent))
+        ours = (
+            label + entry.marks + entry.origin_mark,
+            *details,
+            _runs(entry),
+            *_cells(entry.summary.figures, exponent),
+        )
         rows.append(Row((*ours, _percent(entry.difference)) if compared else ours))
         if entry.published:
             label_cells = ("  thesis", *[""] * len(details), str(entry.published.runs))
@@ -144,7 +154,8 @@ def _by_column(section: Section) -> Table:
                 rows.append(Row(("  thesis", *(_cells(e.published, exponent)[index] for e in entries)), quiet=True))
                 if statistic == "Mean":
                     rows.append(Row(("  difference", *(_percent(e.difference) for e in entries)), quiet=True))
-    return Table(_title(section), ("", *(entry.labels[0] for entry in entries)), tuple(rows), _notes(section))
+    headings = (entry.labels[0] + entry.origin_mark for entry in entries)
+    return Table(_title(section), ("", *headings), tuple(rows), _notes(section))
 
 
 def _title(section: Section) -> str:
@@ -166,14 +177,13 @@ def _cells(figures: Figures | None, exponent: int) -> tuple[str, ...]:
     if figures is None:
         return (NOTHING,) * 5
     npvs = (figures.mean, figures.minimum, figures.maximum, figures.sd)
-    return (f"{figures.simulations:,.0f}", *(_money(npv, exponent) for npv in npvs))
+    return (f"{figures.simulations:,.0f}", *_money(npvs, exponent))
 
 
-def _money(dollars: float | None, exponent: int) -> str:
-    if dollars is None:
-        return NOTHING
-    scaled = dollars / 10**exponent
-    return f"{scaled:,.3f}" if abs(scaled) < 100 else f"{scaled:,.1f}"
+def _money(amounts: Sequence[float | None], exponent: int) -> list[str]:
+    """Figures that stand side by side get the same decimals."""
+    decimals = 3 if max(abs(dollars or 0.0) for dollars in amounts) < 100 * 10**exponent else 1
+    return [NOTHING if dollars is None else f"{dollars / 10**exponent:,.{decimals}f}" for dollars in amounts]
 
 
 def _percent(share: float | None) -> str:
@@ -182,7 +192,7 @@ def _percent(share: float | None) -> str:
 
 def _notes(section: Section) -> tuple[str, ...]:
     present = [(entry, entry.experiment) for entry in section.entries if entry.experiment]
-    notes = [SYNTHETIC] * section.synthetic
+    notes = [SYNTHETIC] * section.synthetic + [PUBLISHED_NOTE] * any(each.published for _, each in present)
     if any(entry.summary.unfinished for entry, _ in present):
         notes.append(f"{UNFINISHED} Unfinished: the best so far, which is not the experiment's result.")
     if any("/" in _runs(entry) for entry, _ in present):
@@ -208,8 +218,8 @@ def _notes(section: Section) -> tuple[str, ...]:
 def _gain_rows(experiment: Experiment) -> Iterator[Row]:
     entry = Entry((experiment.name,), experiment, summarize(experiment))
     if gain := entry.gain:
-        amounts = (_money(dollars, 6) for dollars in (gain.base, gain.npv, gain.amount))
-        labels = (experiment.name + entry.marks, base_case_name(experiment.record))
+        amounts = _money((gain.base, gain.npv, gain.amount), 6)
+        labels = (experiment.name + entry.marks + entry.origin_mark, base_case_name(experiment.record))
         yield Row((*labels, _runs(entry), *amounts, _percent(gain.share)))
 
 
@@ -218,4 +228,4 @@ def _realization_rows(experiment: Experiment) -> Iterator[Row]:
         if len(npvs := record.realization_npvs) > 1:
             spread = (statistics.fmean(npvs), min(npvs), max(npvs), statistics.stdev(npvs))
             run = record.run + UNFINISHED * (record.status != "finished")
-            yield Row((experiment.name, run, str(len(npvs)), *(_money(npv, 6) for npv in spread)))
+            yield Row((experiment.name, run, str(len(npvs)), *_money(spread, 6)))

@@ -1,0 +1,43 @@
+"""What `wellopt verify` last found for a run's best plan."""
+
+import contextlib
+import json
+from dataclasses import asdict, dataclass
+
+from wellopt_cli.errors import WelloptError
+from wellopt_cli.store.files import FORMAT_VERSION, check_format, reading, write_atomic
+from wellopt_cli.store.layout import LOCAL
+from wellopt_cli.store.reader import StoredRun
+
+VERDICT = f"{LOCAL}/verdict.json"
+
+
+@dataclass(frozen=True)
+class StoredVerdict:
+    """In dollars, and the mean over any realizations."""
+
+    npv: float
+    flow_npv: float
+    oil_revenue: float  # Flow's, discounted
+    passed_limits: list[str]
+    differences: list[str]  # between the reservoir that wellopt read and Flow's
+
+
+def keep_verdict(run: StoredRun, verdict: StoredVerdict) -> None:
+    """A run in a read-only folder can still be verified."""
+    tree = {"format_version": FORMAT_VERSION, "best_npv": run.record.best_npv} | asdict(verdict)
+    with contextlib.suppress(WelloptError):
+        write_atomic(run.folder / VERDICT, json.dumps(tree, indent=1) + "\n")
+
+
+def read_verdict(run: StoredRun) -> StoredVerdict | None:
+    """None if there is none, or if the run has since found another plan."""
+    if not (path := run.folder / VERDICT).is_file():
+        return None
+    with reading(path):
+        tree = json.loads(path.read_bytes())
+        check_format(tree.get("format_version"), path)
+        if tree["best_npv"] != run.record.best_npv:
+            return None
+        npvs = float(tree["npv"]), float(tree["flow_npv"]), float(tree["oil_revenue"])
+        return StoredVerdict(*npvs, list(map(str, tree["passed_limits"])), list(map(str, tree["differences"])))
