@@ -10,7 +10,7 @@ from tests.support.experiments import ROOT, run, write_config
 
 LAYERS = [
     {"__main__"},
-    {"cli"},
+    {"cli", "api"},
     {"reporting"},
     {"experiment"},
     {"config", "store"},
@@ -39,6 +39,7 @@ def test_imports_point_only_down():
     for path in (ROOT / "wellopt_cli").rglob("*.py"):
         own = path.relative_to(ROOT).parts[1].removesuffix(".py")
         targets = {name.split(".")[1] for name in _imported(path) if name.startswith("wellopt_cli.")}
+        targets -= {"api", "errors"} if own == "__init__" else set()  # it exports these, the first lazily
         upward += [f"{path} imports {target}" for target in targets - {own} if RANK[target] <= RANK[own]]
     assert upward == []
 

@@ -22,9 +22,8 @@ def simulate(
     refinement: Annotated[int, typer.Option(min=1, max=64, metavar="N", help="Take time steps N times shorter.")] = 1,
 ) -> None:
     """Run a deck's own schedule on the built-in simulator, and print the field's totals."""
-    from wellopt_cli.simulators.protocol import Failure
+    from wellopt_cli.experiment.deck_run import run_schedule
     from wellopt_cli.wells.schedule import read_simulation
-    from wellopt_cli.wells.schedule.substeps import with_frequent_checks
     from wellopt_cli.wells.schedule.summary import UNIT_NAMES, field_totals
 
     def say(message: str) -> None:
@@ -34,15 +33,8 @@ def simulate(
     if csv is not None:
         _check_destination(csv, deck)
 
-    from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
-
-    simulator = BuiltinSimulator(reservoir, refinement=refinement)
-    simulator.compile(say)
-    checked, reports = with_frequent_checks(plan)
-    (outcome,) = simulator.simulate([checked])
-    if isinstance(outcome, Failure):
-        raise WelloptError(f"{deck}: the simulation failed: {outcome.reason}")
-    totals = field_totals(plan, outcome.volumes[reports], outcome.mean_pressure[reports], reservoir.deck_units)
+    production = run_schedule(reservoir, plan, refinement, say)
+    totals = field_totals(plan, production.volumes, production.mean_pressure, reservoir.deck_units)
     _print(totals, UNIT_NAMES[reservoir.deck_units])
     if csv is not None:
         _write(csv, totals)

@@ -1,0 +1,97 @@
+"""NPV as a function of a vector, for any optimizer."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wellopt_cli.api.messages import notify
+from wellopt_cli.arrays import Floats
+from wellopt_cli.errors import InputError
+from wellopt_cli.experiment.pool import Pool
+from wellopt_cli.experiment.setup import Setup
+from wellopt_cli.problem.stage import Stage
+from wellopt_cli.wells.plan import Plan
+
+_ROUNDING = 1e-9
+
+
+class Objective:
+    """Rows of scaled variables in, NPV in dollars out. Higher is better. `Study.objective` makes one."""
+
+    start: Floats
+    lower: Floats
+    upper: Floats
+    labels: tuple[tuple[str, str], ...]  # each variable's well and meaning
+    simulations: int  # made so far
+
+    def __init__(self, setup: Setup, stage: Stage, workers: int | None) -> None:
+        space = stage.space
+        self.start, self.lower, self.upper = space.start.copy(), space.lower.copy(), space.upper.copy()
+        self.labels, self.simulations = stage.labels, 0
+        self._setup, self._stage, self._pool = setup, stage, Pool(setup, workers, notify)
+
+    @property
+    def lanes(self) -> int:
+        """How many simulations run at once over all cores. A smaller batch takes about as long as this many."""
+        return self._pool.lanes
+
+    def __call__(self, rows: ArrayLike) -> Floats:
+        """One NPV for each row: the mean over any realizations, or NaN if a simulation failed."""
+        return self.by_realization(rows).mean(axis=1)
+
+    def by_realization(self, rows: ArrayLike) -> Floats:
+        """NPVs with a row for each row given, and a column for each realization."""
+        designs, count = [self._stage.design(row) for row in self._checked(rows)], len(self._setup.reservoirs)
+        results = self._pool.work([self._pool.task(design, index) for design in designs for index in range(count)])
+        self.simulations += len(results)
+        if reasons := [result.failure for result in results if result.failure]:
+            notify(f"{len(reasons)} of {len(results)} simulations failed, and give NaN. The first: {reasons[0]}")
+        return np.array([result.npv for result in results]).reshape(len(designs), count)
+
+    def violation(self, rows: ArrayLike) -> Floats:
+        """For each row, how far it breaks the config's `constraints`, without simulating. Zero is feasible.
+
+        It is the metres by which wells are too close, plus the cells by which they are outside the region.
+        """
+        points, problem = self._checked(rows), self._setup.problem()
+        amounts = np.array([problem.violation(self._stage.design(row)) for row in points], dtype=float)
+        if (region := self._stage.space.constraints) is not None:
+            beyond = points @ region.matrix.T - region.limit
+            amounts += np.where(beyond > _ROUNDING, beyond, 0.0).sum(axis=1)
+        return amounts
+
+    def plan(self, x: ArrayLike, realization: int = 0) -> Plan:
+        """The wells and controls that one row stands for, in METRIC units."""
+        (row,) = self._checked([np.ravel(x)])
+        return self._setup.problem(realization).plan(self._stage.design(row))
+
+    def close(self) -> None:
+        """Stop the worker processes. A later call starts them again."""
+        self._pool.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _checked(self, rows: ArrayLike) -> Floats:
+        space = self._stage.space
+        wanted = f"Give rows of {space.dimension} numbers each; for one plan, [x]."
+        try:
+            points = np.asarray(rows, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"The rows are not a table of numbers. {wanted}") from None
+        if points.shape == (0,):
+            return np.empty((0, space.dimension))
+        if points.ndim != 2 or points.shape[1] != space.dimension:
+            raise InputError(f"The rows have the shape {points.shape}. {wanted}")
+        inside = (points >= space.lower - _ROUNDING) & (points <= space.upper + _ROUNDING)
+        if not inside.all():
+            row, column = np.argwhere(~inside)[0]
+            raise InputError(
+                f"Row {row}, variable {column} ({' '.join(self.labels[column])}) is {points[row, column]:g}, outside "
+                f"{space.lower[column]:g} to {space.upper[column]:g}. Clip the rows to `lower` and `upper`."
+            )
+        return np.clip(points, space.lower, space.upper)
