@@ -55,7 +55,7 @@ def _thinning(draft, rng, shape):
     for layer in rng.choice(np.arange(1, shape[0] - 1), 2) if draft.has("thin_layers") else ():
         where = np.indices(shape[1:])[rng.integers(2)] >= rng.integers(3)
         share[layer][where] = rng.choice([0, 0, 0.01, 0.04], where.sum() if rng.random() < 0.5 else 1)
-    if draft.has("PINCH_ALL") and (draft.has("TRAN_edits") or draft.has("GDFILE")):
+    if draft.has("PINCH_ALL") and draft.has("TRAN_edits"):
         return np.maximum(share, 0.002)  # Flow divides by a flat cell's thickness, and the result hangs on rounding
     return share
 
