@@ -17,6 +17,7 @@ from wellopt_cli.reporting.formats import printable
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#7f7f7f")  # Okabe and Ito
 _DASHES = ("-", "--", ":", "-.")
 DISTINCT_COLOURS = len(_COLOURS)
+_MOST_ENTRIES = 28  # more lines than this cannot be told apart, and their legend would crowd out the axes
 
 
 @contextmanager
@@ -38,6 +39,7 @@ def style() -> Iterator[None]:
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(settings)  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        warnings.filterwarnings("ignore", "constrained_layout not applied")
         yield
 
 
@@ -57,7 +59,7 @@ def dashes(index: int) -> str:
 
 def side_legend(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     """The leading space keeps a name that starts with an underscore from being dropped."""
-    if entries:
+    if 0 < len(entries) <= _MOST_ENTRIES:
         handles, labels = [handle for handle, _ in entries], [f" {_shortened(label)}" for _, label in entries]
         columns = 1 + (len(entries) - 1) // 14
         axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns, handletextpad=0.3)
@@ -71,7 +73,7 @@ def as_png(figure: Figure) -> bytes:
     small = picture.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
     small.putpalette([255 if level > 250 else level for level in small.getpalette() or []])  # keep the paper white
     file = io.BytesIO()
-    small.save(file, "PNG", optimize=True)
+    small.save(file, "PNG")
     return file.getvalue()
 
 

@@ -22,13 +22,14 @@ _LATEX = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "†": r"\dag{}",
     "‡": r"\ddag{}",
 }
+_UNBROKEN_UP_TO = 24  # characters in a cell of an HTML table
 _NPV_COLUMNS = ("mean_usd", "min_usd", "max_usd", "sd_usd")
 _CSV_COLUMNS = (
     *("table", "row", "experiment", "synthetic", "status", "read_at", "runs", "planned_runs", "simulations"),
     *_NPV_COLUMNS,
     *(f"thesis_{column}" for column in _NPV_COLUMNS),
-    *("difference_percent", "failures", "realization_sd_usd", "changed_settings", "base_usd", "gain_usd"),
-    "published",
+    *("difference_percent", "failures", "realization_sd_usd", "changed_settings", "published"),
+    *("base_usd", "gain_usd"),
 )
 
 
@@ -82,9 +83,14 @@ def as_latex(table: Table) -> str:
 
 
 def as_html(table: Table) -> str:
+    long = ' class="long"'
+
     def cells(tag: str, texts: Iterable[str]) -> str:
         kinds = [""] * table.text_columns + [' class="number"'] * (len(table.columns) - table.text_columns)
-        return "".join(f"<{tag}{kind}>{html.escape(text)}</{tag}>" for kind, text in zip(kinds, texts, strict=True))
+        return "".join(
+            f"<{tag}{kind or long * (len(text) > _UNBROKEN_UP_TO)}>{html.escape(text)}</{tag}>"
+            for kind, text in zip(kinds, texts, strict=True)
+        )
 
     def line(row: Row) -> str:
         kind = ' class="heading"' if row.heading else ' class="quiet"' if row.quiet else ""
@@ -139,9 +145,9 @@ def _csv_row(section: Section, entry: Entry) -> list[object]:
         experiment and sum(run.record.failures for run in experiment.runs),
         round(statistics.fmean(spreads)) if spreads else None,
         "; ".join(entry.changed),
+        str(bool(entry.origin_mark)).lower(),
         entry.gain and round(entry.gain.base),
         entry.gain and round(entry.gain.amount),
-        str(bool(entry.origin_mark)).lower(),
     ]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection, QuadMesh
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
@@ -14,10 +15,11 @@ from wellopt_cli.reporting.formats import printable
 from wellopt_cli.store.maps import Maps
 from wellopt_cli.store.readable import UNITS, Unit
 from wellopt_cli.store.reader import BEST, START, StoredRun
-from wellopt_cli.wells.plan import Plan
+from wellopt_cli.wells.plan import Plan, Well
 
 _PRODUCER, _INJECTOR = "#d7191c", "#0050d0"
-_HALO = [withStroke(linewidth=2.5, foreground="white")]
+HALO = [withStroke(linewidth=2.5, foreground="white")]
+MOST_LABELS = 40  # more names would hide the map
 
 
 def well_maps(title: str, run: StoredRun, maps: Maps) -> Figure:
@@ -32,13 +34,14 @@ def well_maps(title: str, run: StoredRun, maps: Maps) -> Figure:
 
     def draw(axes: Axes, name: str, text: str, values: Floats, **colours: object) -> QuadMesh:
         mesh = axes.pcolormesh(maps.x / length.size, maps.y / length.size, values, **colours)  # type: ignore[arg-type]
-        _draw_wells(axes, maps, run.solutions[name].plan, maps.perforations.get(name, []), length)
+        draw_wells(axes, maps, run.solutions[name].plan, maps.perforations.get(name, []), length)
         axes.set(title=text, xlabel=f"x, {length.name}", aspect="equal")
         axes.locator_params(nbins=4)
         return mesh
 
+    scale = permeability_scale(maps.log_permeability)
     for axes, (name, text) in zip(panels, layouts, strict=False):
-        mesh = draw(axes, name, text, maps.log_permeability, cmap="cividis")
+        mesh = draw(axes, name, text, maps.log_permeability, cmap="cividis", norm=scale)
     label = "log10 of permeability in mD, mean over layers"
     figure.colorbar(mesh, ax=panels[: len(layouts)], location="bottom", label=label, aspect=25 * len(layouts))
     if maps.remaining_oil is not None:
@@ -83,11 +86,23 @@ def well_operation(title: str, run: StoredRun) -> Figure:
     return figure
 
 
-def _draw_wells(axes: Axes, maps: Maps, plan: Plan, perforations: Sequence[Ints], length: Unit) -> None:
+def permeability_scale(logarithms: Floats) -> Normalize:
+    """For all panels to share. It spans at least a factor of two, so that uniform rock has one colour."""
+    low, high = float(np.nanmin(logarithms)), float(np.nanmax(logarithms))
+    slack = max(0.0, 0.3 - (high - low)) / 2
+    return Normalize(low - slack, high + slack)
+
+
+def well_style(well: Well) -> tuple[str, str]:
+    """Its colour and its marker."""
+    return (_PRODUCER, "o") if well.kind == "producer" else (_INJECTOR, "v")
+
+
+def draw_wells(axes: Axes, maps: Maps, plan: Plan, perforations: Sequence[Ints], length: Unit) -> None:
     """Each perforated column is outlined, and a marker sits at the trajectory's shallower end."""
     nodes = np.stack([maps.x, maps.y], axis=-1) / length.size
     for well, cells in zip(plan.wells, perforations, strict=False):
-        shade, marker = (_PRODUCER, "o") if well.kind == "producer" else (_INJECTOR, "v")
+        shade, marker = well_style(well)
         columns = dict.fromkeys((i, j) for i, j, _ in cells.tolist())
         outlines = [nodes[[j, j, j + 1, j + 1], [i, i + 1, i + 1, i]] for i, j in columns]
         axes.add_collection(PolyCollection(outlines, facecolors="#ffffff90", edgecolors=shade, linewidths=0.6))
@@ -97,7 +112,8 @@ def _draw_wells(axes: Axes, maps: Maps, plan: Plan, perforations: Sequence[Ints]
             path = np.array([outline.mean(axis=0) for outline in outlines])
         else:
             continue
-        axes.plot(*path.T, color=shade, linewidth=1.8, path_effects=_HALO)
+        axes.plot(*path.T, color=shade, linewidth=1.8, path_effects=HALO)
         axes.plot(*path[0], marker=marker, markersize=4, color=shade, markerfacecolor=shade if outlines else "white")
-        label = printable(well.name)[:12]
-        axes.annotate(label, path[0], (4, 4), textcoords="offset points", color=shade, size=8, path_effects=_HALO)
+        if len(plan.wells) <= MOST_LABELS:
+            label = printable(well.name)[:12]
+            axes.annotate(label, path[0], (4, 4), textcoords="offset points", color=shade, size=8, path_effects=HALO)

@@ -177,10 +177,10 @@ def _cells(figures: Figures | None, exponent: int) -> tuple[str, ...]:
     if figures is None:
         return (NOTHING,) * 5
     npvs = (figures.mean, figures.minimum, figures.maximum, figures.sd)
-    return (f"{figures.simulations:,.0f}", *_money(npvs, exponent))
+    return (f"{figures.simulations:,.0f}", *money(npvs, exponent))
 
 
-def _money(amounts: Sequence[float | None], exponent: int) -> list[str]:
+def money(amounts: Sequence[float | None], exponent: int) -> list[str]:
     """Figures that stand side by side get the same decimals."""
     decimals = 3 if max(abs(dollars or 0.0) for dollars in amounts) < 100 * 10**exponent else 1
     return [NOTHING if dollars is None else f"{dollars / 10**exponent:,.{decimals}f}" for dollars in amounts]
@@ -218,7 +218,7 @@ def _notes(section: Section) -> tuple[str, ...]:
 def _gain_rows(experiment: Experiment) -> Iterator[Row]:
     entry = Entry((experiment.name,), experiment, summarize(experiment))
     if gain := entry.gain:
-        amounts = _money((gain.base, gain.npv, gain.amount), 6)
+        amounts = money((gain.base, gain.npv, gain.amount), 6)
         labels = (experiment.name + entry.marks + entry.origin_mark, base_case_name(experiment.record))
         yield Row((*labels, _runs(entry), *amounts, _percent(gain.share)))
 
@@ -228,4 +228,4 @@ def _realization_rows(experiment: Experiment) -> Iterator[Row]:
         if len(npvs := record.realization_npvs) > 1:
             spread = (statistics.fmean(npvs), min(npvs), max(npvs), statistics.stdev(npvs))
             run = record.run + UNFINISHED * (record.status != "finished")
-            yield Row((experiment.name, run, str(len(npvs)), *_money(spread, 6)))
+            yield Row((experiment.name, run, str(len(npvs)), *money(spread, 6)))

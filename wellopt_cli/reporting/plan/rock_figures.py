@@ -1,0 +1,146 @@
+"""The plan in its rock: maps of each layer, cross-sections, and the opportunity map."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import Normalize, TwoSlopeNorm
+from matplotlib.figure import Figure
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.reporting.drawing import new_figure
+from wellopt_cli.reporting.formats import printable
+from wellopt_cli.reporting.plan.case import BestPlan
+from wellopt_cli.reporting.plan_figures import HALO, MOST_LABELS, draw_wells, permeability_scale, well_style
+from wellopt_cli.store.analysis import Analysis, Opportunities
+from wellopt_cli.store.maps import Maps
+
+_EDGES = np.array([pair for pair in itertools.combinations(range(8), 2) if (pair[0] ^ pair[1]).bit_count() == 1])
+_CELLS_BESIDE = 5  # how far a section reaches beyond its well
+
+
+class _Property(NamedTuple):
+    label: str
+    values: Floats  # (active,)
+    colours: ScalarMappable
+
+
+def layer_maps(title: str, shown: BestPlan, analysis: Analysis, maps: Maps, layers: Sequence[int]) -> Figure:
+    """A column of maps for each of these zero-based layers, with the wells that are open in it."""
+    properties, (nx, ny, nz) = _properties(analysis), analysis.shape
+    width = min(8.3 / len(layers), 2.6)
+    height = width * float(np.clip(np.ptp(maps.y) / np.ptp(maps.x), 0.8, 1.4))
+    figure = new_figure(title, 1.2 + width * len(layers), 0.6 + height * len(properties))
+    grid = figure.subplots(len(properties), len(layers), squeeze=False)
+    x, y = ((each[:-1, :-1] + each[1:, 1:]) / 2 for each in (maps.x, maps.y))
+    for row, (label, values, colours) in zip(grid, properties, strict=True):
+        full = np.full(nx * ny * nz, np.nan)
+        full[analysis.full_index] = values
+        for axes, layer in zip(row, layers, strict=True):
+            axes.pcolormesh(maps.x, maps.y, full.reshape(nz, ny, nx)[layer], cmap=colours.cmap, norm=colours.norm)
+            for well, cells in zip(shown.plan.wells, shown.perforations, strict=True):
+                i, j, _ = cells[cells[:, 2] == layer].T
+                if len(i):
+                    shade, marker = well_style(well)
+                    axes.plot(x[j, i], y[j, i], marker, color=shade, markersize=4.5, mec="white", mew=0.6)
+                    if label == properties[0].label and len(shown.plan.wells) <= MOST_LABELS:
+                        text = {"color": shade, "size": 7, "path_effects": HALO, "in_layout": False}
+                        name, place = printable(well.name)[:12], (x[j[0], i[0]], y[j[0], i[0]])
+                        axes.annotate(name, place, (3, 3), textcoords="offset points", **text)
+            axes.set(aspect="equal", title=f"Layer {layer + 1}" * (label == properties[0].label))
+            axes.set_axis_off()
+        figure.colorbar(colours, ax=list(row), label=label, shrink=0.9, aspect=15, pad=0.02)
+    return figure
+
+
+def cross_sections(title: str, shown: BestPlan, analysis: Analysis, places: Sequence[int]) -> Figure:
+    """The vertical plane through each of these wells, in permeability and in the oil at the start."""
+    properties, size = _properties(analysis)[:2], shown.units.length.size
+    across = min(2, len(places))
+    rows = -(-len(places) // across)
+    height = 1.45 + 1.75 * rows
+    figure = new_figure(title, 9.5, height)
+    figure.set_layout_engine("none")  # fitting so many axes takes longer than drawing them
+    outer = figure.add_gridspec(rows, across, left=0.08, right=0.98, top=1 - 0.65 / height, bottom=1.15 / height)
+    outer.update(hspace=0.42, wspace=0.2)
+    for slot, place in enumerate(places):
+        well = shown.plan.wells[place]
+        assert well.ends is not None
+        cells, outlines, path = section(analysis, well.ends)
+        pair = outer[slot].subgridspec(1, len(properties), wspace=0.05).subplots(squeeze=False, sharey=True)[0]
+        for axes, (_, values, colours) in zip(pair, properties, strict=True):
+            faces = colours.to_rgba(values[cells])
+            axes.add_collection(PolyCollection(list(outlines / size), facecolors=faces, edgecolors=faces, lw=0.2))
+            shade, marker = well_style(well)
+            axes.plot(*path.T / size, color=shade, lw=2, marker=marker, ms=4, markevery=[0], path_effects=HALO)
+            axes.margins(x=0)
+            axes.locator_params(nbins=3)
+        pair[0].invert_yaxis()
+        pair[0].set_title(printable(well.name)[:40], loc="left", y=1)
+        pair[0].set_ylabel(f"Depth, {shown.units.length.name}" * (slot % across == 0))
+    for number, (label, _, colours) in enumerate(properties):
+        bar = figure.add_axes((0.14 + 0.42 * number, 0.55 / height, 0.34, 0.12 / height))
+        figure.colorbar(colours, cax=bar, orientation="horizontal", label=label)
+    return figure
+
+
+def section(analysis: Analysis, ends: Floats) -> tuple[np.ndarray, Floats, Floats]:
+    """The cells that the well's vertical plane cuts near it, their outlines, and the well's ends.
+
+    Points are a distance from the well's centre and a depth. A vertical well's plane runs along x.
+    """
+    ends = ends[np.argsort(ends[:, 2], kind="stable")] - analysis.origin
+    centre, heading = ends[:, :2].mean(axis=0), ends[1, :2] - ends[0, :2]
+    length = float(np.hypot(*heading))
+    along = heading / length if length > 1e-6 else np.array([1.0, 0.0])
+    flat = analysis.corners[..., :2] - centre
+    distance, aside = flat @ along, flat @ [-along[1], along[0]]
+    if aside.max() <= 1e-3:  # on the grid's edge
+        aside = -aside
+    aside -= 1e-3  # off any face that the well lies in
+    reach = length / 2 + _CELLS_BESIDE * float(np.median(np.ptp(distance, axis=1)))
+    cells = np.flatnonzero((aside.min(axis=1) < 0) & (aside.max(axis=1) >= 0) & (np.abs(distance).min(axis=1) <= reach))
+    points = np.stack((distance[cells], analysis.corners[cells, :, 2]), axis=-1)[:, _EDGES]
+    first, second = np.moveaxis(aside[cells][:, _EDGES], -1, 0)
+    is_cut = (first < 0) != (second < 0)
+    share = first / np.where(is_cut, first - second, np.inf)
+    cuts = points[:, :, 0] + share[..., None] * (points[:, :, 1] - points[:, :, 0])
+    middle = (cuts * is_cut[..., None]).sum(axis=1, keepdims=True) / is_cut.sum(axis=1)[:, None, None]
+    cuts = np.where(is_cut[..., None], cuts, cuts[np.arange(len(cells)), is_cut.argmax(axis=1)][:, None])
+    order = np.argsort(np.arctan2(*np.moveaxis(cuts - middle, -1, 0)), axis=1)
+    depth = np.array([0.0, analysis.origin[2]])
+    path = np.column_stack(((ends[:, :2] - centre) @ along, ends[:, 2]))
+    return cells, np.take_along_axis(cuts, order[..., None], axis=1) + depth, path + depth
+
+
+def opportunity_map(title: str, shown: BestPlan, found: Opportunities, maps: Maps) -> Figure:
+    length = shown.units.length
+    figure = new_figure(title, 7.5, 1.2 + 5.2 * float(np.clip(np.ptp(maps.y) / np.ptp(maps.x), 0.4, 1.1)))
+    axes, gains = figure.subplots(), found.gains / 1e6
+    values = np.where(found.site_of_column >= 0, gains[found.site_of_column], np.nan)
+    x, y, least = maps.x / length.size, maps.y / length.size, float(np.nanmax(np.abs([*gains, 1e-6]))) / 20
+    scale = TwoSlopeNorm(0, np.nanmin([*gains, -least]), np.nanmax([*gains, least]))  # large losses must not hide gains
+    axes.pcolormesh(x, y, np.where(found.site_of_column >= 0, 0.25, np.nan), cmap="Greys", vmin=0, vmax=1)
+    mesh = axes.pcolormesh(x, y, values, cmap="RdYlBu", norm=scale)
+    i, j = found.columns.T
+    sites = np.column_stack([(each[j, i] + each[j + 1, i + 1]) / 2 for each in (x, y)])
+    axes.plot(*sites[np.isfinite(gains)].T, ".", color="#00000060", markersize=2)
+    if (gains > 0).any():
+        axes.plot(*sites[np.nanargmax(gains)], "*", color="gold", markersize=14, mec="black", zorder=5)
+    draw_wells(axes, maps, shown.plan, shown.perforations, length)
+    axes.set(xlabel=f"x, {length.name}", ylabel=f"y, {length.name}", aspect="equal")
+    axes.locator_params(nbins=5)
+    figure.colorbar(mesh, label="Gain in NPV from one more producer, $ million")
+    return figure
+
+
+def _properties(analysis: Analysis) -> list[_Property]:
+    permeability = np.log10(np.maximum(analysis.permeability, 1e-3))
+    found = [_Property("log10 of mD", permeability, ScalarMappable(permeability_scale(permeability), "cividis"))]
+    oil = {"Oil saturation, start": analysis.starting_saturation, "Oil saturation, end": analysis.final_saturation}
+    known = {label: values for label, values in oil.items() if values is not None}
+    highest = max([0.1, *(float(values.max()) for values in known.values())])
+    return found + [_Property(*each, ScalarMappable(Normalize(0, highest), "YlGn")) for each in known.items()]

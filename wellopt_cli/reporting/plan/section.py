@@ -1,0 +1,194 @@
+"""A best plan as HTML, in the order in which an engineer asks about it."""
+
+from collections.abc import Iterator
+from html import escape
+
+import numpy as np
+
+from wellopt_cli.problem.development import drilled_days
+from wellopt_cli.reporting.formats import as_html
+from wellopt_cli.reporting.gains import Gain, base_case_name
+from wellopt_cli.reporting.gallery import SUMMARY, Gallery
+from wellopt_cli.reporting.plan import tables
+from wellopt_cli.reporting.plan.case import BestPlan
+from wellopt_cli.reporting.plan.field_figures import field_curves, realization_spread
+from wellopt_cli.reporting.plan.limits import limits_table
+from wellopt_cli.reporting.plan.rock_figures import cross_sections, layer_maps, opportunity_map
+from wellopt_cli.reporting.plan.view3d import view_html
+from wellopt_cli.reporting.plan_figures import well_maps, well_operation
+from wellopt_cli.reporting.summary_files import write_summary
+from wellopt_cli.reporting.tables import Table, money
+from wellopt_cli.store.analysis import Analysis, Opportunities
+from wellopt_cli.store.maps import Maps
+
+_MAP_KEY = (
+    "Red circles are producers and blue triangles injectors, at each trajectory's shallower end. "
+    "Outlined cells are perforated. A hollow marker is a well with no connection, which flows nothing."
+)
+_LAYERS_ABREAST, _MOST_LAYERS = 5, 20
+_SECTIONS_TOGETHER, _MOST_SECTIONS = 12, 36
+
+
+def plan_in_brief(shown: BestPlan) -> Iterator[str]:
+    yield from _headline(shown)
+    yield from _tables(tables.totals_table(shown), tables.geometry_table(shown))
+
+
+def plan_in_full(name: str, shown: BestPlan, gallery: Gallery) -> Iterator[str]:
+    title, maps, analysis = _title(name, shown), shown.maps, shown.analysis
+    yield from _headline(shown)
+    yield '<div class="beside">'
+    yield from _tables(tables.value_table(shown), tables.totals_table(shown), tables.assumptions_table(shown))
+    if shown.best:
+        yield from _tables(limits_table(shown.best, shown.config.problem() if shown.config else None))
+    yield "</div>"
+    yield wells_figure(name, shown, gallery)
+    if spread := tables.spread_table(shown):
+        yield "<h3>Realizations</h3>" + as_html(spread)
+        yield gallery.add(f"{name} realizations", realization_spread(f"{title}: realizations", shown))
+        yield "<p>All that follows is of the first realization.</p>"
+    if shown.cases:
+        caption = f"Rates are means over each report step. {_write_summaries(name, shown, gallery)}"
+        yield "<h3>The field</h3>" + gallery.add(f"{name} field", field_curves(f"{title}: field", shown), caption)
+    if yearly := tables.yearly_table(shown):
+        yield f"<details><summary>Oil and cash flow, year by year</summary>{as_html(yearly)}</details>"
+    yield "<h3>The wells</h3>"
+    yield from _tables(tables.volumes_table(shown), tables.geometry_table(shown))
+    figure = well_operation(f"{title}: operation", shown.run)
+    yield gallery.add(f"{name} operation", figure, "Rates are means over each report step.")
+    if analysis and maps and maps.initial_oil.shape == tuple(analysis.shape[1::-1]):
+        yield "<h3>The wells in the rock</h3>" + view_html(shown, analysis, maps)
+        yield from _rock(name, shown, analysis, maps, gallery)
+        if found := shown.opportunities:
+            yield f"<h3>One more well</h3><p>{escape(_opportunity_words(shown, found))}</p>"
+            figure = opportunity_map(f"{title}: opportunities", shown, found, maps)
+            yield gallery.add(f"{name} opportunities", figure, _opportunity_key(shown, found))
+    else:
+        yield _note(
+            "Pressure, recovery factor, each well's worth, layers, sections and the opportunity map are left out. "
+            "`wellopt report` adds them if it can read the run's model."
+        )
+
+
+def wells_figure(name: str, shown: BestPlan, gallery: Gallery) -> str:
+    if shown.maps is None:
+        return ""
+    later = " The remaining oil is mapped when a run stops." * (shown.maps.remaining_oil is None)
+    figure = well_maps(f"{_title(name, shown)}: wells", shown.run, shown.maps)
+    return gallery.add(f"{name} wells", figure, _MAP_KEY + later)
+
+
+def _headline(shown: BestPlan) -> Iterator[str]:
+    record, npv, plan = shown.record, shown.solution.npv, shown.plan
+    yield from (f'<p class="warning">{escape(problem)}</p>' for problem in shown.problems)
+    if npv is None:
+        return
+    new = [
+        well.kind
+        for well, day in zip(plan.wells, drilled_days(plan), strict=True)
+        if day is not None and len(well.cells)
+    ]
+    counts = {"producer": new.count("producer"), "injector": len(new) - new.count("producer")}
+    drills = " and ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count)
+    text = f"The best plan drills {drills or 'no new well'}. Its NPV is <strong>{_millions(npv)}</strong>"
+    if count := len(shown.solution.realization_npvs):
+        text += f", {escape(getattr(shown.config, 'objective_name', 'the mean'))} over {count} realizations"
+    if record.base_npv is not None:
+        gain = Gain(record.base_npv, npv)
+        share = "" if gain.share is None else f" ({gain.share:+.1%})"
+        text += (
+            f". That is <strong>{_millions(abs(gain.amount))} {'less' if gain.amount < 0 else 'more'}</strong>{share} "
+            f"than the base case, {base_case_name(record)}, at {_millions(gain.base)}"
+        )
+    yield f'<p class="lead">{text}.</p>'
+    for label, npvs, bases in tables.spreads(shown):
+        if bases:
+            wins = int(np.greater(npvs, bases).sum())
+            yield f"<p>It beats the base case in {wins} of the {len(npvs)} realizations {label.lower()}.</p>"
+    if record.status != "finished":
+        yield f'<p class="warning">The run is unfinished: this is its best of {record.simulations:,} simulations.</p>'
+    yield _verdict(shown)
+    if (analysis := shown.analysis) and analysis.outdated and analysis.npv is not None:
+        yield _note(
+            f"Pressure, worth, layers and opportunities were simulated later, and {analysis.outdated}. The plan's NPV "
+            f"{'on the first realization ' * bool(count)}then came to {_millions(analysis.npv)}."
+        )
+
+
+def _verdict(shown: BestPlan) -> str:
+    if (verdict := shown.verdict) is None:
+        return _note("No verdict of OPM Flow is stored with this plan. `wellopt verify` gets one.")
+    text = f"OPM Flow values this plan at {_millions(verdict.flow_npv)}."
+    difference = verdict.npv - verdict.flow_npv
+    if verdict.oil_revenue:
+        text += f" wellopt's NPV differs from that by {difference / verdict.oil_revenue:+.2%} of the oil revenue."
+    if verdict.passed_limits:
+        text += f" In Flow the plan passes these limits: {'; '.join(verdict.passed_limits)}."
+    if verdict.differences:
+        text += f" Flow starts from another reservoir than wellopt read: {'; '.join(verdict.differences)}."
+    doubtful = verdict.passed_limits or verdict.differences or abs(difference) > 0.01 * verdict.oil_revenue
+    return f'<p class="{"warning" if doubtful else "verdict"}">{escape(text)}</p>'
+
+
+def _rock(name: str, shown: BestPlan, analysis: Analysis, maps: Maps, gallery: Gallery) -> Iterator[str]:
+    title, plan = _title(name, shown), shown.plan
+    active = np.unique(analysis.full_index // analysis.shape[:2].prod())
+    layers = active[np.unique(np.linspace(0, len(active) - 1, _MOST_LAYERS).round().astype(int))]
+    caption = "Each well is marked in the cells where it is open."
+    caption += f" {len(layers)} of the {len(active)} layers are shown." * (len(layers) < len(active))
+    for part in np.array_split(layers, -(-len(layers) // _LAYERS_ABREAST)):
+        figure = layer_maps(f"{title}: layers", shown, analysis, maps, part.tolist())
+        yield gallery.add(f"{name} layers", figure, caption)
+    days = drilled_days(plan)
+    new = [n for n, well in enumerate(plan.wells) if days[n] is not None and well.ends is not None and len(well.cells)]
+    caption = f"The vertical plane through each new well, in {shown.units.length.name} from its centre."
+    caption += " A vertical well's runs along x."
+    caption += f" The first {_MOST_SECTIONS} of {len(new)} wells are shown." * (len(new) > _MOST_SECTIONS)
+    for first in range(0, min(len(new), _MOST_SECTIONS), _SECTIONS_TOGETHER):
+        figure = cross_sections(f"{title}: sections", shown, analysis, new[first : first + _SECTIONS_TOGETHER])
+        yield gallery.add(f"{name} sections", figure, caption)
+
+
+def _opportunity_words(shown: BestPlan, found: Opportunities) -> str:
+    tried, paying = int(np.isfinite(found.gains).sum()), int((found.gains > 0).sum())
+    text = f"One more vertical producer adds to the NPV at {paying or 'none'} of the {tried} places simulated."
+    if paying:
+        i, j = found.columns[np.nanargmax(found.gains)] + 1
+        text += f" The best is cell [{i}, {j}], with a gain of {_millions(float(np.nanmax(found.gains)))}."
+    return text
+
+
+def _opportunity_key(shown: BestPlan, found: Opportunities) -> str:
+    pressure = shown.units.pressure
+    until = f" until a water cut of {found.max_water_cut:.1%}" if found.max_water_cut else ""
+    return (
+        f"The well is open in every layer from {shown.when(found.opening_day)}, at {found.bhp / pressure.size:,.5g} "
+        f"{pressure.name}{until}. Its costs and the field's limits count, and the other wells keep their controls. "
+        "Each dot is one simulation, and colours the cells around it. Grey is too close to a well, or failed."
+    )
+
+
+def _write_summaries(name: str, shown: BestPlan, gallery: Gallery) -> str:
+    start = shown.start or (shown.analysis.start if shown.analysis else None)
+    folder = f"{SUMMARY}/{gallery.file_name(name)}"
+    for stem, case in zip(("BEST", "BASE"), shown.cases, strict=False):
+        write_summary(gallery.folder / folder, stem, case.plan, case.production, case.system, start)
+    return f"These curves and each well's are in Eclipse summary files in {folder}."
+
+
+def _title(name: str, shown: BestPlan) -> str:
+    return f"{name}, {shown.record.run}" + ("" if shown.record.status == "finished" else " (unfinished)")
+
+
+def _tables(*chosen: Table | None) -> Iterator[str]:
+    return (as_html(table) for table in chosen if table)
+
+
+def _note(text: str) -> str:
+    """Backquotes mark code."""
+    parts = (f"<code>{part}</code>" if n % 2 else part for n, part in enumerate(escape(text).split("`")))
+    return f'<p class="note">{"".join(parts)}</p>'
+
+
+def _millions(dollars: float) -> str:
+    return f"{'-' * (dollars < 0)}${money([abs(dollars)], 6)[0]} million"

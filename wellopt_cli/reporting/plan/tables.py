@@ -1,0 +1,180 @@
+"""A best plan in figures: its value, its assumptions, its volumes and its wells."""
+
+import math
+import statistics
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from wellopt_cli.problem.development import drilled_days
+from wellopt_cli.problem.prices import DAYS_PER_YEAR
+from wellopt_cli.reporting.plan.case import BestPlan, Case
+from wellopt_cli.reporting.tables import NOTHING, Row, Table, money
+from wellopt_cli.wells.plan import Well
+
+_TOTALS = {
+    "FOPT": "Oil produced",
+    "FGPT": "Gas produced",
+    "FWPT": "Water produced",
+    "FWIT": "Water injected",
+    "FGIT": "Gas injected",
+}
+_FIRST = "Of the first realization."
+
+
+def value_table(shown: BestPlan) -> Table | None:
+    cases = shown.cases
+    if not cases or cases[0].economics is None:
+        return None
+    parts = [case.npv_parts() | {"NPV": math.nan if case.npv is None else case.npv} for case in cases]
+    lines = {name: _with_change([each[name] for each in parts]) for name in parts[0]}
+    lines = {name: amounts for name, amounts in lines.items() if name == "NPV" or max(map(abs, amounts)) >= 1}
+    cells = iter(money([amount + 0.0 for amounts in lines.values() for amount in amounts], 6))
+    rows = (Row((name, *(next(cells) for _ in amounts)), heading=name == "NPV") for name, amounts in lines.items())
+    title = f"Where the {'gain' if shown.base else 'NPV'} comes from ($ million, discounted)"
+    return Table(title, _columns(cases), tuple(rows), (_FIRST,) * bool(shown.solution.realization_npvs))
+
+
+def assumptions_table(shown: BestPlan) -> Table | None:
+    """As the user wrote them."""
+    if shown.config is None:
+        return None
+    config = shown.record.config
+    given = {"life": config["life"], **config["economics"], **config.get("drilling", {})}
+    given |= config.get("constraints", {})
+    if shown.start:
+        given = {"start": shown.when(0)} | given
+    rows = tuple(Row((key.replace("_", " ").capitalize(), _words(value))) for key, value in given.items())
+    return Table("Assumptions", ("Setting", "Value"), rows, (), 2)
+
+
+def totals_table(shown: BestPlan) -> Table | None:
+    cases, units, analysis = shown.cases, shown.units, shown.analysis
+    if not cases:
+        return None
+    rows = []
+
+    def add(label: str, values: list[float], style: str) -> None:
+        rows.append(Row((label, *(format(value, style) for value in _with_change(values)))))
+
+    for key, label in _TOTALS.items():
+        unit = (units.gas_rate if key[1] == "G" else units.liquid_rate).name.removesuffix("/d")
+        if key == "FOPT" or any(case.total(key) for case in cases):
+            add(f"{label}, {unit}", [case.total(key) for case in cases], ",.0f")
+    notes = [_FIRST] * bool(shown.solution.realization_npvs)
+    if analysis and analysis.original_oil and analysis.oil_at_start is not None:
+        original, size = analysis.original_oil, units.liquid_rate.size
+        before = original - analysis.oil_at_start
+        add("Recovery factor, %", [100 * (before + case.total("FOPT") * size) / original for case in cases], ".2f")
+        note = f"The oil first in place is {original / size:,.0f} {units.liquid_rate.name.removesuffix('/d')}."
+        notes.append(note + f" The recovery factor includes the history's {before / original:.2%}." * (before > 0))
+    if all("FPR" in case.curves for case in cases):
+        add(f"Last mean pressure, {units.pressure.name}", [case.total("FPR") for case in cases], ",.1f")
+    add("Years of production", [case.last_day / DAYS_PER_YEAR for case in cases], ".1f")
+    if any(case.steps < len(case.plan.report_days) for case in cases):
+        notes.append("Totals end when the field is abandoned. The stored rates go on to the end of the life.")
+        add("Oil produced if never abandoned", [case.curves["FOPT"][-1] for case in cases], ",.0f")
+    return Table("Field totals over the plan", _columns(cases), tuple(rows), tuple(notes))
+
+
+def yearly_table(shown: BestPlan) -> Table | None:
+    cases, (years, edges) = shown.cases, shown.years()
+    if not cases or cases[0].economics is None:
+        return None
+    unit, columns, headings = shown.units.liquid_rate.name.removesuffix("/d"), [], []
+    for case in cases:
+        oil = np.interp(np.minimum(edges, case.last_day), [0, *case.plan.report_days], [0, *case.curves["FOPT"]])
+        columns += [[f"{each:,.0f}" for each in np.diff(oil)], money(case.yearly_cash(edges).tolist(), 6)]
+        headings += [f"{case.label}: oil, {unit}", "Cash flow"]
+    rows = tuple(Row((f"{year:.0f}", *cells)) for year, *cells in zip(years, *columns, strict=True))
+    return Table("Year by year (cash flow in $ million, not discounted)", ("Year", *headings), rows)
+
+
+def volumes_table(shown: BestPlan) -> Table | None:
+    """Each well's dates, volumes and worth."""
+    if (case := shown.best) is None:
+        return None
+    wells, worth = case.plan.wells, shown.analysis.worth if shown.analysis else None
+    streams = [key for key in _TOTALS if case.total(key)]
+    known = [(worth or {}).get(well.name, math.nan) for well in wells]
+    values = money([None if math.isnan(each) else each for each in known], 6)
+    rows = []
+    for place, (well, day) in enumerate(zip(wells, drilled_days(case.plan), strict=True)):
+        flowing = np.flatnonzero(np.diff(case.production.volumes[: case.steps, place].sum(axis=1), prepend=0) > 0)
+        opens = "existing" if day is None else shown.when(day) if len(well.cells) else "not drilled"
+        until = shown.when(case.plan.report_days[flowing[-1]]) if len(flowing) else "never flows"
+        keys = (f"W{key[1:]}:{well.name}" for key in streams)
+        volumes = (f"{case.total(key):,.0f}" if key in case.curves else NOTHING for key in keys)
+        rows.append(Row((well.name, _kind(well), opens, until, *volumes, *[values[place]] * bool(worth))))
+    liquid, gas = (unit.name.removesuffix("/d") for unit in (shown.units.liquid_rate, shown.units.gas_rate))
+    headings = [f"{_TOTALS[key]}, {gas if key[1] == 'G' else liquid}" for key in streams]
+    columns = ("Well", "Kind", "Opens", "Flows until", *headings, *["Worth, $ million"] * bool(worth))
+    note = (
+        "A well's worth is the NPV lost if it is not drilled, or an existing one is closed, while the others keep "
+        "their dates and controls. Wells share oil and pressure, so their worths do not add up to the NPV."
+    )
+    return Table("What each well does", columns, tuple(rows), (note,) * bool(worth), 4)
+
+
+def geometry_table(shown: BestPlan) -> Table:
+    length, rows = shown.units.length, []
+    for well, cells in zip(shown.plan.wells, shown.perforations, strict=True):
+        geometry = [NOTHING] * 6
+        if well.ends is not None:
+            top, bottom = well.ends[np.argsort(well.ends[:, 2], kind="stable")] / length.size
+            dx, dy, down = bottom - top
+            sideways = math.hypot(dx, dy)
+            values = (*(top + bottom) / 2, math.hypot(sideways, down), math.degrees(math.atan2(sideways, down)))
+            azimuth = f"{round(math.degrees(math.atan2(dy, dx))) % 360}" if sideways > 1e-6 else NOTHING
+            geometry = [*(f"{value:,.0f}" for value in values), azimuth]
+        layers = ", ".join(map(str, np.unique(cells[:, 2]) + 1)) or "none"
+        rows.append(Row((well.name, _kind(well), layers, str(len(well.cells)), *geometry)))
+    columns = ("Well", "Kind", "Layers", "Cells", "x", "y", "Depth", "Length", "Degrees from vertical", "Azimuth")
+    note = "The azimuth is that in which the well descends, in degrees from the x axis toward the y axis."
+    return Table(f"Where each well is (centre and length in {length.name})", columns, tuple(rows), (note,), 3)
+
+
+def spreads(shown: BestPlan) -> Iterator[tuple[str, Sequence[float], Sequence[float]]]:
+    """Each set of realizations, with the plan's NPVs and the base case's. The last may be empty."""
+    record = shown.record
+    for label, npvs, bases in (
+        ("Searched", shown.solution.realization_npvs, record.base_realization_npvs),
+        ("Held out", getattr(record, "held_out_npvs", ()), getattr(record, "base_held_out_npvs", ())),
+    ):
+        if npvs:
+            yield label, npvs, bases if len(bases) == len(npvs) else ()
+
+
+def spread_table(shown: BestPlan) -> Table | None:
+    rows = []
+    for label, npvs, bases in spreads(shown):
+        rows.append(Row((f"{label}: {len(npvs)}", *[""] * 7), heading=True))
+        gains = [npv - base for npv, base in zip(npvs, bases, strict=False)]
+        for name, values in (("Best plan", npvs), ("Base case", bases), ("Gain", gains)):
+            if values:
+                sd = statistics.stdev(values) if len(values) > 1 else None
+                figures = [statistics.fmean(values), sd, *np.percentile(values, [0, 10, 50, 90, 100]).tolist()]
+                rows.append(Row((name, *money(figures, 6))))
+    columns = ("Realizations", "Mean", "SD", "Lowest", "P90", "P50", "P10", "Highest")
+    note = "P90 is the value that 90% of the realizations exceed."
+    return Table("Over the realizations (NPV, $ million)", columns, tuple(rows), (note,)) if rows else None
+
+
+def _with_change(values: list[float]) -> list[float]:
+    return [*values, values[0] - values[1]] if len(values) == 2 else values
+
+
+def _columns(cases: Sequence[Case]) -> tuple[str, ...]:
+    return ("", *(case.label for case in cases), *["Change"] * (len(cases) == 2))
+
+
+def _kind(well: Well) -> str:
+    return well.kind.replace("_", " ")
+
+
+def _words(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {_words(each)}" for key, each in value.items())
+    if isinstance(value, list):
+        return ", ".join(f"({_words(each)})" if isinstance(each, list) else _words(each) for each in value)
+    return ("yes" if value else "no") if isinstance(value, bool) else str(value)

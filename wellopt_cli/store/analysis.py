@@ -1,0 +1,69 @@
+"""What the report shows of a best plan beyond the run's own files. It is worked out later, from the model."""
+
+from dataclasses import dataclass, fields
+from typing import TypeVar
+
+from wellopt_cli.arrays import Floats, Ints
+from wellopt_cli.store.archive import pack, read_archive
+from wellopt_cli.store.files import reading, write_atomic
+from wellopt_cli.store.layout import LOCAL
+from wellopt_cli.store.reader import BEST, StoredRun
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Of the first realization, in internal units. What was not simulated is None."""
+
+    start: str  # the date of day 0, in ISO form
+    shape: Ints  # nx, ny, nz
+    full_index: Ints  # (active,)
+    origin: Floats  # (3,)
+    corners: Floats  # (active, 8, 3) from the origin
+    permeability: Floats  # (active,) along i
+    original_oil: float | None  # sm3 in place before any history
+    oil_at_start: float | None = None  # sm3 in place on day 0
+    starting_saturation: Floats | None = None  # (active,) of oil, on day 0
+    final_saturation: Floats | None = None
+    pressure: Floats | None = None  # (reports,) as FPR
+    base_pressure: Floats | None = None
+    npv: float | None = None  # as simulated for this analysis
+    worth: dict[str, float] | None = None  # by well: the NPV lost without it; NaN if that simulation failed
+    outdated: str = ""  # why `npv` may not be the run's
+
+
+@dataclass(frozen=True, eq=False)
+class Opportunities:
+    """The gain from adding one vertical producer to the best plan, on the first realization."""
+
+    places: int  # the most that were asked for
+    columns: Ints  # (sites, 2) zero-based i and j
+    gains: Floats  # (sites,) dollars; NaN if it is too close to another well, or its simulation failed
+    site_of_column: Ints  # (ny, nx) the site that stands for each column, or -1
+    bhp: float
+    max_water_cut: float | None
+    opening_day: float
+
+
+Stored = TypeVar("Stored", Analysis, Opportunities)
+
+_FILES = {Analysis: f"{LOCAL}/analysis.zip", Opportunities: f"{LOCAL}/opportunities.zip"}
+
+
+def keep_with(run: StoredRun, found: Analysis | Opportunities) -> None:
+    content = {member.name: getattr(found, member.name) for member in fields(found)} | {"plan": _stamp(run)}
+    write_atomic(run.folder / _FILES[type(found)], pack(content, compress=True))
+
+
+def kept_with(run: StoredRun, kind: type[Stored]) -> Stored | None:
+    """None if there is none, or if the run has since found another plan."""
+    if not (path := run.folder / _FILES[kind]).is_file() or BEST not in run.solutions:
+        return None
+    with reading(path):
+        content = read_archive(path)
+        if content["plan"] != _stamp(run):
+            return None
+        return kind(**{member.name: content[member.name] for member in fields(kind) if member.name in content})
+
+
+def _stamp(run: StoredRun) -> list[object]:
+    return [run.solutions[BEST].npv, run.record.base_npv, run.record.model_hash]
