@@ -7,10 +7,11 @@ import yaml
 
 from tests.support.experiments import ROOT, start_command
 from tests.support.flow import needs_flow
+from tests.support.histories import OBSERVED, WELLS, write_field
 from tests.support.reference import model_file
-from tests.support.reservoirs import box_deck
 from wellopt_cli.cli.init import init
 from wellopt_cli.config.load import load_config
+from wellopt_cli.experiment.setup import build_setup
 
 
 def wellopt(*arguments, folder):
@@ -33,11 +34,11 @@ def test_a_sample_deck_goes_from_init_to_a_plan_that_flow_confirms(name, tmp_pat
 
 
 def test_the_page_s_constraints_are_valid_additions_to_a_proposal(tmp_path):
-    pytest.importorskip("opm")
-    (tmp_path / "FIELD.DATA").write_text(box_deck((10, 10, 1)))
+    write_field(tmp_path, WELLS + OBSERVED, cell=(100.0, 100.0, 5.0))
     init(deck=tmp_path / "FIELD.DATA", out=tmp_path / "field.yaml")
     page = (ROOT / "docs/own-reservoir.md").read_text(encoding="utf-8")
     additions = yaml.safe_load(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
     (tmp_path / "more.yaml").write_text(yaml.safe_dump({"extends": "field.yaml", **additions}))
-    spec = load_config(tmp_path / "more.yaml").problem()
-    assert (spec.wells[0].fixed, spec.wells[2].shape, spec.min_distance) == (True, "vertical", pytest.approx(182.88))
+    spec = build_setup(load_config(tmp_path / "more.yaml")).spec
+    assert (spec.wells[0].fixed, spec.wells[1].x, spec.min_distance) == (True, (0, 400), 200)
+    assert [well.name for well in spec.wells if well.existing] == ["LONG_NAME_1", "P2", "INJ"]

@@ -1,5 +1,7 @@
 """A small field with a history, and the same schedule in one piece as the judge of what follows it."""
 
+import re
+
 import numpy as np
 
 from tests.support.reservoirs import box_deck
@@ -52,10 +54,11 @@ FUTURE = "TSTEP\n 10*50 /\n"
 FINE = FlowOptions(max_step_days=10)
 
 
-def write_field(folder, schedule=PAST, name="FIELD.DATA", solution="", **changes):
+def write_field(folder, schedule=PAST, name="FIELD.DATA", solution="", props="", **changes):
     sizes = {"WELLDIMS": [[9, 9, 5, 9]], "WSEGDIMS": [[2, 9, 2]], "AQUDIMS": [[0, 0, 1, 36, 2, 20]]}
     changes["RUNSPEC"] = sizes | changes.get("RUNSPEC", {})
     text = box_deck(SHAPE, **{"gas": True, "seed": 3} | changes, schedule=schedule)
+    text = re.sub(r"(?m)^(?=REGIONS$|SOLUTION$)", props, text, count=1)
     (folder / name).write_text(text.replace("\nSUMMARY\n", f"\n{solution}\nSUMMARY\n"))
     return folder / name
 

@@ -11,12 +11,13 @@ from tests.support.histories import (
     FUTURE,
     OBSERVED,
     PAST,
+    WELLS,
     forecast,
     history_of,
     in_one_piece,
     write_field,
 )
-from tests.support.reservoirs import box_deck
+from tests.support.reservoirs import box_deck, corey_table
 from wellopt_cli.errors import InputError
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.simulators.flow.restart import read_snapshot
@@ -60,6 +61,26 @@ CASES = {
     "a group's limit": {"schedule": PAST.replace(FORECAST, f"{FORECAST}GCONPROD\nOP LRAT 3* 48 /\n/\n")},
     "aquifers": {"solution": AQUIFERS},
     "gas that does not dissolve again": {"schedule": f"DRSDT\n0 /\n{PAST}"},
+    "capillary pressure scaled by SWATINIT": {
+        "RUNSPEC": {"ENDSCALE": [[]]},
+        "PROPS": {"SWOF": corey_table(0.2, 1.0, 0.6, capillary=(2.0, 0.0)), "SWATINIT": np.linspace(0.25, 0.5, 60)},
+        "SOLUTION": {"EQUIL": [[2000.0, 200.0, 2060.0, 0.0, 1900.0, 0.0, 1, 0, 0]]},
+    },
+    "a threshold from the initial state": {
+        "RUNSPEC": {"EQLDIMS": [[2]], "EQLOPTS": [["THPRES"]]},
+        "REGIONS": {"EQLNUM": 1 + np.arange(60) % 6 // 3},
+        "SOLUTION": {"EQUIL": None, "RSVD": None},
+        "solution": "EQUIL\n2000 200 3000 0 1900 0 1 0 0 /\n2000 215 3000 0 1900 0 1 0 0 /\n"
+        "RSVD\n1900 85 3000 85 /\n1900 85 3000 85 /\nTHPRES\n1 2 /\n/\n",
+    },
+    "hysteresis": {
+        "RUNSPEC": {"SATOPTS": [["HYSTER"]], "TABDIMS": [[2, 1, 40, 40]]},
+        "PROPS": {"SWOF": None, "SGOF": None, "EHYSTR": [[0.1, 0, None, None, "KR"]]},
+        "REGIONS": {"SATNUM": np.ones(60), "IMBNUM": np.full(60, 2)},
+        "props": "SWOF\n0.2 0 0.9 0\n0.5 0.2 0.3 0\n0.9 0.8 0 0\n1 1 0 0 /\n"
+        "0.2 0 0.9 0\n0.5 0.2 0.15 0\n0.7 0.5 0 0\n1 1 0 0 /\n"
+        "SGOF\n0 0 0.9 0\n0.8 0.8 0 0 /\n0 0 0.9 0\n0.3 0 0.5625 0\n0.8 0.8 0 0 /\n",
+    },
 }
 
 
@@ -113,6 +134,35 @@ def test_a_users_restart_file_stands_in_for_the_history(tmp_path):
     for name in ("WHOLE.UNRST", "TEXT.F0006"):
         start = history_of(other, restart=tmp_path / name, until=END).start(0, pytest.fail)
         np.testing.assert_allclose(forecast(BuiltinSimulator(start.reservoir), start), expected, rtol=0.01)
+
+
+def test_the_engine_goes_on_from_a_restart_file_with_hysteresis(tmp_path):
+    deck, expected = written_twice(tmp_path, **CASES["hysteresis"])
+    start = history_of(deck, restart=tmp_path / "WHOLE.UNRST", until=END).start()
+    np.testing.assert_allclose(forecast(BuiltinSimulator(start.reservoir), start), expected, rtol=0.01)
+
+
+def test_a_restart_file_in_field_units_gives_the_state_that_the_engine_reaches(tmp_path):
+    deck = tmp_path / "WHOLE.DATA"
+    tables = "PVTO\n0.05 300 1.05 2.6 /\n0.5 2500 1.24 1.4 6000 1.21 1.7 /\n0.9 4500 1.4 1 9000 1.35 1.3 /\n/\n"
+    tables += "PVDG\n300 10 0.013\n2500 1.2 0.02\n9000 0.4 0.04 /\nPVTW\n3000 1.01 3e-6 0.5 0 /\nROCK\n3000 3e-6 /\n"
+    wells = f"{WELLS}WCONPROD\nP2 OPEN BHP 5* 1500 /\n/\nRPTRST\nBASIC=2 /\nTSTEP\n10 /\n{FUTURE}"
+    write_field(
+        tmp_path,
+        wells,
+        deck.name,
+        props=f"{tables}DENSITY\n53 64 0.06 /\n",
+        cell=(600.0, 600.0, 20.0),
+        RUNSPEC={"METRIC": None, "FIELD": []},
+        PROPS=dict.fromkeys(("PVTO", "PVDG", "PVTW", "ROCK", "DENSITY")),
+        SOLUTION={"EQUIL": [[2000.0, 3000.0, 3000.0, 0.0, 1900.0, 0.0, 1, 0, 0]], "RSVD": [[1900, 0.5], [3000, 0.5]]},
+    )
+    in_one_piece(deck)
+    ours, flows = (
+        history_of(deck, **spec).start().reservoir.initial for spec in ({}, {"restart": deck.with_suffix(".UNRST")})
+    )
+    for name in ("pressure", "solution_gas", "gas_saturation"):
+        assert getattr(flows, name).mean() == pytest.approx(getattr(ours, name).mean(), rel=0.02)
 
 
 def test_flow_starts_from_a_users_restart_file_too(tmp_path):
