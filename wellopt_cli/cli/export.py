@@ -53,6 +53,7 @@ def verify(
 ) -> None:
     """Run the best plan in OPM Flow, and print both NPVs, their difference, and whether the limits are kept."""
     from wellopt_cli.experiment.handover.verify import TOLERANCE, mean_verdict, verify_run
+    from wellopt_cli.store.verdict import StoredVerdict, keep_verdict
 
     if max_step is not None and not 0 < max_step < math.inf:
         raise InputError(f"--max-step {max_step:g} is not a length of time. Give a positive number of days.")
@@ -68,6 +69,8 @@ def verify(
             )
         print("The mean over the realizations:")
     mean = mean_verdict(verdicts)
+    broken = [use.subject for use in mean.limits if not use.is_kept]
+    keep_verdict(run, StoredVerdict(mean.stored_npv, mean.flow_npv, mean.oil_revenue, broken, list(mean.differences)))
     for label, amount in (
         ("NPV, wellopt", mean.stored_npv),
         ("NPV, Flow", mean.flow_npv),
@@ -90,14 +93,14 @@ def verify(
 def _print_limits(verdict: "Verdict") -> None:
     from wellopt_cli.simulators.flow.limits import SLACK
 
-    count, passed = len(verdict.limits), [use for use in verdict.limits if not use.is_kept]
-    if passed:
+    count, broken = len(verdict.limits), [use for use in verdict.limits if not use.is_kept]
+    if broken:
         print(
-            f"Flow PASSES {len(passed)} of the plan's {count} limits on rates and pressures by more than {SLACK:.0%}:"
+            f"Flow BREAKS {len(broken)} of the plan's {count} limits on rates and pressures by more than {SLACK:.0%}:"
         )
     elif count:
         print(f"Flow keeps all {count} of the plan's limits on rates and pressures, to {SLACK:.0%} at every time step.")
-    for use in reversed(passed):
+    for use in reversed(broken):
         values = f"{use.value:,.6g} {use.unit} on day {use.day:,.1f}, where the limit is {use.limit:,.6g}"
         print(f"  {printable(use.subject)} is {values}")
 
