@@ -121,10 +121,11 @@ def test_an_opportunity_is_what_a_config_with_that_well_gains(reported, tmp_path
     found = kept_with(reported, Opportunities)
     x, y = reported.solutions[BEST].plan.wells[-1].ends[0, :2].tolist()
     assert (len(found.gains), found.opening_day) == (16, 120)
-    best = {"P1": {"x": f"{x!r} m", "y": f"{y!r} m"}}
-    layouts = [best, *(best | {"P2": {"cell": (column + 1).tolist()}} for column in found.columns[[2, 13]])]
+    best = {"P2": {"x": f"{x!r} m", "y": f"{y!r} m", "order": 1}}  # listed as the map lists them, to round alike
+    layouts = [best, *(best | {"P1": {"cell": (column + 1).tolist()}} for column in found.columns[[2, 13]])]
     wells = STUDY["wells"] | {"producers": HELD | {"count": [1, 2]}}
-    study = api.load(write_study(tmp_path, **STUDY | {"wells": wells, "layouts": layouts}))
+    sections = {"wells": wells, "layouts": layouts, "drilling": STUDY["drilling"] | {"order": "optimize"}}
+    study = api.load(write_study(tmp_path, **STUDY | sections))
     without, *npvs = (study.simulate(study.plan(layout)).attrs["npv"] for layout in (1, 2, 3))
     gains = np.subtract(npvs, without)
     assert found.gains[[2, 13]] == pytest.approx(gains, rel=1e-5)
