@@ -57,6 +57,8 @@ def _thinning(draft, rng, shape):
         share[layer][where] = rng.choice([0, 0, 0.01, 0.04], where.sum() if rng.random() < 0.5 else 1)
     if draft.has("PINCH_ALL") and draft.has("TRAN_edits"):
         return np.maximum(share, 0.002)  # Flow divides by a flat cell's thickness, and the result hangs on rounding
+    if draft.has("GDFILE") and (draft.has("PINCH_ALL") or draft.has("PINCH_least_MULTZ")):
+        return np.maximum(share, 0.002)  # flat cells get ACTNUM by EQUALS, which may be refused in such a deck
     return share
 
 

@@ -97,6 +97,16 @@ def test_a_grid_files_active_cells_are_opms(request_, tmp_path):
         np.testing.assert_allclose(ROCK["PORO"][reservoir.grid.full_index], theirs["PORO"])
 
 
+def test_a_pinch_out_that_flow_would_edit_by_region_is_refused(tmp_path):
+    write(tmp_path / "g.EGRID", EGRID)
+    request = "GDFILE\n'g.EGRID' /\nEQUALS\nACTNUM 0 1 1 1 1 2 2 /\n/\nPINCH\n50 3* ALL /\n"
+    by_region = f"MULTNUM\n{COUNT}*1 /\nMULTIREG\nPERMZ 2 1 M /\n/\n"
+    for harmless in (request, request.replace("ALL", "TOP") + by_region):
+        assert read_deck(deck(tmp_path, harmless)).grid.active_index[NX * NY] == -1
+    with pytest.raises(InputError, match=r"PINCH: ALL is not supported together with GDFILE"):
+        read_deck(deck(tmp_path, request + by_region))
+
+
 def test_a_grid_file_with_each_cells_corners(tmp_path):
     whole = read_deck(deck(tmp_path, **GRID | {"ACTNUM": None}))
     pillars = np.float64(GRID["COORD"]).reshape(NY + 1, NX + 1, 2, 3)

@@ -18,6 +18,7 @@ _Named = tuple[str, NDArray[Any]]
 _FIRST_BYTES = (16).to_bytes(4, "big")
 _HEADER = re.compile(r"^ *'([^'\n]{1,8})' +(\d+) +'(\w{4})'", re.MULTILINE)
 _NUMBER_TYPES = {"INTE": np.int64, "REAL": np.float32, "DOUB": np.float64}
+_REGION_EDITS = ("EQUALREG", "ADDREG", "MULTIREG", "COPYREG", "OPERATER")
 _DESCRIPTIONS = frozenset({"FILEHEAD", "GRIDHEAD", "ENDGRID", "GDORIENT", "COORDSYS", "ECHO", "NOECHO"})
 
 
@@ -70,6 +71,7 @@ def grid_keywords(request: Keyword, path: Path) -> list[Keyword]:
 
 def settle_active_cells(keywords: list[Keyword], from_file: Keyword) -> None:
     """As in Flow, an ACTNUM after GDFILE replaces the file's. Otherwise nothing revives the file's inactive cells."""
+    _check_pinch_outs(keywords)
     position = keywords.index(from_file)
     others = [keyword for keyword in keywords if keyword.section == from_file.section and keyword is not from_file]
     if any(keyword.name == "ACTNUM" for keyword in keywords[position + 1 :]):
@@ -80,6 +82,20 @@ def settle_active_cells(keywords: list[Keyword], from_file: Keyword) -> None:
         keywords.remove(from_file)
         end = keywords.index(others[-1]) + 1
         keywords[end:end] = [Keyword("ENDBOX", from_file.section), inactive]
+
+
+def _check_pinch_outs(keywords: list[Keyword]) -> None:
+    """With a grid file, Flow's edits by region also reach cells that EQUALS makes inactive, and so pinch-outs."""
+
+    def is_edited(arrays: str, edits: tuple[str, ...]) -> bool:
+        return any(re.search(rf"\b(?:{arrays})\b", one.text, re.IGNORECASE) for one in keywords if one.name in edits)
+
+    for pinch in (one for one in keywords if one.name == "PINCH" and "ALL" in one.text.upper()):
+        if is_edited("ACTNUM", ("EQUALS",)) and is_edited("MULTZ|PERM[XYZ]", _REGION_EDITS):
+            pinch.fault = pinch.fault or (
+                "ALL is not supported together with GDFILE, ACTNUM set by EQUALS, and edits of permeability or MULTZ "
+                "by region. Give ACTNUM as an array, or in the grid file."
+            )
 
 
 def _from_cell_corners(contents: list[_Named], nx: int, ny: int, nz: int) -> dict[str, NDArray[Any]]:
