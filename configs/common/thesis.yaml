@@ -16,8 +16,8 @@ cma:                            # section 5.5; the population follows from Eq. 5
   sigma: 1
   rank_mu_rate: 0.008           # c_mu
   rank_one_rate: 0.002          # c_1
-  mean_tolerance: 0.01          # stop when the mean's relative change is this small,
-  min_sigma: 0.01               # or when sigma is
+  mean_tolerance: 0             # Eq. 5.50 is off: at the thesis's 0.01 it ends most runs before their budget
+  min_sigma: 0.01               # stop when sigma is this small
   max_condition: 1e6            # restart when the covariance's condition number is above this
 
 enopt:

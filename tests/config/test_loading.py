@@ -160,7 +160,7 @@ def _words(section):
 def test_the_manual_lists_every_key_and_unit_and_no_other_key():
     manual = (ROOT / "docs" / "configuration.md").read_text()
     keys = manual[manual.index("## Keys") : manual.index("## Units")]
-    keys += (ROOT / "docs" / "field-studies.md").read_text()
+    keys += (ROOT / "docs" / "field-studies.md").read_text() + (ROOT / "docs" / "search.md").read_text()
     tables = re.findall(r"^\| Key \|.*\n\|[-| ]+\n((?:\|.*\n)+)", keys, re.MULTILINE)
     first_cells = re.findall(r"^\|([^|]*)\|", "".join(tables), re.MULTILINE)
     assert set(re.findall(r"`(\w+)`", " ".join(first_cells))) == {*_words(Config), "extends"}

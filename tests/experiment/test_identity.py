@@ -59,7 +59,7 @@ def test_a_models_hash_is_the_first_releases():
     ],
 )
 def test_what_goes_into_a_stage_key_hashes_as_in_the_first_release(name, released):
-    config = load_config(ROOT / "configs" / f"{name}.yaml")
+    config = load_config(ROOT / "configs" / f"{name}.yaml", ["cma.mean_tolerance=0.01"])  # as it was then
     assert digest([config.problem(), config.layout(0), config.stages()]) == released
     assert digest(FlowOptions()) == "072626de6f304ec5"
 

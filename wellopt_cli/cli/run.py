@@ -15,6 +15,7 @@ from wellopt_cli.errors import InputError, WelloptError
 
 if TYPE_CHECKING:
     from wellopt_cli.experiment.resuming import Slot
+    from wellopt_cli.store.records import RunRecord
 
 Configs = Annotated[list[str], typer.Argument(metavar="CONFIG...", help="A YAML file, or a shipped config's name.")]
 Overrides = Annotated[
@@ -71,6 +72,17 @@ def run(
         raise WelloptError(f"{folder} stopped: {failed[0].record.stop_reason.rstrip('.')}.{others}")
 
 
+def _held_out(record: "RunRecord") -> str:
+    npvs = [npv for npv in record.held_out_npvs if npv is not None]
+    if not npvs:
+        return ""
+    words = f", and a mean of {dollars(statistics.fmean(npvs))} on {len(npvs)} held out"
+    if failed := len(record.held_out_npvs) - len(npvs):
+        return f"{words} (it failed on {failed} more)"
+    base = [npv for npv in record.base_held_out_npvs if npv is not None]
+    return f"{words} (the base case: {dollars(statistics.fmean(base))})" if len(base) == len(npvs) else words
+
+
 def _print_results(slots: Sequence["Slot"]) -> None:
     from wellopt_cli.reporting.gains import Gain, base_case_name
 
@@ -82,9 +94,10 @@ def _print_results(slots: Sequence["Slot"]) -> None:
         line += f", best NPV {dollars(record.best_npv)}"
         if len(spread := record.realization_npvs) > 1:
             line += (
-                f" (the mean of {len(spread)} realizations: SD {dollars(statistics.stdev(spread))},"
+                f" ({slot.experiment.config.objective_name}: SD {dollars(statistics.stdev(spread))},"
                 f" from {dollars(min(spread))} to {dollars(max(spread))})"
             )
+        line += _held_out(record)
         line += ", from before an upgrade" * slot.outdated
         if record.base_npv is None or record.best_npv is None:
             print(printable(line))

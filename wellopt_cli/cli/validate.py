@@ -51,14 +51,19 @@ def _describe(config: "Config", spec: "ProblemSpec") -> str:
     lines = [f"{config.name}: {runs} run{'s' * (runs > 1)} of {about}{each:,} simulations"]
     if runs > 1:
         lines[0] += f", {runs * each:,} in all"
-    if realizations := len(config.model.realizations):
-        lines[0] += f"; each plan is simulated on {realizations} realization{'s' * (realizations > 1)}"
+    if config.model.realizations:
+        count = config.searched_realizations
+        plans = "the best plans are" if any(size.optimizer == "auto" for size in sizes) else "each plan is"
+        lines[0] += f"; {plans} simulated on {count} realization{'s' * (count > 1)}"
+        if held_out := len(config.model.realizations) - count:
+            lines[0] += f", with {held_out} more held out"
     if config.history:
         optimized = ", ".join(well.name for well in spec.wells if well.existing) or "no existing well"
         lines.append(f"  the plan starts on {str(spec.start)[:10]}, and optimizes the controls of {optimized}")
     for size in sizes:
+        batches = f"population {size.population}, {size.iterations:,} iterations, " if size.population else ""
         lines.append(
-            f"  {size.name} ({size.optimizer}): dimension {size.dimension}, population {size.population}, "
-            f"{size.iterations:,} iterations, {'' if size.exact else 'about '}{size.simulations:,} simulations"
+            f"  {size.name} ({size.optimizer}): dimension {size.dimension}, {batches}"
+            f"{'' if size.exact else 'about '}{size.simulations:,} simulations"
         )
     return "\n".join(lines)

@@ -9,11 +9,13 @@ from wellopt_cli.config.economics import Prices as Prices
 from wellopt_cli.config.field import Drilling, FieldLimits, History
 from wellopt_cli.config.layouts import Start, check_layout
 from wellopt_cli.config.optimizers import Cma, EnOpt
+from wellopt_cli.config.robust import Robust
 from wellopt_cli.config.section import ClockTime, Fault, Integer, Length, Life, Point, Section
 from wellopt_cli.config.strategy import MAX_STEPS, Controls, StageSpec, Strategy
 from wellopt_cli.config.wells import Wells
 from wellopt_cli.errors import InputError
 from wellopt_cli.optimizers.cma import CmaSettings, Coefficients
+from wellopt_cli.problem.auto.settings import AutoSettings
 from wellopt_cli.problem.drilling import check_drilling
 from wellopt_cli.problem.spec import Layout, ProblemSpec, dimension
 
@@ -94,6 +96,16 @@ class Config(Section):
     history: History | None = None
     field: FieldLimits | None = None
     drilling: Drilling | None = None
+    robust: Robust | None = None
+
+    @model_validator(mode="after")
+    def _check_robust(self) -> Self:
+        count = len(self.model.realizations)
+        if self.robust and count < 2:
+            raise Fault("this needs an ensemble. List two or more files in `model.realizations`", "robust")
+        if self.searched_realizations < 1:
+            raise Fault(f"this leaves none of the {count} realizations for the search. Lower it", "robust", "held_out")
+        return self
 
     @model_validator(mode="after")
     def _check_wells(self) -> Self:
@@ -117,7 +129,11 @@ class Config(Section):
     def _check_starts(self) -> Self:
         spec = self.problem()
         if not self.layouts and not self.start_from and spec.wells:
-            raise Fault("say where the wells start, with `layouts` or `start_from`")
+            first = self.stages()[0]
+            if not (isinstance(first.settings, AutoSettings) and first.variables.placement):
+                raise Fault("say where the wells start, with `layouts` or `start_from`, or use `strategy: auto`")
+            if fixed := [well.name for well in spec.wells if well.fixed]:
+                raise Fault(f"{fixed[0]} is fixed, so say where the wells start, with `layouts` or `start_from`")
         if self.layouts and self.start_from:
             raise Fault("`layouts` also says where the wells start. Remove one, or set `layouts: null`", "start_from")
         for index, layout in enumerate(self.layouts):
@@ -152,7 +168,7 @@ class Config(Section):
                 raise Fault(f"two stages are called `{stage.name}`. Rename one", *place)
             if size == 0:
                 raise Fault(f"the stage `{stage.name}` has nothing to optimize: all its variables are fixed", *place)
-            if size > MAX_VARIABLES:
+            if size > MAX_VARIABLES and not isinstance(stage.settings, AutoSettings):
                 raise Fault(f"the stage `{stage.name}` has {size:,} variables; the limit is {MAX_VARIABLES:,}", *place)
             if isinstance(stage.settings, CmaSettings):
                 try:
@@ -163,6 +179,18 @@ class Config(Section):
     @property
     def run_count(self) -> int:
         return self.runs or len(self.layouts) or 1
+
+    @property
+    def searched_realizations(self) -> int:
+        """The first so many make the objective. The rest are held out."""
+        return (len(self.model.realizations) or 1) - (self.robust.held_out if self.robust else 0)
+
+    @property
+    def objective_name(self) -> str:
+        """How the realizations' NPVs make a plan's NPV, in words."""
+        share = self.robust and self.robust.worst_share
+        worst = f"the worst {100 * share:g}% of " if share and share < 1 else ""
+        return f"the mean of {worst}{self.searched_realizations} realizations"
 
     def problem(self) -> ProblemSpec:
         """Without the existing wells and the starting date, which `Setup.spec` adds from the model."""
@@ -177,6 +205,7 @@ class Config(Section):
             field_limits=self.field.limits() if self.field else (),
             rigs=self.drilling.rigs if self.drilling else None,
             existing=self.wells.existing_rules() if self.history else (),
+            worst_share=float((self.robust and self.robust.worst_share) or 1.0),
         )
 
     def stages(self) -> tuple[StageSpec, ...]:

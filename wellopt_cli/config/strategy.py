@@ -1,15 +1,20 @@
 """The `strategy` section. A strategy is a list of stages, and the thesis's strategies are names for such lists."""
 
+import contextlib
+import json
+import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias, get_args
 
-from pydantic import Field, model_validator
+from pydantic import Field, JsonValue, PlainValidator, model_validator
 
-from wellopt_cli.config.optimizers import Cma, EnOpt
-from wellopt_cli.config.section import Fault, Integer, Number, Section
+from wellopt_cli.config.optimizers import MAX_POPULATION, Cma, EnOpt
+from wellopt_cli.config.section import Fault, Integer, Number, Section, suggestion
 from wellopt_cli.optimizers.cma import CmaSettings
 from wellopt_cli.optimizers.enopt import EnOptSettings
+from wellopt_cli.optimizers.plugin import PluginSettings
+from wellopt_cli.problem.auto.settings import AutoSettings
 from wellopt_cli.problem.spec import Variables
 from wellopt_cli.wells.controls import ControlBasis
 
@@ -18,14 +23,17 @@ MAX_STAGES = 100
 
 Budget = Annotated[Integer, Field(ge=1, le=10**9)]
 Basis: TypeAlias = Literal["svd", "raw"]
-OptimizerName: TypeAlias = Literal["cma", "scma", "enopt"]
+OptimizerName: TypeAlias = Literal["cma", "scma", "enopt", "auto"]
 StartControls: TypeAlias = Literal["current", "mean", "bounds"]
+Population = Annotated[Integer, Field(ge=8, le=MAX_POPULATION)]
 
+_AUTO_SIMULATIONS = 2000
 _SEARCH_ITERATIONS = 100
 _CONTROL_ITERATIONS = 30
 _ONE_STAGE = {"iterations", "simulations", "start_controls"}
 _TWO_STAGES = {"placement_iterations", "placement_simulations", "control_iterations", "control_simulations"}
 _KEYS_OF = {
+    "auto": {"simulations", "population"},
     "simultaneous": _ONE_STAGE,
     "enopt": _ONE_STAGE,
     "cma-enopt": _TWO_STAGES | {"start_controls"},
@@ -63,15 +71,34 @@ class StageSpec:
 
     name: str
     variables: Variables
-    settings: CmaSettings | EnOptSettings
+    settings: CmaSettings | EnOptSettings | AutoSettings | PluginSettings
     smoothing_steps: float | None  # the correlation length of SCMA's first covariance, or of EnOpt's ensemble
     simulations: int | None
     start_controls: StartControls
 
 
+def _optimizer(value: Any) -> str:
+    if value in get_args(OptimizerName) or re.fullmatch(r"\w+(\.\w+)*:\w+", str(value)):
+        return str(value)
+    hint = suggestion(str(value), get_args(OptimizerName))
+    raise ValueError(f"`{value}` is not known. {hint} Your own optimizer is named as `module:name`")
+
+
+def _typed(value: Any) -> Any:
+    """A config is read as text, so numbers, `true` and `false` among an optimizer's options are converted here."""
+    if isinstance(value, dict):
+        return {key: _typed(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_typed(item) for item in value]
+    for convert in (int, float, {"true": True, "false": False}.__getitem__) if isinstance(value, str) else ():
+        with contextlib.suppress(ValueError, KeyError):
+            return convert(value)
+    return value
+
+
 class Stage(Section):
     variables: Literal["all", "placement", "controls"]
-    optimizer: OptimizerName = "cma"
+    optimizer: Annotated[str, PlainValidator(_optimizer)] = "cma"
     iterations: Budget | None = None
     simulations: Budget | None = None
     name: str | None = Field(default=None, pattern=r"^\w[\w .-]{0,39}$")
@@ -79,6 +106,8 @@ class Stage(Section):
     basis: Basis | None = None
     cma: Cma | None = None
     enopt: EnOpt | None = None
+    population: Population | None = None
+    options: dict[str, JsonValue] | None = None
 
     @model_validator(mode="after")
     def _check_stage(self) -> Self:
@@ -86,14 +115,16 @@ class Stage(Section):
             raise Fault("a stage needs a budget. Give `iterations` or `simulations`")
         if self.variables == "placement" and self.basis:
             raise Fault("a placement stage has no control variables. Remove this key", "basis")
-        unused = "cma" if self.optimizer == "enopt" else "enopt"
-        if getattr(self, unused):
-            raise Fault(f"this stage's optimizer is {self.optimizer}. Remove this key", unused)
+        own = {"cma": "cma", "scma": "cma", "enopt": "enopt", "auto": "population"}.get(self.optimizer, "options")
+        for key in ("cma", "enopt", "population", "options", *["basis"] * (self.optimizer == "auto")):
+            if key != own and getattr(self, key):
+                raise Fault(f"this stage's optimizer is {self.optimizer}. Remove this key", key)
         return self
 
     @property
     def label(self) -> str:
-        return self.name or {"all": "joint", "placement": "placement", "controls": self.optimizer}[self.variables]
+        optimizer = self.optimizer.split(":")[-1]
+        return self.name or {"all": "joint", "placement": "placement", "controls": optimizer}[self.variables]
 
     def written(self) -> dict[str, Any]:
         """A stage's optimizer settings replace only those that it names."""
@@ -105,23 +136,33 @@ class Stage(Section):
         return tree
 
     def spec(self, name: str, controls: Controls, cma: Cma, enopt: EnOpt) -> StageSpec:
-        shared, own = (enopt, self.enopt) if self.optimizer == "enopt" else (cma, self.cma)
-        merged = shared.model_copy(update={key: getattr(own, key) for key in own.model_fields_set} if own else {})
-        basis = controls.as_basis(self.basis or (controls.basis if self.variables == "all" else "raw"))
+        shares_basis = self.variables == "all" and self.optimizer != "auto"
+        basis = controls.as_basis(self.basis or (controls.basis if shares_basis else "raw"))
         return StageSpec(
             name=name,
             variables=Variables(self.variables != "controls", None if self.variables == "placement" else basis),
-            settings=merged.settings(self.iterations or self.simulations or 0),
-            smoothing_steps=None if self.optimizer == "cma" else controls.correlation,
+            settings=self._settings(self.iterations or self.simulations or 0, cma, enopt),
+            smoothing_steps=controls.correlation if self.optimizer in ("scma", "enopt") else None,
             simulations=self.simulations,
             start_controls=self.start_controls,
         )
+
+    def _settings(
+        self, iterations: int, cma: Cma, enopt: EnOpt
+    ) -> CmaSettings | EnOptSettings | AutoSettings | PluginSettings:
+        if self.optimizer == "auto":
+            return AutoSettings(iterations, self.population or AutoSettings.population)
+        if ":" in self.optimizer:
+            return PluginSettings(iterations, self.optimizer, json.dumps(_typed(self.options or {}), sort_keys=True))
+        shared, own = (enopt, self.enopt) if self.optimizer == "enopt" else (cma, self.cma)
+        merged = shared.model_copy(update={key: getattr(own, key) for key in own.model_fields_set} if own else {})
+        return merged.settings(iterations)
 
 
 class Strategy(Section):
     shorthand: ClassVar[str] = "name"
 
-    name: Literal["simultaneous", "cma-enopt", "cma-cma", "cma-scma", "iterative", "enopt"] | None = None
+    name: Literal["auto", "simultaneous", "cma-enopt", "cma-cma", "cma-scma", "iterative", "enopt"] | None = None
     iterations: Budget | None = None
     simulations: Budget | None = None
     placement_iterations: Budget | None = None
@@ -131,6 +172,7 @@ class Strategy(Section):
     start_controls: StartControls | None = None
     rounds: Integer | None = Field(None, ge=1, le=MAX_STAGES // 2)
     stages: list[Stage] | None = Field(None, min_length=1, max_length=MAX_STAGES)
+    population: Population | None = None
 
     @model_validator(mode="after")
     def _check_strategy(self) -> Self:
@@ -147,7 +189,12 @@ class Strategy(Section):
     def expand(self) -> list[Stage]:
         if self.stages:
             return self.stages
-        if self.name == "simultaneous":
+        if self.name == "auto":
+            budget = self.simulations or _AUTO_SIMULATIONS
+            stages = [
+                Stage(variables="all", optimizer="auto", simulations=budget, population=self.population, name="auto")
+            ]
+        elif self.name == "simultaneous":
             stages = [_stage("all", "cma", self.iterations, self.simulations)]
         elif self.name == "enopt":
             stages = [_stage("controls", "enopt", self.iterations, self.simulations)]

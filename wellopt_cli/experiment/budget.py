@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 from wellopt_cli.config.schema import Config
 from wellopt_cli.config.strategy import StageSpec
+from wellopt_cli.experiment.racing import most_simulations
 from wellopt_cli.optimizers.cma import CmaSettings, population_size
+from wellopt_cli.optimizers.plugin import PluginSettings
+from wellopt_cli.problem.auto.settings import AutoSettings
 from wellopt_cli.problem.spec import ProblemSpec, dimension
 
 _USUAL_TRIALS = 2  # of EnOpt's line search, as the thesis counts them
@@ -20,15 +23,16 @@ class StageSize:
     iterations: int
     per_iteration: int  # simulations, over all realizations
     exact: bool  # False where line searches make the count an estimate
+    limit: int | None = None  # the last iteration is cut short to keep this budget
 
     @property
     def simulations(self) -> int:
-        return self.iterations * self.per_iteration
+        return self.limit or self.iterations * self.per_iteration
 
 
 def stage_sizes(config: Config, spec: ProblemSpec | None = None) -> list[StageSize]:
     """Existing wells whose controls are optimized count only if the model's `spec` is given."""
-    spec, realizations = spec or config.problem(), len(config.model.realizations) or 1
+    spec, realizations = spec or config.problem(), config.searched_realizations
     return [_size(stage, dimension(spec, stage.variables), realizations) for stage in config.stages()]
 
 
@@ -37,6 +41,16 @@ def _size(stage: StageSpec, variables: int, realizations: int) -> StageSize:
     if isinstance(settings, CmaSettings):
         optimizer = "CMA-ES" if stage.smoothing_steps is None else "SCMA"
         population = plans = settings.population or population_size(variables)
+    elif isinstance(settings, AutoSettings):
+        each = most_simulations(settings.population, realizations)
+        total = min(stage.simulations or math.inf, settings.max_iterations * each)
+        exact = realizations == 1
+        return StageSize(
+            stage.name, "auto", variables, settings.population, math.ceil(total / each), each, exact, int(total)
+        )
+    elif isinstance(settings, PluginSettings):  # its population is not known before it runs
+        optimizer, population = settings.target, 0
+        plans = 1 if stage.simulations else population_size(variables)
     else:
         optimizer, population = "EnOpt", settings.ensemble
         plans = population + min(_USUAL_TRIALS, settings.max_trials)
@@ -44,5 +58,11 @@ def _size(stage: StageSpec, variables: int, realizations: int) -> StageSize:
     if stage.simulations:
         iterations = min(iterations, math.ceil(stage.simulations / (plans * realizations)))
     return StageSize(
-        stage.name, optimizer, variables, population, iterations, plans * realizations, optimizer != "EnOpt"
+        stage.name,
+        optimizer,
+        variables,
+        population,
+        iterations,
+        plans * realizations,
+        isinstance(settings, CmaSettings),
     )

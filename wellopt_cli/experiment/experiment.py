@@ -14,6 +14,8 @@ from wellopt_cli.experiment.resolving import check_search
 from wellopt_cli.experiment.search import design_of, solution_of
 from wellopt_cli.experiment.setup import Setup
 from wellopt_cli.experiment.stored_start import StoredStart, find_stored_start
+from wellopt_cli.optimizers.protocol import random_stream
+from wellopt_cli.problem.auto.starting import spread_wells
 from wellopt_cli.problem.design import Design
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.store import layout
@@ -62,8 +64,9 @@ class Experiment:
         setup = self.setup
         flow = setup.flow and replace(setup.flow, time_limit=0.0, log_folder=None)
         start = self.config.layout(run) if self.stored_start is None else self.start(run)
+        model = setup.model_hash if setup.searched == len(setup.originals) else [setup.model_hash, setup.searched]
         engine = setup.engine_version if setup.refinement == 1 else [setup.engine_version, setup.refinement]
-        key = digest([setup.model_hash, engine, flow, setup.spec, start, self.seed(run)])
+        key = digest([model, engine, flow, setup.spec, start, self.seed(run)])
         return [key := digest([key, stage]) for stage in self.stages]
 
     def stage_fits(self, stage: int, start: int, limit: float) -> bool:
@@ -105,6 +108,8 @@ def starting_designs(setup: Setup, stored: StoredStart | None, layouts: int) -> 
     try:
         if stored:
             return [problem.adopt(design_of(stored.solution))]  # refuses other wells, or wells out of bounds
+        if not config.layouts and any(not well.existing for well in setup.spec.wells):
+            return [spread_wells(problem, setup.originals[0], random_stream(0))]
         return [problem.start(config.layout(index)) for index in range(max(layouts, 1))]
     except InputError as error:
         raise InputError(f"{config.name}: {error}") from None

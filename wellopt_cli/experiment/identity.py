@@ -9,6 +9,8 @@ import numpy as np
 
 from wellopt_cli.config.changes import differences
 from wellopt_cli.config.load import config_from_resolved
+from wellopt_cli.experiment.going_on import only_allows_more
+from wellopt_cli.problem.spec import ProblemSpec
 from wellopt_cli.reservoir.benchmarks import BENCHMARKS
 from wellopt_cli.reservoir.hashed_fields import hashed_fields
 from wellopt_cli.store.records import RunRecord
@@ -31,11 +33,14 @@ def _plain(value: Any) -> Any:
     return f"{value + 0.0:.12g}" if isinstance(value, float) else value
 
 
-def what_changed(stored: RunRecord, wanted: RunRecord, run: int) -> list[str]:
+def what_changed(stored: RunRecord, wanted: RunRecord, run: int, spec: ProblemSpec | None = None) -> list[str]:
     """Why the stored run cannot go on as the wanted one. Empty if it can."""
     changes = []
     if stored.config != wanted.config:
-        changes = differences(config_from_resolved(stored.config), config_from_resolved(wanted.config), run)
+        old, new = config_from_resolved(stored.config), config_from_resolved(wanted.config)
+        if only_allows_more(old, new, spec):
+            old = old.model_copy(update={"strategy": new.strategy, "cma": new.cma})
+        changes = differences(old, new, run)
     if deck_was_edited(stored, wanted.model_hash, wanted.deck_hash):
         changes = with_model_change(changes, stored, wanted)
     if stored.identity.get("start_from") != wanted.identity.get("start_from"):

@@ -1,10 +1,12 @@
 """The reservoirs that configs name, and the checks that need them. Nothing here loads Numba."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
 from datetime import datetime, time
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import InputError
@@ -37,7 +39,17 @@ def load_reservoirs(config: Config, synthetic: bool | None = None) -> tuple[Rese
         raise InputError(
             f"{config.name}: realizations need the real model. Get it with `wellopt data fetch {model.name}`."
         )
-    return tuple(load_realization(base, path) for path in model.realizations) or (base,)
+    return tuple(_sharing_arrays(load_realization(base, path), base) for path in model.realizations) or (base,)
+
+
+def _sharing_arrays(own: Any, base: Any) -> Any:
+    """`own`, holding `base`'s arrays wherever they are equal, so that an ensemble stores only what differs."""
+    if isinstance(own, np.ndarray):
+        return base if isinstance(base, np.ndarray) and own.dtype == base.dtype and np.array_equal(own, base) else own
+    if own is base or type(own) is not type(base) or not is_dataclass(own) or isinstance(own, type):
+        return own
+    names = [field.name for field in fields(own)]
+    return replace(own, **{name: _sharing_arrays(getattr(own, name), getattr(base, name)) for name in names})
 
 
 def load_history(config: Config, reservoirs: tuple[Reservoir, ...]) -> FieldHistory | None:

@@ -8,6 +8,7 @@ from wellopt_cli.config.load import dotted
 from wellopt_cli.config.schema import Config
 from wellopt_cli.config.section import Fault
 from wellopt_cli.errors import InputError
+from wellopt_cli.optimizers.plugin import PluginSettings, load_factory
 from wellopt_cli.problem.drilling import check_drilling
 from wellopt_cli.problem.existing import with_existing_wells, without_pressure_limit
 from wellopt_cli.problem.spec import ProblemSpec
@@ -36,11 +37,14 @@ def resolved_spec(config: Config, reservoir: Reservoir, field: ExistingField | N
 
 
 def check_search(config: Config, spec: ProblemSpec) -> None:
-    """The config's own check of its stages, now that the existing wells are known."""
+    """The config's own check of its stages, now that the existing wells are known. It imports a user's optimizer."""
     try:
         config.check_stages(spec)
     except Fault as fault:
         raise InputError(f"{config.name}: {dotted(fault.path)}: {fault}.") from None
+    for stage in config.stages():
+        if isinstance(stage.settings, PluginSettings):
+            load_factory(stage.settings)
 
 
 def cautions(config: Config, spec: ProblemSpec, reservoir: Reservoir, field: ExistingField | None) -> Iterator[str]:

@@ -2,7 +2,6 @@
 
 import math
 import re
-import shutil
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,10 +9,13 @@ from typing import Any
 
 from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.experiment import Experiment
+from wellopt_cli.experiment.going_on import stage_to_reopen
 from wellopt_cli.experiment.identity import what_changed, with_model_change
+from wellopt_cli.experiment.reopening import back_up, reopen
 from wellopt_cli.experiment.revaluing import own_keys, upgrades
 from wellopt_cli.experiment.sharing import StageLibrary
 from wellopt_cli.experiment.stored_model import model_was_edited
+from wellopt_cli.optimizers.protocol import SPENT
 from wellopt_cli.store import layout
 from wellopt_cli.store.files import DamagedFile, writing
 from wellopt_cli.store.reader import BEST, START, StoredRun, stage_solution
@@ -33,10 +35,11 @@ class Slot:
     record: RunRecord
     writer: RunWriter | None = None  # while it has work to do
     unsaved: int = 0  # simulations made in its unfinished iteration
+    reopens: int | None = None  # a finished stage that is to go on, until the run has started
 
     @property
     def keys(self) -> list[str]:
-        return own_keys(self._shared_keys, self.record, self.experiment.setup)
+        return own_keys(self.shared_keys, self.record, self.experiment.setup)
 
     @property
     def outdated(self) -> bool:
@@ -44,7 +47,7 @@ class Slot:
         return bool(upgrades(self.record, self.experiment.setup))
 
     @cached_property
-    def _shared_keys(self) -> list[str]:
+    def shared_keys(self) -> list[str]:
         return self.experiment.stage_keys(self.index)
 
 
@@ -61,7 +64,7 @@ def check_unchanged(experiment: Experiment) -> dict[int, StoredRun]:
                 continue
             raise
         wanted = experiment.new_record(index)
-        changes = what_changed(run.record, wanted, index)
+        changes = what_changed(run.record, wanted, index, experiment.setup.spec)
         if model_was_edited(run, experiment.setup):
             changes = with_model_change(changes, run.record, wanted)
         if changes:
@@ -89,29 +92,37 @@ def resume(slot: Slot, library: StageLibrary, notify: Callable[[str], None]) -> 
     state = writer.resume()
     for damage in writer.damage:
         notify(f"{damage.path} is damaged, so the run goes on from an earlier point.")
-    if state is not None and _is_foreign(writer.record, stored, wanted, slot.index):
+    if state is not None and _is_foreign(writer.record, stored, wanted, slot):
         _discard_checkpoints(writer, notify)
         writer.close()
         writer, state = RunWriter(writer.folder, wanted, slot.experiment.setup.reservoirs[0], notify), None
     if state is None and stored.simulations:
-        copy = _back_up(writer, stored, notify)
+        copy = back_up(writer, stored.simulations)
+        notify(
+            f"{writer.folder} has {stored.simulations:,} simulations but no checkpoint. Its finished stages are kept "
+            f"and the rest is repeated from the same seed. A copy of its files is in {copy.folder}."
+        )
         library.add(copy)
-        if stored.revaluations or upgrades(stored, slot.experiment.setup):
+        has_other_keys = [stage.key for stage in stored.stages] != slot.shared_keys[: len(stored.stages)]
+        if has_other_keys or stored.revaluations or upgrades(stored, slot.experiment.setup):
             _keep_finished_stages(writer, copy)
+    if (index := stage_to_reopen(writer.record, slot.experiment.config)) is not None:
+        state = reopen(writer, state, index, slot.experiment.stages[index], notify)
     for key in ("config", "changed_settings", "planned_runs", "package_version"):
         setattr(writer.record, key, getattr(wanted, key))
-    slot.writer, slot.record = writer, writer.record
+    slot.writer, slot.record, slot.reopens = writer, writer.record, None
     return state
 
 
-def _is_foreign(checkpoint: RunRecord, stored: RunRecord, wanted: RunRecord, index: int) -> bool:
+def _is_foreign(checkpoint: RunRecord, stored: RunRecord, wanted: RunRecord, slot: Slot) -> bool:
     """The model of `stored` has been checked, so one of the first release's checkpoints must be of the same."""
     unchecked = not checkpoint.deck_hash and checkpoint.model_hash not in (stored.model_hash, wanted.model_hash)
-    return bool(what_changed(checkpoint, wanted, index) or (unchecked and stored.simulations))
+    changes = what_changed(checkpoint, wanted, slot.index, slot.experiment.setup.spec)
+    return bool(changes or (unchecked and stored.simulations))
 
 
 def _keep_finished_stages(writer: RunWriter, copy: StoredRun) -> None:
-    """Stages from before an upgrade have other keys than today's, so the run would not find them in the library."""
+    """Stages from before an upgrade or a larger budget have other keys, so the library would not find them."""
     stored, record = copy.record, writer.record
     names = [stage_solution(index) for index in range(len(stored.stages))]
     rows = [row for row in copy.history if row.stage in {stage.name for stage in stored.stages}]
@@ -123,7 +134,7 @@ def _keep_finished_stages(writer: RunWriter, copy: StoredRun) -> None:
         writer.keep(name, copy.solutions[name])
     record.stages, record.simulations, record.failures = list(stored.stages), rows[-1].simulations, rows[-1].failures
     record.model_hash, record.engine_version = stored.model_hash, stored.engine_version
-    record.deck_hash = stored.deck_hash
+    record.deck_hash, record.config, record.shares_stages = stored.deck_hash, stored.config, stored.shares_stages
     record.revaluations = [
         replace(each, simulations=min(each.simulations, record.simulations)) for each in stored.revaluations
     ]
@@ -140,28 +151,14 @@ def _discard_checkpoints(writer: RunWriter, notify: Callable[[str], None]) -> No
     notify(f"{writer.folder}: its checkpoint was made with other settings, and has been renamed to *.foreign.")
 
 
-def _back_up(writer: RunWriter, stored: RunRecord, notify: Callable[[str], None]) -> StoredRun:
-    """Without a checkpoint the unfinished stage starts again. Its files stay at hand until it has caught up."""
-    copy = writer.folder / layout.LOCAL / f"stopped_at_{stored.simulations}"
-    with writing(copy):
-        copy.mkdir(exist_ok=True)
-        for path in writer.folder.iterdir():
-            if path.is_file():
-                shutil.copy2(newest(writer.folder, path.name), copy / path.name)
-    notify(
-        f"{writer.folder} has {stored.simulations:,} simulations but no checkpoint. Its finished stages are kept and "
-        f"the rest is repeated from the same seed. A copy of its files is in {copy}."
-    )
-    return StoredRun.open(copy)
-
-
 def simulations_left(slots: Iterable[Slot], library: StageLibrary, max_sims: int | None) -> int:
     """A stage that runs share is counted once. Line searches and early stops make this an estimate."""
     limit, total, counted = max_sims or math.inf, 0, set()
     for slot in sorted(slots, key=lambda slot: -slot.record.simulations):
         record, experiment = slot.record, slot.experiment
-        start = record.stages[-1].simulations if record.stages else 0
-        for stage in range(len(record.stages), len(experiment.sizes)):
+        done = record.stages[: slot.reopens]
+        start = done[-1].simulations if done else 0
+        for stage in range(len(done), len(experiment.sizes)):
             size, key, reached = experiment.sizes[stage], slot.keys[stage], max(start, record.simulations)
             if reached >= limit:
                 break
@@ -179,8 +176,15 @@ def nothing_to_do(experiment: Experiment, slots: list[Slot]) -> str:
     name, folder = experiment.config.name, experiment.folder
     if any(slot.record.status != "finished" for slot in slots):
         return f"{name} has already reached --max-sims in {folder}. Raise it, or leave it out, to go on."
+    if early := [slot.record.stop_reason for slot in slots if slot.record.stop_reason != SPENT]:
+        further = f"It ended because {early[0]}, so a larger budget alone adds nothing."
+    else:
+        further = "To go on, raise its budget."
     extent = "" if len(slots) == experiment.config.run_count else f" up to run {len(slots)}"
-    return f"{name} is already complete{extent} in {folder}. To run it afresh, add --fresh or choose another --out."
+    return (
+        f"{name} is already complete{extent} in {folder}. To run it afresh, add --fresh or choose another --out. "
+        + further
+    )
 
 
 def outdated_messages(slots: list[Slot]) -> Iterator[str]:

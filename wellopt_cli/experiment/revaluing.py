@@ -23,7 +23,7 @@ def upgrades(record: RunRecord, setup: Setup) -> str:
 
 def own_keys(keys: list[str], record: RunRecord, setup: Setup) -> list[str]:
     """A run that spans an upgrade computes what no other run does, so it neither gives stages nor takes them."""
-    if not record.revaluations and not upgrades(record, setup):
+    if record.shares_stages and not record.revaluations and not upgrades(record, setup):
         return keys
     return [digest([key, record.experiment, record.run]) for key in keys]
 
@@ -44,6 +44,7 @@ def revalue(
     if BASE in writer.solutions:  # the run then values it afresh
         writer.forget(BASE)
     record.base_npv, record.base_realization_npvs = None, []
+    record.held_out_npvs, record.base_held_out_npvs = [], []
 
     for name, solution in list(writer.solutions.items()):
         writer.keep(name, valued.get(name) or replace(solution, plan=problem.plan(design_of(solution))))

@@ -6,41 +6,27 @@ that it computes can depend on where or when they ran.
 
 import math
 import time
-from collections.abc import Callable, Generator
-from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
-
-from wellopt_cli.experiment.evaluation import Request, Result
+from wellopt_cli.config.strategy import StageSpec
+from wellopt_cli.experiment.auto_search import make_search
+from wellopt_cli.experiment.evaluation import Request
 from wellopt_cli.experiment.experiment import Experiment
+from wellopt_cli.experiment.iteration import Iteration, Stuck
+from wellopt_cli.experiment.iteration import Steps as Steps
 from wellopt_cli.experiment.revaluing import own_keys, revalue, upgrades
-from wellopt_cli.experiment.search import Search, design_of, solution_of
+from wellopt_cli.experiment.search import Search, design_of
 from wellopt_cli.experiment.sharing import FinishedStage, StageLibrary
-from wellopt_cli.experiment.valuing import value_designs
-from wellopt_cli.problem.design import Design
+from wellopt_cli.experiment.valuing import value_designs, value_held_out
+from wellopt_cli.optimizers.protocol import SPENT
+from wellopt_cli.problem.auto.settings import AutoSettings
 from wellopt_cli.problem.economics import abandonment_day
 from wellopt_cli.store.history import history_line
 from wellopt_cli.store.reader import BASE, BEST, START, stage_solution
 from wellopt_cli.store.records import HistoryRow, Solution, StageRecord, Status
 from wellopt_cli.store.writer import RunWriter
-
-Steps: TypeAlias = Generator[list[Request], list[Result], None]
-"""An empty request means that the run is waiting for another to finish a stage that they share."""
-
-
-class _Stuck(Exception):
-    """The run cannot go on."""
-
-
-@dataclass
-class _Tally:
-    """An iteration so far. It joins the run's record only when it is complete."""
-
-    simulations: int = 0
-    failures: int = 0
-    retries: int = 0
-    values: list[float | None] = field(default_factory=list)
 
 
 class Run:
@@ -59,6 +45,7 @@ class Run:
         self._writer = writer
         self._record = writer.record
         self._saved_search = state["search"] if state else None
+        self._ended: dict[str, Any] = dict(state.get("ended", {})) if state else {}  # for a larger budget later
         self._library = library
         self._notify = notify
         self._keys = own_keys(experiment.stage_keys(index), writer.record, experiment.setup)
@@ -81,10 +68,16 @@ class Run:
         try:
             if BASE not in self._writer.solutions:
                 yield from self._value_base_case()
+            # A search that sets its start's controls aside first shows what it reaches without them.
+            if not record.simulations and self._experiment.stages[0].start_controls == "current":
+                yield from self._keep_fallbacks(self._experiment.stages[:1])
             while len(record.stages) < len(self._keys) and record.simulations < limit:
                 yield from self._next_stage(limit)
+            if len(record.stages) == len(self._keys):
+                yield from self._finish()
             yield from self._recover_production()
-        except _Stuck as stuck:
+            yield from value_held_out(self._experiment.setup, self._writer, self._notify)
+        except Stuck as stuck:
             # The checkpoint stays at the last good iteration, from which the same command tries again.
             record.status, record.stop_reason = "failed", str(stuck)
             self._writer.publish()
@@ -98,6 +91,7 @@ class Run:
     def _revalue(self, limit: float) -> Steps:
         record, writer = self._record, self._writer
         writer.hold()
+        self._ended = {}
         self._saved_search = yield from revalue(self._experiment.setup, writer, self._saved_search, self._notify)
         # Tables read a run's NPV from its last row, and here no iteration will add one.
         if writer.history and (len(record.stages) == len(self._keys) or record.simulations >= limit):
@@ -112,6 +106,33 @@ class Run:
             return
         self._writer.keep(BASE, base)
         self._record.base_npv, self._record.base_realization_npvs = base.npv, list(base.realization_npvs)
+
+    def _keep_fallbacks(self, stages: tuple[StageSpec, ...]) -> Steps:
+        """The plans that a run must not end below. Like the base case, they are not counted."""
+        experiment, problem = self._experiment, self._problem
+        if not experiment.stored_start and not any(isinstance(each.settings, AutoSettings) for each in stages):
+            return
+        base = self._writer.solutions.get(BASE)
+        if admitted := base is not None and problem.admits(design_of(base)):
+            assert base is not None
+            self._keep_if_best(base)
+        given = problem.within_bounds(experiment.start(self._index))
+        if experiment.stored_start and (problem.spec.existing or not admitted) and problem.admits(given):
+            self._keep_if_best((yield from value_designs(experiment.setup, {START: given}))[START].solution)
+
+    def _finish(self) -> Steps:
+        record, writer = self._record, self._writer
+        yield from self._keep_fallbacks(self._experiment.stages)
+        if writer.history and history_line(row := writer.history[-1]) != history_line(
+            row._replace(best_npv=record.best_npv)
+        ):
+            writer.append(row._replace(best_npv=record.best_npv, mean_npv=None))
+        found = max((stage.best_npv for stage in record.stages if stage.best_npv is not None), default=-math.inf)
+        if self._experiment.stored_start and record.best_npv is not None and found < record.best_npv:
+            self._notify(
+                f"{writer.folder}: the search reached only ${found:,.0f}, so the run keeps the plan that it had, "
+                f"worth ${record.best_npv:,.0f}. `strategy: auto` improves a good plan more surely."
+            )
 
     def _next_stage(self, limit: float) -> Steps:
         index = len(self._record.stages)
@@ -143,71 +164,36 @@ class Run:
         return True
 
     def _optimize(self, index: int, limit: float) -> Steps:
-        spec = self._experiment.stages[index]
+        spec, setup = self._experiment.stages[index], self._experiment.setup
         inherited = self._writer.solutions[stage_solution(index - 1) if index else START]
-        search = Search(self._problem, spec, (self._experiment.seed(self._index), index), inherited)
+        search = make_search(setup, spec, (self._experiment.seed(self._index), index), inherited)
         if self._saved_search:
             search.restore(self._saved_search)
-        while self._record.simulations < limit:
-            tally, iteration = _Tally(), search.optimizer.iteration
-            while search.optimizer.iteration == iteration:
-                yield from self._evaluate(search, tally)
-            self._count(search, tally)
-            spent = self._record.simulations - self._stage_start() >= (spec.simulations or math.inf)
-            if reason := search.optimizer.stop_reason or (spent and "the budget was spent"):
-                if search.best is None:
-                    raise _Stuck(
-                        f"the {spec.name} stage found no plan that keeps the wells constraints.min_distance apart. "
-                        "Lower that distance, or start from a layout that keeps it"
-                    )
-                self._end_stage(search.best, reason)
+            search.optimizer.reconsider()
+        end = self._stage_start() + (spec.simulations or math.inf)
+        while not (reason := search.optimizer.stop_reason or (self._record.simulations >= end and SPENT)):
+            if self._record.simulations >= limit:
                 return
-            self._saved_search = search.state()
-            self._save()
+            iteration = Iteration(setup, self._writer, self._notify)
+            yield from iteration.steps(search, end - self._record.simulations)
+            self._count(search, iteration)
+            if not search.optimizer.stop_reason and self._record.simulations < end:
+                self._saved_search = search.state()
+                self._save()
+        if search.best is None:
+            raise Stuck(
+                f"the {spec.name} stage found no plan that keeps the wells constraints.min_distance apart. "
+                "Lower that distance, or start from a layout that keeps it"
+            )
+        self._ended[str(index)] = search.state()
+        self._end_stage(search.best, reason)
 
-    def _evaluate(self, search: Search, tally: _Tally) -> Steps:
-        """One round of ask and tell. A design that breaks a constraint is ranked without being simulated."""
-        designs = search.ask()
-        violations = np.array([self._problem.violation(design) for design in designs])
-        realizations = len(self._experiment.setup.reservoirs)
-        # Which design has the best mean is known only later, so a robust run keeps all of its first realization.
-        thresholds = [search.best_npv] if realizations == 1 else [-math.inf] + [math.inf] * (realizations - 1)
-        feasible = np.flatnonzero(violations <= 0).tolist()
-        slots = [(row, column) for row in feasible for column in range(realizations)]
-        results = (yield [Request(designs[row], column, thresholds[column]) for row, column in slots]) if slots else []
-
-        npvs, made, reasons = np.full((len(designs), realizations), np.nan), {}, []
-        for (row, column), result in zip(slots, results, strict=True):
-            tally.simulations += 1
-            tally.retries += result.retried
-            npvs[row, column] = result.npv
-            if result.production is not None:
-                made[row] = result.production
-            if result.failure is not None:
-                reasons.append(self._keep_failure(designs[row], column, result.failure, tally))
-        values = npvs.mean(axis=1)
-        if len(feasible) > 1 and np.isnan(values).all():
-            self._record.simulations += tally.simulations
-            self._record.failures += tally.failures
-            raise _Stuck(f"all {len(feasible)} plans of a population failed. The first: {reasons[0]}")
-        tally.values += [None if math.isnan(value) else value for value in values.tolist()]
-        search.tell(designs, npvs, violations, made)
-
-    def _keep_failure(self, design: Design, realization: int, reason: str, tally: _Tally) -> str:
-        tally.failures += 1
-        if files := self._experiment.config.model.realizations:
-            reason = f"{reason} (on the realization {files[realization]})"
-        number = self._record.simulations + tally.simulations
-        self._writer.keep_failure(number, solution_of(self._experiment.setup.problem(realization), design), reason)
-        if self._record.failures + tally.failures == 1:
-            self._notify(f"{self._writer.folder}: simulation {number} failed and is ranked last: {reason}")
-        return reason
-
-    def _count(self, search: Search, tally: _Tally) -> None:
+    def _count(self, search: Search, tally: Iteration) -> None:
         record = self._record
         record.simulations += tally.simulations
         record.failures += tally.failures
         record.retries += tally.retries
+        record.trials += tally.trials
         if search.best is not None:
             self._keep_if_best(search.best)
         known = [value for value in tally.values if value is not None]
@@ -220,6 +206,7 @@ class Run:
         if solution.npv is not None and (record.best_npv is None or solution.npv > record.best_npv):
             self._writer.keep(BEST, solution)
             record.best_npv, record.realization_npvs = solution.npv, list(solution.realization_npvs)
+            record.held_out_npvs = []
 
     def _end_stage(self, best: Solution, reason: str) -> None:
         record, index = self._record, len(self._record.stages)
@@ -244,4 +231,4 @@ class Run:
             self._record.abandonment_day = day if best and day and day < best.plan.report_days[-1] else None
         self._record.seconds = round(self._record.seconds + now - self._clock, 3)
         self._record.status, self._clock = status, now
-        self._writer.save({"search": self._saved_search})
+        self._writer.save({"search": self._saved_search, "ended": self._ended})

@@ -16,6 +16,7 @@ from wellopt_cli.experiment.executors.inline import InlineExecutor
 from wellopt_cli.experiment.executors.processes import ProcessExecutor
 from wellopt_cli.experiment.executors.protocol import Executor
 from wellopt_cli.experiment.experiment import Experiment
+from wellopt_cli.experiment.going_on import has_more_to_do, stage_to_reopen
 from wellopt_cli.experiment.identity import predates_flow_corrections
 from wellopt_cli.experiment.models import ModelCache, check_experiment_name
 from wellopt_cli.experiment.resuming import (
@@ -34,6 +35,7 @@ from wellopt_cli.experiment.stored_start import source_experiment
 from wellopt_cli.store import layout, views
 from wellopt_cli.store.files import writing
 from wellopt_cli.store.lock import no_locks_message
+from wellopt_cli.store.published import refuse_published
 from wellopt_cli.store.reader import StoredRun
 from wellopt_cli.store.writer import RunWriter
 
@@ -137,6 +139,7 @@ class _Batch:
         if out.exists() and not out.is_dir():
             raise InputError(f"--out {out} is a file. Name a folder.")
         for experiment in self._experiments:
+            refuse_published(experiment.folder)
             experiment.new_record(0)  # finds a missing Flow
             if not self._options.fresh:
                 check_unchanged(experiment)
@@ -156,7 +159,10 @@ class _Batch:
             slots.append(slot)
             self._slots.append(slot)
             paused = old and max_sims and old.record.simulations >= max_sims and old.record.status == "paused"
-            if not paused and not (old and is_complete(old)):
+            if old and max_sims and old.record.simulations >= max_sims and is_complete(old):
+                paused = True  # a larger budget waits for a larger --max-sims
+            if not paused and not (old and is_complete(old) and not has_more_to_do(old.record, experiment.config)):
+                slot.reopens = stage_to_reopen(slot.record, experiment.config)
                 folder, reservoir = experiment.run_folder(index), experiment.setup.reservoirs[0]
                 slot.writer = RunWriter(folder, experiment.new_record(index), reservoir, self._observer.notify)
             elif old and views.is_behind(old.folder):

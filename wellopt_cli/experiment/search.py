@@ -1,6 +1,7 @@
 """One stage in progress: an optimizer that speaks in designs, and the best design that the stage knows."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,9 +9,11 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.config.strategy import StageSpec
+from wellopt_cli.experiment.racing import Slots
 from wellopt_cli.optimizers.blocks import BlockDiagonal
 from wellopt_cli.optimizers.cma import CmaEs, CmaSettings
-from wellopt_cli.optimizers.enopt import EnOpt
+from wellopt_cli.optimizers.enopt import EnOpt, EnOptSettings
+from wellopt_cli.optimizers.plugin import Plugin, PluginSettings
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.problem.spec import ProblemSpec, Variables
@@ -35,7 +38,7 @@ def solution_of(
     if npvs is None:
         return Solution(problem.plan(design), variables=variables)
     spread = tuple(npvs.tolist()) if len(npvs) > 1 else ()
-    return Solution(problem.plan(design), float(npvs.mean()), variables, made, spread)
+    return Solution(problem.plan(design), problem.value(npvs), variables, made, spread)
 
 
 def design_of(solution: Solution) -> Design:
@@ -50,9 +53,17 @@ def saved_best(state: Mapping[str, Any]) -> Design | None:
 def with_new_values(state: Mapping[str, Any], best: Solution | None) -> dict[str, Any]:
     """A search's state without any NPV but that of `best`, which is its best design valued again."""
     optimizer = state["optimizer"]
-    if "value" in optimizer:  # CMA-ES keeps no NPVs; EnOpt simulates its point again with the next ensemble
+    if (
+        optimizer and "value" in optimizer
+    ):  # CMA-ES keeps no NPVs; EnOpt simulates its point again with the next ensemble
         optimizer = optimizer | {"value": None, "start_known": False}
-    return {"optimizer": optimizer, "best": _best_tree(best)}
+    return {**state, "optimizer": optimizer, "best": _best_tree(best)}
+
+
+def state_from_best(best: Solution, iterations: int, step_size: float | None) -> dict[str, Any]:
+    """For a stage that is to go on although its optimizer's state is gone: it starts again from its best plan."""
+    origin = {"variables": best.variables, "iterations": iterations, "step_size": step_size}
+    return {"optimizer": None, "best": _best_tree(best), "origin": origin}
 
 
 def _design(variables: Mapping[str, Any]) -> Design:
@@ -79,26 +90,34 @@ def correlation_blocks(spec: ProblemSpec, variables: Variables, correlation_step
 
 
 class Search:
+    """Every plan is simulated on every realization."""
+
+    optimizer: Any
+
     def __init__(self, problem: Problem, spec: StageSpec, seed: tuple[int, int], inherited: Solution) -> None:
         """`inherited` is the previous stage's best, or the run's start."""
         self.spec = spec
         self.best = inherited if inherited.npv is not None and spec.start_controls == "current" else None
-        self._problem = problem
+        self._problem, self._seed = problem, seed
+        self._origin: Mapping[str, Any] | None = None
         base = design_of(inherited)
-        if spec.start_controls != "current":
-            base = problem.with_controls(base, spec.start_controls)
-        self._stage = problem.stage(base, spec.variables)
+        self._begin(base if spec.start_controls == "current" else problem.with_controls(base, spec.start_controls))
 
+    def _begin(self, base: Design) -> None:
+        spec, problem, seed = self.spec, self._problem, self._seed
+        self._stage = problem.stage(base, spec.variables)
         space = self._stage.space
         if isinstance(spec.settings, CmaSettings):
             covariance = self._stage.correlation(spec.smoothing_steps) if spec.smoothing_steps else None
-            self.optimizer: CmaEs | EnOpt = CmaEs(space, spec.settings, seed, covariance)
+            self.optimizer = CmaEs(space, spec.settings, seed, covariance)
+        elif isinstance(spec.settings, PluginSettings):
+            self.optimizer = Plugin(space, spec.settings, seed)
         else:
-            assert spec.smoothing_steps is not None
+            assert isinstance(spec.settings, EnOptSettings) and spec.smoothing_steps is not None
             correlation = correlation_blocks(problem.spec, spec.variables, spec.smoothing_steps)
             # A basis with few vectors may be unable to express the inherited controls, and then their NPV is no guide.
             unchanged = np.allclose(self._stage.design(space.start).controls, base.controls, rtol=1e-12, atol=1e-9)
-            known = self.best.npv if self.best and unchanged else None
+            known = self.best.npv if self.best and unchanged and not self._origin else None
             self.optimizer = EnOpt(space, spec.settings, seed, correlation, known)
 
     @property
@@ -106,25 +125,53 @@ class Search:
         return self.best.npv if self.best and self.best.npv is not None else -np.inf
 
     @property
-    def step_size(self) -> float:
-        return self.optimizer.sigma if isinstance(self.optimizer, CmaEs) else self.optimizer.state()["step"]
+    def keep_above(self) -> float:
+        """The NPV above which the search needs a plan's production."""
+        return self.best_npv
 
-    def ask(self) -> list[Design]:
+    @property
+    def step_size(self) -> float | None:
+        return self.optimizer.sigma if isinstance(self.optimizer, CmaEs) else self.optimizer.state().get("step")
+
+    def ask(self, simulations_left: float = math.inf) -> list[Design]:
         return [self._stage.design(vector) for vector in self.optimizer.ask()]
+
+    def rounds(self, npvs: Floats, feasible: list[int]) -> Iterator[Slots]:
+        """The simulations to make. The caller writes each round's results into `npvs` before it takes the next."""
+        if feasible:
+            yield [(row, column) for row in feasible for column in range(npvs.shape[1])]
+
+    def all_failed(self, npvs: Floats) -> bool:
+        return bool(np.isnan(npvs).any(axis=1).all())
 
     def tell(self, designs: list[Design], npvs: Floats, violations: Floats, made: Mapping[int, Production]) -> None:
         """`npvs` has a row for each design and a column for each realization; NaN where nothing was simulated."""
-        values = npvs.mean(axis=1)
-        leader = int(np.argmax(np.nan_to_num(values, nan=-np.inf)))
-        if values[leader] > self.best_npv:
+        self._keep_best(designs, npvs, made)
+        self.optimizer.tell(self.values(designs, npvs), violations)
+
+    def values(self, designs: list[Design], npvs: Floats) -> Floats:
+        """Those that may be reported: NaN for a trial, and for a plan that lacks a realization."""
+        rows = zip(designs, npvs, strict=True)
+        return np.array([self._problem.value(row) if each.shut_above is None else np.nan for each, row in rows])
+
+    def _keep_best(self, designs: list[Design], npvs: Floats, made: Mapping[int, Production]) -> None:
+        values = np.nan_to_num(self.values(designs, npvs), nan=-np.inf)
+        if values.max(initial=-np.inf) > self.best_npv:
+            leader = int(np.argmax(values))
             self.best = solution_of(self._problem, designs[leader], npvs[leader], made.get(leader))
-        self.optimizer.tell(values, violations)
 
     def state(self) -> dict[str, Any]:
-        return {"optimizer": self.optimizer.state(), "best": _best_tree(self.best)}
+        return {"optimizer": self.optimizer.state(), "best": _best_tree(self.best), "origin": self._origin}
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        self.optimizer.restore(state["optimizer"])
+        if origin := state.get("origin"):
+            self._origin = origin
+            self._begin(_design(origin["variables"]))
+            self.optimizer.iteration = origin["iterations"]
+            if isinstance(self.optimizer, CmaEs):
+                self.optimizer.sigma = origin["step_size"] or self.optimizer.sigma
+        if state["optimizer"]:
+            self.optimizer.restore(state["optimizer"])
         if best := state["best"]:
             solution = solution_of(self._problem, _design(best["variables"]))
             if best["npv"] >= self.best_npv:  # after an upgrade, the inherited plan may be the better one again

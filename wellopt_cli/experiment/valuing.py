@@ -1,17 +1,19 @@
-"""Valuing given designs on every realization, outside any search."""
+"""Valuing given designs on every realization that is searched, outside any search."""
 
 import math
-from collections.abc import Generator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from wellopt_cli.experiment.evaluation import Request, Result
 from wellopt_cli.experiment.identity import digest
-from wellopt_cli.experiment.search import solution_of
+from wellopt_cli.experiment.search import design_of, solution_of
 from wellopt_cli.experiment.setup import Setup
 from wellopt_cli.problem.design import Design
+from wellopt_cli.store.reader import BASE, BEST
 from wellopt_cli.store.records import Solution
+from wellopt_cli.store.writer import RunWriter
 
 
 class Valued(NamedTuple):
@@ -23,7 +25,7 @@ def value_designs(
     setup: Setup, designs: Mapping[str, Design]
 ) -> Generator[list[Request], list[Result], dict[str, Valued]]:
     """Each distinct design is simulated once on each realization. The production kept is the first one's."""
-    distinct, count = {digest(design): design for design in designs.values()}, len(setup.reservoirs)
+    distinct, count = {digest(design): design for design in designs.values()}, setup.searched
     requests = [
         Request(design, index, math.inf if index else -math.inf, counted=False)
         for design in distinct.values()
@@ -37,3 +39,17 @@ def value_designs(
         npvs = np.array([result.npv for result in own]) if failure is None else None
         valued[key] = Valued(solution_of(setup.problem(), design, npvs, own[0].production), failure)
     return {name: valued[digest(design)] for name, design in designs.items()}
+
+
+def value_held_out(
+    setup: Setup, writer: RunWriter, notify: Callable[[str], None]
+) -> Generator[list[Request], list[Result], None]:
+    """The best plan and the base case on the realizations that the search never saw."""
+    held_out = range(setup.searched, len(setup.originals))
+    for name, npvs in ((BEST, writer.record.held_out_npvs), (BASE, writer.record.base_held_out_npvs)):
+        if held_out and not npvs and name in writer.solutions:
+            design = design_of(writer.solutions[name])
+            results = yield [Request(design, index, math.inf, counted=False) for index in held_out]
+            npvs += [result.npv if result.failure is None else None for result in results]
+            if failures := [result.failure for result in results if result.failure is not None]:
+                notify(f"{writer.folder}: the {name} plan failed on {len(failures)} held out: {failures[0]}")

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.optimizers.protocol import Seed, random_stream, rank, read_results
+from wellopt_cli.optimizers.protocol import SPENT, Seed, random_stream, rank, read_results
 from wellopt_cli.optimizers.roots import CholeskyRoot, SymmetricRoot
 from wellopt_cli.optimizers.space import SearchSpace
 
 DEGENERATE = "the covariance degenerated"
+SETTLED = "the mean stopped moving"
+SMALL_STEP = "the step size fell below its limit"
 
 
 def population_size(dimension: int) -> int:
@@ -82,6 +84,7 @@ class CmaEs:
 
     def _begin(self) -> None:
         self.mean: Floats = np.array(self.space.start, dtype=float)
+        self._previous_mean: Floats | None = None
         self.sigma = float(self.settings.sigma)
         first = self._first_covariance
         self.covariance: Floats = np.eye(self.space.dimension) if first is None else np.array(first, dtype=float)
@@ -99,12 +102,12 @@ class CmaEs:
     def tell(self, values: ArrayLike, violations: ArrayLike | None = None) -> None:
         candidates = self.ask()
         order = rank(*read_results(len(candidates), values, violations))
-        previous_mean = self.mean
+        self._previous_mean = self.mean
         self._update(candidates[order[: len(self.coefficients.weights)]])
         self._candidates = None
         self.iteration += 1
         self._root = self._root_of(self.covariance)
-        self._apply_stopping_rules(previous_mean)
+        self.reconsider()
 
     def _update(self, parents: Floats) -> None:
         k = self.coefficients
@@ -123,22 +126,25 @@ class CmaEs:
         # A clipped step can be very long in the metric of a narrow covariance.
         self.sigma *= math.exp(min(growth, 1.0))  # Eq. 5.37
 
-    def _apply_stopping_rules(self, previous_mean: Floats) -> None:
-        settings = self.settings
+    def reconsider(self) -> None:
+        """Apply the stopping rules to the last iteration. They may have changed since its state was saved."""
+        settings, previous_mean, self.stop_reason = self.settings, self._previous_mean, None
         # Eq. 5.50 is multiplied out, since control stages start from a mean of zero.
-        settled = _norm(self.mean - previous_mean) <= settings.mean_tolerance * _norm(previous_mean)
+        settled = previous_mean is not None and (
+            _norm(self.mean - previous_mean) <= settings.mean_tolerance * _norm(previous_mean)
+        )
         degenerate = self._root.is_degenerate(settings.max_condition, self.iteration)
         if degenerate and not settings.restart:
             self.stop_reason = DEGENERATE
         elif self.iteration >= settings.max_iterations:
-            self.stop_reason = "the budget was spent"
+            self.stop_reason = SPENT
         elif degenerate:
             self.restarts += 1
             self._begin()
         elif settled and settings.mean_tolerance > 0:
-            self.stop_reason = "the mean stopped moving"
+            self.stop_reason = SETTLED
         elif self.sigma < settings.min_sigma:
-            self.stop_reason = "the step size fell below its limit"
+            self.stop_reason = SMALL_STEP
 
     def state(self) -> dict[str, Any]:
         return {
@@ -147,6 +153,7 @@ class CmaEs:
             "stop_reason": self.stop_reason,
             "sigma": self.sigma,
             "mean": self.mean,
+            "previous_mean": self._previous_mean,
             "covariance": self.covariance,
             "path": self._path,
             "sigma_path": self._sigma_path,
@@ -158,6 +165,7 @@ class CmaEs:
         self.stop_reason = state["stop_reason"]
         self.sigma = float(state["sigma"])
         self.mean = np.array(state["mean"])
+        self._previous_mean = state.get("previous_mean")
         self.covariance = np.array(state["covariance"])
         self._path = np.array(state["path"])
         self._sigma_path = np.array(state["sigma_path"])

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.optimizers.blocks import Matrix, as_blocks
-from wellopt_cli.optimizers.protocol import Seed, random_stream, read_results
+from wellopt_cli.optimizers.protocol import SPENT, Seed, random_stream, read_results
 from wellopt_cli.optimizers.space import SearchSpace
 
 SMALLEST_STEP = 1 / 64
@@ -120,8 +120,11 @@ class EnOpt:
         self._step = min(max(next_step, SMALLEST_STEP * self.settings.step), self.settings.step)
         self._trial = 0
         self.iteration += 1
-        if self.iteration >= self.settings.max_iterations:
-            self.stop_reason = "the budget was spent"
+        self.reconsider()
+
+    def reconsider(self) -> None:
+        """Apply the budget, which may have changed since the state was saved."""
+        self.stop_reason = SPENT if self.iteration >= self.settings.max_iterations else None
 
     def state(self) -> dict[str, Any]:
         return {

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from wellopt_cli.arrays import Floats, Ints
 
 Seed: TypeAlias = int | Sequence[int]
+SPENT = "the budget was spent"
 
 
 class Optimizer(Protocol):

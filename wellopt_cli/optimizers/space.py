@@ -38,6 +38,21 @@ class SearchSpace:
             points = sample_truncated_normal(mean, scale * root, self.constraints, count, random)
         return np.minimum(np.maximum(points, self.lower), self.upper)
 
+    def nearest(self, point: Floats) -> Floats:
+        """The point clipped to the bounds, and then projected on each constraint that it breaks until it keeps all."""
+        point = np.clip(point, self.lower, self.upper)
+        if self.constraints is None:
+            return point
+        matrix, limit = self.constraints.matrix, self.constraints.limit
+        for _ in range(len(limit)):
+            excess = matrix @ point - limit
+            if excess.max() <= 0:
+                break
+            row = matrix[excess.argmax()]
+            point = point - row * (excess.max() + 1e-9) / (row @ row)
+        inside = np.where(matrix.any(axis=0), self.constraints.interior, point)
+        return self.move(inside, point - inside)
+
     def move(self, point: Floats, step: Floats) -> Floats:
         """`point + step`, clipped to the bounds. Constrained variables go only as far as the first constraint."""
         step = np.clip(point + step, self.lower, self.upper) - point

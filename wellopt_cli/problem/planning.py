@@ -1,6 +1,7 @@
 """From a design to the plan that a simulator runs."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,11 +20,16 @@ from wellopt_cli.wells.trajectory import Driller
 _SAME_DAY = 1e-6
 
 
+@lru_cache(maxsize=8)
+def driller_of(grid: Grid) -> Driller:
+    """Each holds arrays of the grid's size, so an ensemble keeps only a few."""
+    return Driller(grid)
+
+
 class Planner:
     def __init__(self, spec: ProblemSpec, grid: Grid, field: ExistingField | None) -> None:
         self._spec, self._grid = spec, grid
         self._existing, self._deck_limits = (field.wells, field.limits) if field else ((), ())
-        self._driller = Driller(grid)
         self._vertical = np.array([well.shape == "vertical" for well in spec.wells], dtype=bool)
         self._optimized = {(well.name, well.kind): index for index, well in enumerate(spec.wells) if well.existing}
         self.equal_reports = spec.life * np.arange(1, spec.reports + 1) / spec.reports
@@ -31,6 +37,10 @@ class Planner:
         usual = opening_days(spec, [well for well in spec.wells if not well.existing])
         self._usual_openings = set(usual.values())
         self._dated = bool(spec.start or spec.rigs or any(usual.values()))
+
+    @property
+    def _driller(self) -> Driller:
+        return driller_of(self._grid)
 
     def ends(self, design: Design) -> Floats:
         return self._driller.ends(design.trajectories, self._vertical)
@@ -55,6 +65,9 @@ class Planner:
                 wells.append(_shut_during(made, days < day + _SAME_DAY) if day else made)
         if not wells:  # simulators need a well, and one without connections does nothing
             wells, drilled = [Well("NONE", "producer", np.zeros(0, int), np.zeros(0), 0.0, np.ones(len(days)))], [0.0]
+        if design.shut_above is not None:
+            cuts = dict(zip(spec.names, design.shut_above.tolist(), strict=True))
+            wells = [_shut_above(well, cuts.get(well.name, 1.0)) for well in wells]
         limits = self._group_limits(wells, len(days))
         if self._dated:
             return Development(days, tuple(wells), limits, drilled=tuple(drilled), start=spec.start)
@@ -113,6 +126,12 @@ class Planner:
             if members := tuple(place for place, well in enumerate(wells) if well.kind == kind and len(well.cells)):
                 limits.append(GroupLimit(members, stream, np.full(steps, rate)))
         return tuple(limits)
+
+
+def _shut_above(well: Well, water_cut: float) -> Well:
+    if well.kind != "producer" or water_cut >= (well.max_water_cut or 1.0):
+        return well
+    return replace(well, max_water_cut=water_cut)
 
 
 def _shut_during(well: Well, steps: np.ndarray) -> Well:

@@ -3,6 +3,9 @@
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
+
+from wellopt_cli.arrays import Floats
 from wellopt_cli.problem.bounds import check_design, constant_controls, resolve_bounds, starting_design
 from wellopt_cli.problem.choices import decide, starting_choices
 from wellopt_cli.problem.design import Design
@@ -66,6 +69,23 @@ class Problem:
             return 0.0
         ends = self._planner.ends(design)[sorted(decide(self.spec, design).queue)]
         return spacing_shortfall(ends, least) + sum(path_shortfall(ends, path, least) for path in self._existing_paths)
+
+    def admits(self, design: Design) -> bool:
+        """Whether a design with paths within the bounds is one that a search may report."""
+        if design.base_case:
+            needed = any(not well.existing and not well.optional for well in self.spec.wells)
+            return bool(self.spec.existing) and not needed and not any(count.fewest for count in self.spec.counts)
+        return np.array_equal(self.within_bounds(design).controls, design.controls) and self.violation(design) <= 0
+
+    def within_bounds(self, design: Design) -> Design:
+        return replace(design, controls=np.clip(design.controls, *np.hsplit(self.bounds.control, 2)))
+
+    def value(self, npvs: Floats) -> float:
+        """The objective, from each realization's NPV. The realization at the edge of the worst share counts in part."""
+        if self.spec.worst_share == 1 or np.isnan(npvs).any():
+            return float(npvs.mean())
+        weights = np.clip(self.spec.worst_share * len(npvs) - np.arange(len(npvs)), 0, 1)
+        return float(np.sort(npvs) @ weights / weights.sum())
 
     def npv(self, plan: Plan, production: Production) -> float:
         return net_present_value(plan, production, self.spec.economics)

@@ -136,6 +136,7 @@ class ProblemSpec:
     rigs: int | None = None  # None is as many as there are wells
     existing: tuple[ExistingRules, ...] = ()  # empty without a history
     start: str | None = None  # the date of day 0, in ISO form, once the model has told it
+    worst_share: float = 1.0  # of the realizations; the objective is the mean NPV of these
 
     @property
     def has_choices(self) -> bool:

@@ -75,6 +75,10 @@ class RunRecord:
     base_npv: float | None = None  # after a history, of drilling nothing more; otherwise of the starting plan
     base_realization_npvs: list[float] = field(default_factory=list)
     abandonment_day: float | None = None  # of the best plan on the first realization, if it is before the life's end
+    held_out_npvs: list[float | None] = field(default_factory=list)  # of the best plan; None where it failed
+    base_held_out_npvs: list[float | None] = field(default_factory=list)
+    trials: int = 0  # of the simulations, those that shut wells by a rule, and so gave no NPV to report
+    shares_stages: bool = True  # False once it has gone on in a way that no fresh run would repeat
 
     @property
     def gain(self) -> float | None:

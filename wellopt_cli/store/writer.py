@@ -84,6 +84,16 @@ class RunWriter:
         start = csv_line([row.simulations, row.stage]).rstrip("\n")
         self._evaluations += [f"{start},{'' if npv is None else format(npv, '.2f')}\n" for npv in evaluations]
 
+    def rewind(self, rows: int) -> None:
+        """Keep only the first iterations."""
+        self.history = self.history[:rows]
+        self._history_text = HEADER + "".join(map(history_line, self.history))
+        if self._evaluation_bytes:
+            with reading(self.folder / layout.EVALUATIONS):
+                lines = views.read_view(self.folder, layout.EVALUATIONS)[: self._evaluation_bytes].splitlines(True)
+                kept = [line for line in lines[1:] if int(line.split(b",")[0]) <= self.history[-1].simulations]
+            self._evaluation_bytes = len(lines[0]) + sum(map(len, kept))
+
     def keep(self, name: str, solution: Solution) -> None:
         """Keep START, BASE, BEST or `stage_solution(n)`. Their production gives the rates and the remaining oil."""
         self.solutions[name] = solution

@@ -1,0 +1,226 @@
+"""The optimizer: it keeps one plan, tries a batch of changes to it, and goes on from the best."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.optimizers.protocol import SPENT, Seed, random_stream
+from wellopt_cli.problem.auto.moves import SHARES, SMALL_MOVES, Moves
+from wellopt_cli.problem.auto.proposing import Batch, Candidate, combinations, parted, ways_to_operate
+from wellopt_cli.problem.auto.reading import Reading, read
+from wellopt_cli.problem.auto.settings import AutoSettings
+from wellopt_cli.problem.auto.sites import Sites
+from wellopt_cli.problem.auto.table import CUT, PATH, Tables, change_between, clash, is_trial
+from wellopt_cli.simulators.protocol import Production
+
+_KINDS = tuple(SHARES)
+_MEMORY = 0.9  # of each kind of move's record, from one batch to the next
+_AIMED_SUCCESS = 0.25
+_NEAR_MISSES, _PLANS_REMEMBERED, _TRIES_PER_PLAN = 12, 4096, 40
+_TOLERATED_GAP, _PATIENCE = 0.002, 8
+
+
+@dataclass
+class _Memory:
+    """All that a checkpoint holds."""
+
+    table: Floats
+    trial_cuts: bool  # whether the kept plan may shut producers by their water cut
+    gains: Floats  # these three for each kind of move
+    tries: Floats
+    sizes: Floats
+    pending: Floats  # changes that paid and are not in `table` yet, with the best first
+    paid: Floats  # small steps that did, and that did not
+    lost: Floats
+    near_misses: Floats
+    seen: np.ndarray
+    progress: Floats  # the last values of `table`
+    plain: Floats  # the best table that is a plan of the problem
+    plain_value: float | None = None
+    value: float | None = None
+
+
+class Climb:
+    def __init__(self, tables: Tables, sites: Sites, settings: AutoSettings, seed: Seed, use_cuts: bool) -> None:
+        """`use_cuts` allows trials in which the simulator shuts producers by their water cut."""
+        self._tables, self._sites, self._population, self._seed = tables, sites, settings.population, seed
+        self._max_iterations, self._use_cuts = settings.max_iterations, use_cuts
+        self.iteration = 0
+        self.stop_reason: str | None = None
+        start, kinds = parted(tables, sites, tables.start, random_stream(seed)), len(_KINDS)
+        none = np.zeros((0, *start.shape))
+        records = np.zeros(kinds), np.zeros(kinds), np.ones(kinds)
+        misses, seen = np.zeros((0, 2 + PATH.stop)), np.zeros(0, np.int64)
+        self._memory = _Memory(start, use_cuts, *records, none, none, none, misses, seen, np.zeros(0), start)
+        self._reading: Reading | None = None
+        self._batch: Batch | None = None
+
+    @property
+    def value(self) -> float | None:
+        """Of the kept plan. While it is None, that plan is the first of the batch."""
+        return self._memory.value
+
+    @property
+    def step_size(self) -> float:
+        return float(self._memory.sizes[_KINDS.index("shift")])
+
+    def ask(self, last: bool = False) -> list[Floats]:
+        """The tables to value, with those that matter most first. A trial in the `last` batch would lead nowhere."""
+        self._batch = self._batch or self._fill(last)
+        return [candidate.table for candidate in self._batch.candidates[: self._population]]
+
+    def _fill(self, last: bool) -> Batch:
+        memory, tables, random = self._memory, self._tables, random_stream(self._seed, self.iteration)
+        plain = None if not last else self._reading.plain if self._reading else memory.table
+        batch = Batch(tables, self._sites, memory.table, memory.seen.tolist(), plain)
+        moves = Moves(tables, self._sites, memory.table, self._reading, random)
+        moves.may_try_cuts, moves.near_misses = self._use_cuts and self.iteration > 0, memory.near_misses
+        if memory.value is None:
+            batch.offer("kept", memory.table, again=True)
+        elif self._reading is not None and is_trial(memory.table):
+            batch.offer("plain", self._reading.plain)
+        if self.iteration == 0:
+            batch.offer("survey", tables.without_new_wells(memory.table))
+            for table in ways_to_operate(tables, memory.table, self._use_cuts):
+                batch.offer("survey", table)
+        for table in combinations(memory.table, memory.pending, random):
+            batch.offer("combined", table)
+        for change in (moves.lengthen_all, moves.redraw_all, moves.redraw_all) * (self.iteration == 1):
+            change(table := memory.table.copy())
+            batch.offer("survey", table)
+
+        steps = {"repeat": list(memory.paid), "reverse": [-0.7 * step for step in memory.lost]}
+        chances = self._chances()
+        for attempt in range(_TRIES_PER_PLAN * self._population):
+            if len(batch.candidates) >= self._population:
+                break
+            table = memory.table.copy()
+            # Where single moves give nothing new, as among a few fixed sites, several are made at once.
+            for index in random.choice(len(_KINDS), 1 + attempt // (8 * self._population), p=chances):
+                if (kind := _KINDS[index]) not in steps:
+                    moves.of_kind(kind)(table, memory.sizes[index])
+                elif steps[kind]:
+                    step = steps[kind].pop(0)
+                    step[table[:, CUT] == 1, CUT] = 0.0
+                    table += step
+            if (table != memory.table).any():
+                batch.offer(kind, table)
+        return batch
+
+    def _chances(self) -> Floats:
+        """Kinds of move that have lately gained most for each simulation are tried more, but none is given up."""
+        memory, shares = self._memory, np.array(list(SHARES.values()))
+        usual = memory.gains.sum() / max(memory.tries.sum(), 1.0)
+        merit = (memory.gains + 5 * usual) / (memory.tries + 5) / usual if usual > 0 else 1.0
+        chances = shares * (0.3 + np.minimum(merit, 3.0))
+        return chances / chances.sum()
+
+    def tell(self, values: Floats, made: Mapping[int, Production], sure: np.ndarray | None = None) -> int | None:
+        """Takes the values of the first tables, NaN for a failure. Those that are not `sure` are estimates.
+
+        `made` needs the production of those above `value`. Gives the row that is now kept, if that changed.
+        """
+        self.ask()
+        assert self._batch is not None
+        memory, batch, self._batch = self._memory, self._batch, None
+        candidates, values = batch.candidates[: len(values)], np.nan_to_num(values, nan=-np.inf)
+        memory.seen = np.append(memory.seen, np.array(batch.marks[: len(values)], np.int64))[-_PLANS_REMEMBERED:]
+        self.iteration += 1
+        self.reconsider()
+        if not candidates:
+            self.stop_reason = "no move gives a plan that has not been tried"
+            return None
+        known = values if sure is None else np.where(sure, values, -np.inf)
+        trial = np.array([is_trial(candidate.table) for candidate in candidates])
+        plain = np.where(trial, -np.inf, known)
+        if plain.max() > (-math.inf if memory.plain_value is None else memory.plain_value):
+            memory.plain, memory.plain_value = candidates[int(plain.argmax())].table, float(plain.max())
+
+        parent, before = memory.table, values[0] if memory.value is None else memory.value
+        eligible = known if memory.trial_cuts else plain
+        winner: int | None = int(eligible.argmax())
+        if eligible.max() > (-math.inf if memory.value is None else memory.value):
+            assert winner is not None
+            memory.table, memory.value = candidates[winner].table, float(eligible.max())
+            self._reading = read(self._tables, memory.table, made[winner]) if winner in made else None
+        else:
+            winner = None
+        if math.isfinite(before):
+            self._learn(parent, candidates, values - before, made)
+        self._judge_cuts()
+        return winner
+
+    def _learn(
+        self, parent: Floats, candidates: list[Candidate], gains: Floats, made: Mapping[int, Production]
+    ) -> None:
+        memory, taken = self._memory, change_between(parent, self._memory.table)
+        memory.gains, memory.tries = _MEMORY * memory.gains, _MEMORY * memory.tries
+        memory.near_misses[:, 0] *= 1.05  # an old result says less
+        pending, paid, lost, misses = [], [], [], list(memory.near_misses)
+        for row in np.argsort(-gains, kind="stable").tolist():
+            (kind, table), gain = candidates[row], float(gains[row])
+            if gain > 0 and is_trial(table) and not memory.trial_cuts and row in made:
+                table = read(self._tables, table, made[row]).plain
+            change = change_between(parent, table)
+            free = not clash(change, taken)
+            if gain > 0 and free and kind != "plain":
+                pending.append(change)
+            if kind not in SHARES or not math.isfinite(gain):
+                continue
+            index = _KINDS.index(kind)
+            memory.gains[index] += max(gain, 0.0)
+            memory.tries[index] += 1
+            if kind in SMALL_MOVES:
+                memory.sizes[index] *= math.exp(0.08 * ((gain > 0) - _AIMED_SUCCESS) * (gain != 0))
+                if gain > 0 and (free or table is memory.table):
+                    paid.append(table - parent)
+                elif gain < 0 and free and kind != "repeat":
+                    lost.append(table - parent)
+            elif kind in ("jump", "revisit") and table is not memory.table:
+                for well in np.flatnonzero(~np.isnan(change[:, PATH]).all(axis=1)):
+                    misses.append(np.array([-abs(gain), well, *table[well, PATH]]))
+        memory.sizes = memory.sizes.clip(0.35, 2.5)
+        memory.pending, memory.paid, memory.lost = (
+            np.array(each).reshape(-1, *parent.shape) for each in (pending, paid, lost[::-1])
+        )
+        memory.near_misses = self._distinct(misses)
+
+    def _distinct(self, misses: list[Floats]) -> Floats:
+        """The best of each neighbourhood, apart from where the wells are now."""
+        kept: list[Floats] = []
+        for miss in sorted(misses, key=lambda miss: -miss[0]):
+            places = np.array([self._memory.table[int(miss[1]), :2], *(each[2:4] for each in kept)])
+            if len(kept) < _NEAR_MISSES and np.abs((places - miss[2:4]) / self._sites.cell).max(axis=1).min() > 1.5:
+                kept.append(miss)
+        return np.array(kept).reshape(-1, 2 + PATH.stop)
+
+    def _judge_cuts(self) -> None:
+        """Trials are given up once real plans lag behind them by more than they have lately gained."""
+        memory = self._memory
+        if not memory.trial_cuts or memory.value is None or memory.plain_value is None:
+            return
+        memory.progress = np.append(memory.progress, memory.value)[-_PATIENCE:]
+        if len(memory.progress) < _PATIENCE:
+            return
+        # The plain plan is always a batch behind.
+        gap = memory.progress[-2] - memory.plain_value
+        if gap > max(_TOLERATED_GAP * abs(memory.value), memory.value - memory.progress[0]):
+            memory.table, memory.value, memory.trial_cuts, self._reading = memory.plain, None, False, None
+            memory.pending = memory.paid = memory.lost = memory.pending[:0]
+
+    def reconsider(self) -> None:
+        self.stop_reason = SPENT if self.iteration >= self._max_iterations else None
+
+    def state(self) -> dict[str, Any]:
+        return vars(self._memory) | {"iteration": self.iteration, "reading": self._reading and self._reading._asdict()}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self._memory = _Memory(**{name: state[name] for name in vars(self._memory)})
+        self._reading, self._batch = Reading(**state["reading"]) if state["reading"] else None, None
+        self.iteration, memory = int(state["iteration"]), self._memory
+        if not state.get("start_known", True):  # after an upgrade, old values cannot be compared with new ones
+            memory.plain_value, memory.progress, memory.seen = None, memory.progress[:0], memory.seen[:0]

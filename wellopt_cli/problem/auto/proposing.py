@@ -1,0 +1,123 @@
+"""Filling one batch with plans that are allowed, and that have not been simulated before."""
+
+import hashlib
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.problem.auto.moves import Moves
+from wellopt_cli.problem.auto.reading import break_even_cut
+from wellopt_cli.problem.auto.sites import Sites
+from wellopt_cli.problem.auto.table import (
+    CHOICE,
+    CUT,
+    NO_CUT,
+    OPENING,
+    PATH,
+    Tables,
+    change_between,
+    clash,
+    with_change,
+)
+from wellopt_cli.problem.choices import decide
+
+_COMBINED = (1, 2, 3, 5, 8)  # how many of the best changes are tried together, besides all of them
+_TRIES_TO_PART_WELLS = 3000
+
+
+class Candidate(NamedTuple):
+    kind: str
+    table: Floats
+
+
+class Batch:
+    def __init__(self, tables: Tables, sites: Sites, parent: Floats, seen: Iterable[int], plain: Floats | None) -> None:
+        """Given the parent's `plain` form, the batch holds no trial: each change is made to that form instead."""
+        self._plain = plain
+        self.candidates: list[Candidate] = []
+        self.marks: list[int] = []
+        self._tables, self._sites, self._parent, self._seen = tables, sites, parent, set(seen)
+        self._links = [self._link(well, parent[well, PATH]) for well in range(len(parent))]
+
+    def offer(self, kind: str, table: Floats, *, again: bool = False) -> bool:
+        """Adds the table, brought within the bounds, unless it breaks a constraint or gives a plan already seen."""
+        tables, table, links = self._tables, table.copy(), list(self._links)
+        if self._plain is not None:
+            table = with_change(self._plain, change_between(self._parent, table))
+            table[:, CUT] = NO_CUT
+        table[:, OPENING], table[:, CHOICE] = table[:, OPENING].clip(0, 1), table[:, CHOICE].clip(0, 1)
+        table[:, CUT] = np.where(table[:, CUT] == NO_CUT, NO_CUT, table[:, CUT].clip(0.05, 0.995))
+        for well in np.flatnonzero((table[:, PATH] != self._parent[:, PATH]).any(axis=1)).tolist():
+            table[well, PATH] = path = self._sites.within_bounds(well, table[well, PATH])
+            links[well] = self._link(well, path)
+            if not links[well] or not self._sites.in_region(well, path):
+                return False
+        design = tables.design(table)
+        decisions, (present, _) = decide(tables.spec, design), tables.roles(table)
+        parts = [repr((decisions.queue, sorted(decisions.injectors & set(decisions.queue)))).encode()]
+        parts += [links[well] + table[well, CUT:].round(3).tobytes() for well in np.flatnonzero(present)]
+        mark = int.from_bytes(hashlib.blake2b(b"".join(parts), digest_size=7).digest())
+        if (mark in self._seen and not again) or tables.problem.violation(design) > 0:
+            return False
+        self._seen.add(mark)
+        self.marks.append(mark)
+        self.candidates.append(Candidate(kind, table))
+        return True
+
+    def _link(self, well: int, path: Floats) -> bytes:
+        """Paths with the same connections give the same plan, as do all places of a vertical well in one column."""
+        if not self._tables.movable[well]:
+            return b"fixed"
+        cells, factors = self._sites.connections(well, path)
+        return cells.tobytes() + np.round(np.log(factors) * 100).astype(int).tobytes()
+
+
+def combinations(table: Floats, changes: Floats, random: np.random.Generator) -> Iterator[Floats]:
+    """Changes that paid, with the best first, applied together."""
+    agreeing: list[Floats] = []
+    for change in changes:
+        if not any(clash(change, other) for other in agreeing):
+            agreeing.append(change)
+    groups = [agreeing[:count] for count in (len(agreeing), *_COMBINED) if 0 < count <= len(agreeing)]
+    if len(agreeing) > 2:
+        groups.append([change for change in agreeing[1:] if random.random() < 0.6])
+    for group in groups:
+        combined = table
+        for change in group:
+            combined = with_change(combined, change)
+        yield combined
+
+
+def ways_to_operate(tables: Tables, table: Floats, with_cuts: bool) -> Iterator[Floats]:
+    """All producers alike and all injectors alike: how far open, and until when."""
+    _, produces = tables.roles(table)
+    producers, injectors = tables.controlled & produces, tables.controlled & ~produces
+    time = (np.arange(tables.steps) + 0.5) / tables.steps
+    cut = break_even_cut(tables.spec) if with_cuts else NO_CUT
+    production = [(1.0, cut, False), (1.0, NO_CUT, True), (0.5, cut, False), (1.0, NO_CUT, False)]
+    injection = [(1.0, 0.5), (0.5, 0.5), (1.0, 0.3), (0.5, 1.0), (1.0, 1.0), (1.0, 0.15), (0.2, 1.0)]
+    for (opening, limit, stops), (rate, until) in itertools.product(production, injection):
+        changed = table.copy()
+        changed[producers, CUT], changed[producers, OPENING] = limit, opening * (time < (until if stops else 1.0))
+        changed[injectors, OPENING] = rate * (time < until)
+        yield changed
+
+
+def parted(tables: Tables, sites: Sites, table: Floats, random: np.random.Generator) -> Floats:
+    """The table with its wells moved or dropped until they keep their distance, if that can be done."""
+    shortfall = tables.problem.violation(tables.design(table))
+    for attempt in range(_TRIES_TO_PART_WELLS):
+        if shortfall <= 0:
+            break
+        moves, changed = Moves(tables, sites, table, None, random), table.copy()
+        (moves.shift, moves.jump, moves.shift, moves.choose)[attempt % 4](changed, 1.0)
+        moved = np.flatnonzero((changed[:, PATH] != table[:, PATH]).any(axis=1)).tolist()
+        for well in moved:
+            changed[well, PATH] = sites.within_bounds(well, changed[well, PATH])
+        left = tables.problem.violation(tables.design(changed))
+        if left < shortfall and all(sites.in_region(well, changed[well, PATH]) for well in moved):
+            table, shortfall = changed, left
+    return table

@@ -1,0 +1,111 @@
+"""Where a well might go, and along which path, judged from the rock and the oil without a simulation."""
+
+import math
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.problem import region
+from wellopt_cli.problem.planning import driller_of
+from wellopt_cli.problem.problem import Problem
+from wellopt_cli.reservoir.model import Reservoir
+
+_SITES_COMPARED = 3
+_IMMOBILE = 0.2  # of the pore volume; oil below this attracts hardly any producer
+
+
+class Sites:
+    def __init__(self, problem: Problem, reservoir: Reservoir) -> None:
+        self._wells, self._bounds, self._grid = problem.spec.wells, problem.bounds, reservoir.grid
+        grid, state = reservoir.grid, reservoir.initial
+        columns = grid.shape[0] * grid.shape[1]
+        self._column_of = grid.full_index % columns
+        self._centres = grid.corners[:, :, :2].mean(axis=1).reshape(-1, columns, 2).mean(axis=0)
+        self.cell = grid.size[:, :2].mean(axis=0)
+        self._oil = 1 - state.water_saturation - state.gas_saturation
+        conductance = np.sqrt(grid.permeability[:, :2].prod(axis=1)) * grid.size[:, 2] * grid.net_to_gross
+        self._ease = np.sqrt(np.bincount(self._column_of, conductance, columns))
+        self._allowed: dict[int, np.ndarray] = {}
+
+    def site(
+        self, well: int, produces: bool, others: Floats, oil: Floats | None, random: np.random.Generator
+    ) -> Floats:
+        """An x and y in good rock, for a producer also with much oil, and away from the `others`."""
+        weights = self._ease
+        if produces:
+            weights = weights * np.bincount(self._column_of, self._grid.pore_volume * self._mobile(oil), len(weights))
+        weights = weights * self._allowed_columns(well)
+        low, high = self._bounds.low[well, :2], self._bounds.high[well, :2]
+        if weights.sum() > 0:
+            points = self._centres[random.choice(len(weights), _SITES_COMPARED, p=weights / weights.sum())]
+            points = points + self.cell * random.uniform(-0.45, 0.45, points.shape)
+        else:  # bounds narrower than a cell
+            points = random.uniform(low, high, (_SITES_COMPARED, 2))
+        room = np.linalg.norm(points[:, None] - others, axis=2).min(axis=1, initial=np.inf)
+        return np.clip(points[np.argmax(room) if random.random() < 0.7 else 0], low, high)
+
+    def path(self, well: int, site: Floats, produces: bool, tries: int, random: np.random.Generator) -> Floats:
+        """The most productive of some paths through a site. They follow a layer, or cut some or all of the layers."""
+        low, high = self._bounds.low[well], self._bounds.high[well]
+        if self._wells[well].shape == "vertical":
+            return np.array([*site, 0.5, 0.0, 0.0, 0.0])
+        paths = []
+        for _ in range(tries):
+            length = high[3] if random.random() < 0.85 else random.uniform(low[3], high[3])
+            azimuth, share = random.uniform(low[4], high[4]), float(np.clip(random.uniform(-0.5, 1.4), 0, 1))
+            reach = length / 2 * np.array([math.cos(azimuth), math.sin(azimuth)])
+            back, here, ahead = self._top_and_base(site + np.outer([-1, 0, 1], reach))
+            thickness = here[1] - here[0]
+            across = share * thickness * random.choice([-1, 1])
+            dip = (ahead.mean() - back.mean()) * math.sqrt(max(1 - (across / max(length, 1e-9)) ** 2, 0.0))
+            inclination = math.acos(np.clip((across + dip) / max(length, 1e-9), -1, 1))
+            if not low[5] <= inclination <= high[5]:
+                inclination = math.pi - inclination
+            margin = min(abs(across), length) / max(thickness, 1e-9) / 2
+            depth = random.uniform(min(margin, 0.5), max(1 - margin, 0.5))
+            paths.append(np.clip([*site, depth, length, azimuth, inclination], low, high))
+        return max(paths, key=lambda path: self._productivity(well, path, produces))
+
+    def thickness(self, site: Floats) -> float:
+        return float(np.ptp(self._top_and_base(site[None])))
+
+    def within_bounds(self, well: int, path: Floats) -> Floats:
+        if self._wells[well].shape == "vertical":
+            return np.array([*np.clip(path[:2], self._bounds.low[well, :2], self._bounds.high[well, :2]), *path[2:]])
+        low, high, path = self._bounds.low[well], self._bounds.high[well], path.copy()
+        for turn in (math.pi, -math.pi):  # the same line, seen from its other end
+            if not low[4] <= path[4] <= high[4] and low[4] <= path[4] + turn <= high[4]:
+                path[4:] = path[4] + turn, math.pi - path[5]
+        return np.clip(path, low, high)
+
+    def in_region(self, well: int, path: Floats) -> bool:
+        polygon = self._bounds.regions[well]
+        return polygon is None or region.contains(polygon, path[:2])
+
+    def connections(self, well: int, path: Floats) -> tuple[np.ndarray, Floats]:
+        driller, spec = driller_of(self._grid), self._wells[well]
+        return driller.connections(driller.ends(path[None], np.array([spec.shape == "vertical"]))[0], spec.radius)
+
+    def _productivity(self, well: int, path: Floats, produces: bool) -> float:
+        """The square root favours a path through many cells. For a producer, cells of water or gas count against it."""
+        cells, factors = self.connections(well, path)
+        return float(
+            np.sqrt(factors) @ (self._oil[cells] - self._oil.max() / 2) if produces else np.sqrt(factors).sum()
+        )
+
+    def _mobile(self, oil: Floats | None) -> Floats:
+        return np.maximum((self._oil if oil is None else oil) - _IMMOBILE, 0.01) ** 2
+
+    def _top_and_base(self, points: Floats) -> Floats:
+        paths = np.hstack((points, np.zeros((len(points), 4))))
+        return driller_of(self._grid).ends(paths, np.ones(len(points), dtype=bool))[:, :, 2]
+
+    def _allowed_columns(self, well: int) -> np.ndarray:
+        if well not in self._allowed:
+            low, high = self._bounds.low[well, :2] - self.cell / 2, self._bounds.high[well, :2] + self.cell / 2
+            inside = ((low <= self._centres) & (self._centres <= high)).all(axis=1)
+            if (polygon := self._bounds.regions[well]) is not None:
+                normals, offsets = region.half_planes(polygon)
+                inside &= (self._centres @ normals.T <= offsets).all(axis=1)
+            self._allowed[well] = inside
+        return self._allowed[well]
