@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import shutil
 import subprocess
 import sys
@@ -64,6 +65,7 @@ def test_a_terminal_of_80_columns_splits_no_name_or_interval(monkeypatch):
     monkeypatch.setattr(sys, "stdout", screen := type("Screen", (io.StringIO,), {"isatty": lambda _: True})())
     monkeypatch.setenv("COLUMNS", "80")
     print_tables([table])
+    assert max(map(len, re.sub(r"\x1b\[\d*m", "", screen.getvalue()).splitlines())) <= 80
     rows = [row.cells for row in table.rows if not row.heading]
     assert all(part in screen.getvalue() for cells in rows for part in (*cells[0].split(), *cells[1:]))
 

@@ -71,34 +71,15 @@ def print_as(style: TableFormat, tables: Iterable["Table"], csv: str) -> None:
 
 
 def print_tables(tables: Iterable["Table"]) -> None:
-    import rich.table
-    from rich import box
-    from rich.cells import cell_len
-    from rich.console import Console, JustifyMethod
+    from rich.console import Console
     from rich.text import Text
 
+    from wellopt_cli.cli.terminal_tables import fitted
     from wellopt_cli.reporting.formats import printable
 
     console = Console(width=None if sys.stdout.isatty() else 160)
     for shown in tables:
-        grid = rich.table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        rows = [[Text(printable(cell)) for cell in row.cells] for row in shown.rows]
-        widths = [max(cell.cell_len for cell in cells) for cells in zip(map(Text, shown.columns), *rows, strict=True)]
-        is_narrow = sum(widths) + 2 * len(widths) > console.width
-        least = 0
-        for index, heading in enumerate(shown.columns):
-            # Where room is short, text wraps between words. A name or a figure is never split.
-            is_text, cells = index < shown.text_columns, [row[index].plain for row in rows]
-            parts = [*heading.split(), *(" ".join(cells).split() if is_text else cells)]
-            least += 2 + (narrowest := max(map(cell_len, parts), default=0))
-            justify: JustifyMethod = "left" if is_text else "right"
-            grid.add_column(Text(heading), justify=justify, width=narrowest if is_narrow else None)
-        if is_narrow:
-            grid.columns[0].width = (grid.columns[0].width or 0) + max(0, console.width - least)
-            grid.width = max(least, console.width)
-        for row, texts in zip(shown.rows, rows, strict=True):
-            grid.add_row(*texts, style="bold" if row.heading else "dim" if row.quiet else None)
-        console.print(Text(printable(shown.title), style="bold"), grid, crop=False)
+        console.print(Text(printable(shown.title), style="bold"), fitted(shown, console.width), crop=False)
         for note in shown.notes:
             console.print(Text(printable(note)))
         console.print()

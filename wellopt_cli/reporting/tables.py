@@ -183,7 +183,7 @@ def _cells(figures: Figures | None, exponent: int) -> tuple[str, ...]:
 def money(amounts: Sequence[float | None], exponent: int) -> list[str]:
     """Figures that stand side by side get the same decimals."""
     decimals = 3 if max(abs(dollars or 0.0) for dollars in amounts) < 100 * 10**exponent else 1
-    return [NOTHING if dollars is None else f"{dollars / 10**exponent:,.{decimals}f}" for dollars in amounts]
+    return [NOTHING if dollars is None else f"{dollars / 10**exponent:z,.{decimals}f}" for dollars in amounts]
 
 
 def _percent(share: float | None) -> str:

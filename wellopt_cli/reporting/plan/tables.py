@@ -29,7 +29,7 @@ def value_table(shown: BestPlan) -> Table | None:
     parts = [case.npv_parts() | {"NPV": math.nan if case.npv is None else case.npv} for case in cases]
     lines = {name: _with_change([each[name] for each in parts]) for name in parts[0]}
     lines = {name: amounts for name, amounts in lines.items() if name == "NPV" or max(map(abs, amounts)) >= 1}
-    cells = iter(money([amount + 0.0 for amounts in lines.values() for amount in amounts], 6))
+    cells = iter(money([amount for amounts in lines.values() for amount in amounts], 6))
     rows = (Row((name, *(next(cells) for _ in amounts)), heading=name == "NPV") for name, amounts in lines.items())
     title = f"Where the {'gain' if shown.base else 'NPV'} comes from ($ million, discounted)"
     return Table(title, _columns(cases), tuple(rows), (_FIRST,) * bool(shown.solution.realization_npvs))
@@ -55,7 +55,7 @@ def totals_table(shown: BestPlan) -> Table | None:
     rows = []
 
     def add(label: str, values: list[float], style: str) -> None:
-        rows.append(Row((label, *(format(value, style) for value in _with_change(values)))))
+        rows.append(Row((label, *(format(value, f"z{style}") for value in _with_change(values)))))
 
     for key, label in _TOTALS.items():
         unit = (units.gas_rate if key[1] == "G" else units.liquid_rate).name.removesuffix("/d")
