@@ -1,6 +1,5 @@
 """One deck through wellopt and through Flow, to a verdict."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -22,7 +21,7 @@ from wellopt_cli.wells.schedule.substeps import with_frequent_checks
 AGREES, LEFT_OUT = "agrees", "left out"
 DIFFERS, REFUSED, ENGINE_FAILED, FLOW_FAILED = "differs", "refused", "engine failed", "Flow failed"
 _STEPS = 120
-_TIME_LIMIT = 30.0  # seconds; Flow needs about one for a generated deck, unless its steps collapse
+_TIME_LIMIT = 25.0  # seconds; Flow needs about one for a generated deck, unless its steps collapse
 
 
 @dataclass(frozen=True)
@@ -118,9 +117,15 @@ def _answers(files, settings):
     """From each of the settings with which Flow gets to the end. If there is none, the last one's failure."""
     found = False
     for one in settings:
-        with suppress(*[FlowFailed] if found or one is not settings[-1] else []):
+        try:
             yield ask_flow(files, one, time_limit=_TIME_LIMIT)
             found = True
+        except FlowFailed as failure:
+            last = one is settings[-1] or "time limit" in str(failure)  # finer settings would take longer still
+            if last and not found:
+                raise
+            if last:
+                return
 
 
 def judge_production(totals, first, finer, deck_units):

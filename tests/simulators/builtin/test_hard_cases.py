@@ -1,11 +1,14 @@
 """Small cells under controls that jump: what a loose solve leaves behind must not stop a simulation."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
-from tests.support.plans import random_plan
-from tests.support.reservoirs import box_reservoir
+from tests.support.plans import assert_identical, plan_of, random_plan, well
+from tests.support.reservoirs import box_reservoir, corey_table
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
-from wellopt_cli.simulators.protocol import OIL, Production
+from wellopt_cli.simulators.protocol import GAS, OIL, Production
 
 
 def test_a_large_grid_of_small_cells_needs_no_second_tries():
@@ -21,3 +24,57 @@ def test_a_simulation_that_overdraws_a_cells_gas_finishes_with_the_answer_of_sho
     for outcome, reference in zip(usual, finer, strict=True):
         assert isinstance(outcome, Production)
         assert outcome.volumes[-1, :, OIL].sum() == pytest.approx(reference.volumes[-1, :, OIL].sum(), rel=0.01)
+
+
+def test_a_gas_cap_over_undersaturated_oil_stays_where_it_is():
+    """Gas that leaked down would dissolve, and draw more after it."""
+    dipping = {"TOPS": 2000 + 3.0 * (np.arange(36) % 6), "PERMZ": np.full(216, 500.0)}
+    contacts = {"EQUIL": [[2020.0, 200.0, 2100.0, 0.0, 2020.0, 0.0, 1, 0, 0]]}
+    reservoir = box_reservoir((6, 6, 6), gas=True, seed=1, GRID=dipping, SOLUTION=contacts)
+    state = BuiltinSimulator(reservoir).simulate_to_state(plan_of(3000, 10)).final_state
+    assert 0 < np.count_nonzero(reservoir.initial.gas_saturation) < 216
+    np.testing.assert_allclose(state.gas_saturation, reservoir.initial.gas_saturation, atol=0.01)
+
+
+def dead_oil_and_gas(shape, **changes):
+    props = {"PVTO": None, "PVDO": [[20.0, 1.000018, 1.0], [600.0, 0.99996, 1.0]], **changes.pop("PROPS", {})}
+    return box_reservoir(shape, gas=True, RUNSPEC={"DISGAS": None}, SOLUTION={"RSVD": None}, PROPS=props, **changes)
+
+
+def test_a_thin_stiff_gas_floods_a_layered_section_without_a_second_try():
+    """Nearly all of the pressure is lost in the oil, so the solve's energy says little about the gas's channels."""
+    layers = np.repeat(np.exp(np.random.default_rng(0).uniform(-2, 7, 12)), 40).round(3)
+    gas = {"PVDG": [[20.0, 1.0000001, 0.01], [900.0, 1.0, 0.01]]}
+    rock = dict.fromkeys(("PERMX", "PERMY", "PERMZ"), layers)
+    reservoir = dead_oil_and_gas((40, 1, 12), cell=(8.0, 8.0, 0.8), GRID=rock, PROPS=gas)
+    injector = well(reservoir, "gas_injector", 40 * np.arange(12), 880, 40, gas=250.0)
+    plan = plan_of(400, 40, injector, well(reservoir, "producer", 39 + 40 * np.arange(12), 190, 40))
+    usual, finer = (BuiltinSimulator(reservoir, refinement=times).simulate([plan])[0] for times in (1, 8))
+    assert not usual.work.retried
+    assert usual.volumes[-1, 1, OIL] == pytest.approx(finer.volumes[-1, 1, OIL], rel=0.015)
+
+
+def test_a_deck_whose_gas_never_appears_runs_as_oil_and_water_unless_gas_is_injected():
+    reservoir = dead_oil_and_gas((7, 6, 3), seed=1)
+    plans = [random_plan(reservoir, seed) for seed in range(20)]
+    for number in range(0, 20, 2):
+        first, second, *others = plans[number].wells
+        gassy = replace(second, kind="gas_injector", rate_limits={"gas": 100 * second.rate_limits["water"]})
+        plans[number] = replace(plans[number], wells=(first, gassy, *others))
+    simulator = BuiltinSimulator(reservoir)
+    together = simulator.simulate(plans)
+    assert [outcome.volumes[-1, 1, GAS] > 0 for outcome in together] == [True, False] * 10
+    for number in 0, 1, 18, 19:
+        assert_identical(together[number], simulator.simulate([plans[number]])[0])
+    np.testing.assert_allclose(together[1].volumes[-1], simulator._with_gas.simulate([plans[1]])[0].volumes[-1], 0.01)
+
+
+def test_thin_layers_that_capillarity_binds_together_cost_few_steps():
+    table = np.vstack([corey_table(0.2, 0.8, 0.6, capillary=(60.0, 20.0)), [1.0, 1.0, 0.0, 15.0]])
+    rock = {"PERMZ": np.full(288, 5000.0)}
+    reservoir = box_reservoir((6, 6, 8), cell=(100.0, 100.0, 0.5), seed=1, GRID=rock, PROPS={"SWOF": table})
+    injector = well(reservoir, "water_injector", [0, 36], 400, 10, water=150.0)
+    plan = plan_of(1000, 10, injector, well(reservoir, "producer", [35, 71], 170, 10))
+    usual, finer = (BuiltinSimulator(reservoir, refinement=times).simulate([plan])[0] for times in (1, 32))
+    assert usual.work.nonlinear_iterations < 200
+    assert usual.volumes[-1, 1, OIL] == pytest.approx(finer.volumes[-1, 1, OIL], rel=0.015)

@@ -14,8 +14,8 @@ class Numerics(NamedTuple):
     first_step: float = 0.2  # of the first report step
     mean_saturation_change: float = 0.015  # aimed at in a step; optimized plans move the most fluid earliest
     oil_rate_change: float = 0.02  # aimed at: a step's change in rate times its length, over the oil produced so far
-    # The first guess of a step repeats the last step's changes.
-    pressure_trend: float = 0.5
+    # The first guess of a step repeats the last step's changes. For pressure, that makes flows swing about.
+    pressure_trend: float = 0.0
     largest_guessed_change: float = 0.05
     # The pressure solve.
     linear_tolerance: float = 0.03  # of the flows, in the energy norm
@@ -29,40 +29,31 @@ class Numerics(NamedTuple):
     max_sweeps: int = 8
     # What an iteration may leave, for its step to be accepted.
     well_tolerance: float = 0.02  # flow that contradicts a well's mode, over all that the wells move
-    mobility_tolerance: float = 0.08  # change in production or injection at the new mobilities
+    mobility_tolerance: float = 0.1  # change in production or injection at the new mobilities
     rate_tolerance: float = 0.15  # change in any well's flow that holds it to a limit
     cell_tolerance: float = 0.1  # any cell's imbalance, over its pore volume and outflow
     overdraft_tolerance: float = 0.003  # flow past the wells' own pressures, over all that they have moved
     max_attempts: int = 6
-    # A failed simulation's second try. A step can overdraw a cell's gas, and no cut of the next one mends that.
+    # A failed simulation's second try. No cut of a step mends a debt that the one before left.
     retry_refinement: int = 4
     retry_cell_tolerance: float = 1.0
     # What a step's first three iterations may leave.
     group_tolerance: float = 0.01  # the share of a group's limit that its wells leave unused
     threshold_tolerance: float = 0.05  # flow that contradicts a threshold pressure, over all that the wells move
-    cell_error: float = 0.05  # aimed at: the worst cell's imbalance
-    least_well_share: float = 0.25
-    pressure_change: float = 10.0
-    drift: float = 10.0
-    water_worth: float = 0.0
-    swept_change: float = 0.01
-    usual_water_ratio: float = 12.0
-    most_water_refinement: float = 32.0
-    most_trend: float = 1.0
-    most_pace: float = 2.0
-    most_oil_pace: float = 1.0
+    # What the steps and the tolerances follow.
+    cell_error: float = 0.09  # aimed at: the worst cell's imbalance, measured as for `cell_tolerance`
+    swept_change: float = 0.008  # aimed at in a step of full length: the change in saturation where the fluids flow
+    usual_water_ratio: float = 12.0  # water produced and injected, over oil; beyond it steps shrink in proportion
+    # Limits on the physics.
+    stiffest_exchange: float = 4.0  # how many times within a step capillarity may even out two cells
+    least_water: float = 0.0  # saturation
 
 
 def numerics_for(reservoir: Reservoir) -> Numerics:
+    # As in Flow, an aquifer at a lower pressure goes on drawing water from a cell that has none left.
+    numerics = Numerics(least_water=-10.0 if reservoir.aquifers else 0.0)
     if reservoir.fluids.gas is not None:
-        return Numerics()
+        return numerics
     # Without gas a volume error changes no phase, and mobilities change slowly.
-    overcorrection = 1.5 if reservoir.grid.active_count < _DEEP_HIERARCHY else 1.75
-    return Numerics(
-        steps_in_a_life=33,
-        linear_tolerance=0.04,
-        mobility_tolerance=0.1,
-        cell_tolerance=1.0,
-        cell_error=0.5,
-        overcorrection=overcorrection,
-    )
+    numerics = numerics._replace(steps_in_a_life=33, linear_tolerance=0.04, cell_tolerance=1.0, cell_error=0.5)
+    return numerics._replace(overcorrection=1.5 if reservoir.grid.active_count < _DEEP_HIERARCHY else 1.75)

@@ -14,6 +14,7 @@ from wellopt_cli.simulators.builtin.cells.aquifers import sources_of
 from wellopt_cli.simulators.builtin.entry import advance
 from wellopt_cli.simulators.builtin.fluids.stretches import scaling_of
 from wellopt_cli.simulators.builtin.fluids.tables import is_general, tables_of_cells
+from wellopt_cli.simulators.builtin.gas_free import injects_gas, without_idle_gas
 from wellopt_cli.simulators.builtin.linear.aggregation import build_hierarchy
 from wellopt_cli.simulators.builtin.linear.multigrid import allocate_multigrid
 from wellopt_cli.simulators.builtin.loading import apply_reworks, clear_lane, load_plan, read_production, with_room_for
@@ -58,11 +59,11 @@ class BuiltinSimulator:
     lanes = LANES
 
     def __init__(self, reservoir: Reservoir, *, refinement: int = 1) -> None:
-        self._reservoir, self._refinement = reservoir, refinement
+        self._given, self._reservoir, self._refinement = reservoir, without_idle_gas(reservoir), refinement
         self._mesh, self._position = build_mesh(reservoir)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(BuiltinSimulator, refinement=self._refinement), (self._reservoir,)
+        return partial(BuiltinSimulator, refinement=self._refinement), (self._given,)
 
     @cached_property
     def _engine(self) -> state.Engine:
@@ -96,6 +97,12 @@ class BuiltinSimulator:
     def _bundle(self) -> Bundle:
         return Bundle(self._engine)
 
+    @cached_property
+    def _with_gas(self) -> "BuiltinSimulator":
+        simulator = BuiltinSimulator(self._given, refinement=self._refinement)
+        simulator._reservoir = self._given
+        return simulator
+
     def compile(self, announce: Callable[[str], None] | None = None) -> None:
         """Load the kernels from the cache, or else say so through `announce` and compile them."""
         with event.install_listener("numba:compile", _Announcer(announce)):
@@ -118,6 +125,23 @@ class BuiltinSimulator:
         return outcome
 
     def _run(self, take: Callable[[], _Job | None], keep_state: bool) -> Iterator[tuple[Any, Outcome]]:
+        """Plans that inject gas into a reservoir without any are set aside, and run together on the build with gas."""
+        aside: list[_Job] = []
+
+        def take_own() -> _Job | None:
+            while len(aside) < LANES and (job := take()) is not None:
+                if self._reservoir is self._given or not injects_gas(job.plan):
+                    return job
+                aside.append(job)
+            return None
+
+        while True:
+            yield from self._fill_lanes(take_own, keep_state)
+            if not aside:
+                return
+            yield from self._with_gas._fill_lanes(lambda: aside.pop() if aside else None, keep_state)
+
+    def _fill_lanes(self, take: Callable[[], _Job | None], keep_state: bool) -> Iterator[tuple[Any, Outcome]]:
         jobs: dict[int, _Job] = {}
         status, period = self._engine.clock.status.values[0, 0], self._engine.clock.period.values[0, 0]
         status[:] = state.IDLE  # an abandoned stream may have left lanes running

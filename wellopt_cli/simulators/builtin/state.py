@@ -72,6 +72,7 @@ class Cells(NamedTuple):
     lowest_pressure: Field = ABSENT
     dilation: Field = ABSENT  # the share by which compaction has changed the cell's transmissibilities
     tables: Choice[FluidTables] = Choice([])
+    diffusivity: Field = ABSENT  # how fast capillarity evens out the saturations, for each unit of conductance
 
 
 class Faces(NamedTuple):
@@ -80,6 +81,7 @@ class Faces(NamedTuple):
     total_flow: Field  # reservoir volume
     flow: Field  # surface volumes
     spent: Field = ABSENT  # the threshold pressure that each phase overcomes, with its sign; zero where it is blocked
+    exchange: Field = ABSENT  # the conductance to phases that pass each other, where capillarity may limit it
 
 
 class Krylov(NamedTuple):
@@ -122,7 +124,6 @@ class Clock(NamedTuple):
     linear_iterations: Field
     day: Field = ABSENT  # at the start of the step, counted from the start of production
     looseness: Field = ABSENT  # the share of its usual tolerance that the pressure solve is allowed
-    water_rate: Field = ABSENT  # produced and injected, in the last step
     water: Field = ABSENT  # produced and injected so far
     last_day: Field = ABSENT
     last_step: Field = ABSENT  # steps shrink towards the last day, down to this length
@@ -163,7 +164,7 @@ def allocate_cells(count: int, has_gas: bool, has_capillarity: bool, has_wet_gas
         **allocate(count, mobility=phases, shrinkage=phases, solution_gas=gas, capillary=capillary, vaporized_oil=wet),
         **allocate(count, last_vaporized_oil=wet),
         **allocate(count, lowest_pressure=general),
-        **allocate(count, dilation=general),
+        **allocate(count, dilation=general, diffusivity=general),
         **allocate(count, debt=phases, guessed_gas=gas),
         **allocate(count, imbalance=phases),
         **allocate(
@@ -197,7 +198,7 @@ def allocate_cells(count: int, has_gas: bool, has_capillarity: bool, has_wet_gas
 
 def allocate_faces(count: int, has_gas: bool, general: bool = False) -> Faces:
     return Faces(
-        **allocate(count, total_flow=ONE),
+        **allocate(count, total_flow=ONE, exchange=(general,)),
         **allocate(count, flow=(True, True, has_gas)),
         **allocate(count, spent=(general, general, general and has_gas)),
     )

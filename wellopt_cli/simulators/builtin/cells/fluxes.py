@@ -5,7 +5,17 @@ from typing import NamedTuple
 from wellopt_cli.simulators.builtin.fluids.pvt import densities, surface_volumes
 from wellopt_cli.simulators.builtin.fluids.tables import FluidTables
 from wellopt_cli.simulators.builtin.state import Cells, Engine
-from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, Phases, inlined, larger, phases, total, where
+from wellopt_cli.simulators.builtin.vectors.lanes import (
+    Lanes,
+    Phases,
+    inlined,
+    lanes,
+    larger,
+    phases,
+    smaller,
+    total,
+    where,
+)
 from wellopt_cli.simulators.builtin.vectors.memory import stored
 
 IMMOBILE = 1e-12  # 1/cP; keeps a ratio finite where no phase can move
@@ -79,8 +89,28 @@ def conductance_of(engine: Engine, face: int, span: Lanes, later: CellFluid, ear
 
 
 @inlined
+def exchange_of(engine: Engine, face: int, span: Lanes) -> Lanes:
+    """The conductance to phases that pass each other."""
+    return engine.faces.exchange[face] if stored(engine.faces.exchange) else span * engine.mesh.transmissibility[face]
+
+
+@inlined
+def limit_exchange(engine: Engine, face: int, conductance: Lanes, later: int, earlier: int) -> None:
+    """Two cells that capillarity evens out far within a step can't be solved one at a time, so it is slowed there.
+
+    They still even out within the step, towards the same equilibrium.
+    """
+    cells, pores = engine.cells, engine.mesh.pore_volume
+    stiffness = conductance * smaller(cells.diffusivity[later], cells.diffusivity[earlier])
+    most = lanes(engine.numerics.stiffest_exchange * (pores[later] + pores[earlier]))
+    engine.faces.exchange[face] = conductance * (most / larger(stiffness, most))
+
+
+@inlined
 def has_threshold(engine: Engine, face: int) -> bool:
-    return engine.fluid.general and engine.mesh.threshold_count > 0 and engine.mesh.threshold[face] > 0
+    if engine.fluid.general and engine.mesh.threshold_count > 0:
+        return engine.mesh.threshold[face] > 0
+    return False
 
 
 @inlined
@@ -160,9 +190,7 @@ def split_at(engine: Engine, face: int, total_flow: Lanes, span: Lanes, later: C
     if has_threshold(engine, face):
         spent = engine.faces.spent[face]
         drive, later, earlier = drive - spent, as_admitted(later, spent), as_admitted(earlier, spent)
-    split = _split_with_counterflow(
-        total_flow, conductance_of(engine, face, span, later, earlier) * drive, later, earlier
-    )
+    split = _split_with_counterflow(total_flow, exchange_of(engine, face, span) * drive, later, earlier)
     if has_threshold(engine, face):
         push = by_sign(abs(engine.faces.spent[face]), split.push, phases(0, 0, 0))
         return Split(split.flow, split.mobility, split.fraction, push)

@@ -19,14 +19,14 @@ class Unknowns(NamedTuple):
 
 @inlined
 def newton_update(
-    cells: Cells, cell: int, excess_water: Lanes, excess_gas: Lanes, limit: Lanes
+    cells: Cells, cell: int, excess_water: Lanes, excess_gas: Lanes, limit: Lanes, least_water: float = 0.0
 ) -> tuple[Unknowns, Lanes]:
     """The new unknowns, and the size of the change."""
     pore_volume, water, gas = cells.pore_volume[cell], cells.water[cell], cells.gas[cell]
     by_water, by_gas = cells.outflow_by_water[cell], cells.outflow_by_gas[cell]
     water_by_water = pore_volume + larger(by_water.water, 0)
     if not stored(cells.gas):
-        new_water = clamp(water + clamp(-excess_water / water_by_water, -limit, limit), 0, 1)
+        new_water = clamp(water + clamp(-excess_water / water_by_water, -limit, limit), least_water, 1)
         return Unknowns(new_water, gas, gas, gas), abs(new_water - water) * water_by_water
 
     # Solve as if oil and gas were saturated. A shortfall of either then comes out of what the other holds of it.
@@ -44,7 +44,7 @@ def newton_update(
     water_change = clamp(-(excess_water + by_gas.water * gas_change) / water_by_water, -limit, limit)
     shortfall = excess_gas + by_water.gas * water_change + gas_by_gas * gas_change
 
-    new_water = clamp(water + water_change, 0, 1)
+    new_water = clamp(water + water_change, least_water, 1)
     new_gas = smaller(gas + gas_change, 1 - new_water)
     undersaturated = gas_runs_out & (new_gas <= 0) & (gas < _WELL_LINEARIZED)
     new_solution_gas = where(undersaturated, clamp(capacity - shortfall / solvent, 0, capacity), capacity)
@@ -52,7 +52,7 @@ def newton_update(
     if stored(cells.vaporized_oil):
         dry = (water_change + gas_change >= oil) & (gas > 0)
         along_edge = -(excess_water + by_gas.water * oil) / larger(water_by_water - by_gas.water, pore_volume)
-        new_water = where(dry, clamp(water + clamp(along_edge, -limit, limit), 0, 1), new_water)
+        new_water = where(dry, clamp(water + clamp(along_edge, -limit, limit), least_water, 1), new_water)
         new_gas = where(dry, 1 - new_water, new_gas)
         # The water is balanced, so what the gas equation lacks is oil that is not there.
         missing_oil = -(excess_gas + by_water.gas * (new_water - water) + gas_by_gas * (new_gas - gas))

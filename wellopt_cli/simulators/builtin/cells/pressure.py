@@ -15,8 +15,11 @@ from wellopt_cli.simulators.builtin.cells.fluxes import (
     cell_fluid,
     conductance_of,
     face_heads,
+    fractional_flow,
     has_threshold,
+    limit_exchange,
     split_at,
+    upstream,
 )
 from wellopt_cli.simulators.builtin.fluids.pvt import evaluate_pores, evaluate_pvt
 from wellopt_cli.simulators.builtin.fluids.scaled_curves import relperms_of
@@ -35,7 +38,8 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
 )
 from wellopt_cli.simulators.builtin.vectors.memory import stored
 
-_BLOCKED_FACE = 0.5
+_BLOCKED = 0.5  # of its cells' mobility: a face that passes less is blocked
+_LEAK = 0.1  # of the same: what the matrix gives a blocked face, which may open within the step
 _LEAST_COMPRESSIBILITY = 1e-8  # 1/bar; only in the matrix, which must stay regular when every well is shut
 
 
@@ -61,6 +65,9 @@ def _evaluate_cell(engine: Engine, cell: int) -> CellFluid:
     cells.mobility_by_water[cell] = relperms.by_water * pvt.fluidity
     cells.mobility_by_gas[cell] = relperms.by_gas * pvt.fluidity
     cells.capillary_slope[cell] = relperms.capillary_slope
+    if fluid.general:
+        mobility = cells.mobility[cell]
+        cells.diffusivity[cell] = total(cells.capillary_slope[cell] * mobility * (1 - fractional_flow(mobility)))
     cells.withdrawal[cell] = 0
     cells.tolerance[cell] = engine.clock.tolerance[0]
 
@@ -95,6 +102,8 @@ def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
             other = graph.earlier[face]
             there = cell_fluid(cells, other)
             conductance = conductance_of(engine, face, span, here, there)
+            if engine.fluid.general:
+                limit_exchange(engine, face, conductance, cell, other)
             potential = cells.pressure[cell] - cells.pressure[other] + face_heads(engine, face, here, there)
             near, far = here, there
             if has_threshold(engine, face):
@@ -105,12 +114,15 @@ def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
             # them out again. The last solved flow tells which cell is upstream, and how the fluids swell on their way.
             last_flow = where(starting, 0, engine.clock.stretch[0] * faces.total_flow[face])
             split = split_at(engine, face, last_flow, span, here, there)
-            volumes = conductance * split.mobility * potential
-            dissipation += total(volumes * potential)
 
-            # Gas over oil can block a face both ways, but only until the pressures differ by a layer's weight.
-            least = _BLOCKED_FACE * smaller(total(near.mobility), total(far.mobility))
-            engine.multigrid.coupling[face] = conductance * larger(total(split.mobility), least)
+            # Gas over oil, or oil over water, blocks a face both ways until the pressures differ by a layer's weight.
+            least = smaller(total(near.mobility), total(far.mobility))
+            mobility = upstream(potential, near, far).mobility
+            blocked = smaller(total(mobility), total(split.mobility)) < _BLOCKED * least
+            mobility = where(blocked, mobility, split.mobility)
+            volumes = conductance * mobility * potential
+            dissipation += total(volumes * potential)
+            engine.multigrid.coupling[face] = conductance * larger(total(mobility), _LEAK * least)
 
             imbalance += split.flow
             cells.imbalance[other] -= split.flow

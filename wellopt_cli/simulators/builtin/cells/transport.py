@@ -9,6 +9,7 @@ from wellopt_cli.simulators.builtin.cells.fluxes import (
     Split,
     cell_fluid,
     combined,
+    exchange_of,
     fractional_flow,
     is_level,
     outflow_through,
@@ -108,7 +109,7 @@ def apply_pressure(engine: Engine, span: Lanes, damping: Lanes) -> None:
                 faces.flow[face] = split.flow
             imbalance += split.flow
             cells.imbalance[other] -= split.flow
-            conductance = span * engine.mesh.transmissibility[face]
+            conductance = exchange_of(engine, face, span)
             outflow = combined(outflow, outflow_through(split, 1, conductance, slopes))
             theirs = outflow_through(split, -1, conductance, _slopes(cells, other))
             _set_outflow(cells, other, everywhere, combined(_outflow(cells, other), theirs))
@@ -142,7 +143,7 @@ def _pass_on(engine: Engine, cell: int, change: Phases, over_shrinkage: Phases) 
 @inlined
 def _move_cell(engine: Engine, cell: int, span: Lanes, moving: Mask, unknowns: Unknowns) -> None:
     """Give a cell new unknowns, and pass the changes in its flows on to its own and its neighbours' imbalances."""
-    cells, faces, mesh, graph = engine.cells, engine.faces, engine.mesh, engine.mesh.graph
+    cells, faces, graph = engine.cells, engine.faces, engine.mesh.graph
     water, gas, solution_gas, vaporized_oil = unknowns
     pore_volume, before = cells.pore_volume[cell], cell_fluid(cells, cell)
     change = -held(pore_volume, cells.water[cell], cells.gas[cell], before)
@@ -179,7 +180,7 @@ def _move_cell(engine: Engine, cell: int, span: Lanes, moving: Mask, unknowns: U
             more = _change_flow(faces, face, moving, split)
             change += more
             _pass_on(engine, other, -more, over_shrinkage)
-            outflow = combined(outflow, outflow_through(split, 1, span * mesh.transmissibility[face], slopes))
+            outflow = combined(outflow, outflow_through(split, 1, exchange_of(engine, face, span), slopes))
     for link in range(graph.first_onward[cell], graph.first_onward[cell + 1]):
         onward, other = graph.onward_face[link], graph.onward_node[link]
         if is_level(engine, onward):
@@ -191,7 +192,7 @@ def _move_cell(engine: Engine, cell: int, span: Lanes, moving: Mask, unknowns: U
             more = _change_flow(faces, onward, moving, split)
             change -= more
             _pass_on(engine, other, more, over_shrinkage)
-            outflow = combined(outflow, outflow_through(split, -1, span * mesh.transmissibility[onward], slopes))
+            outflow = combined(outflow, outflow_through(split, -1, exchange_of(engine, onward, span), slopes))
     change += mixed * mix_change
     outflow = combined(outflow, outflow_through(_as_mixed(mixed, here), 1, lanes(0), slopes))
     cells.imbalance[cell] += where(moving, change, 0)
@@ -214,7 +215,7 @@ def _settle(engine: Engine, cell: int, span: Lanes, max_updates: int) -> None:
     limit, moving = lanes(largest), mask_of(cells.unsettled[cell])
     excess_water, excess_gas, _ = misplaced(cells, cell)
     for update in range(max_updates):
-        new, size = newton_update(cells, cell, excess_water, excess_gas, limit)
+        new, size = newton_update(cells, cell, excess_water, excess_gas, limit, engine.numerics.least_water)
         change = larger(larger(abs(new.water - cells.water[cell]), abs(new.gas - cells.gas[cell])), _LEAST_UPDATE)
         _move_cell(engine, cell, span, moving, new)
 

@@ -21,6 +21,7 @@ WATER, OIL_IN_WATER, WATER_CAPILLARY, GAS, OIL_IN_GAS, GAS_CAPILLARY, OIL_IMBIBI
 
 _COLUMNS = "relperm", "oil_relperm", "capillary_pressure"
 _NARROWEST = 1e-4  # saturation; a jump in a curve becomes a ramp this wide
+_MARGIN = 2e-6  # saturation; a curve is read this far past its ends, so that rounding moves no immobile phase
 _CURVE_TOLERANCE = 1e-6
 
 
@@ -104,7 +105,7 @@ def _six_curves(tables: Sequence[SaturationRegion], of_cell: Ints, end_points: E
             curves.append(np.zeros((len(of_cell), CURVE_NUMBERS)))
             continue
         pair = (end_points.water_oil, end_points.gas_oil)[curve // 3] if end_points else None
-        stretch = getattr(pair, _COLUMNS[curve % 3]) if pair else _unstretched(tables, of_cell, curve)
+        stretch: Stretch = getattr(pair, _COLUMNS[curve % 3]) if pair else _unstretched(tables, of_cell, curve)
         curves.append(_numbers(stretch, _table_values(tables, of_cell, curve, stretch.table_saturation)))
     return curves
 
@@ -147,4 +148,5 @@ def _numbers(stretch: Stretch, table_values: Floats) -> Floats:
     # Measured from the outer points, a curve that ends at zero does so exactly.
     offset = np.where(level, stretch.value[:, 1:2], stretch.value[:, ::2] - gain * table_values[:, ::2])
     slope, tilt = np.diff(stretch.table_saturation) / widths, np.where(level, rise / widths, 0)
+    points[:, ::2] += np.where(level, 0, [-_MARGIN, _MARGIN])
     return np.column_stack([points, stretch.table_saturation[:, 1], slope, offset, gain, tilt])

@@ -25,8 +25,8 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
 )
 from wellopt_cli.simulators.builtin.wells.limits import TINY, period_entry
 
-_LEAST_OIL = 0.01  # of the water; keeps steps long where no oil flows
-_NO_OIL = 5000.0  # volumes of water for each of oil
+_MOST_FOR_WATER = 32.0  # times the usual number of steps
+_NO_OIL = 5000.0  # volumes of water for each of oil; such a plan is plainly worthless
 _GROWTH, _CUT = 2.0, 0.25
 _SHORTEST_STEP = 1e-6  # of the longest
 _STRETCH_TO_FIT = 0.3  # of a step: rather than add one more to the period
@@ -53,35 +53,35 @@ def _book(engine: Engine, accepted: Mask, ending: Mask, mean_pressure: Lanes) ->
 
 
 @inlined
-def _step_after(engine: Engine, oil: Lanes, water: Lanes, saturation_change: Lanes, pace: Lanes) -> Lanes:
+def _longest_step(engine: Engine) -> Lanes:
+    """Where the wells move far more water than oil, a small error in the water is a large one in the NPV."""
+    clock, numerics = engine.clock, engine.numerics
+    ratio = clock.water[0] / (clock.oil[0] + TINY)
+    refinement = where(ratio < _NO_OIL, clamp(ratio / numerics.usual_water_ratio, 1, _MOST_FOR_WATER), 1)
+    return larger(clock.longest_step[0] / refinement, 0.5 * clock.step[0])
+
+
+@inlined
+def _step_after(engine: Engine, oil: Lanes, saturation_change: Lanes, swept_change: Lanes) -> Lanes:
     """Steps grow unless the saturations or the oil rate change fast, or the last one took several iterations."""
     clock, numerics, step = engine.clock, engine.numerics, engine.clock.step[0]
-    surprise = abs(oil - clock.oil_rate[0] * step) + numerics.water_worth * abs(water - clock.water_rate[0] * step)
-    surprise = surprise / (clock.oil[0] + oil + _LEAST_OIL * water + TINY)
-    pace = larger(
-        smaller(pace, numerics.most_pace),
-        larger(saturation_change / numerics.mean_saturation_change, clock.attempts[0] - 1),
-    )
-    pace = larger(pace, clamp(root(surprise / numerics.oil_rate_change), 1e-6, numerics.most_oil_pace))
-    ratio = (clock.water[0] + water) / (clock.oil[0] + oil + TINY)
-    refinement = where(ratio < _NO_OIL, clamp(ratio / numerics.usual_water_ratio, 1, numerics.most_water_refinement), 1)
-    longest = larger(clock.longest_step[0] / refinement, 0.5 * step)
-    return smaller(smaller(step / pace, _GROWTH * larger(step, clock.wanted_step[0])), longest)
+    surprise = abs(oil - clock.oil_rate[0] * step) / (clock.oil[0] + oil + TINY)
+    pace = larger(saturation_change / numerics.mean_saturation_change, clock.attempts[0] - 1)
+    pace = larger(pace, clamp(root(surprise / numerics.oil_rate_change), 1e-6, 1))
+    pace = larger(pace, smaller(root(swept_change * step / (numerics.swept_change * clock.longest_step[0])), 2))
+    return smaller(smaller(step / pace, _GROWTH * larger(step, clock.wanted_step[0])), _longest_step(engine))
 
 
 @kernel
 def move_clocks(
-    engine: Engine, accepted: Mask, cut: Mask, saturation_change: Lanes, mean_pressure: Lanes, pace: Lanes
+    engine: Engine, accepted: Mask, cut: Mask, saturation_change: Lanes, mean_pressure: Lanes, swept_change: Lanes = 0
 ) -> None:
     clock, numerics = engine.clock, engine.numerics
     step, moving = clock.step[0], accepted | cut
     ending = accepted & (clock.days_left[0] < 1.001 * step)
     oil, water = _book(engine, accepted, ending, mean_pressure)
-    wanted = where(
-        accepted,
-        _step_after(engine, oil, water, saturation_change, pace),
-        where(cut, _CUT * step, clock.wanted_step[0]),
-    )
+    after = _step_after(engine, oil, saturation_change, swept_change)
+    wanted = where(accepted, after, where(cut, _CUT * step, clock.wanted_step[0]))
 
     clock.steps[0] += where(accepted, 1, 0)
     clock.day[0] += where(accepted, step, 0)
@@ -89,7 +89,6 @@ def move_clocks(
     clock.oil[0] += where(accepted, oil, 0)
     clock.water[0] += where(accepted, water, 0)
     clock.oil_rate[0] = where(accepted, oil / step, clock.oil_rate[0])
-    clock.water_rate[0] = where(accepted, water / step, clock.water_rate[0])
     days_left = where(ending, engine.schedule.length[clock.period[0]], clock.days_left[0] - where(accepted, step, 0))
     allowed = smaller(wanted, larger((1 - _DEBT_MEMORY) * (clock.last_day[0] - clock.day[0]), clock.last_step[0]))
     next_step = where(moving, days_left / larger(ceiling(days_left / allowed - _STRETCH_TO_FIT), 1), step)

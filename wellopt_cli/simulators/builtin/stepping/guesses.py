@@ -52,7 +52,7 @@ def _shift(now: Field, last: Field, cell: int, moves: tuple[Mask, Mask, Mask], g
 def begin_steps(engine: Engine) -> None:
     cells, clock, initial = engine.cells, engine.clock, engine.mesh.initial
     moves = is_code(clock.move[0], NEXT_STEP), is_code(clock.move[0], RETRY_STEP), is_code(clock.move[0], FIRST_STEP)
-    trend, limit = smaller(clock.stretch[0], engine.numerics.most_trend), engine.numerics.largest_guessed_change
+    trend, limit = smaller(clock.stretch[0], 1), engine.numerics.largest_guessed_change
     # The first step's pressure change is the wells opening, which doesn't happen twice.
     pressure_trend = where(clock.steps[0] > 1, engine.numerics.pressure_trend * trend, 0)
     for cell in range(engine.mesh.cell_count):
@@ -62,7 +62,9 @@ def begin_steps(engine: Engine) -> None:
         pressure, water, gas = cells.pressure[cell], cells.water[cell], cells.gas[cell]
         pressure = larger(pressure + pressure_trend * (pressure - cells.last_pressure[cell]), 0.5 * pressure)
         oilless = 1 - water - gas < NO_OIL
-        water = clamp(water + clamp(trend * (water - cells.last_water[cell]), -limit, limit), 0, 1)
+        water = clamp(
+            water + clamp(trend * (water - cells.last_water[cell]), -limit, limit), engine.numerics.least_water, 1
+        )
         gas = clamp(gas + clamp(trend * (gas - cells.last_gas[cell]), -limit, limit), 0, 1 - water)
         if stored(cells.vaporized_oil):
             gas = where(oilless & (cells.gas[cell] > 0), 1 - water, gas)

@@ -1,16 +1,15 @@
 """One iteration of a time step: pressure, then transport, then the verdict on whether the two agree."""
 
-from typing import NamedTuple
-
 from wellopt_cli.simulators.builtin.cells.aquifer_flow import book_aquifers, feed_cells, linearize_aquifers
 from wellopt_cli.simulators.builtin.cells.pressure import linearize_reservoir, set_volume_errors
 from wellopt_cli.simulators.builtin.cells.thresholds import revise_thresholds
-from wellopt_cli.simulators.builtin.cells.transport import apply_pressure, misplaced, relax
+from wellopt_cli.simulators.builtin.cells.transport import apply_pressure, relax
 from wellopt_cli.simulators.builtin.fluids.scaled_curves import remember_turns
 from wellopt_cli.simulators.builtin.linear.conjugate_gradients import solve_pressure
 from wellopt_cli.simulators.builtin.state import CONTINUE, FIRST_STEP, NEXT_STEP, RUNNING, Engine, is_code
 from wellopt_cli.simulators.builtin.stepping.clock import move_clocks
 from wellopt_cli.simulators.builtin.stepping.guesses import begin_steps, calm_gas
+from wellopt_cli.simulators.builtin.stepping.survey import QUIET_FLOW, survey_cells
 from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
     Mask,
@@ -18,10 +17,8 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     clamp,
     finite,
     inlined,
-    kernel,
     lanes,
     larger,
-    root,
     smaller,
     where,
 )
@@ -32,53 +29,9 @@ from wellopt_cli.simulators.builtin.wells.limits import TINY, read_controls
 from wellopt_cli.simulators.builtin.wells.metering import meter_wells
 from wellopt_cli.simulators.builtin.wells.wellbore import update_heads
 
-_QUIET_FLOW = 1e-5  # pore volumes in a step; errors needn't be small beside less than this
 _MINOR_FLOW = 0.1  # of all that the wells move; the same, for production and injection apart
 _TIGHTENING, _LOOSENING, _TIGHTEST = 0.4, 1.3, 0.01  # float32 gives little more
-
-
-class Survey(NamedTuple):
-    volume_error: Lanes
-    worst_cell: Lanes
-    saturation_change: Lanes
-    pressure_change: Lanes
-    mean_pressure: Lanes
-    mean_solution_gas: Lanes = None
-    mean_vaporized_oil: Lanes = None
-    swept_change: Lanes = None  # the change in saturation where the fluids flow
-
-
-@kernel
-def _survey(engine: Engine) -> Survey:
-    cells = engine.cells
-    volume_error = worst = displaced = pressure_change = weighted_pressure = hydrocarbons = lanes(0)
-    solution_gas = vaporized_oil = swept = outflow = lanes(0)
-    for cell in range(engine.mesh.cell_count):
-        pore_volume, water = cells.pore_volume[cell], cells.water[cell]
-        excess_water, excess_gas, error = misplaced(cells, cell)
-        volume_error += abs(error)
-        largest = larger(abs(error), larger(abs(excess_water), abs(excess_gas)))
-        worst = larger(worst, largest / (pore_volume + cells.outflow[cell]))
-        change = abs(water - cells.last_water[cell]) + abs(cells.gas[cell] - cells.last_gas[cell])
-        displaced += pore_volume * change
-        swept, outflow = swept + cells.outflow[cell] * change, outflow + cells.outflow[cell]
-        pressure_change += pore_volume * (cells.pressure[cell] - cells.last_pressure[cell])
-        weighted_pressure += pore_volume * (1 - water) * cells.pressure[cell]
-        hydrocarbons += pore_volume * (1 - water)
-        solution_gas += pore_volume * (1 - water) * cells.solution_gas[cell]
-        vaporized_oil += pore_volume * (1 - water) * cells.vaporized_oil[cell]
-    pores, share = engine.mesh.total_pore_volume, 1 / larger(hydrocarbons, TINY)
-    means = weighted_pressure * share, solution_gas * share, vaporized_oil * share
-    return Survey(
-        volume_error,
-        worst,
-        displaced / pores,
-        pressure_change / pores,
-        means[0],
-        means[1],
-        means[2],
-        swept / (outflow + _QUIET_FLOW * pores),
-    )
+_TIGHTEST_FOR_WELLS = 0.25
 
 
 @inlined
@@ -116,26 +69,19 @@ def iterate(engine: Engine) -> None:
     linearize_aquifers(engine, span)
     set_volume_errors(engine)
     largest_correction = solve_pressure(engine, running, dissipation)
-    damping = smaller(
-        numerics.largest_pressure_change * clock.attempts[0] * clock.attempts[0] / larger(largest_correction, 1), 1
-    )
+    most = numerics.largest_pressure_change * clock.attempts[0] * clock.attempts[0]
+    damping = smaller(most / larger(largest_correction, TINY), 1)
     throughput, contradiction = revise_wells(engine, span, damping)
-    throughput += _QUIET_FLOW * engine.mesh.total_pore_volume
-    wells_agree = (
-        running
-        & (damping >= 1)
-        & (
-            contradiction
-            <= slack * numerics.well_tolerance * larger(clock.looseness[0], numerics.least_well_share) * throughput
-        )
-    )
+    throughput += QUIET_FLOW * engine.mesh.total_pore_volume
+    allowed = slack * numerics.well_tolerance * larger(clock.looseness[0], _TIGHTEST_FOR_WELLS) * throughput
+    wells_agree = running & (damping >= 1) & (contradiction <= allowed)
 
     apply_pressure(engine, span, damping)
     inject(engine)
     throughput += feed_cells(engine)
     relax(engine, span, wells_agree)
     drift, rate_error = meter_wells(engine, span, _MINOR_FLOW * throughput)
-    survey = _survey(engine)
+    survey = survey_cells(engine)
 
     sound = finite(survey.volume_error + survey.mean_pressure + throughput + drift)
     accepted = wells_agree & sound & (survey.worst_cell <= clock.cell_tolerance[0])
@@ -159,11 +105,7 @@ def iterate(engine: Engine) -> None:
     clock.vaporized_oil[0] = where(accepted, survey.mean_vaporized_oil, clock.vaporized_oil[0])
     book_aquifers(engine, accepted)
     _follow_error(engine, wells_agree & sound, survey.worst_cell)
-    pace = larger(
-        abs(survey.pressure_change) / (numerics.pressure_change * survey.mean_pressure), drift / numerics.drift
-    )
-    pace = larger(pace, root(survey.swept_change * clock.step[0] / (numerics.swept_change * clock.longest_step[0])))
-    move_clocks(engine, accepted, cut, survey.saturation_change, survey.mean_pressure, pace)
+    move_clocks(engine, accepted, cut, survey.saturation_change, survey.mean_pressure, survey.swept_change)
 
 
 @inlined

@@ -1,0 +1,57 @@
+"""Sums over the cells after an iteration: how well it is solved, and how much it changes."""
+
+from typing import NamedTuple
+
+from wellopt_cli.simulators.builtin.cells.transport import misplaced
+from wellopt_cli.simulators.builtin.state import Engine
+from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, kernel, lanes, larger, where
+from wellopt_cli.simulators.builtin.vectors.memory import stored
+from wellopt_cli.simulators.builtin.wells.limits import TINY
+
+QUIET_FLOW = 1e-5  # pore volumes in a step; errors needn't be small beside less than this
+_ONLY_WATER, _HARM_IN_WATER = 0.99, 0.1  # there a volume error frees no gas
+
+
+class Survey(NamedTuple):
+    volume_error: Lanes
+    worst_cell: Lanes
+    saturation_change: Lanes
+    pressure_change: Lanes
+    mean_pressure: Lanes
+    mean_solution_gas: Lanes = None
+    mean_vaporized_oil: Lanes = None
+    swept_change: Lanes = None  # the change in saturation where the fluids flow
+
+
+@kernel
+def survey_cells(engine: Engine) -> Survey:
+    cells = engine.cells
+    volume_error = worst = displaced = pressure_change = weighted_pressure = hydrocarbons = lanes(0)
+    solution_gas = vaporized_oil = swept = outflow = lanes(0)
+    for cell in range(engine.mesh.cell_count):
+        pore_volume, water = cells.pore_volume[cell], cells.water[cell]
+        excess_water, excess_gas, error = misplaced(cells, cell)
+        volume_error += abs(error)
+        harm = where(water > _ONLY_WATER, _HARM_IN_WATER, 1) * abs(error) if stored(cells.gas) else abs(error)
+        largest = larger(harm, larger(abs(excess_water), abs(excess_gas)))
+        worst = larger(worst, largest / (pore_volume + cells.outflow[cell]))
+        change = abs(water - cells.last_water[cell]) + abs(cells.gas[cell] - cells.last_gas[cell])
+        displaced += pore_volume * change
+        swept, outflow = swept + cells.outflow[cell] * change, outflow + cells.outflow[cell]
+        pressure_change += pore_volume * (cells.pressure[cell] - cells.last_pressure[cell])
+        weighted_pressure += pore_volume * (1 - water) * cells.pressure[cell]
+        hydrocarbons += pore_volume * (1 - water)
+        solution_gas += pore_volume * (1 - water) * cells.solution_gas[cell]
+        vaporized_oil += pore_volume * (1 - water) * cells.vaporized_oil[cell]
+    pores, share = engine.mesh.total_pore_volume, 1 / larger(hydrocarbons, TINY)
+    means = weighted_pressure * share, solution_gas * share, vaporized_oil * share
+    return Survey(
+        volume_error,
+        worst,
+        displaced / pores,
+        pressure_change / pores,
+        means[0],
+        means[1],
+        means[2],
+        swept / (outflow + QUIET_FLOW * pores),
+    )
