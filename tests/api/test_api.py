@@ -48,6 +48,16 @@ def test_a_failed_simulation_is_nan_and_is_said(tmp_path, toy, caplog):
     assert objective([]).shape == (0,)
 
 
+def test_a_robust_objective_is_the_one_that_a_run_maximizes(tmp_path, toy):
+    files = [f"K{number}.INC" for number in (1, 2, 3)]
+    for name, permeability in zip(files, (50, 200, 10), strict=True):
+        (tmp_path / name).write_text("".join(f"PERM{axis}\n128*{permeability} /\n" for axis in "XYZ"))
+    model, robust = {"deck": "BOX.DATA", "realizations": files}, {"worst_share": "50 %", "held_out": 1}
+    objective = api.load(write_config(tmp_path, model=model, robust=robust)).objective(workers=1)
+    ((poor, good),) = objective.by_realization([objective.start])
+    assert poor < good and objective([objective.start]) == pytest.approx([poor])
+
+
 def test_violations_are_measured(tmp_path, toy):
     layouts = [{"P1": {"cell": [4, 4]}, "P2": {"cell": [4, 4]}, "I1": {"cell": [8, 8]}}]
     objective = api.load(write_config(tmp_path, layouts=layouts, constraints={"min_distance": "30 m"})).objective()

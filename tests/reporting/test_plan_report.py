@@ -22,6 +22,7 @@ from wellopt_cli.reporting.plan.case import BestPlan
 from wellopt_cli.reporting.plan.limits import limit_uses
 from wellopt_cli.reporting.plan.rock_figures import section
 from wellopt_cli.reporting.plan_figures import well_maps, well_operation
+from wellopt_cli.reporting.summary_files import write_summary
 from wellopt_cli.store.analysis import Analysis, Opportunities, kept_with
 from wellopt_cli.store.reader import BASE as BASE_CASE
 from wellopt_cli.store.reader import BEST, START, StoredRun
@@ -166,6 +167,26 @@ def test_what_is_stored_serves_without_the_model_until_the_plan_changes(reported
     report(tmp_path)
     assert not any(words in page_of(moved) for words in ("One more well", "Flow values", "<script"))
     assert "no longer there" in capsys.readouterr().err and "Oil produced" in page_of(moved)
+
+
+def test_a_run_on_flow_gets_its_rock_and_starts_no_simulator(tmp_path, toy):
+    run(write_config(tmp_path), out=tmp_path, max_sims=1)
+    path, count = tmp_path / "box/run_01/run.json", toy.simulations
+    tree = json.loads(path.read_text())
+    path.write_text(json.dumps(tree | {"simulator": "flow", "config": tree["config"] | {"simulator": "flow"}}))
+    report(tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Recovery factor" in page and "box_sections.png" in page and "Worth, $" not in page
+    assert toy.simulations == count
+
+
+def test_long_well_names_stay_apart_in_summary_files(tmp_path):
+    summary = pytest.importorskip("resdata.summary")
+    made = solution(box_reservoir((4, 4, 1)), wells=3, prefix="Northern flank ")
+    write_summary(tmp_path, "BEST", made.plan, made.production, "FIELD", None)
+    case = summary.Summary(str(tmp_path / "BEST"))
+    assert len(set(case.wells())) == 3 and case.unit("FOPT") == "STB"
+    assert case.numpy_vector("FOPT")[-1] == pytest.approx(2 * 100 * 150 / BARREL)
 
 
 def test_the_spread_says_how_often_the_plan_wins(tmp_path):

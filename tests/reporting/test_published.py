@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.support.experiments import ROOT
+from tests.support.experiments import ROOT, write_config
 from tests.support.stored import store_run
 from wellopt_cli.cli.table import print_tables
 from wellopt_cli.errors import InputError
@@ -50,6 +50,17 @@ def test_a_claim_never_pairs_the_users_runs_with_published_ones(results):
     store(results, "punq_case1", 4e9)
     (claim,) = comparisons(load_results(results))
     assert (claim.pairs, claim.of_published_runs) == (((3e9, 4e9),), False)
+
+
+def test_the_auto_search_follows_the_thesiss_row_once_it_has_run(results, wellopt):
+    assert "Auto" not in wellopt("table", results, "--table", "6.2")[1]
+    store(results, "punq_auto", 2.9e9)
+    assert "| Auto (not in the thesis) | 1 | 4,012 | 2.900 |" in wellopt("table", results, "--format", "markdown")[1]
+
+
+def test_the_command_runs_nothing_into_the_published_folder(results, wellopt, toy):
+    code, _, error = wellopt("run", write_config(results, "published"), "--out", results, "--fresh")
+    assert code == 2 and "published runs" in error and (results / "published/punq_case1/run_01").is_dir()
 
 
 def test_only_the_marked_folder_is_protected(results):

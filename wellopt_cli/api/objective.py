@@ -37,12 +37,12 @@ class Objective:
         return self._pool.lanes
 
     def __call__(self, rows: ArrayLike) -> Floats:
-        """One NPV for each row: the mean over any realizations, or NaN if a simulation failed."""
-        return self.by_realization(rows).mean(axis=1)
+        """One NPV for each row: over any realizations, the mean that `run` maximizes. NaN if a simulation failed."""
+        return np.array([self._setup.problem().value(npvs) for npvs in self.by_realization(rows)], dtype=float)
 
     def by_realization(self, rows: ArrayLike) -> Floats:
-        """NPVs with a row for each row given, and a column for each realization."""
-        designs, count = [self._stage.design(row) for row in self._checked(rows)], len(self._setup.reservoirs)
+        """NPVs with a row for each row given, and a column for each realization that is not held out."""
+        designs, count = [self._stage.design(row) for row in self._checked(rows)], self._setup.searched
         results = self._pool.work([self._pool.task(design, index) for design in designs for index in range(count)])
         self.simulations += len(results)
         if reasons := [result.failure for result in results if result.failure]:

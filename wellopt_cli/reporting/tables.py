@@ -14,6 +14,10 @@ UNFINISHED, CHANGED, PUBLISHED = "*", "†", "‡"
 PUBLISHED_NOTE = f"{PUBLISHED} From the published runs that come with wellopt, not from yours."
 SYNTHETIC = "Synthetic look-alike of the model: these figures say nothing about the real reservoir."
 _STATISTICS = ("Mean", "Min", "Max", "SD")
+# wellopt's own search on the thesis's problems, by the row that it follows if it has been run.
+_AUTO = {"punq_case3b": "punq_auto"} | {
+    name: f"{name}_auto" for name in ("egg_case1_b1", "egg_case1_b2", "egg_case2_b2")
+}
 
 
 class Row(NamedTuple):
@@ -113,6 +117,8 @@ def _thesis_section(results: Results, table: PublishedTable, synthetic: bool) ->
         experiment = results.find(row.experiment, synthetic=synthetic)
         summary = summarize(experiment, row.read_at) if experiment else Summary((), None, True)
         entries.append(Entry(row.labels, experiment, summary, row, None if synthetic else row.figures))
+        if table.number != "6.1" and (auto := results.find(_AUTO.get(row.experiment, ""), synthetic=synthetic)):
+            entries.append(Entry(("Auto (not in the thesis)", *row.labels[1:]), auto, summarize(auto)))
     return Section(table, synthetic, tuple(entries))
 
 

@@ -92,7 +92,7 @@ def _headline(shown: BestPlan) -> Iterator[str]:
     drills = " and ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count)
     text = f"The best plan drills {drills or 'no new well'}. Its NPV is <strong>{_millions(npv)}</strong>"
     if count := len(shown.solution.realization_npvs):
-        text += f", {escape(getattr(shown.config, 'objective_name', 'the mean'))} over {count} realizations"
+        text += f", {shown.config.objective_name if shown.config else f'the mean of {count} realizations'}"
     if record.base_npv is not None:
         gain = Gain(record.base_npv, npv)
         share = "" if gain.share is None else f" ({gain.share:+.1%})"

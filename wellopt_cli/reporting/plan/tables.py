@@ -139,7 +139,7 @@ def spreads(shown: BestPlan) -> Iterator[tuple[str, Sequence[float], Sequence[fl
     record = shown.record
     for label, npvs, bases in (
         ("Searched", shown.solution.realization_npvs, record.base_realization_npvs),
-        ("Held out", getattr(record, "held_out_npvs", ()), getattr(record, "base_held_out_npvs", ())),
+        ("Held out", record.held_out_npvs, record.base_held_out_npvs),
     ):
         if npvs:
             yield label, npvs, bases if len(bases) == len(npvs) else ()
