@@ -8,9 +8,11 @@ from tests.support.reservoirs import box_deck
 from wellopt_cli.cli.init import init
 from wellopt_cli.config.load import load_config
 from wellopt_cli.errors import InputError
+from wellopt_cli.experiment.proposals import infill
 from wellopt_cli.experiment.setup import build_setup
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.reservoir.deck import read_deck
+from wellopt_cli.store.reader import StoredRun
 
 SCHEDULE = """
 WELSPECS
@@ -154,6 +156,20 @@ def test_a_history_gives_an_infill_study_within_limits_taken_from_it():
     ]
     assert {(limit.stream, limit.rates[0]) for limit in plan.group_limits} == {("liquid", 150), ("water", 200)}
     assert config.layout(0)["NEW_P2"].cell == (8, 8) and wells["NEW_P2"].cross_flow
+
+
+def test_a_proposed_infill_study_runs_and_beats_drilling_nothing(wellopt):
+    config, _ = infill_study(OBSERVED)
+    cheap = "economics.well_cost=1e5 $"  # the box holds little oil
+    code, _, messages = wellopt("run", "field.yaml", "--workers", 1, "--max-sims", 40, "--set", cheap)
+    assert code == 0 and config.strategy.name == "auto", messages
+    assert StoredRun.open(Path("results/field/run_01")).record.gain > 0
+
+
+def test_a_large_grid_gets_a_short_search(monkeypatch):
+    monkeypatch.setattr(infill, "_CELL_SIMULATIONS", 128 * 64)
+    config, _ = infill_study(OBSERVED)
+    assert (config.strategy.name, config.strategy.simulations, config.cma.population) == ("simultaneous", 64, 16)
 
 
 def test_a_forecast_in_the_deck_is_left_out_of_the_history_but_gives_its_limits():

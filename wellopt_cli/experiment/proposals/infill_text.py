@@ -4,7 +4,16 @@ from pathlib import Path
 from string import Template
 
 from wellopt_cli.experiment.proposals.infill import POPULATION, Infill
-from wellopt_cli.experiment.proposals.wording import HEADING, Wording, aligned, comments, layout, simulator
+from wellopt_cli.experiment.proposals.wording import (
+    HEADING,
+    LEAST_FOR_AUTO,
+    Wording,
+    aligned,
+    auto_strategy,
+    comments,
+    layout,
+    simulator,
+)
 from wellopt_cli.experiment.proposals.wording import model as model_lines
 from wellopt_cli.wells.schedule.ending import shown
 
@@ -61,18 +70,21 @@ constraints:
 
 controls:
   steps: 40\tequal periods of constant pressure or rate
-  singular_vectors: 1\tvariables for each well's controls
-
-strategy:
-  name: simultaneous
-  simulations: $simulations\ta first look: more find better plans
-cma:
-  population: {POPULATION}
-  sigma: 2\tthe first moves, in cells
+$strategy
 
 seed: 1
 # runs: 3\trepeat with other random numbers: results vary from run to run
 """)
+# A large grid affords too few simulations for the auto search.
+_FIRST_LOOK = f"""\
+  singular_vectors: 1\tvariables for each well's controls
+
+strategy:
+  name: simultaneous
+  simulations: {{}}\ta first look; for {LEAST_FOR_AUTO} or more, use `name: auto`
+cma:
+  population: {POPULATION}
+  sigma: 2\tthe first moves, in cells"""
 
 
 def infill_text(infill: Infill, folder: Path) -> str:
@@ -100,6 +112,12 @@ def infill_text(infill: Infill, folder: Path) -> str:
         field=words.limits(infill.of_field, 2),
         layout=layout(infill.producers | infill.injectors, layers=False),
         distance=words.show(infill.min_distance, "length", 2),
-        simulations=infill.simulations,
+        strategy=_strategy(infill),
     )
     return aligned(text)
+
+
+def _strategy(infill: Infill) -> str:
+    if infill.simulations < LEAST_FOR_AUTO:
+        return _FIRST_LOOK.format(infill.simulations)
+    return f"\n{auto_strategy(infill.simulations, infill.unsupported)}"

@@ -12,8 +12,10 @@ from wellopt_cli.experiment.proposals.proposal import Proposal
 from wellopt_cli.experiment.proposals.wording import COMMENT_COLUMN as COMMENT_COLUMN
 from wellopt_cli.experiment.proposals.wording import (
     HEADING,
+    LEAST_FOR_AUTO,
     Wording,
     aligned,
+    auto_strategy,
     comments,
     layout,
     model,
@@ -64,12 +66,8 @@ $layout
 
 controls:
   steps: 100\tequal periods of constant pressure or rate
-  correlation_steps: 50\tlonger makes the controls smoother
-  singular_vectors: 4\tvariables for each well's controls
 
-strategy:
-  name: simultaneous\tor cma-enopt, cma-cma, cma-scma, iterative, enopt
-  simulations: $simulations\tthe budget of each run
+$strategy
 
 seed: 1
 # runs: 3\trepeat with other random numbers: results vary from run to run
@@ -122,7 +120,7 @@ def config_text(proposal: Proposal | Infill, folder: Path) -> str:
         remarks=comments(proposal.remarks),
         layout=layout(proposal.producers | proposal.injectors),
         distance=show(proposal.max_length / 2, "length", 2),
-        simulations=200 if proposal.unsupported else 1000,
+        strategy=auto_strategy(LEAST_FOR_AUTO if proposal.unsupported else 1000, proposal.unsupported),
     )
     return aligned(text)
 

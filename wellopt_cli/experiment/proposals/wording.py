@@ -11,6 +11,7 @@ from wellopt_cli.problem.spec import Position
 from wellopt_cli.units import BARREL, FOOT, MSCF, PSI
 
 COMMENT_COLUMN = 40
+LEAST_FOR_AUTO = 300  # simulations
 
 HEADING = """\
 # A wellopt experiment. Edit it, check it with `wellopt validate FILE`, and start it with `wellopt run FILE`.
@@ -60,6 +61,11 @@ def simulator(unsupported: tuple[str, ...]) -> str:
     if not unsupported:
         return "simulator: builtin\tor flow, which is slower and takes more kinds of deck"
     return f"{comments(unsupported)}simulator: flow"
+
+
+def auto_strategy(simulations: int, unsupported: tuple[str, ...]) -> str:
+    batch = "\n  population: 8\tplans in each batch" if unsupported else ""
+    return f"strategy:\n  name: auto\n  simulations: {simulations}\tthe budget of each run; raise it to go on{batch}"
 
 
 def comments(lines: tuple[str, ...]) -> str:
