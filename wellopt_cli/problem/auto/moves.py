@@ -21,6 +21,7 @@ SHARES = {
     "choke": 2.0,
     "retime": 1.5,
     "together": 1.0,
+    "share": 1.5,
     "choose": 3.0,
     "reverse": 2.0,
     "repeat": 1.0,
@@ -83,7 +84,11 @@ class Moves:
         path, bounds = table[well], self._tables.problem.bounds
         tilt = min(self._sites.thickness(path[:2]) / max(path[3], 1e-9), 1.0)
         spreads = np.array([0.15, 0.2 * (bounds.high[well, 3] - bounds.low[well, 3]), 0.6, 0.35 * tilt])
-        path[2:6] += spreads * self._random.normal(size=4) * self._spread(size) * (self._random.random(4) < 0.5)
+        step = spreads * self._random.normal(size=4) * self._spread(size)
+        if self._random.random() < 0.2:  # gravity acts alike on all wells of a kind
+            table[self._movable & directional & (self._produces == self._produces[well]), 2:4] += 1.5 * step[:2]
+        else:
+            path[2:6] += step * (self._random.random(4) < 0.5)
 
     def choke(self, table: Floats, size: float) -> None:
         """One well opens or closes for a while."""
@@ -100,6 +105,22 @@ class Moves:
         group = self._controlled & (self._produces == (self._random.random() < 0.4))
         if group.any():
             (self._swell if self._random.random() < 0.5 else self._stretch)(table, group, 0.7 * size)
+
+    def share(self, table: Floats, size: float) -> None:
+        """One injector stops, halves its rate or returns, and the field's pace changes to keep the volume injected."""
+        injectors, curves = self._controlled & ~self._produces, table[:, OPENING]
+        if injectors.sum() < 2 or (well := self._any(injectors)) is None:
+            return
+        volumes, fullest = self._flow.sum(axis=1) * injectors, curves[injectors].max(axis=0)
+        if volumes[well] < 0.7 * volumes.max() and self._random.random() < 0.5:
+            curves[well], added = fullest, volumes.max() - volumes[well]
+        else:
+            kept = self._random.choice([0.0, 0.0, 0.5])
+            curves[well], added = kept * curves[well], (kept - 1) * volumes[well]
+        if added and volumes.sum() + added > 0 and self._random.random() < 0.7:
+            factor = np.clip(volumes.sum() / (volumes.sum() + added), 0.5, 2.0)
+            for each in np.flatnonzero(self._controlled):
+                curves[each] = np.interp(self._time / factor, self._time, curves[each])
 
     def choose(self, table: Floats, size: float) -> None:
         """A well is drilled or dropped, changes its kind, or takes another turn on the rigs."""
@@ -137,7 +158,10 @@ class Moves:
 
     def _relocate(self, table: Floats, well: int, produces: bool | None = None) -> None:
         produces = bool(self._produces[well]) if produces is None else produces
-        others = table[self._present & (np.arange(len(table)) != well), :2]
+        avoided = self._present & (np.arange(len(table)) != well)
+        if not produces and self._random.random() < 0.5:
+            avoided &= self._produces
+        others = table[avoided, :2]
         left = self._reading.remaining_oil if self._reading and self._random.random() < 0.6 else None
         site = self._sites.site(well, produces, others, left, self._random)
         table[well, PATH] = self._sites.path(well, site, produces, 4, self._random)
