@@ -11,7 +11,12 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.search import design_of
 from wellopt_cli.experiment.setup import build_setup
 from wellopt_cli.problem import region
+from wellopt_cli.problem.auto.proposing import Batch
+from wellopt_cli.problem.auto.sites import Sites
+from wellopt_cli.problem.auto.table import CUT, Tables, is_trial
+from wellopt_cli.problem.spec import Variables
 from wellopt_cli.store.reader import BEST, StoredRun
+from wellopt_cli.wells.controls import ControlBasis
 
 
 def auto(simulations, **more):
@@ -86,6 +91,15 @@ def test_it_drills_nothing_where_no_well_pays(tmp_path, controls):
     (slot,) = run(tmp_path / "study.yaml", out=tmp_path)
     assert slot.record.gain >= 0
     assert {well.name for well in stored(tmp_path, "study").solutions[BEST].plan.wells} == {"OLD", "WAT", "GAS"}
+
+
+def test_a_limit_on_a_well_that_is_not_drilled_does_not_make_a_trial(tmp_path):
+    setup = study(tmp_path, **INFILL)
+    problem = setup.problem()
+    tables = Tables(problem, problem.start({}), Variables(True, ControlBasis(2)))
+    batch, table = Batch(tables, Sites(problem, setup.reservoirs[0]), tables.start, [], None), tables.start.copy()
+    table[0, CUT] = 0.8
+    assert batch.offer("survey", table) and not is_trial(batch.candidates[0].table)
 
 
 def test_a_stage_of_it_changes_only_its_own_variables(tmp_path, toy):

@@ -135,6 +135,15 @@ def test_a_finished_run_is_left_alone_and_never_pooled_with_newer_ones(wellopt, 
     assert [len(experiment.runs) for experiment in load_results(out).experiments] == [1, 1]
 
 
+def test_auto_goes_on_over_an_upgrade_with_new_values(tmp_path, toy, out, upgrade_engine):
+    config = write_config(tmp_path, strategy={"name": "auto", "simulations": 96, "population": 16})
+    run(config, out=out, max_sims=32)
+    upgrade_engine()
+    (slot,) = run(config, out=out)
+    assert slot.record.revaluations[0].best_npv_after < slot.record.best_npv
+    assert slot.record.best_npv == pytest.approx(worth_today(stored(out), stored(out).solutions[BEST]))
+
+
 def test_a_flow_run_of_the_first_release_is_valued_again(tmp_path, toy, out):
     config = write_config(tmp_path, simulator="flow", strategy=STAGES)
     run(config, out=out, max_sims=45)

@@ -35,6 +35,8 @@ def solution_of(
         variables["choices"] = design.choices
     if design.base_case:
         variables["base_case"] = True
+    if design.shut_above is not None:  # a trial that failed
+        variables["shut_above"] = design.shut_above
     if npvs is None:
         return Solution(problem.plan(design), variables=variables)
     spread = tuple(npvs.tolist()) if len(npvs) > 1 else ()
@@ -67,7 +69,7 @@ def state_from_best(best: Solution, iterations: int, step_size: float | None) ->
 
 
 def _design(variables: Mapping[str, Any]) -> Design:
-    more = variables.get("choices"), variables.get("base_case", False)
+    more = variables.get("choices"), variables.get("base_case", False), variables.get("shut_above")
     return Design(tuple(variables["names"]), variables["trajectories"], variables["controls"], *more)
 
 

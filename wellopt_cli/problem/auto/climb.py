@@ -14,7 +14,7 @@ from wellopt_cli.problem.auto.proposing import Batch, Candidate, combinations, p
 from wellopt_cli.problem.auto.reading import Reading, read
 from wellopt_cli.problem.auto.settings import AutoSettings
 from wellopt_cli.problem.auto.sites import Sites
-from wellopt_cli.problem.auto.table import CUT, PATH, Tables, change_between, clash, is_trial
+from wellopt_cli.problem.auto.table import CUT, NO_CUT, PATH, Tables, change_between, clash, is_trial
 from wellopt_cli.simulators.protocol import Production
 
 _KINDS = tuple(SHARES)
@@ -105,7 +105,7 @@ class Climb:
                     moves.of_kind(kind)(table, memory.sizes[index])
                 elif steps[kind]:
                     step = steps[kind].pop(0)
-                    step[table[:, CUT] == 1, CUT] = 0.0
+                    step[table[:, CUT] == NO_CUT, CUT] = 0.0
                     table += step
             if (table != memory.table).any():
                 batch.offer(kind, table)

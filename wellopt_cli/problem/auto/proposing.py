@@ -55,8 +55,10 @@ class Batch:
             links[well] = self._link(well, path)
             if not links[well] or not self._sites.in_region(well, path):
                 return False
+        present, produces = tables.roles(table)
+        table[~(present & produces), CUT] = NO_CUT  # or a plan would pass for a trial, and never be reported
         design = tables.design(table)
-        decisions, (present, _) = decide(tables.spec, design), tables.roles(table)
+        decisions = decide(tables.spec, design)
         parts = [repr((decisions.queue, sorted(decisions.injectors & set(decisions.queue)))).encode()]
         parts += [links[well] + table[well, CUT:].round(3).tobytes() for well in np.flatnonzero(present)]
         mark = int.from_bytes(hashlib.blake2b(b"".join(parts), digest_size=7).digest())
