@@ -110,8 +110,9 @@ def _headline(shown: BestPlan) -> Iterator[str]:
     yield _verdict(shown)
     if (analysis := shown.analysis) and analysis.outdated and analysis.npv is not None:
         yield _note(
-            f"Pressure, worth, layers and opportunities were simulated later, and {analysis.outdated}. The plan's NPV "
-            f"{'on the first realization ' * bool(count)}then came to {_millions(analysis.npv)}."
+            f"This run is from before an upgrade: {analysis.outdated}. Its pressure, layers, wells' worth and "
+            f"opportunities were simulated after it, when the plan was valued at {_millions(analysis.npv)}"
+            f"{' on the first realization' * bool(count)}."
         )
 
 

@@ -1,6 +1,8 @@
 """The wells between the reservoir's top and base, for plotly.js to draw."""
 
 import json
+from collections import defaultdict
+from collections.abc import Iterator
 from html import escape
 from typing import Any
 
@@ -25,7 +27,7 @@ DRAW = """for (const source of document.querySelectorAll("script.scene")) {
     Plotly.newPlot(view, scene.data, scene.layout, {displaylogo: false, responsive: true, modeBarButtons});
   };
   // A browser keeps only a few 3D canvases alive, so any after the first wait to be asked for.
-  if (source === document.querySelector("script.scene")) draw();
+  if (source === document.querySelector("script.scene")) addEventListener("load", () => setTimeout(draw));
   else { view.textContent = "Click to draw the 3D view."; view.addEventListener("click", draw, {once: true}); }
 }"""
 
@@ -54,50 +56,66 @@ def _scene(shown: BestPlan, analysis: Analysis, maps: Maps) -> dict[str, Any]:
     top, base = np.full((2, nx * ny), np.nan)
     np.fmin.at(top, column, depths[:, :4].mean(axis=1))
     np.fmax.at(base, column, depths[:, 4:].mean(axis=1))
-    kept = np.ix_(*(np.unique(np.linspace(0, count, _MOST_NODES).round().astype(int)) for count in (ny, nx)))
-
-    def surface(depth: Floats, **looks: object) -> dict[str, Any]:
-        nodes = {"x": maps.x, "y": maps.y, "z": _at_nodes(depth.reshape(ny, nx))}
-        return {"type": "surface", **{axis: _listed(each[kept] / length.size) for axis, each in nodes.items()}, **looks}
-
     oil, name = (maps.initial_oil, "at the start") if maps.remaining_oil is None else (maps.remaining_oil, "at the end")
+    colours = {
+        "colorscale": [[0, "#ffffe5"], [0.5, "#78c679"], [1, "#004529"]],
+        "colorbar": {"title": {"text": f"Oil {name}"}, "len": 0.6, "thickness": 14},
+    }
     data = [
-        surface(base, colorscale=[[0, "#b8bcc4"], [1, "#b8bcc4"]], showscale=False, opacity=0.5, name="Base"),
-        surface(
-            top,
-            surfacecolor=_listed(np.nan_to_num(_at_nodes(oil))[kept]),
-            colorscale=[[0, "#ffffe5"], [0.5, "#78c679"], [1, "#004529"]],
-            colorbar={"title": {"text": f"Oil {name}"}, "len": 0.6, "thickness": 14},
-            opacity=0.7,
-            name="Top",
-        ),
+        _surface(maps, base, length.size) | {"name": "Base", "color": "#b8bcc4", "opacity": 0.5},
+        _surface(maps, top, length.size, oil) | {"name": "Top", "opacity": 0.7} | colours,
+        *_wells(shown, analysis, sky=float(np.nanmin(top) - 0.25 * (np.nanmax(base) - np.nanmin(top)))),
     ]
-    sky = np.nanmin(top) - 0.25 * (np.nanmax(base) - np.nanmin(top))
-    for well, cells in zip(shown.plan.wells, shown.perforations, strict=True):
-        if not len(cells):
-            continue
-        path = well.ends
-        if path is None:
-            numbers = np.searchsorted(analysis.full_index, cells @ [1, nx, nx * ny]).clip(max=len(column) - 1)
-            path = analysis.corners[numbers].mean(axis=1) + analysis.origin
-        path = path if path[0, 2] <= path[-1, 2] else path[::-1]
-        label, shade = escape(well.name, quote=False), well_style(well)[0]  # plotly reads tags in text
-        common = {"type": "scatter3d", "name": label, "marker": {"size": 3, "color": shade}}
-        for points, width, mode in (
-            (np.array([[*path[0, :2], sky], path[0]]), 2, "lines" + "+text" * (len(shown.plan.wells) <= MOST_LABELS)),
-            (path, 9, "lines+markers"),
-        ):
-            axes = dict(zip("xyz", _listed(points.T / length.size), strict=True))
-            data.append(common | axes | {"mode": mode, "text": [label, ""], "line": {"color": shade, "width": width}})
     sides = np.array([np.ptp(maps.x), np.ptp(maps.y)])
     scene = {
         "xaxis": {"title": {"text": f"x, {length.name}"}},
         "yaxis": {"title": {"text": f"y, {length.name}"}},
-        "zaxis": {"title": {"text": f"Depth, {length.name}"}, "autorange": "reversed"},
+        "zaxis": {"title": {"text": f"Depth, {length.name}"}, "autorange": "reversed", "tickformat": ",~f"},
         "aspectratio": dict(zip("xyz", [*np.maximum(1.6 * sides / sides.max(), 0.2).tolist(), 0.6], strict=True)),
         "camera": {"eye": {"x": 1.25, "y": -1.7, "z": 0.85}, "center": {"z": -0.15}},
     }
     return {"data": data, "layout": {"scene": scene, "showlegend": False, "margin": dict.fromkeys("lrtb", 0)}}
+
+
+def _surface(maps: Maps, depths: Floats, unit: float, values: Floats | None = None) -> dict[str, Any]:
+    """As triangles, which plotly draws far sooner than its own kind of surface."""
+    ny, nx = maps.initial_oil.shape
+    kept = np.ix_(*(np.unique(np.linspace(0, count, _MOST_NODES).round().astype(int)) for count in (ny, nx)))
+    nodes = np.stack((maps.x, maps.y, _at_nodes(depths.reshape(ny, nx))), axis=-1)[kept] / unit
+    known = np.isfinite(nodes[..., 2])
+    number = np.where(known, known.cumsum().reshape(known.shape) - 1, -1)
+    a, b, c, d = (each.ravel() for each in (number[:-1, :-1], number[:-1, 1:], number[1:, 1:], number[1:, :-1]))
+    triangles = np.hstack(([a, b, c], [a, c, d]))
+    mesh: dict[str, Any] = {"type": "mesh3d", **dict(zip("xyz", _listed(nodes[known].T), strict=True))}
+    mesh |= dict(zip("ijk", triangles[:, (triangles >= 0).all(axis=0)].tolist(), strict=True))
+    return mesh if values is None else mesh | {"intensity": _listed(np.nan_to_num(_at_nodes(values))[kept][known])}
+
+
+def _wells(shown: BestPlan, analysis: Analysis, sky: float) -> Iterator[dict[str, Any]]:
+    """All wells of a colour are one broken line, as each trace takes long to set up."""
+    nx, ny, _ = analysis.shape
+    paths: dict[str, list[tuple[str, Floats]]] = defaultdict(list)
+    for well, cells in zip(shown.plan.wells, shown.perforations, strict=True):
+        if len(cells):
+            path = well.ends
+            if path is None:
+                numbers = np.searchsorted(analysis.full_index, cells @ [1, nx, nx * ny])
+                path = analysis.corners[numbers.clip(max=len(analysis.corners) - 1)].mean(axis=1) + analysis.origin
+            label = escape(well.name, quote=False)  # plotly reads tags in text
+            paths[well_style(well)[0]].append((label, path if path[0, 2] <= path[-1, 2] else path[::-1]))
+    labelled = "lines+text" if len(shown.plan.wells) <= MOST_LABELS else "lines"
+    for shade, wells in paths.items():
+        risers = [(label, np.array([[*path[0, :2], sky], path[0]])) for label, path in wells]
+        for lines, width, mode in ((risers, 2, labelled), (wells, 9, "lines+markers")):
+            points = np.vstack([part for _, path in lines for part in (path, np.full(3, np.nan))])
+            yield dict(zip("xyz", _listed(points.T / shown.units.length.size), strict=True)) | {
+                "type": "scatter3d",
+                "name": "",
+                "mode": mode,
+                "text": [text for label, path in lines for text in (label, *[""] * len(path))],
+                "line": {"color": shade, "width": width},
+                "marker": {"color": shade, "size": 3},
+            }
 
 
 def _at_nodes(values: Floats) -> Floats:
