@@ -192,6 +192,7 @@ def test_long_well_names_stay_apart_in_summary_files(tmp_path):
 def test_the_spread_says_how_often_the_plan_wins(tmp_path):
     reservoir = box_reservoir((4, 4, 1))
     made = record(status="finished", simulations=3, best_npv=3e6, base_npv=2e6, base_realization_npvs=[2e6] * 3)
+    made.held_out_npvs, made.base_held_out_npvs = [None, 1e6, 4e6], [0.0, 2e6, 2e6]
     with RunWriter(tmp_path / "study/run_01", made, reservoir) as writer:
         writer.keep(BEST, replace(solution(reservoir, 3e6), realization_npvs=(1e6, 3e6, 5e6)))
         writer.keep(BASE_CASE, replace(solution(reservoir, 2e6), realization_npvs=(2e6,) * 3))
@@ -199,7 +200,7 @@ def test_the_spread_says_how_often_the_plan_wins(tmp_path):
         writer.save({})
     report(tmp_path, no_simulation=True)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "beats the base case in 2 of the 3" in page
+    assert "beats the base case in 2 of the 3" in page and "1 of the 2 realizations held out (1 more failed)" in page
     assert figures_in(page, "Gain") == [1, 2, -1, -0.6, 1, 2.6, 3]
 
 

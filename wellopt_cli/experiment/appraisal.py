@@ -36,6 +36,7 @@ class Appraisal:
     economics: Economics
     units: UnitSystem
     synthetic: bool
+    objective_name: str = ""  # how realizations make one NPV, in words
 
 
 def appraise(config: Config, options: RunOptions, notify: Callable[[str], None]) -> Appraisal:
@@ -60,7 +61,7 @@ def appraise(config: Config, options: RunOptions, notify: Callable[[str], None])
         valued: dict[str, Valued] = stop.value
     too_close = {name: problem.violation(design) > 0 for name, design in designs.items()}
     plans = (AppraisedPlan(name, one.solution, one.failure, too_close[name]) for name, one in valued.items())
-    return Appraisal(config.name, tuple(plans), setup.spec.economics, setup.units, synthetic)
+    return Appraisal(config.name, tuple(plans), setup.spec.economics, setup.units, synthetic, config.objective_name)
 
 
 def _simulate(setup: Setup, requests: list[Request], workers: int, notify: Callable[[str], None]) -> list[Result]:

@@ -71,9 +71,8 @@ def _notes(appraisal: Appraisal, realizations: int) -> tuple[str, ...]:
     elif len(appraisal.plans) > 1:
         notes.append(f"Gains are over {first}.")
     if realizations:
-        notes.append(
-            f"NPV and gain are means over {realizations} realizations. Drilling, oil and years are the first's."
-        )
+        mean = appraisal.objective_name or f"the mean of {realizations} realizations"
+        notes.append(f"Each NPV is {mean}. Drilling, oil and years are the first's.")
     for plan in appraisal.plans:
         if plan.failure:
             notes.append(f"{plan.name} failed: {plan.failure}")

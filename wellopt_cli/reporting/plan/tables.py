@@ -137,12 +137,15 @@ def geometry_table(shown: BestPlan) -> Table:
 def spreads(shown: BestPlan) -> Iterator[tuple[str, Sequence[float], Sequence[float]]]:
     """Each set of realizations, with the plan's NPVs and the base case's. The last may be empty."""
     record = shown.record
-    for label, npvs, bases in (
-        ("Searched", shown.solution.realization_npvs, record.base_realization_npvs),
-        ("Held out", record.held_out_npvs, record.base_held_out_npvs),
-    ):
-        if npvs:
-            yield label, npvs, bases if len(bases) == len(npvs) else ()
+    if searched := shown.solution.realization_npvs:
+        bases = record.base_realization_npvs
+        yield "Searched", searched, bases if len(bases) == len(searched) else ()
+    pairs = zip(record.held_out_npvs, record.base_held_out_npvs, strict=False)
+    valued = [(npv, base) for npv, base in pairs if npv is not None and base is not None]
+    npvs = [npv for npv, _ in valued] or [npv for npv in record.held_out_npvs if npv is not None]
+    if npvs:
+        failed = len(record.held_out_npvs) - len(npvs)
+        yield "Held out" + f" ({failed} more failed)" * (failed > 0), npvs, [base for _, base in valued]
 
 
 def spread_table(shown: BestPlan) -> Table | None:
