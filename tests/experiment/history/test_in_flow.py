@@ -110,6 +110,13 @@ def test_the_engine_takes_over_what_only_flow_can_run(case, tmp_path):
         assert (cut.cells.tolist(), injector.rate_limits, injector.bhp) == ([5], {"water": 75}, 280)
 
 
+def test_names_padded_with_blanks_reach_flow(tmp_path):
+    _, expected = written_twice(tmp_path)
+    start = history_of(write_field(tmp_path, PAST.replace(" P2 OP ", " 'P2      ' 'OP  ' ")), FINE).start()
+    made = forecast(FlowSimulator(start.reservoir, FINE, history=start.history), start)
+    np.testing.assert_allclose(made, expected, rtol=2e-3)
+
+
 def test_no_action_of_the_history_is_taken_in_the_forecast(tmp_path):
     _, expected = written_twice(tmp_path)
     start = history_of(write_field(tmp_path, PAST.replace(OBSERVED, LATE_ACTION + OBSERVED)), FINE).start()

@@ -70,7 +70,9 @@ def export_run(
         notify(f"{run.folder}: {outdated}. Its stored NPV may be outdated: `wellopt verify` values the plan again.")
         if failed is None:
             notes.append("That NPV is outdated: the simulator or the reading of the model has changed since.")
-    notes += [f"This is realization {index + 1} of {count}; a run's NPV is their mean."] * (count > 1)
+    if count > 1:
+        held_out = ", held out of the search" * (index >= setup.config.searched_realizations)
+        notes.append(f"This is realization {index + 1} of {count}{held_out}; the NPV is {setup.config.objective_name}.")
     notes += ["The model is synthetic."] * reservoir.synthetic
     if history is not None:
         notes.append(f"The deck's history runs to {shown(history.end)}, and the plan follows it.")

@@ -1,7 +1,8 @@
 """The part of a deck's schedule that comes before a plan, as Flow is given it."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -57,7 +58,7 @@ def deck_history(
 
     `own_names` is for a deck that the user gets, and whose results wellopt does not read.
     """
-    kept = [one for one in ending.keywords if _is_kept(one) and (keeps_drsdt or one.name != "DRSDT")]
+    kept = [_trimmed(one) for one in ending.keywords if _is_kept(one) and (keeps_drsdt or one.name != "DRSDT")]
     if "GAS" not in deck:
         kept = [_without_observed_gas(one) if one.name == "WCONHIST" else one for one in kept]
     if aliases := {} if own_names else short_names(period.wells):
@@ -91,6 +92,12 @@ def deck_history(
         sizes=tuple(size_in(deck.find("WELLDIMS"), item, usual) for item, usual in enumerate(_USUAL_SIZES, start=1)),
         unsupported=tuple(deck.unsupported),
     )
+
+
+def _trimmed(keyword: Keyword) -> Keyword:
+    """Eclipse ignores the blanks that pad a name in quotes, and Flow stops at them."""
+    lines = [re.sub(r"'([^']*)'", lambda word: f"'{word[1].strip() or word[1]}'", line) for line in keyword.lines]
+    return keyword if lines == keyword.lines else replace(keyword, lines=lines)
 
 
 def _without_observed_gas(keyword: Keyword) -> Keyword:
