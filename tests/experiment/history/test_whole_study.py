@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from tests.support.flow import needs_flow
-from tests.support.histories import PAST, write_field
+from tests.support.histories import OBSERVED, PAST, write_field
 from wellopt_cli.experiment.handover.well_paths import map_axes
 from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.simulators.flow.options import FlowOptions
@@ -16,6 +16,7 @@ from wellopt_cli.store.reader import StoredRun
 
 # The grid's x axis points north, and its y axis west.
 TURNED = {"MAPAXES": [[499900.0, 6e6, 5e5, 6e6, 5e5, 6000050.0]]}
+RETEST = "WTEST\nP2 0.001 P /\n/\n"  # it barely flows when it is first put on pressure control
 STUDY = {
     "model": {"deck": "FIELD.DATA"},
     "history": "all",
@@ -41,7 +42,7 @@ STUDY = {
 
 
 def write(folder, **changes):
-    write_field(folder, f"{PAST}WELOPEN\n'*' SHUT /\n/\n", GRID=TURNED)
+    write_field(folder, f"{PAST.replace(OBSERVED, RETEST + OBSERVED)}WELOPEN\n'*' SHUT /\n/\n", GRID=TURNED)
     (folder / "study.yaml").write_text(yaml.safe_dump(STUDY | changes))
     return folder / "study.yaml"
 
