@@ -99,7 +99,7 @@ def scaling_of(reservoir: Reservoir, order: Ints) -> Scaling:
 
 
 def _six_curves(tables: Sequence[SaturationRegion], of_cell: Ints, end_points: EndPoints | None) -> list[Floats]:
-    curves = []
+    curves: list[Floats] = []
     for curve in range(6):
         if curve >= 3 and tables[0].gas_oil is None:
             curves.append(np.zeros((len(of_cell), CURVE_NUMBERS)))

@@ -41,7 +41,7 @@ def well_keywords(
         phase = PHASES[well.kind]
         heads.append(f"'{name}' '{groups[name]}' {i} {j} {depth:.10g} '{phase}' 2* '{closing}' '{crossflow}'")
         # Flow drops a connection in a cell that has no permeability along x or y, unless it is given some Kh.
-        sealed = ~(grid.permeability[well.cells[kept], :2] > 0).all(axis=1)
+        sealed = grid.permeability[well.cells[kept], :2].min(axis=1) <= 0
         for (i, j, k), factor, is_sealed in zip(cells, factors, sealed.tolist(), strict=True):
             status = f"'OPEN' 1* {factor:.10g}" if factor > 0 else "'SHUT' 1* 1"  # a deck's zero means "work it out"
             connections.append(f"'{name}' {i} {j} {k} {k} {status} {diameter:.6g}{f' {factor or 1:.3g}' * is_sealed}")
