@@ -14,7 +14,7 @@ from wellopt_cli.simulators.builtin.cells.aquifers import sources_of
 from wellopt_cli.simulators.builtin.entry import advance
 from wellopt_cli.simulators.builtin.fluids.stretches import scaling_of
 from wellopt_cli.simulators.builtin.fluids.tables import is_general, tables_of_cells
-from wellopt_cli.simulators.builtin.gas_free import injects_gas, without_idle_gas
+from wellopt_cli.simulators.builtin.gas_free import needs_gas, without_idle_gas
 from wellopt_cli.simulators.builtin.linear.aggregation import build_hierarchy
 from wellopt_cli.simulators.builtin.linear.multigrid import allocate_multigrid
 from wellopt_cli.simulators.builtin.loading import apply_reworks, clear_lane, load_plan, read_production, with_room_for
@@ -125,12 +125,12 @@ class BuiltinSimulator:
         return outcome
 
     def _run(self, take: Callable[[], _Job | None], keep_state: bool) -> Iterator[tuple[Any, Outcome]]:
-        """Plans that inject gas into a reservoir without any are set aside, and run together on the build with gas."""
+        """Plans that need gas in a reservoir without any are set aside, and run together on the build with gas."""
         aside: list[_Job] = []
 
         def take_own() -> _Job | None:
             while len(aside) < LANES and (job := take()) is not None:
-                if self._reservoir is self._given or not injects_gas(job.plan):
+                if self._reservoir is self._given or not needs_gas(job.plan):
                     return job
                 aside.append(job)
             return None
