@@ -19,7 +19,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
 from wellopt_cli.simulators.builtin.vectors.lookup import Table, locate, read
 from wellopt_cli.simulators.builtin.vectors.memory import stored
 
-_BISECTIONS = 16
+_BISECTIONS, _ROUNDING = 16, 1e-5
 _NARROWEST = 1e-5  # saturation
 
 
@@ -72,7 +72,7 @@ def _scaled_relperms(engine: Engine, cell: int, water: Lanes, gas: Lanes) -> Rel
     x = connate + displaced if segregated else water
     with_water = _stretched(curves.oil_in_water, scaling, start + stretches.OIL_IN_WATER, x)
     if scaling.hysteretic:
-        place = start + stretches.OIL_IMBIBITION
+        place, x = start + stretches.OIL_IMBIBITION, x if has_gas else larger(x, connate)
         with_water = _scanned(with_water, curves.oil_imbibition, scaling, place, engine.oil_scanning, cell, -1.0, x)
 
     oil = with_water[0], with_water[1], lanes(0)
@@ -132,7 +132,8 @@ def _turn(
         offset = last_trapped - slope * trapped
         gain = value / larger(_stretched_apart(drainage, scaling, start, lanes(most))[0], 1e-12)
     else:
-        # Carlson shifts the imbibition curve to meet the drainage curve.
+        # Carlson shifts the imbibition curve to meet the drainage curve. Where that is level, Flow takes its far end.
+        value *= 1 + _ROUNDING
         meeting, step = lanes(last_trapped), lanes(scaling.numbers[other + plentiful] - last_trapped)
         for _ in range(_BISECTIONS):
             step *= 0.5
@@ -153,6 +154,7 @@ def remember_turns(engine: Engine, advancing: Mask, first: Mask) -> None:
         tables = curves.oil_in_water, curves.oil_imbibition
         starts = start + stretches.OIL_IN_WATER, start + stretches.OIL_IMBIBITION
         displaced = where(first, 1 - lanes(engine.mesh.initial.highest_oil[cell]), cells.last_water[cell] + gas)
+        displaced = larger(displaced, 0)  # an aquifer may draw more water than a cell has
         _turn(scaling, tables, starts, engine.oil_scanning, cell, -1.0, displaced, moves)
         if stored(cells.gas):
             gas = where(first, larger(gas, engine.mesh.initial.highest_gas[cell]), gas)
