@@ -47,6 +47,8 @@ class Numerics(NamedTuple):
     # Limits on the physics.
     stiffest_exchange: float = 4.0  # how many times within a step capillarity may even out two cells
     least_water: float = 0.0  # saturation
+    # A step is cut if it moves the field's mean pressure by twice this share, as after a jump in the controls.
+    mean_pressure_change: float = 0.04
 
 
 def numerics_for(reservoir: Reservoir) -> Numerics:

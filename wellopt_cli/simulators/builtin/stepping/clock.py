@@ -28,7 +28,7 @@ from wellopt_cli.simulators.builtin.wells.limits import TINY, period_entry
 _MOST_FOR_WATER = 32.0  # times the usual number of steps
 _NO_OIL = 5000.0  # volumes of water for each of oil; such a plan is plainly worthless
 _GROWTH, _CUT = 2.0, 0.25
-_SHORTEST_STEP = 1e-6  # of the longest
+_SHORTEST_STEP, _INSTANT = 1e-6, 1 / 64  # of the longest
 _STRETCH_TO_FIT = 0.3  # of a step: rather than add one more to the period
 _DEBT_MEMORY = 0.7  # a debt from long steps is repaid slowly, or it would swamp a short one
 _TOLERANCE_SHARE = 0.5  # transport is solved to this share of a step's mean change in saturation, or better
@@ -62,11 +62,25 @@ def _longest_step(engine: Engine) -> Lanes:
 
 
 @inlined
-def _step_after(engine: Engine, oil: Lanes, saturation_change: Lanes, swept_change: Lanes) -> Lanes:
-    """Steps grow unless the saturations or the oil rate change fast, or the last one took several iterations."""
+def _pressure_pace(engine: Engine, pressure_change: Lanes) -> Lanes:
+    """The change in mean pressure over that aimed at. A field that answers at once is not followed in detail."""
+    clock = engine.clock
+    pace = abs(pressure_change) / (engine.numerics.mean_pressure_change * clock.pressure[0])
+    return smaller(pace, clock.step[0] / (_INSTANT * clock.longest_step[0]))
+
+
+@inlined
+def is_leap(engine: Engine, pressure_change: Lanes) -> Mask:
+    return _pressure_pace(engine, pressure_change) > 2
+
+
+@inlined
+def _step_after(engine: Engine, oil: Lanes, saturation_change: Lanes, swept_change: Lanes, rise: Lanes) -> Lanes:
+    """Steps grow unless saturations, pressure or the oil rate change fast, or the last one took several iterations."""
     clock, numerics, step = engine.clock, engine.numerics, engine.clock.step[0]
     surprise = abs(oil - clock.oil_rate[0] * step) / (clock.oil[0] + oil + TINY)
     pace = larger(saturation_change / numerics.mean_saturation_change, clock.attempts[0] - 1)
+    pace = larger(pace, _pressure_pace(engine, rise))
     pace = larger(pace, clamp(root(surprise / numerics.oil_rate_change), 1e-6, 1))
     pace = larger(pace, smaller(root(swept_change * step / (numerics.swept_change * clock.longest_step[0])), 2))
     return smaller(smaller(step / pace, _GROWTH * larger(step, clock.wanted_step[0])), _longest_step(engine))
@@ -74,13 +88,19 @@ def _step_after(engine: Engine, oil: Lanes, saturation_change: Lanes, swept_chan
 
 @kernel
 def move_clocks(
-    engine: Engine, accepted: Mask, cut: Mask, saturation_change: Lanes, mean_pressure: Lanes, swept_change: Lanes = 0
+    engine: Engine,
+    accepted: Mask,
+    cut: Mask,
+    saturation_change: Lanes,
+    mean_pressure: Lanes,
+    swept_change: Lanes = 0,
+    pressure_change: Lanes = 0,
 ) -> None:
     clock, numerics = engine.clock, engine.numerics
     step, moving = clock.step[0], accepted | cut
     ending = accepted & (clock.days_left[0] < 1.001 * step)
     oil, water = _book(engine, accepted, ending, mean_pressure)
-    after = _step_after(engine, oil, saturation_change, swept_change)
+    after = _step_after(engine, oil, saturation_change, swept_change, pressure_change)
     wanted = where(accepted, after, where(cut, _CUT * step, clock.wanted_step[0]))
 
     clock.steps[0] += where(accepted, 1, 0)

@@ -7,7 +7,7 @@ from wellopt_cli.simulators.builtin.cells.transport import apply_pressure, relax
 from wellopt_cli.simulators.builtin.fluids.scaled_curves import remember_turns
 from wellopt_cli.simulators.builtin.linear.conjugate_gradients import solve_pressure
 from wellopt_cli.simulators.builtin.state import CONTINUE, FIRST_STEP, NEXT_STEP, RUNNING, Engine, is_code
-from wellopt_cli.simulators.builtin.stepping.clock import move_clocks
+from wellopt_cli.simulators.builtin.stepping.clock import is_leap, move_clocks
 from wellopt_cli.simulators.builtin.stepping.guesses import begin_steps, calm_gas
 from wellopt_cli.simulators.builtin.stepping.survey import QUIET_FLOW, survey_cells
 from wellopt_cli.simulators.builtin.vectors.lanes import (
@@ -97,6 +97,7 @@ def iterate(engine: Engine) -> None:
     overshoots = accepted & (
         overdraft(engine, throughput, survey.pressure_change) > numerics.overdraft_tolerance * moved
     )
+    overshoots |= wells_agree & sound & is_leap(engine, survey.pressure_change)
     accepted &= ~overshoots
     cut = running & ~accepted & (overshoots | ~sound | (clock.attempts[0] >= numerics.max_attempts))
     clock.moved[0] = where(accepted, moved, clock.moved[0])
@@ -105,7 +106,8 @@ def iterate(engine: Engine) -> None:
     clock.vaporized_oil[0] = where(accepted, survey.mean_vaporized_oil, clock.vaporized_oil[0])
     book_aquifers(engine, accepted)
     _follow_error(engine, wells_agree & sound, survey.worst_cell)
-    move_clocks(engine, accepted, cut, survey.saturation_change, survey.mean_pressure, survey.swept_change)
+    changes = survey.swept_change, survey.pressure_change
+    move_clocks(engine, accepted, cut, survey.saturation_change, survey.mean_pressure, changes[0], changes[1])
 
 
 @inlined
