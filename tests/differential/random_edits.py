@@ -70,7 +70,7 @@ class Editor:
             if name == "BOX":
                 boxed = self._listed(section, str(rng.choice(targets)))
                 continue
-            records = [self._record(name, str(rng.choice(targets))) for _ in range(rng.integers(1, 4))]
+            records = [self._record(section, name, str(rng.choice(targets))) for _ in range(rng.integers(1, 4))]
             if records := [record for record in records if record]:
                 draft.add_list(section, name, records)
         if boxed:
@@ -105,7 +105,7 @@ class Editor:
         number = int(self.rng.integers(1, REGIONS + 1))
         return [number, self.draft.or_default(self.rng, letter, 0.7) if letter == self._usual_set else letter]
 
-    def _record(self, keyword, name):
+    def _record(self, section, keyword, name):
         """None where Flow would not take the edit."""
         rng = self.rng
         if keyword in ("OPERATE", "OPERATER"):
@@ -117,6 +117,8 @@ class Editor:
             sources = [other for other in self._family(name) if other in self.written or name.startswith("TRAN")]
             if name == "PORO" and self.draft.has("rock_of_the_top_layer"):
                 return None  # Flow copies only values that the deck has given
+            if section == "EDIT" and keyword == "COPY" and name.startswith("MULT"):
+                return None  # nor does it count GRID's multipliers as given here
             # Flow's COPYREG misses a second copy of these arrays, from which it takes MULTZ and bridges in series.
             misses = name in _VERTICAL or (name in _PERMEABILITIES and self.draft.has("PINCH_ALL"))
             if not sources or (keyword == "COPYREG" and misses):
