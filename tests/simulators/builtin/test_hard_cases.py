@@ -78,3 +78,12 @@ def test_thin_layers_that_capillarity_binds_together_cost_few_steps():
     usual, finer = (BuiltinSimulator(reservoir, refinement=times).simulate([plan])[0] for times in (1, 32))
     assert usual.work.nonlinear_iterations < 200
     assert usual.volumes[-1, 1, OIL] == pytest.approx(finer.volumes[-1, 1, OIL], rel=0.015)
+
+
+def test_observed_gas_counts_towards_a_reservoir_rate_where_the_rock_holds_none():
+    gas = {"PVDG": [[20.0, 0.0100001, 0.01], [900.0, 0.01, 0.01]]}
+    reservoir = dead_oil_and_gas((5, 5, 2), PROPS=gas)
+    producer = well(reservoir, "producer", np.array([0]), 50, 2, reservoir=0.0)
+    observed = replace(producer, observed_rates=np.tile([0.0, 1.0, 200.0], (2, 1)))
+    (outcome,) = BuiltinSimulator(reservoir).simulate([plan_of(10, 2, observed)])
+    assert outcome.volumes[-1, 0, OIL] == pytest.approx(10 * (1.0 + 200 * 0.01), rel=0.01)
