@@ -14,9 +14,10 @@ fetch = $(WELLOPT) data fetch --missing $(1) $(if $(MIRROR),--mirror "$(MIRROR)"
 	{ echo "Import the data as above, or add SYNTHETIC=1 to run on look-alikes instead."; exit 1; } >&2) >&2
 
 TABLE_6.1 := punq_case1 punq_case2a punq_case2b punq_case3a punq_case3b
-TABLE_6.2 := punq_case2b punq_case3b punq_cma_enopt punq_cma_cma punq_cma_scma punq_iterative punq_cma_enopt_bounds
+TABLE_6.2 := punq_case2b punq_case3b punq_cma_enopt punq_cma_cma punq_cma_scma punq_iterative punq_cma_enopt_bounds \
+	punq_auto
 TABLE_6.3 := $(foreach case,case1_b1 case1_b2 case2_b2,egg_$(case) egg_$(case)_cma_enopt_mean \
-	egg_$(case)_cma_enopt_bounds) egg_case1_b1_enopt
+	egg_$(case)_cma_enopt_bounds egg_$(case)_auto) egg_case1_b1_enopt
 POLISHING := $(foreach case,case2b case3b,punq_polish_$(case) punq_polish_$(case)_mean)
 
 paths = $(patsubst %,configs/%.yaml,$(1))

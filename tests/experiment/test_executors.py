@@ -178,12 +178,12 @@ def test_a_scheduler_that_does_not_answer(tmp_path, monkeypatch, toy, config):
 
 
 def test_flow_optimizes_a_deck_with_an_aquifer_that_the_builtin_simulator_refuses(tmp_path, wellopt):
-    aquifer = "AQUFETP\n1 2000 200 1e9 1e-4 50 1 /\n/\nAQUANCON\n1 1 1 1 8 1 2 'I-' /\n/\n"
+    aquifer = "AQUFLUX\n1 0.001 /\n/\nAQUANCON\n1 1 1 1 8 1 2 'I-' /\n/\n"
     deck = box_deck((8, 8, 2), seed=1, RUNSPEC={"AQUDIMS": [[0, 0, 1, 36, 1, 20]]}) + aquifer
     (tmp_path / "BOX.DATA").write_text(deck)
     config = write_config(tmp_path, cma={"population": 4}, strategy={"name": "simultaneous", "iterations": 2})
     code, _, message = wellopt("run", config, "--out", tmp_path / "out")
-    assert code == 2 and "AQUFETP" in message and "simulator: flow" in message
+    assert code == 2 and "AQUFLUX" in message and "simulator: flow" in message
     try:
         find_backend()
     except InputError:
