@@ -72,7 +72,9 @@ def test_a_deck_whose_gas_never_appears_runs_as_oil_and_water_unless_gas_is_inje
 def test_thin_layers_that_capillarity_binds_together_cost_few_steps():
     table = np.vstack([corey_table(0.2, 0.8, 0.6, capillary=(60.0, 20.0)), [1.0, 1.0, 0.0, 15.0]])
     rock = {"PERMZ": np.full(288, 5000.0)}
-    reservoir = box_reservoir((6, 6, 8), cell=(100.0, 100.0, 0.5), seed=1, GRID=rock, PROPS={"SWOF": table})
+    deep_water = {"EQUIL": [[2000.0, 200.0, 4000.0, 0.0, 1000.0, 0.0, 1, 0, 0]]}
+    changes = {"GRID": rock, "PROPS": {"SWOF": table}, "SOLUTION": deep_water}
+    reservoir = box_reservoir((6, 6, 8), cell=(100.0, 100.0, 0.5), seed=1, **changes)
     injector = well(reservoir, "water_injector", [0, 36], 400, 10, water=150.0)
     plan = plan_of(1000, 10, injector, well(reservoir, "producer", [35, 71], 170, 10))
     usual, finer = (BuiltinSimulator(reservoir, refinement=times).simulate([plan])[0] for times in (1, 32))
@@ -83,7 +85,7 @@ def test_thin_layers_that_capillarity_binds_together_cost_few_steps():
 def test_observed_gas_counts_towards_a_reservoir_rate_where_the_rock_holds_none():
     gas = {"PVDG": [[20.0, 0.0100001, 0.01], [900.0, 0.01, 0.01]]}
     reservoir = dead_oil_and_gas((5, 5, 2), PROPS=gas)
-    producer = well(reservoir, "producer", np.array([0]), 50, 2, reservoir=0.0)
-    observed = replace(producer, observed_rates=np.tile([0.0, 1.0, 200.0], (2, 1)))
+    rates = {"rate_limits": {"reservoir": np.zeros(2)}, "observed_rates": np.tile([0.0, 1.0, 200.0], (2, 1))}
+    observed = replace(well(reservoir, "producer", 0, 50, 2), **rates)
     (outcome,) = BuiltinSimulator(reservoir).simulate([plan_of(10, 2, observed)])
     assert outcome.volumes[-1, 0, OIL] == pytest.approx(10 * (1.0 + 200 * 0.01), rel=0.01)

@@ -50,8 +50,9 @@ def test_a_stopped_well_joins_two_layers_only_with_cross_flow(cross_flow):
     production = BuiltinSimulator(reservoir).simulate_to_state(plan_of(500, 5, stopped))
     assert not production.volumes.any()
     oil_head = 5 * 850 / 1.1 * 9.81e-5
-    expected = [200 - oil_head / 2, 200 + oil_head / 2] if cross_flow else [220, 180]
-    np.testing.assert_allclose(production.final_state.pressure, expected, atol=0.15)
+    upper, lower = production.final_state.pressure
+    assert lower - upper == pytest.approx(oil_head if cross_flow else -40, abs=0.02)
+    assert (lower + upper) / 2 == pytest.approx(200, abs=0.5)  # the oil is a little softer below 200 bar than above
 
 
 def test_a_producer_loses_to_a_low_layer_what_cross_flow_lets_it():
@@ -63,6 +64,22 @@ def test_a_producer_loses_to_a_low_layer_what_cross_flow_lets_it():
     )
     # One layer falls by 30 bar. With cross-flow the other rises by 10, and by the weight of the oil between them.
     assert crossing.volumes[-1, 0, OIL] / without.volumes[-1, 0, OIL] == pytest.approx((30 - 10.38) / 30, rel=0.02)
+
+
+@pytest.mark.parametrize("gas", [False, True])
+def test_an_injector_with_cross_flow_adds_nothing_but_its_water_and_keeps_its_rate(gas):
+    """Its wellbore holds mostly oil while it joins two unlike layers, and must not inject that once they are level."""
+    reservoir = box_reservoir((8, 8, 3), gas=gas, seed=1, permeability=500.0)
+    plans = []
+    for seed in range(16):
+        random = np.random.default_rng(seed)
+        rates = np.repeat(random.choice([0.0, 0.5, 5.0, 30.0], 5), 4)
+        injector = well(reservoir, "water_injector", random.choice(192, 5, replace=False), 600, 20, 50.0, water=rates)
+        producer = well(reservoir, "producer", [0, 64], 80, 20, oil=60.0)
+        plans.append(plan_of(2000, 20, replace(injector, cross_flow=True), producer))
+    for plan, production in zip(plans, BuiltinSimulator(reservoir).simulate(plans), strict=True):
+        assert not production.volumes[:, 0, [OIL, GAS]].any()
+        assert production.volumes[-1, 0, WATER] == pytest.approx(100 * plan.wells[0].rate_limits["water"].sum(), 0.005)
 
 
 def test_a_rework_opens_a_connection_on_its_day():

@@ -13,7 +13,7 @@ class Numerics(NamedTuple):
     steps_in_a_life: int = 50  # at the least
     first_step: float = 0.2  # of the first report step
     mean_saturation_change: float = 0.015  # aimed at in a step; optimized plans move the most fluid earliest
-    oil_rate_change: float = 0.02  # aimed at: a step's change in rate times its length, over the oil produced so far
+    oil_rate_change: float = 0.018  # aimed at: a step's change in rate times its length, over the oil produced so far
     # The first guess of a step repeats the last step's changes. For pressure, that makes flows swing about.
     pressure_trend: float = 0.0
     largest_guessed_change: float = 0.05
@@ -48,7 +48,8 @@ class Numerics(NamedTuple):
     stiffest_exchange: float = 4.0  # how many times within a step capillarity may even out two cells
     least_water: float = 0.0  # saturation
     # A step is cut if it moves the field's mean pressure by twice this share, as after a jump in the controls.
-    mean_pressure_change: float = 0.04
+    mean_pressure_change: float = 0.02
+    tiny_step: float = 1 / 16  # of the longest; in a shorter one the wells may err by as much volume as in this
 
 
 def numerics_for(reservoir: Reservoir) -> Numerics:
@@ -58,4 +59,5 @@ def numerics_for(reservoir: Reservoir) -> Numerics:
         return numerics
     # Without gas a volume error changes no phase, and mobilities change slowly.
     numerics = numerics._replace(steps_in_a_life=33, linear_tolerance=0.04, cell_tolerance=1.0, cell_error=0.5)
+    numerics = numerics._replace(mean_pressure_change=0.04)
     return numerics._replace(overcorrection=1.5 if reservoir.grid.active_count < _DEEP_HIERARCHY else 1.75)

@@ -30,19 +30,20 @@ from wellopt_cli.simulators.builtin.wells.metering import meter_wells
 from wellopt_cli.simulators.builtin.wells.wellbore import update_heads
 
 _MINOR_FLOW = 0.1  # of all that the wells move; the same, for production and injection apart
-_TIGHTENING, _LOOSENING, _TIGHTEST = 0.4, 1.3, 0.01  # float32 gives little more
+_TIGHTENING, _LOOSENING, _TIGHTEST = 0.4, 1.2, 0.01  # float32 gives little more
 _TIGHTEST_FOR_WELLS = 0.25
 
 
 @inlined
-def _follow_error(engine: Engine, solved: Mask, worst_cell: Lanes) -> None:
+def _follow_error(engine: Engine, solved: Mask, worst_cell: Lanes, struggling: Mask) -> None:
     """The pressure solve's tolerance is a share of the whole field's flow, but what it lets pass lands in a few cells.
 
-    So it is tightened while the worst cell is far out of balance, and loosened again afterwards.
+    So it is tightened while the worst cell is far out of balance or the wells cannot settle, and loosened afterwards.
     """
     clock, numerics = engine.clock, engine.numerics
-    change = clamp(numerics.cell_error / larger(worst_cell, TINY), _TIGHTENING, _LOOSENING)
-    clock.looseness[0] = where(solved, clamp(clock.looseness[0] * change, _TIGHTEST, 1), clock.looseness[0])
+    change = where(solved, clamp(numerics.cell_error / larger(worst_cell, TINY), _TIGHTENING, _LOOSENING), 1)
+    change = where(struggling, _TIGHTENING, change)
+    clock.looseness[0] = clamp(clock.looseness[0] * change, _TIGHTEST, 1)
 
 
 @inlined
@@ -74,6 +75,8 @@ def iterate(engine: Engine) -> None:
     throughput, contradiction = revise_wells(engine, span, damping)
     throughput += QUIET_FLOW * engine.mesh.total_pore_volume
     allowed = slack * numerics.well_tolerance * larger(clock.looseness[0], _TIGHTEST_FOR_WELLS) * throughput
+    # In a tiny step, repaying debts unsettles the wells, and a further cut would only make that worse.
+    allowed *= larger(numerics.tiny_step * clock.longest_step[0] / clock.step[0], 1)
     wells_agree = running & (damping >= 1) & (contradiction <= allowed)
 
     apply_pressure(engine, span, damping)
@@ -95,7 +98,7 @@ def iterate(engine: Engine) -> None:
     accepted &= settled | (slack > 1)
     moved = clock.moved[0] + throughput
     overshoots = accepted & (
-        overdraft(engine, throughput, survey.pressure_change) > numerics.overdraft_tolerance * moved
+        overdraft(engine, throughput, survey.local_pressure_change) > numerics.overdraft_tolerance * moved
     )
     overshoots |= wells_agree & sound & is_leap(engine, survey.pressure_change)
     accepted &= ~overshoots
@@ -105,7 +108,7 @@ def iterate(engine: Engine) -> None:
     clock.solution_gas[0] = where(accepted, survey.mean_solution_gas, clock.solution_gas[0])
     clock.vaporized_oil[0] = where(accepted, survey.mean_vaporized_oil, clock.vaporized_oil[0])
     book_aquifers(engine, accepted)
-    _follow_error(engine, wells_agree & sound, survey.worst_cell)
+    _follow_error(engine, wells_agree & sound, survey.worst_cell, running & ~wells_agree & (clock.attempts[0] > 1))
     changes = survey.swept_change, survey.pressure_change
     move_clocks(engine, accepted, cut, survey.saturation_change, survey.mean_pressure, changes[0], changes[1])
 

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 from wellopt_cli.simulators.builtin.cells.transport import misplaced
 from wellopt_cli.simulators.builtin.state import Engine
-from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, kernel, lanes, larger, where
+from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, clamp, kernel, lanes, larger, where
 from wellopt_cli.simulators.builtin.vectors.memory import stored
 from wellopt_cli.simulators.builtin.wells.limits import TINY
 
 QUIET_FLOW = 1e-5  # pore volumes in a step; errors needn't be small beside less than this
 _ONLY_WATER, _HARM_IN_WATER = 0.99, 0.1  # there a volume error frees no gas
+_COMPARTMENTS = 3.0  # a change in a smaller part of the field is taken for a cone around a well, which the rest refills
 
 
 class Survey(NamedTuple):
@@ -21,13 +22,14 @@ class Survey(NamedTuple):
     mean_solution_gas: Lanes = None
     mean_vaporized_oil: Lanes = None
     swept_change: Lanes = None  # the change in saturation where the fluids flow
+    local_pressure_change: Lanes = None  # the mean change in the part of the field where the pressure changes
 
 
 @kernel
 def survey_cells(engine: Engine) -> Survey:
     cells = engine.cells
     volume_error = worst = displaced = pressure_change = weighted_pressure = hydrocarbons = lanes(0)
-    solution_gas = vaporized_oil = swept = outflow = lanes(0)
+    solution_gas = vaporized_oil = swept = outflow = squares = lanes(0)
     for cell in range(engine.mesh.cell_count):
         pore_volume, water = cells.pore_volume[cell], cells.water[cell]
         excess_water, excess_gas, error = misplaced(cells, cell)
@@ -38,7 +40,8 @@ def survey_cells(engine: Engine) -> Survey:
         change = abs(water - cells.last_water[cell]) + abs(cells.gas[cell] - cells.last_gas[cell])
         displaced += pore_volume * change
         swept, outflow = swept + cells.outflow[cell] * change, outflow + cells.outflow[cell]
-        pressure_change += pore_volume * (cells.pressure[cell] - cells.last_pressure[cell])
+        rise = cells.pressure[cell] - cells.last_pressure[cell]
+        pressure_change, squares = pressure_change + pore_volume * rise, squares + pore_volume * rise * rise
         weighted_pressure += pore_volume * (1 - water) * cells.pressure[cell]
         hydrocarbons += pore_volume * (1 - water)
         solution_gas += pore_volume * (1 - water) * cells.solution_gas[cell]
@@ -54,4 +57,5 @@ def survey_cells(engine: Engine) -> Survey:
         means[1],
         means[2],
         swept / (outflow + QUIET_FLOW * pores),
+        pressure_change / pores * clamp(squares * pores / (pressure_change * pressure_change + TINY), 1, _COMPARTMENTS),
     )

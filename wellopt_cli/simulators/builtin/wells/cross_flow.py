@@ -29,24 +29,34 @@ def cell_mix(engine: Engine, link: int) -> Phases:
 
 
 @kernel
-def _room_in_cell(engine: Engine, link: int, mixture: Phases) -> Lanes:
+def _room_in_cell(engine: Engine, cell: Lanes, mixture: Phases) -> Lanes:
     """The reservoir volume of some surface volumes."""
-    fluid, has_gas = cell_fluid(engine.cells, engine.wells.cell[link]), stored(engine.cells.gas)
+    fluid, has_gas = cell_fluid(engine.cells, cell), stored(engine.cells.gas)
     room = total(reservoir_volumes(has_gas, mixture, fluid.shrinkage, fluid.solution_gas, fluid.vaporized_oil))
     return larger(room, TINY)
 
 
 @kernel
 def mix_backflows(engine: Engine, well: int) -> None:
-    """Give the connections the mixes of the directions that they had in the last iteration."""
+    """Give the connections the mixes of the directions that they had in the last iteration.
+
+    An injector's limit holds for what passes the surface. So each of its mixes is counted as the injected fluid that
+    would take the same room in the cell that takes most.
+    """
     wells = engine.wells
     crossing, producing = wells.crossing[well] > 0, wells.sign[well] > 0
     crossing &= total(wells.mixture[well]) > 0
+    outlet, most = wells.cell[well * wells.slots], lanes(0)
+    for link in connections_of(wells, well):
+        outlet, most = where(wells.flow[link] > most, wells.cell[link], outlet), larger(most, wells.flow[link])
+    injected = wells.injected[well] / _room_in_cell(engine, outlet, wells.injected[well])
     for link in connections_of(wells, well):
         forwards = wells.flow[link] >= 0
         entering = (producing & forwards) | ~(producing | forwards)
-        mixed = wells.mixture[well] / _room_in_cell(engine, link, wells.mixture[well])
-        wells.mix[link] = where(crossing, where(entering, cell_mix(engine, link), mixed), wells.mix[link])
+        mixed = wells.mixture[well] / _room_in_cell(engine, wells.cell[link], wells.mixture[well])
+        mix = where(entering, cell_mix(engine, link), mixed)
+        mix = where(producing, mix, injected * _room_in_cell(engine, outlet, mix))
+        wells.mix[link] = where(crossing, mix, wells.mix[link])
 
 
 @kernel
@@ -77,12 +87,12 @@ def _return_mixture(engine: Engine, well: int) -> None:
 
     leaving = lanes(0)  # the share of the mixture that the rock takes
     for link in connections_of(wells, well):
-        leaving += larger(-sign * wells.flow[link], 0) / _room_in_cell(engine, link, mixture)
+        leaving += larger(-sign * wells.flow[link], 0) / _room_in_cell(engine, wells.cell[link], mixture)
     # What the flows miss of taking exactly all of it is left to the cells as a volume error, so no mass is lost.
     takes_all = ((sign < 0) | stalled | (leaving > 1)) & (leaving > 0)
     scale = where(takes_all, 1 / larger(leaving, TINY), 1)
     for link in connections_of(wells, well):
-        share = scale * (larger(-sign * wells.flow[link], 0) / _room_in_cell(engine, link, mixture))
+        share = scale * (larger(-sign * wells.flow[link], 0) / _room_in_cell(engine, wells.cell[link], mixture))
         returned = where(crossing, share * mixture, 0)
         engine.cells.imbalance[wells.cell[link]] -= where(crossing, returned - wells.returned[link], 0)
         wells.returned[link] = returned

@@ -24,6 +24,8 @@ from wellopt_cli.simulators.builtin.wells.groups import share_limits
 from wellopt_cli.simulators.builtin.wells.limits import TINY, choke_to_meet, connections_of, limits_of, load
 
 _HOPELESS_CHOKE = -50.0  # bar; a rate that needs a BHP so far past its limit isn't worth solving for
+_FAR_BACKWARDS = -5.0  # bar
+_ROUNDING = 5e-7  # of a choke, which can be far larger than the drawdown that it leaves
 
 
 @inlined
@@ -55,11 +57,14 @@ def _choose_mode(engine: Engine, well: int, span: Lanes, new_step: Mask) -> None
     wells = engine.wells
     may_flow, crosses, was_stalled = wells.may_flow[well] > 0, wells.cross_flow[well] > 0, wells.stalled[well] > 0
     reopening = new_step & (wells.on_rate[well] <= 0)
+    # Left open against a pressure that has jumped past the field's, it would flood the first solve backwards.
+    reversed_ = reopening & (wells.sign[well] * (engine.clock.pressure[0] - wells.target[well]) < 0)
     were_open, unchoked, productivity = lanes(0), phases(0, 0, 0), phases(0, 0, 0)
     for link in connections_of(wells, well):
         conductance, drawdown, mix = wells.conductance[link], wells.drawdown[link], wells.mix[link]
         were_open += wells.is_open[link]
-        is_open = may_flow & (conductance > 0) & (crosses | (wells.is_open[link] > 0) | (reopening & (drawdown > 0)))
+        stays_open = (wells.is_open[link] > 0) & ~(reversed_ & (drawdown < _FAR_BACKWARDS))
+        is_open = may_flow & (conductance > 0) & (crosses | stays_open | (reopening & (drawdown > 0)))
         unchoked += where(is_open, conductance * drawdown * mix, 0)
         productivity += where(is_open, conductance * mix, 0)
         wells.is_open[link] = where(is_open, 1, 0)
@@ -88,9 +93,12 @@ def linearize_wells(engine: Engine, span: Lanes) -> None:
     for well in range(wells.well_count):
         _choose_mode(engine, well, span, engine.clock.move[0] > CONTINUE)
         sign, on_rate = wells.sign[well], wells.on_rate[well] > 0
+        restated = (sign < 0) & (wells.crossing[well] > 0)  # its mixes are no longer unit volumes
         for link in connections_of(wells, well):
-            cell, conductance = wells.cell[link], wells.is_open[link] * wells.conductance[link]
-            cells.imbalance[cell] += sign * conductance * (wells.drawdown[link] - wells.choke[well]) * wells.mix[link]
+            cell, conductance, mix = wells.cell[link], wells.is_open[link] * wells.conductance[link], wells.mix[link]
+            if any_lane(restated):
+                mix = where(restated, wells.injected[well] * cells.shrinkage[cell], mix)
+            cells.imbalance[cell] += sign * conductance * (wells.drawdown[link] - wells.choke[well]) * mix
             engine.multigrid.storage[cell] += where(on_rate, 0, conductance)
             cells.tolerance[cell] = where(conductance > 0, engine.numerics.well_cell_tolerance, cells.tolerance[cell])
 
@@ -125,6 +133,17 @@ def add_rate_wells(engine: Engine) -> Lanes:
     return energy
 
 
+@kernel
+def _choke_for_net_rate(engine: Engine, well: int, span: Lanes, damping: Lanes) -> Lanes:
+    """With cross-flow, an injector's rate can be a small difference of large flows, which scaling would not mend."""
+    wells, unchoked, productivity = engine.wells, phases(0, 0, 0), phases(0, 0, 0)
+    for link in connections_of(wells, well):
+        passed = wells.is_open[link] * wells.conductance[link] * wells.mix[link]
+        unchoked += passed * (wells.drawdown[link] - damping * engine.krylov.correction[wells.cell[link]])
+        productivity += passed
+    return choke_to_meet(limits_of(engine, well, span), unchoked, productivity)
+
+
 @inlined
 def _revise_well(engine: Engine, well: int, span: Lanes, damping: Lanes) -> tuple[Lanes, Lanes]:
     wells, correction = engine.wells, engine.krylov.correction
@@ -132,6 +151,9 @@ def _revise_well(engine: Engine, well: int, span: Lanes, damping: Lanes) -> tupl
     crosses, was_stalled, contradiction = wells.cross_flow[well] > 0, wells.stalled[well] > 0, lanes(0)
     choke_change = sign * _mean_over_open(engine, well, correction)
     choke = where(on_rate, wells.choke[well] + damping * choke_change, 0)
+    restated = on_rate & (sign < 0) & (wells.crossing[well] > 0) & ~was_stalled
+    if any_lane(restated):
+        choke = where(restated, _choke_for_net_rate(engine, well, span, damping), choke)
     keeps_rate = on_rate & (choke > 0) & (wells.choke[well] + choke_change > 0)
     stalled = was_stalled
     if any_lane(crosses):
@@ -140,7 +162,7 @@ def _revise_well(engine: Engine, well: int, span: Lanes, damping: Lanes) -> tupl
         wrong = (stalled & ~was_stalled) | (was_stalled & (rest > 0) & (wells.stopped[well] <= 0))
         choke, contradiction = where(stalled, rest, choke), where(wrong, conductance * abs(rest), 0)
 
-    flow, backflow, volumes = lanes(0), lanes(0), phases(0, 0, 0)
+    flow, backflow, rounding, volumes = lanes(0), lanes(0), lanes(0), phases(0, 0, 0)
     for link in connections_of(wells, well):
         conductance, is_open = wells.conductance[link], wells.is_open[link] > 0
         drawdown = wells.drawdown[link] + damping * sign * correction[wells.cell[link]] - choke
@@ -151,11 +173,13 @@ def _revise_well(engine: Engine, well: int, span: Lanes, damping: Lanes) -> tupl
         wells.flow[link] = where(is_open, where(crosses, wanted, larger(wanted, 0)), 0)
         wells.is_open[link] = where(crosses, wells.is_open[link], where(wanted > 0, 1, 0))
         flow += abs(wells.flow[link])
+        rounding += _ROUNDING * conductance * abs(choke)
         backflow += larger(-wells.flow[link], 0)
         volumes += wells.flow[link] * wells.mix[link]
 
     used = where(stalled, 0, load(volumes, limits_of(engine, well, span)))
     scale = where((used > 1) | (on_rate & (used > 0.9)), 1 / larger(used, TINY), 1)
+    scale = where(stalled & (backflow <= 0), 0, scale)  # only rounding lets a stalled well flow one way
     for link in connections_of(wells, well):
         wells.flow[link] *= scale
         wells.returned[link] = 0
@@ -164,7 +188,7 @@ def _revise_well(engine: Engine, well: int, span: Lanes, damping: Lanes) -> tupl
     wells.stalled[well] = where(stalled, 1, 0)
     wells.on_rate[well] = where(stalled | keeps_rate | (~on_rate & (used > 1)), 1, 0)
     wells.choke[well] = where(stalled, choke, larger(choke, 0))
-    return flow * scale, contradiction + flow * abs(1 - scale)
+    return flow * scale, larger(contradiction + flow * abs(1 - scale) - rounding, 0)
 
 
 @kernel
