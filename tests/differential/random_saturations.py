@@ -125,6 +125,8 @@ def _scale(draft, of_tables):
         for name in ("PCW", "PCG"):
             optional[name] = (of_tables[name] * rng.uniform(0.5, 2, draft.count) * draft.units.pressure).round(4)
     points |= {name: values for name, values in optional.items() if rng.random() < 0.7}
+    if not np.all(points.get("SGCR", of_tables["SGCR"])):
+        points.pop("KRORG", None)  # it would contradict KRO, as both would hold with no gas
     if draft.has("connate_gas"):
         points["SGL"] = rng.uniform(0, 0.02, draft.count).round(3)
         points["SGCR"] = points["SGL"] + points.get("SGCR", of_tables["SGCR"])

@@ -27,7 +27,7 @@ def test_features_together_produce_as_in_flow(seed, tmp_path):
     assert verdict.passed, str(verdict)
 
 
-@pytest.mark.parametrize("seed", [1056, 1083], ids=["hysteresis on a level curve", "a leap in pressure"])
+@pytest.mark.parametrize("seed", [1056, 1083, 2034], ids=["a level curve", "a leap in pressure", "an aquifer by MINPV"])
 def test_hard_decks_produce_as_in_flow(seed, tmp_path):
     verdict = try_seed(tmp_path, seed)
     assert verdict.status == AGREES, str(verdict)

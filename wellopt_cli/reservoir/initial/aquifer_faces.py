@@ -8,6 +8,7 @@ from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.reservoir.eclipse.edits import read_box
 from wellopt_cli.reservoir.eclipse.keywords import Deck
 from wellopt_cli.reservoir.fluids.numbering import cell_name
+from wellopt_cli.reservoir.grid.arrays import GridArrays
 from wellopt_cli.reservoir.model import Grid
 
 _FACES = {
@@ -24,6 +25,7 @@ def read_connections(deck: Deck, grid: Grid, defined: Collection[int]) -> dict[i
     """For each aquifer that has any. A cell that is listed again keeps its first face, and adds to its coefficient."""
     aquifer, coefficient = np.zeros(grid.active_count, dtype=int), np.zeros(grid.active_count)
     is_open = np.zeros(grid.active_count, dtype=bool)
+    inner = _inner_cells(deck, grid)
     for keyword in deck.keywords:
         for record in keyword.records if keyword.name == "AQUANCON" and keyword.section != "SCHEDULE" else ():
             number, *bounds, face, given, factor, inside = keyword.fill(record, *[...] * 8, None, 1.0, "NO")
@@ -37,7 +39,7 @@ def read_connections(deck: Deck, grid: Grid, defined: Collection[int]) -> dict[i
             cells = grid.active_index.reshape(grid.shape[::-1])[read_box(keyword, bounds, grid.shape)].ravel()
             cells = cells[cells >= 0]
             if inside[:1] != "Y":
-                cells = cells[_beside(grid, cells, axis, step) < 0]
+                cells = cells[_beside(grid, cells, axis, step, inner) < 0]
             if len(taken := cells[(aquifer[cells] != 0) & (aquifer[cells] != number)]):
                 raise keyword.error(f"cell {cell_name(grid, taken[0])} already belongs to aquifer {aquifer[taken[0]]}.")
             new = cells[aquifer[cells] == 0]
@@ -55,19 +57,28 @@ def read_connections(deck: Deck, grid: Grid, defined: Collection[int]) -> dict[i
     }
 
 
-def _beside(grid: Grid, cells: Ints, axis: int, step: int) -> Ints:
-    """The next active cell along an axis, or -1."""
+def _inner_cells(deck: Deck, grid: Grid) -> Ints:
+    """Negative where a cell is outside the reservoir. Flow joins aquifers before MINPV removes any cell."""
+    if "AQUANCON" not in deck or not deck.find("MINPV", "MINPORV", "MINPVV"):
+        return grid.active_index
+    arrays = GridArrays(deck, grid.shape, grid.corners)
+    arrays.read("GRID", "EDIT")
+    return np.where(arrays.in_use, 0, -1)
+
+
+def _beside(grid: Grid, cells: Ints, axis: int, step: int, numbers: Ints) -> Ints:
+    """Of `numbers` for the full grid, that of the next cell along an axis; or -1 past the grid's edge."""
     place = np.array(np.unravel_index(grid.full_index[cells], grid.shape, order="F"))
     place[axis] += step
     within = (place[axis] >= 0) & (place[axis] < grid.shape[axis])
-    return np.where(within, grid.active_index[np.ravel_multi_index(tuple(place), grid.shape, "clip", "F")], -1)
+    return np.where(within, numbers[np.ravel_multi_index(tuple(place), grid.shape, "clip", "F")], -1)
 
 
 def _is_open(grid: Grid, cells: Ints, axis: int, step: int) -> Floats:
     """Whether some of each cell's face touches no active cell. Flow lets no water through any other face."""
     if axis < 2:
         return np.array([_side_is_open(grid, full, axis, step) for full in grid.full_index[cells].tolist()], dtype=bool)
-    own, beside = grid.full_index[cells], _beside(grid, cells, axis, step)
+    own, beside = grid.full_index[cells], _beside(grid, cells, axis, step, grid.active_index)
     near, far = (slice(4, 8), slice(0, 4))[::step]
     gap = np.abs(grid.corners[own, near, 2] - grid.corners[grid.full_index[beside], far, 2]).max(axis=1)
     columns = grid.full_index[grid.neighbours] % (grid.shape[0] * grid.shape[1])
