@@ -13,9 +13,11 @@ from wellopt_cli.reservoir.fluids.hysteresis import has_hysteresis, read_hystere
 from wellopt_cli.reservoir.fluids.numbering import region_of_cells
 from wellopt_cli.reservoir.fluids.pvt import read_pvt
 from wellopt_cli.reservoir.fluids.saturation import read_saturation_functions
-from wellopt_cli.reservoir.fluids.stretch import Stretcher
+from wellopt_cli.reservoir.fluids.stretch import Stretcher, oil_jumps
 from wellopt_cli.reservoir.grid.properties import CellProperties
 from wellopt_cli.reservoir.model import EndPoints, Grid, Hysteresis
+
+_NOTABLE_JUMP = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,13 @@ class Tables:
         """`settled` are the end points after SWATINIT, which changes only the curves of water against oil."""
         points = self.cells.points
         drainage = self._end_points(self.cells.saturation_of_cell, settled, points, points["SWL"], "")
+        if drainage and "SCALECRS" in self.deck and (jump := oil_jumps(drainage).max()) > _NOTABLE_JUMP:
+            self.deck.note(
+                self.deck["SCALECRS"],
+                f"in some cells oil's relative permeability jumps by up to {jump:.0%} at connate water, because a "
+                "critical saturation equals the lowest one there. Simulators then differ by a few per cent. Raise SWCR "
+                "or SGCR a little, or check the plan with `wellopt verify`.",
+            )
         if not self.hysteresis:
             return drainage, None
         of_cell = self.hysteresis.imbibition_of_cell

@@ -9,7 +9,7 @@ from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.reservoir.fluids.end_points import Points, points_of_cells
 from wellopt_cli.reservoir.fluids.numbering import groups
 from wellopt_cli.reservoir.fluids.saturation import SaturationFunctions
-from wellopt_cli.reservoir.model import Stretch, TableStretch
+from wellopt_cli.reservoir.model import EndPoints, Stretch, TableStretch
 
 _TINY = 1e-12
 _LARGEST_STEP = 2e-3  # in a relative permeability, that may be smoothed over
@@ -92,6 +92,13 @@ class Stretcher:
             rows = getattr(self.functions[region], table)
             values[cells] = np.interp(saturation[cells], rows.saturation, getattr(rows, column))
         return values.round(14)  # or 1 - (1 - s) would let a phase flow at its critical saturation
+
+
+def oil_jumps(end_points: EndPoints) -> Floats:
+    """For each cell, the share by which oil's relative permeability falls as soon as any water or gas arrives."""
+    curves = [table.oil_relperm for table in (end_points.water_oil, end_points.gas_oil) if table]
+    at_once = [np.where(np.diff(one.saturation)[:, 0] > _TINY, one.value[:, 0], one.value[:, 1]) for one in curves]
+    return 1 - _ratio(np.min(at_once, axis=0), curves[0].value[:, 0])
 
 
 def _pair_up(in_table: list[Floats], in_cell: list[Floats], three_points: bool, rises: bool) -> tuple[Floats, Floats]:
