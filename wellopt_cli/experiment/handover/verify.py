@@ -81,7 +81,7 @@ def verify_run(
     days, economics = best.plan.report_days, setup.spec.economics
     step = max_step_days or float(days[-1]) / _step_count(setup.originals[0].grid.active_count, len(days))
     logs = run.folder / layout.LOCAL / "flow"
-    options = replace(setup.flow or FlowOptions(), max_step_days=step, time_limit=_TIME_LIMIT, log_folder=logs)
+    options = replace(setup.flow or _careful_options(), max_step_days=step, time_limit=_TIME_LIMIT, log_folder=logs)
     backend, verdicts = find_backend(options.backend), []
     if backend.caveat:
         notify(backend.caveat)
@@ -104,6 +104,12 @@ def verify_run(
         flow_npv, revenue = (value(plan, outcome, economics) for value in (net_present_value, oil_revenue))
         verdicts.append(Verdict(stored_npv, flow_npv, revenue, tuple(map(str, gaps)), simulator.limit_uses))
     return verdicts
+
+
+def _careful_options() -> FlowOptions:
+    """After three changes of a well's control in one step, Flow by default leaves it beyond its pressure limit."""
+    takes_it = find_backend().release >= (2025, 10)
+    return FlowOptions(arguments=("--maximum-number-of-well-switches=12",) if takes_it else ())
 
 
 def _step_count(cells: int, reports: int) -> int:
