@@ -36,8 +36,8 @@ class Tables:
             self.deck.note(
                 self.deck["SCALECRS"],
                 f"in some cells oil's relative permeability jumps by up to {jump:.0%} at connate water, because a "
-                "critical saturation equals the lowest one there. Simulators then differ by a few per cent. Raise SWCR "
-                "or SGCR a little, or check the plan with `wellopt verify`.",
+                "critical saturation equals the lowest one there. Simulators can then differ by a few per cent. Raise "
+                "SWCR or SGCR a little, or check the plan with `wellopt verify`.",
             )
         if not self.hysteresis:
             return drainage, None
