@@ -127,7 +127,7 @@ def bench(model: str, flow_plans: int, simulations: int, scratch: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--model", choices=[*CONFIGS, *TIMED_FIELDS], action="append", help="default: all")
-    parser.add_argument("--flow-plans", type=int, default=2, help="of each population; for a field, in all")
+    parser.add_argument("--flow-plans", type=int, default=2, help="of each population; for a field, 1 or 2 in all")
     parser.add_argument("--simulations", type=int, help="in the whole run; default: 1,000, or 200 for a field")
     parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="time PUNQ and Egg against it, not Flow")
     arguments = parser.parse_args()

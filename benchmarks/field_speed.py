@@ -1,18 +1,19 @@
-"""A run on a field model, with the config that `wellopt init` proposes, against Flow on a few of its plans."""
+"""A run on a field model, with the config that `wellopt init` proposes, against Flow on two of its plans."""
 
 import statistics
 from pathlib import Path
 
 from benchmarks.fields.models import FIELDS
-from benchmarks.measure import cost_of, population, start_run
+from benchmarks.measure import cost_of, start_run
 from wellopt_cli.config.load import load_config
 from wellopt_cli.experiment.proposal import deck_proposal
 from wellopt_cli.experiment.proposal_text import write_config
+from wellopt_cli.experiment.search import design_of
 from wellopt_cli.experiment.setup import build_setup
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.simulator import FlowSimulator
 from wellopt_cli.simulators.protocol import Failure
-from wellopt_cli.store.reader import StoredRun
+from wellopt_cli.store.reader import BEST, StoredRun
 
 TIMED_FIELDS = ("spe9", "reek", "drogon")
 
@@ -26,7 +27,7 @@ def bench_field(model: str, flow_plans: int, simulations: int, scratch: Path) ->
     wells = len(proposal.producers) + len(proposal.injectors)
     print(f"{model} (as proposed by init: {wells} wells, {proposal.life:,.0f} days)", flush=True)
 
-    cost_of(start_run(str(config), scratch / "warm", "--max-sims", 1, "--workers", 1))
+    cost_of(start_run(str(config), scratch / "warm", "--set", "strategy.simulations=1", "--workers", 1))
     whole = cost_of(start_run(str(config), scratch / "timed", "--max-sims", simulations, "--workers", 1))
     run = StoredRun.open(scratch / "timed" / model / "run_01")
     ours = whole.cpu_seconds / run.record.simulations
@@ -36,13 +37,13 @@ def bench_field(model: str, flow_plans: int, simulations: int, scratch: Path) ->
         flush=True,
     )
 
-    # By turns from the run's first population and from its last. Flow takes its default steps.
+    # The run's best plan, and then its first. Flow takes its default steps.
     setup = build_setup(load_config(config))
-    early, late = (population(setup, max(flow_plans, 4), around) for around in (None, run))
+    designs = [design_of(run.solutions[BEST]), setup.problem().start(setup.config.layout(0))]
     costs = []
-    for number in range(flow_plans):
+    for design in designs[:flow_plans]:
         flow = FlowSimulator(setup.reservoirs[0], FlowOptions(retry=False))
-        (outcome,) = flow.simulate([setup.problem().plan((late if number % 2 else early)[number // 2])])
+        (outcome,) = flow.simulate([setup.problem().plan(design)])
         if isinstance(outcome, Failure):
             print(f"  Flow failed: {outcome.reason}")
         else:
