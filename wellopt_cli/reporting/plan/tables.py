@@ -127,7 +127,7 @@ def geometry_table(shown: BestPlan) -> Table:
             values = (*(top + bottom) / 2, math.hypot(sideways, down), math.degrees(math.atan2(sideways, down)))
             azimuth = f"{round(math.degrees(math.atan2(dy, dx))) % 360}" if sideways > 1e-6 else NOTHING
             geometry = [*(f"{value:,.0f}" for value in values), azimuth]
-        layers = ", ".join(map(str, np.unique(cells[:, 2]) + 1)) or "none"
+        layers = _listed((np.unique(cells[:, 2]) + 1).tolist())
         rows.append(Row((well.name, _kind(well), layers, str(len(well.cells)), *geometry)))
     columns = ("Well", "Kind", "Layers", "Cells", "x", "y", "Depth", "Length", "Degrees from vertical", "Azimuth")
     note = "The azimuth is that in which the well descends, in degrees from the x axis toward the y axis."
@@ -169,6 +169,12 @@ def _with_change(values: list[float]) -> list[float]:
 
 def _columns(cases: Sequence[Case]) -> tuple[str, ...]:
     return ("", *(case.label for case in cases), *["Change"] * (len(cases) == 2))
+
+
+def _listed(layers: list[int]) -> str:
+    if len(layers) > 3 and layers[-1] - layers[0] + 1 == len(layers):
+        return f"{layers[0]} to {layers[-1]}"
+    return ", ".join(map(str, layers)) or "none"
 
 
 def _kind(well: Well) -> str:
