@@ -131,7 +131,7 @@ class Planner:
 def _shut_above(well: Well, water_cut: float) -> Well:
     if well.kind != "producer" or water_cut >= (well.max_water_cut or 1.0):
         return well
-    return replace(well, max_water_cut=water_cut)
+    return replace(well, max_water_cut=water_cut, checked_at_reports=False)
 
 
 def _shut_during(well: Well, steps: np.ndarray) -> Well:

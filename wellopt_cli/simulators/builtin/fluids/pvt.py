@@ -26,7 +26,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     smaller,
     where,
 )
-from wellopt_cli.simulators.builtin.vectors.lookup import Place, Table, locate, read
+from wellopt_cli.simulators.builtin.vectors.lookup import Place, Table, locate, read, read_short
 
 _LEAST = 1e-3  # keeps a table positive where it is extrapolated far
 _TRACE = 1e-12  # an Rv that is as good as none
@@ -93,6 +93,9 @@ def saturated_vaporized_oil(fluid: FluidTables, pressure: Lanes) -> tuple[Lanes,
 
 @inlined
 def _tabulated(curves: Table, pressure: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    if curves.segments <= 2:
+        shrinkage, slope = read_short(curves, SHRINKAGE, pressure)
+        return shrinkage, slope, read_short(curves, SHRINKAGE_OVER_VISCOSITY, pressure)[0]
     place = locate(curves, pressure)
     shrinkage, slope = read(curves, SHRINKAGE, place)
     return shrinkage, slope, read(curves, SHRINKAGE_OVER_VISCOSITY, place)[0]

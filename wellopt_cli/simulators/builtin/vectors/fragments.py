@@ -17,6 +17,13 @@ class _Fragment(codegen.JITCodeLibrary):
     def codegen(self) -> Any:
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
 
+    def add_ir_module(self, ir_module: Any) -> None:
+        # A kernel stays a function of its own: it is compiled once, and a profiler can name it.
+        for function in ir_module.functions:
+            if not function.is_declaration and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(ir_module)
+
     def _optimize_final_module(self) -> None:
         pass
 

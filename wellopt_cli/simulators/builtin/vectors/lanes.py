@@ -35,7 +35,7 @@ _OPTIONS = {
 
 def kernel(function: Function) -> Function:
     """Compile a loop over the grid or the wells. It cannot allocate, and only compiled code can call it."""
-    return njit(**_OPTIONS)(function)  # type: ignore[call-overload]
+    return njit(forceinline=False, **_OPTIONS)(function)  # type: ignore[call-overload]
 
 
 def inlined(function: Function) -> Function:

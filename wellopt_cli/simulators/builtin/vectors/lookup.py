@@ -19,12 +19,15 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     index_type,
     inlined,
     lanes_type,
+    where,
 )
 from wellopt_cli.simulators.builtin.vectors.memory import aligned_zeros, gather, lane_pointers
 
 _REGISTER_ROWS = 32  # two AVX-512 registers hold a column of this many rows
+_COUNTED_ROWS = 64  # in a longer table, bisection is quicker
+_RECORD = 4  # floats that one load fetches
 Place: TypeAlias = tuple[Any, Lanes]
-"""Each lane's segment, and how far into it a value lies."""
+"""Each lane's segment, and the value that lies in it."""
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 
@@ -33,18 +36,23 @@ class Table(NamedTuple):
     columns: np.ndarray  # the knots, then each curve's values and slopes
     column_length: int
     segments: int
+    records: np.ndarray = np.zeros(0, np.float32)  # for each segment and curve: the knot, the value and the slope
+    curve_count: int = 0
 
 
 def table(knots: Floats, *curves: Floats) -> Table:
     """Curves that are linear between the knots and beyond both ends."""
     segments = len(knots) - 1
-    columns = aligned_zeros(1 + 2 * len(curves), -(-segments // _REGISTER_ROWS) * _REGISTER_ROWS)
+    columns = aligned_zeros(1 + 2 * len(curves), -(-(segments + _RECORD + 1) // _REGISTER_ROWS) * _REGISTER_ROWS)
     # No value passes a knot that is not a number, so a search never ends beyond the last segment.
     columns[0] = np.pad(knots[:-1], (0, columns.shape[1] - segments), constant_values=np.nan)
     for number, curve in enumerate(curves):
         columns[1 + 2 * number, :segments] = curve[:-1]
         columns[2 + 2 * number, :segments] = np.diff(curve) / np.diff(knots)
-    return Table(columns, columns.shape[1], segments)
+    records = aligned_zeros(segments, len(curves), _RECORD)
+    records[..., 0] = knots[:-1, None]
+    records[..., 1:3] = columns[1:, :segments].T.reshape(segments, len(curves), 2)
+    return Table(columns, columns.shape[1], segments, records, len(curves))
 
 
 BLANK = table(np.array([0.0, 1.0]), *np.zeros((3, 2)))
@@ -66,6 +74,12 @@ def _each(number: int) -> Any:
     return ir.Constant(INDEX_VECTOR, [number] * LANES)
 
 
+def _load_constant(builder: Any, address: Any) -> Any:
+    value = builder.load(address)
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
 def _count_every(builder: Any, knots: Any, segments: Any, x: Any, stride: int) -> Any:
     """The last knot that each lane has passed, of those whose number is a multiple of `stride`."""
     row = cgutils.alloca_once_value(builder, _each(0))
@@ -78,7 +92,24 @@ def _count_every(builder: Any, knots: Any, segments: Any, x: Any, stride: int) -
 
 def _count_passed(_: Any, knots: Any, segments: Any, x: Any) -> Any:
     def lower(context: Any, builder: Any, sig: Any, values: Any) -> Any:
-        return _count_every(builder, values[0], values[1], values[2], 1)
+        knots, _, x = values
+        before, loop, after = builder.block, builder.append_basic_block(), builder.append_basic_block()
+        builder.branch(loop)
+        builder.position_at_end(loop)
+        first, rows = builder.phi(knots.type), builder.phi(INDEX_VECTOR)
+        counted = rows
+        for place in range(1, _RECORD + 1):
+            knot = broadcast(builder, _load_constant(builder, builder.gep(first, [_INT64(place)])))
+            counted = builder.sub(counted, builder.sext(builder.fcmp_ordered(">=", x, knot), INDEX_VECTOR))
+        following = builder.gep(first, [_INT64(_RECORD)])
+        for variable, start, later in (first, knots, following), (rows, _each(0), counted):
+            variable.add_incoming(start, before)
+            variable.add_incoming(later, loop)
+        # It ends at the padding and not at a count, which LLVM would unroll at great length.
+        upcoming = _load_constant(builder, builder.gep(following, [_INT64(1)]))
+        builder.cbranch(builder.fcmp_ordered("ord", upcoming, upcoming), loop, after)
+        builder.position_at_end(after)
+        return counted
 
     return index_type(knots, types.int64, x), lower
 
@@ -111,28 +142,49 @@ def _gather_rows(builder: Any, column: Any, rows: Any) -> Any:
     return gather(builder, lane_pointers(builder, column, rows, 4, [0] * LANES))
 
 
-def _permute_two(builder: Any, column: Any, rows: Any) -> Any:
-    second = builder.gep(column, [_INT64(_REGISTER_ROWS)])
-    in_first = builder.icmp_signed("<", rows, _each(_REGISTER_ROWS))
-    return builder.select(in_first, _permute(builder, column, rows), _permute(builder, second, rows))
+def _has_wide_permutes(context: Any) -> bool:
+    return "+avx512f" in context.codegen().magic_tuple()[2]
 
 
 def _entries(context: Any, builder: Any, column: Any, column_length: Any, rows: Any) -> Any:
-    if "+avx512f" not in context.codegen().magic_tuple()[2]:
+    if not _has_wide_permutes(context):
         return _gather_rows(builder, column, rows)
     result = cgutils.alloca_once(builder, FLOAT_VECTOR)
     with builder.if_else(builder.icmp_signed("==", column_length, _INT64(_REGISTER_ROWS)), True) as (short, longer):
         with short:
             builder.store(_permute(builder, column, rows), result)
-        with (
-            longer,
-            builder.if_else(builder.icmp_signed("==", column_length, _INT64(2 * _REGISTER_ROWS))) as (two, more),
-        ):
-            with two:
-                builder.store(_permute_two(builder, column, rows), result)
-            with more:
-                builder.store(_gather_rows(builder, column, rows), result)
+        with longer:
+            builder.store(_gather_rows(builder, column, rows), result)
     return builder.load(result)
+
+
+def _shuffle(builder: Any, a: Any, b: Any, places: list[int]) -> Any:
+    return builder.shuffle_vector(a, b, ir.Constant(INDEX_VECTOR, places))
+
+
+def _fetch(_: Any, records: Any, curve_count: Any, curve: Any, rows: Any) -> Any:
+    """Loads each lane's record and transposes them, which is several times quicker than three gathers."""
+
+    def lower(context: Any, builder: Any, sig: Any, values: Any) -> Any:
+        records, curve_count, curve, rows = values
+        record = ir.VectorType(ir.FloatType(), _RECORD).as_pointer()
+        first = builder.bitcast(builder.gep(builder.bitcast(records, record), [curve]), ir.IntType(8).as_pointer())
+        row_bytes = builder.mul(builder.trunc(curve_count, _INT32), _INT32(4 * _RECORD))
+        offsets = builder.mul(rows, broadcast(builder, row_bytes))
+        starts = [builder.zext(builder.extract_element(offsets, _INT32(lane)), _INT64) for lane in range(LANES)]
+        loaded = [_load_constant(builder, builder.bitcast(builder.gep(first, [start]), record)) for start in starts]
+        a, b, c, d = (_shuffle(builder, loaded[lane], loaded[lane + 4], list(range(8))) for lane in range(4))
+        fronts = [_shuffle(builder, *pair, [0, 8, 1, 9, 4, 12, 5, 13]) for pair in ((a, b), (c, d))]
+        backs = [_shuffle(builder, *pair, [2, 10, 3, 11, 6, 14, 7, 15]) for pair in ((a, b), (c, d))]
+        even, odd = [0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]
+        parts = [_shuffle(builder, *pair, places) for pair, places in ((fronts, even), (fronts, odd), (backs, even))]
+        return context.make_tuple(builder, sig.return_type, parts)
+
+    return types.UniTuple(lanes_type, 3)(records, types.int64, types.int64, rows), lower
+
+
+def _can_permute(_: Any) -> Any:
+    return types.boolean(), lambda context, *_: ir.IntType(1)(_has_wide_permutes(context))
 
 
 def _pick(_: Any, columns: Any, column_length: Any, column: Any, rows: Any) -> Any:
@@ -146,20 +198,34 @@ def _pick(_: Any, columns: Any, column_length: Any, column: Any, rows: Any) -> A
 count_passed: Any = intrinsic(_count_passed)
 bisect: Any = intrinsic(_bisect)
 pick: Any = intrinsic(_pick)
+fetch: Any = intrinsic(_fetch)
+can_permute: Any = intrinsic(_can_permute)
 
 
 @inlined
 def locate(curves: Table, x: Lanes) -> Place:
-    if curves.column_length == _REGISTER_ROWS:
-        rows = count_passed(curves.columns, curves.segments, x)
-    else:
-        rows = bisect(curves.columns, curves.column_length, curves.segments, x)
-    return rows, x - pick(curves.columns, curves.column_length, 0, rows)
+    if curves.segments <= _COUNTED_ROWS:
+        return count_passed(curves.columns, curves.segments, x), x
+    return bisect(curves.columns, curves.column_length, curves.segments, x), x
 
 
 @inlined
 def read(curves: Table, curve: int, place: Place) -> tuple[Lanes, Lanes]:
     """A curve's value and slope."""
-    rows, offset = place
-    slope = pick(curves.columns, curves.column_length, 2 + 2 * curve, rows)
-    return pick(curves.columns, curves.column_length, 1 + 2 * curve, rows) + slope * offset, slope
+    (rows, x), columns, length = place, curves.columns, curves.column_length
+    if can_permute() and length == _REGISTER_ROWS:
+        knot, value = pick(columns, length, 0, rows), pick(columns, length, 1 + 2 * curve, rows)
+        slope = pick(columns, length, 2 + 2 * curve, rows)
+    else:
+        knot, value, slope = fetch(curves.records, curves.curve_count, curve, rows)
+    return value + slope * (x - knot), slope
+
+
+@inlined
+def read_short(curves: Table, curve: int, x: Lanes) -> tuple[Lanes, Lanes]:
+    """The same for a table of one or two segments, which needs no search."""
+    columns, values = curves.columns, (1 + 2 * curve) * curves.column_length
+    slopes, second = values + curves.column_length, x >= columns[1]
+    slope = where(second, columns[slopes + 1], columns[slopes])
+    knot, value = where(second, columns[1], columns[0]), where(second, columns[values + 1], columns[values])
+    return value + slope * (x - knot), slope

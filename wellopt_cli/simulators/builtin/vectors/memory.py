@@ -158,7 +158,8 @@ def _write(context: Any, builder: Any, sig: Any, values: Any) -> Any:
             name = f"llvm.masked.scatter.v{LANES}f32.v{LANES}p0"
             call_llvm(builder, name, ir.VoidType(), vector, address, _INT32(4), _EVERY_LANE)
         else:
-            builder.store(vector, address)
+            # Or LLVM turns `x[i] = where(mask, new, x[i])` into a masked store, which is slow on AMD's processors.
+            builder.store(call_llvm(builder, f"llvm.arithmetic.fence.v{LANES}f32", FLOAT_VECTOR, vector), address)
     return context.get_dummy_value()
 
 

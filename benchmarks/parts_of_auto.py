@@ -1,0 +1,91 @@
+"""What each part of the auto search contributes: the same runs, with one part left out."""
+
+import argparse
+import tempfile
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+import wellopt_cli as wellopt
+from wellopt_cli.problem.auto import climb, moves, proposing
+from wellopt_cli.problem.auto.sites import Sites
+
+Patches = Callable[[], list[AbstractContextManager[Any]]]
+
+
+def without_moves(*kinds: str) -> Patches:
+    return lambda: [patch.dict(moves.SHARES, dict.fromkeys(kinds, 0.0))]
+
+
+def without_trials() -> list[AbstractContextManager[Any]]:
+    begin = climb.Climb.__init__
+    return [patch.object(climb.Climb, "__init__", lambda *given: begin(*given[:-1], use_cuts=False))]
+
+
+def without_survey() -> list[AbstractContextManager[Any]]:
+    offer = proposing.Batch.offer
+
+    def unless_survey(batch: proposing.Batch, kind: str, table: Any, *, again: bool = False) -> bool:
+        return kind != "survey" and offer(batch, kind, table, again=again)
+
+    return [patch.object(proposing.Batch, "offer", unless_survey)]
+
+
+def without_judging_rock() -> list[AbstractContextManager[Any]]:
+    def any_site(sites: Sites, well: int, _: bool, __: Any, ___: Any, random: np.random.Generator) -> Any:
+        columns = np.flatnonzero(sites._allowed_columns(well) & (sites._ease > 0))
+        return sites._centres[random.choice(columns)] + sites.cell * random.uniform(-0.45, 0.45, 2)
+
+    return [patch.object(Sites, "site", any_site), patch.object(Sites, "_productivity", lambda *_: 0.0)]
+
+
+def without_adapting() -> list[AbstractContextManager[Any]]:
+    shares = np.array(list(moves.SHARES.values()))
+    return [patch.object(climb.Climb, "_chances", lambda _: shares / shares.sum())]
+
+
+PARTS: dict[str, Patches] = {
+    "nothing": list,
+    "jumps": without_moves("jump", "revisit"),
+    "paths": without_moves("shift", "bend", "redraw"),
+    "controls": without_moves("choke", "retime", "together", "share"),
+    "combining": lambda: [patch.object(climb, "combinations", lambda *_: ())],
+    "trials": without_trials,
+    "survey": without_survey,
+    "rock": without_judging_rock,
+    "following": without_moves("repeat", "reverse", "revisit"),
+    "adapting": without_adapting,
+}
+
+
+def final_npvs(config: str, overrides: list[str], part: str, out: Path) -> np.ndarray:
+    with ExitStack() as stack:
+        for change in PARTS[part]():
+            stack.enter_context(change)
+        study = wellopt.load(config, overrides, out=out / part, allow_synthetic=False)
+        return study.run(workers=1).runs.sort_values("run")["best_npv"].to_numpy()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("config", nargs="?", default="punq_auto")
+    parser.add_argument("--part", choices=PARTS, action="append", help="default: each in turn")
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
+    parser.add_argument("--out", type=Path, help="keeps the runs, so that an interrupted study goes on")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        out = arguments.out or Path(scratch)
+        whole = final_npvs(arguments.config, arguments.set, "nothing", out)
+        print(f"With every part: ${whole.mean():,.0f} on average, in {len(whole)} runs", flush=True)
+        for part in (part for part in arguments.part or PARTS if part != "nothing"):
+            changes = (final_npvs(arguments.config, arguments.set, part, out) - whole) / whole.mean()
+            error = changes.std(ddof=1) / np.sqrt(len(changes))
+            print(f"Without {part}: {changes.mean():+.1%}, with a standard error of {error:.1%}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
