@@ -23,6 +23,7 @@ from wellopt_cli.simulators.builtin.restarts import closed_wells, load_past, rea
 from wellopt_cli.simulators.builtin.settings import numerics_for
 from wellopt_cli.simulators.builtin.vectors.bundles import Bundle
 from wellopt_cli.simulators.builtin.vectors.lanes import LANES
+from wellopt_cli.simulators.builtin.water_zone.state import find_water_zone, put_to_sleep
 from wellopt_cli.simulators.builtin.wells.periods import Periods
 from wellopt_cli.simulators.builtin.wells.state import allocate_groups, allocate_schedule, allocate_wells
 from wellopt_cli.simulators.protocol import Failure, Key, Outcome
@@ -72,6 +73,8 @@ class BuiltinSimulator:
         tables, pvt_regions = tables_of_cells(reservoir, order)
         cells = state.allocate_cells(mesh.cell_count, has_gas, general, isinstance(reservoir.fluids.gas, WetGas))
         scanned_cells = mesh.cell_count if reservoir.hysteresis else 0
+        aquifers = sources_of(reservoir.aquifers, self._position)
+        may_sleep = general and not any(each.rock.tabulated for each in tables.options)
         return state.Engine(
             numerics=numerics_for(reservoir),
             fluid=tables[0],
@@ -89,8 +92,9 @@ class BuiltinSimulator:
             scaling=scaling_of(reservoir, order),
             oil_scanning=state.allocate_scanning(scanned_cells, general),
             gas_scanning=state.allocate_scanning(scanned_cells, general),
-            aquifers=sources_of(reservoir.aquifers, self._position),
+            aquifers=aquifers,
             aquifer_count=len(reservoir.aquifers),
+            water_zone=find_water_zone(mesh, may_sleep, np.concatenate([each.cells for each in aquifers.options])),
         )
 
     @cached_property
@@ -174,6 +178,10 @@ class BuiltinSimulator:
         depth = self._reservoir.grid.depth
         job.periods = load_plan(engine, lane, job.plan, self._position, depth, self._refinement, job.retried)
         load_past(engine, lane, self._reservoir.initial.past)
+        # Gas can cross many cells in a step, and a stored state describes every cell.
+        wakes_all = job.gives_state or any(well.kind == "gas_injector" for well in job.plan.wells)
+        connected = self._position[np.concatenate([np.zeros(0, int), *(well.cells for well in job.plan.wells)])]
+        put_to_sleep(engine.water_zone, lane, slice(None) if wakes_all else connected)
         if job.gives_state:
             taper_last_steps(engine, lane, job.plan)
 

@@ -13,6 +13,7 @@ from wellopt_cli.simulators.builtin.settings import Numerics
 from wellopt_cli.simulators.builtin.vectors.bundles import Choice
 from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, Mask, inlined
 from wellopt_cli.simulators.builtin.vectors.memory import ABSENT, ONE, Field, allocate
+from wellopt_cli.simulators.builtin.water_zone.state import WaterZone
 from wellopt_cli.simulators.builtin.wells.state import Groups, Schedule, Wells
 from wellopt_cli.simulators.builtin.wells.state import allocate_schedule as allocate_schedule
 from wellopt_cli.simulators.builtin.wells.state import allocate_wells as allocate_wells
@@ -152,6 +153,13 @@ class Engine(NamedTuple):
     gas_scanning: Scanning = Scanning()
     aquifers: Choice[Source] = Choice([])
     aquifer_count: int = 0
+    water_zone: WaterZone = WaterZone()
+
+
+@inlined
+def step_moves(clock: Clock) -> tuple[Mask, Mask, Mask]:
+    """The lanes that go on to their next step, those that cut theirs, and those that start a plan."""
+    return is_code(clock.move[0], NEXT_STEP), is_code(clock.move[0], RETRY_STEP), is_code(clock.move[0], FIRST_STEP)
 
 
 def allocate_cells(count: int, has_gas: bool, has_capillarity: bool, has_wet_gas: bool = False) -> Cells:
@@ -160,7 +168,8 @@ def allocate_cells(count: int, has_gas: bool, has_capillarity: bool, has_wet_gas
     capillary = (has_capillarity, False, has_capillarity and has_gas)
     return Cells(
         **allocate(count, pressure=ONE),
-        **allocate(count, last_pressure=ONE, last_water=ONE, last_gas=gas, last_solution_gas=gas, content=phases),
+        **allocate(count, last_pressure=ONE),
+        **allocate(count, last_water=ONE, last_gas=gas, last_solution_gas=gas, content=phases),
         **allocate(count, mobility=phases, shrinkage=phases, solution_gas=gas, capillary=capillary, vaporized_oil=wet),
         **allocate(count, last_vaporized_oil=wet),
         **allocate(count, lowest_pressure=general),

@@ -9,6 +9,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     Phases,
     clamp,
     inlined,
+    lanes,
     larger,
     phases,
     smaller,
@@ -17,6 +18,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
 from wellopt_cli.simulators.builtin.vectors.memory import stored
 
 NO_OIL = 1e-6  # a saturation that is only the rounding of the other two
+LEAST_COMPRESSIBILITY = 1e-8  # 1/bar; only in the matrix, which must stay regular when every well is shut
 
 
 @inlined
@@ -28,6 +30,24 @@ def saturations(water: Lanes, gas: Lanes) -> Phases:
 def held(pore_volume: Lanes, water: Lanes, gas: Lanes, fluid: CellFluid) -> Phases:
     """The surface volumes in a cell."""
     return surface_flow(pore_volume * saturations(water, gas), fluid)
+
+
+@inlined
+def banked(
+    engine: Engine, now: Phases, content: Phases, debt: Phases, imbalance: Phases, moves: tuple[Mask, Mask, Mask]
+) -> tuple[Phases, Phases]:
+    """A cell's content, changed by exactly what flowed in the accepted step, and its debt.
+
+    So mass is conserved however loosely a step was solved: what was left unsolved is repaid in the steps that follow.
+    """
+    clock, implicitness, (advancing, retrying, first) = engine.clock, engine.numerics.implicitness, moves
+    over_step = 1 / lanes(implicitness)
+    inflow = where(advancing, over_step * (now - content - imbalance), 0)
+    true_content = content + (inflow - (1 - implicitness * clock.last_repaying[0]) * debt)
+
+    debt = where(advancing, (1 - clock.last_repaying[0]) * debt + over_step * imbalance, where(first, 0, debt))
+    postponed = (1 - implicitness * clock.repaying[0]) * debt
+    return where(advancing | retrying, true_content + postponed, content), debt
 
 
 @inlined

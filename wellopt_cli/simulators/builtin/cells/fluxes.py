@@ -19,6 +19,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
 from wellopt_cli.simulators.builtin.vectors.memory import stored
 
 IMMOBILE = 1e-12  # 1/cP; keeps a ratio finite where no phase can move
+LEAK = 0.1  # of its cells' mobility: what the matrix gives a blocked face, which may open within the step
 
 
 class CellFluid(NamedTuple):

@@ -1,6 +1,7 @@
 """The pressure equation: the fluids that reach each cell must just fill its pores."""
 
 from wellopt_cli.simulators.builtin.cells.balance import (
+    LEAST_COMPRESSIBILITY,
     dissolve,
     dissolved_volume_ratio,
     excess_volumes,
@@ -10,6 +11,7 @@ from wellopt_cli.simulators.builtin.cells.balance import (
     vaporized_volume_ratio,
 )
 from wellopt_cli.simulators.builtin.cells.fluxes import (
+    LEAK,
     CellFluid,
     as_admitted,
     cell_fluid,
@@ -32,15 +34,15 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     kernel,
     lanes,
     larger,
+    mask_of,
     smaller,
     total,
     where,
 )
 from wellopt_cli.simulators.builtin.vectors.memory import stored
+from wellopt_cli.simulators.builtin.water_zone.state import awake_in, both_awake
 
 _BLOCKED = 0.5  # of its cells' mobility: a face that passes less is blocked
-_LEAK = 0.1  # of the same: what the matrix gives a blocked face, which may open within the step
-_LEAST_COMPRESSIBILITY = 1e-8  # 1/bar; only in the matrix, which must stay regular when every well is shut
 
 
 @inlined
@@ -79,7 +81,7 @@ def _evaluate_cell(engine: Engine, cell: int) -> CellFluid:
     if fluid.wet_gas:
         liquid_volume = gas * vaporizing * pvt.shrinkage.gas / pvt.shrinkage.oil
         compressibility += liquid_volume * (1 - vaporized_volume_ratio(pvt.gas_swelling, pvt.shrinkage))
-    engine.multigrid.storage[cell] = pore_volume * larger(compressibility, _LEAST_COMPRESSIBILITY)
+    engine.multigrid.storage[cell] = pore_volume * larger(compressibility, LEAST_COMPRESSIBILITY)
     return cell_fluid(cells, cell)
 
 
@@ -90,6 +92,8 @@ def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
     starting: Mask = engine.clock.move[0] >= FIRST_STEP
     dissipation = lanes(0)
     for cell in range(mesh.cell_count):
+        if not awake_in(engine, cell):
+            continue
         here = _evaluate_cell(engine, cell)
         content = held(cells.pore_volume[cell], cells.water[cell], cells.gas[cell], here)
         if any_lane(starting):
@@ -100,8 +104,10 @@ def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
 
         for face in range(graph.first_face[cell], graph.first_face[cell + 1]):
             other = graph.earlier[face]
-            there = cell_fluid(cells, other)
-            conductance = conductance_of(engine, face, span, here, there)
+            if not both_awake(engine, cell, other):
+                continue
+            there, ours = cell_fluid(cells, other), mask_of(both_awake(engine, cell, other))
+            conductance = where(ours, conductance_of(engine, face, span, here, there), 0)
             if engine.fluid.general:
                 limit_exchange(engine, face, conductance, cell, other)
             potential = cells.pressure[cell] - cells.pressure[other] + face_heads(engine, face, here, there)
@@ -112,7 +118,7 @@ def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
 
             # Darcy flows at a guessed pressure can be wild. They enter as plain volumes, just as the matrix takes
             # them out again. The last solved flow tells which cell is upstream, and how the fluids swell on their way.
-            last_flow = where(starting, 0, engine.clock.stretch[0] * faces.total_flow[face])
+            last_flow = where(ours & ~starting, engine.clock.stretch[0] * faces.total_flow[face], 0)
             split = split_at(engine, face, last_flow, span, here, there)
 
             # Gas over oil, or oil over water, blocks a face both ways until the pressures differ by a layer's weight.
@@ -122,7 +128,7 @@ def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
             mobility = where(blocked, mobility, split.mobility)
             volumes = conductance * mobility * potential
             dissipation += total(volumes * potential)
-            engine.multigrid.coupling[face] = conductance * larger(total(mobility), _LEAK * least)
+            engine.multigrid.coupling[face] = conductance * larger(total(mobility), LEAK * least)
 
             imbalance += split.flow
             cells.imbalance[other] -= split.flow
@@ -138,4 +144,5 @@ def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
 def set_volume_errors(engine: Engine) -> None:
     """The equation's right-hand side, once the wells are in the imbalances."""
     for cell in range(engine.mesh.cell_count):
-        engine.multigrid.source[cell] -= excess_volumes(engine.cells, cell)[1]
+        if awake_in(engine, cell):
+            engine.multigrid.source[cell] -= excess_volumes(engine.cells, cell)[1]

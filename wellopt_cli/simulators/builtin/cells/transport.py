@@ -37,6 +37,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     where,
 )
 from wellopt_cli.simulators.builtin.vectors.memory import stored
+from wellopt_cli.simulators.builtin.water_zone.state import awake_in, both_awake
 
 _WORTH_A_LOOK = 1.5  # tolerances; each flow passed on is only part of a neighbour's imbalance
 _LEAST_UPDATE = 1e-4
@@ -87,12 +88,14 @@ def apply_pressure(engine: Engine, span: Lanes, damping: Lanes) -> None:
     cells, faces, graph, correction = engine.cells, engine.faces, engine.mesh.graph, engine.krylov.correction
     everywhere = lanes(1) > 0
     for cell in range(engine.mesh.cell_count):
-        pressure = larger(cells.pressure[cell] + damping * correction[cell], _LEAST_PRESSURE)
+        cells.pressure[cell] = pressure = larger(cells.pressure[cell] + damping * correction[cell], _LEAST_PRESSURE)
+        if not awake_in(engine, cell):
+            continue
         solution_gas = dissolve(engine, cell, pressure)[0] if stored(cells.gas) else lanes(0)
         fluid, capillary = cells.tables[cell], cells.capillary[cell]
         vaporized_oil = vaporize(engine, cell, pressure + capillary.gas)[0] if fluid.wet_gas else lanes(0)
         pvt = evaluate_pvt(fluid, stored(cells.gas), pressure, solution_gas, vaporized_oil, capillary)
-        cells.pressure[cell], cells.shrinkage[cell], cells.swelling[cell] = pressure, pvt.shrinkage, pvt.swelling
+        cells.shrinkage[cell], cells.swelling[cell] = pvt.shrinkage, pvt.swelling
         pores = evaluate_pores(fluid, pressure, cells.lowest_pressure[cell])
         cells.pore_volume[cell] = engine.mesh.pore_volume[cell] * pores.expansion
 
@@ -103,7 +106,10 @@ def apply_pressure(engine: Engine, span: Lanes, damping: Lanes) -> None:
         outflow = outflow_through(produced, 1, lanes(0), slopes)
         for face in range(graph.first_face[cell], graph.first_face[cell + 1]):
             other = graph.earlier[face]
-            faces.total_flow[face] += damping * engine.multigrid.coupling[face] * (correction[cell] - correction[other])
+            if not both_awake(engine, cell, other):
+                continue
+            coupling = where(mask_of(both_awake(engine, cell, other)), engine.multigrid.coupling[face], 0)
+            faces.total_flow[face] += damping * coupling * (correction[cell] - correction[other])
             split = split_at(engine, face, faces.total_flow[face], span, here, cell_fluid(cells, other))
             if not is_level(engine, face):
                 faces.flow[face] = split.flow
@@ -171,6 +177,8 @@ def _move_cell(engine: Engine, cell: int, span: Lanes, moving: Mask, unknowns: U
     outflow = Outflow(phases(0, 0, 0), phases(0, 0, 0), phases(0, 0, 0))
     for face in range(graph.first_face[cell], graph.first_face[cell + 1]):
         other = graph.earlier[face]
+        if not both_awake(engine, cell, other):
+            continue
         if is_level(engine, face):
             leaving = larger(faces.total_flow[face], 0)
             mixed += leaving
@@ -183,6 +191,8 @@ def _move_cell(engine: Engine, cell: int, span: Lanes, moving: Mask, unknowns: U
             outflow = combined(outflow, outflow_through(split, 1, exchange_of(engine, face, span), slopes))
     for link in range(graph.first_onward[cell], graph.first_onward[cell + 1]):
         onward, other = graph.onward_face[link], graph.onward_node[link]
+        if not both_awake(engine, cell, other):
+            continue
         if is_level(engine, onward):
             leaving = larger(-faces.total_flow[onward], 0)
             mixed += leaving
@@ -232,7 +242,8 @@ def _settle(engine: Engine, cell: int, span: Lanes, max_updates: int) -> None:
 def relax(engine: Engine, span: Lanes, running: Mask) -> None:
     mesh, cells = engine.mesh, engine.cells
     for cell in range(mesh.cell_count):
-        cells.unsettled[cell] = bits_of(running & _inspect(cells, cell)[2])
+        awake = awake_in(engine, cell)
+        cells.unsettled[cell] = awake & bits_of(running & _inspect(cells, cell)[2]) if awake else 0
     for sweep in range(engine.numerics.max_sweeps):
         settled = True
         first = sweep % 2 * 2 * mesh.cell_count

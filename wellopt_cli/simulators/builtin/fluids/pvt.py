@@ -78,6 +78,14 @@ def evaluate_pores(fluid: FluidTables, pressure: Lanes, lowest_pressure: Lanes) 
 
 
 @inlined
+def evaluate_water(fluid: FluidTables, pressure: Lanes) -> tuple[Lanes, Lanes]:
+    """Its shrinkage and its fluidity."""
+    water, excess = fluid.water, pressure - fluid.water.reference_pressure
+    shrinkage = water.shrinkage * expansion(water.compressibility * excess)
+    return shrinkage, water.fluidity * expansion(-water.viscosibility * excess)
+
+
+@inlined
 def saturated_solution_gas(fluid: FluidTables, pressure: Lanes) -> tuple[Lanes, Lanes]:
     """The most gas that oil can hold, and its slope."""
     most, slope = read(fluid.saturated_solution_gas, 0, locate(fluid.saturated_solution_gas, pressure))
@@ -159,9 +167,7 @@ def evaluate_pvt(
 ) -> Pvt:
     """Each phase at its own pressure, which is `capillary` above the oil's."""
     pressures = phases(pressure, pressure, pressure) + capillary
-    excess = pressures.water - fluid.water.reference_pressure
-    water = fluid.water.shrinkage * expansion(fluid.water.compressibility * excess)
-    water_fluidity = fluid.water.fluidity * expansion(-fluid.water.viscosibility * excess)
+    water, water_fluidity = evaluate_water(fluid, pressures.water)
 
     if has_gas and fluid.kink_count > 0:
         oil, oil_slope, oil_over_viscosity, swelling = _live_oil(fluid, pressure, solution_gas)

@@ -18,6 +18,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
 )
 from wellopt_cli.simulators.builtin.vectors.lookup import Table, locate, read
 from wellopt_cli.simulators.builtin.vectors.memory import stored
+from wellopt_cli.simulators.builtin.water_zone.state import awake_in
 
 _BISECTIONS, _ROUNDING = 16, 1e-5
 _NARROWEST = 1e-5  # saturation
@@ -150,6 +151,8 @@ def remember_turns(engine: Engine, advancing: Mask, first: Mask) -> None:
     """After an accepted step, and before the first."""
     cells, scaling, moves = engine.cells, engine.scaling, (advancing, first)
     for cell in range(engine.mesh.cell_count):
+        if not (awake_in(engine, cell) or any_lane(first)):
+            continue
         curves, start, gas = cells.tables[cell].curves, cell * scaling.stride, cells.last_gas[cell]
         tables = curves.oil_in_water, curves.oil_imbibition
         starts = start + stretches.OIL_IN_WATER, start + stretches.OIL_IMBIBITION

@@ -23,6 +23,8 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     where,
 )
 from wellopt_cli.simulators.builtin.vectors.memory import stored
+from wellopt_cli.simulators.builtin.water_zone.flow import bank_water, linearize_water, move_water, prepare_water
+from wellopt_cli.simulators.builtin.water_zone.waking import alert_neighbours, wake_cells
 from wellopt_cli.simulators.builtin.wells.flow import inject, linearize_wells, overdraft, revise_wells
 from wellopt_cli.simulators.builtin.wells.groups import unused_share
 from wellopt_cli.simulators.builtin.wells.limits import TINY, read_controls
@@ -51,10 +53,17 @@ def iterate(engine: Engine) -> None:
     clock, numerics = engine.clock, engine.numerics
     running, starting = is_code(clock.status[0], RUNNING), clock.move[0] > CONTINUE
     span = numerics.implicitness * clock.step[0]
+    sleepers = engine.fluid.general and engine.water_zone.cell_count > 0
+    if sleepers and not engine.water_zone.prepared[0]:
+        prepare_water(engine)
     if any_lane(starting):
         begin_steps(engine)
+        if sleepers:
+            bank_water(engine)
         if engine.fluid.general and engine.scaling.hysteretic:
             remember_turns(engine, is_code(clock.move[0], NEXT_STEP), is_code(clock.move[0], FIRST_STEP))
+    if sleepers:
+        wake_cells(engine)
     if stored(engine.cells.gas):
         calm_gas(engine, ~starting)
     clock.attempts[0] += 1
@@ -69,6 +78,8 @@ def iterate(engine: Engine) -> None:
     linearize_wells(engine, span)
     linearize_aquifers(engine, span)
     set_volume_errors(engine)
+    if sleepers:
+        dissipation += linearize_water(engine, span)
     largest_correction = solve_pressure(engine, running, dissipation)
     most = numerics.largest_pressure_change * clock.attempts[0] * clock.attempts[0]
     damping = smaller(most / larger(largest_correction, TINY), 1)
@@ -80,6 +91,8 @@ def iterate(engine: Engine) -> None:
     wells_agree = running & (damping >= 1) & (contradiction <= allowed)
 
     apply_pressure(engine, span, damping)
+    if sleepers:
+        move_water(engine, damping)
     inject(engine)
     throughput += feed_cells(engine)
     relax(engine, span, wells_agree)
@@ -90,11 +103,13 @@ def iterate(engine: Engine) -> None:
     accepted = wells_agree & sound & (survey.worst_cell <= clock.cell_tolerance[0])
     accepted &= drift <= smaller(slack, 2) * numerics.mobility_tolerance
     accepted &= rate_error <= slack * numerics.rate_tolerance
-    # These two mend themselves in the next step, so they never cost a cut.
+    # These mend themselves in the next step, so they never cost a cut.
     unused, wrongly_passed = unused_share(engine, span), lanes(0)
     if engine.fluid.general:
         wrongly_passed = revise_thresholds(engine, span, running)
     settled = (unused <= numerics.group_tolerance) & (wrongly_passed <= numerics.threshold_tolerance * throughput)
+    if sleepers:
+        settled &= ~alert_neighbours(engine, running)
     accepted &= settled | (slack > 1)
     moved = clock.moved[0] + throughput
     overshoots = accepted & (
@@ -109,8 +124,9 @@ def iterate(engine: Engine) -> None:
     clock.vaporized_oil[0] = where(accepted, survey.mean_vaporized_oil, clock.vaporized_oil[0])
     book_aquifers(engine, accepted)
     _follow_error(engine, wells_agree & sound, survey.worst_cell, running & ~wells_agree & (clock.attempts[0] > 1))
-    changes = survey.swept_change, survey.pressure_change
-    move_clocks(engine, accepted, cut, survey.saturation_change, survey.mean_pressure, changes[0], changes[1])
+    move_clocks(
+        engine, accepted, cut, survey.saturation_change, survey.mean_pressure, survey.swept_change, survey.pressure_change
+    )
 
 
 @inlined

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from wellopt_cli.simulators.builtin.cells.transport import misplaced
 from wellopt_cli.simulators.builtin.state import Engine
-from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, clamp, kernel, lanes, larger, where
+from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, clamp, kernel, lanes, larger, mask_of, where
 from wellopt_cli.simulators.builtin.vectors.memory import stored
+from wellopt_cli.simulators.builtin.water_zone.state import asleep_in, awake_in
 from wellopt_cli.simulators.builtin.wells.limits import TINY
 
 QUIET_FLOW = 1e-5  # pore volumes in a step; errors needn't be small beside less than this
@@ -27,16 +28,22 @@ class Survey(NamedTuple):
 
 @kernel
 def survey_cells(engine: Engine) -> Survey:
-    cells = engine.cells
+    cells, zone = engine.cells, engine.water_zone
     volume_error = worst = displaced = pressure_change = weighted_pressure = hydrocarbons = lanes(0)
     solution_gas = vaporized_oil = swept = outflow = squares = lanes(0)
     for cell in range(engine.mesh.cell_count):
-        pore_volume, water = cells.pore_volume[cell], cells.water[cell]
+        if not awake_in(engine, cell):
+            continue
+        awake, water = mask_of(awake_in(engine, cell)), cells.water[cell]
+        pore_volume = where(awake, cells.pore_volume[cell], 0)
         excess_water, excess_gas, error = misplaced(cells, cell)
-        volume_error += abs(error)
+        volume_error += where(awake, abs(error), 0)
         harm = where(water > _ONLY_WATER, _HARM_IN_WATER, 1) * abs(error) if stored(cells.gas) else abs(error)
         largest = larger(harm, larger(abs(excess_water), abs(excess_gas)))
-        worst = larger(worst, largest / (pore_volume + cells.outflow[cell]))
+        swept_volume = pore_volume + cells.outflow[cell]
+        if engine.fluid.general and zone.cell_count:
+            swept_volume += zone.outflow[cell]
+        worst = larger(worst, where(awake, largest / swept_volume, 0))
         change = abs(water - cells.last_water[cell]) + abs(cells.gas[cell] - cells.last_gas[cell])
         displaced += pore_volume * change
         swept, outflow = swept + cells.outflow[cell] * change, outflow + cells.outflow[cell]
@@ -46,6 +53,14 @@ def survey_cells(engine: Engine) -> Survey:
         hydrocarbons += pore_volume * (1 - water)
         solution_gas += pore_volume * (1 - water) * cells.solution_gas[cell]
         vaporized_oil += pore_volume * (1 - water) * cells.vaporized_oil[cell]
+    for number in range(zone.cell_count if engine.fluid.general else 0):
+        cell = zone.cells[number]
+        asleep, size = mask_of(asleep_in(engine, cell)), engine.mesh.pore_volume[cell]
+        error = where(asleep, abs(zone.held[cell] - zone.content[cell] + zone.net_outflow[cell]), 0)
+        volume_error, outflow = volume_error + error, outflow + zone.outflow[cell]
+        worst = larger(worst, error * (_HARM_IN_WATER if stored(cells.gas) else 1) / (size + zone.outflow[cell]))
+        rise = where(asleep, cells.pressure[cell] - cells.last_pressure[cell], 0)
+        pressure_change, squares = pressure_change + size * rise, squares + size * rise * rise
     pores, share = engine.mesh.total_pore_volume, 1 / larger(hydrocarbons, TINY)
     means = weighted_pressure * share, solution_gas * share, vaporized_oil * share
     return Survey(
