@@ -138,12 +138,12 @@ def misplaced(cells: Cells, cell: int) -> tuple[Lanes, Lanes, Lanes]:
 
 
 @inlined
-def _pass_on(engine: Engine, cell: int, change: Phases, over_shrinkage: Phases) -> None:
+def _pass_on(engine: Engine, cell: int, change: Phases, weights: Phases) -> None:
     """Add to a neighbour's imbalance, and have it looked at if that could matter."""
     engine.cells.imbalance[cell] += change
-    volumes = change * over_shrinkage
-    worth_a_look = engine.clock.tolerance[0] * (_WORTH_A_LOOK * engine.mesh.pore_volume[cell])
-    engine.cells.unsettled[cell] |= bits_of(larger(abs(volumes.water), abs(volumes.gas)) > worth_a_look)
+    sizes = abs(change * weights)
+    size = larger(sizes.water, sizes.gas) if stored(engine.cells.gas) else sizes.water
+    engine.cells.unsettled[cell] |= bits_of(size > engine.mesh.pore_volume[cell])
 
 
 @inlined
@@ -170,10 +170,8 @@ def _move_cell(engine: Engine, cell: int, span: Lanes, moving: Mask, unknowns: U
 
     # Through level faces and to producers, all that leaves has the cell's own mix.
     mix_change = where(moving, _as_mixed(lanes(1), here).flow - _as_mixed(lanes(1), before).flow, 0)
-    mixed, over_shrinkage = (
-        cells.withdrawal[cell],
-        phases(1, 0, 1 / here.shrinkage.gas if stored(cells.gas) else lanes(0)),
-    )
+    mixed, worth_a_look = cells.withdrawal[cell], _WORTH_A_LOOK * engine.clock.tolerance[0]
+    weights = phases(1 / worth_a_look, 0, 1 / (worth_a_look * here.shrinkage.gas) if stored(cells.gas) else lanes(0))
     outflow = Outflow(phases(0, 0, 0), phases(0, 0, 0), phases(0, 0, 0))
     for face in range(graph.first_face[cell], graph.first_face[cell + 1]):
         other = graph.earlier[face]
@@ -182,12 +180,12 @@ def _move_cell(engine: Engine, cell: int, span: Lanes, moving: Mask, unknowns: U
         if is_level(engine, face):
             leaving = larger(faces.total_flow[face], 0)
             mixed += leaving
-            _pass_on(engine, other, -leaving * mix_change, over_shrinkage)
+            _pass_on(engine, other, -leaving * mix_change, weights)
         else:
             split = split_at(engine, face, faces.total_flow[face], span, here, cell_fluid(cells, other))
             more = _change_flow(faces, face, moving, split)
             change += more
-            _pass_on(engine, other, -more, over_shrinkage)
+            _pass_on(engine, other, -more, weights)
             outflow = combined(outflow, outflow_through(split, 1, exchange_of(engine, face, span), slopes))
     for link in range(graph.first_onward[cell], graph.first_onward[cell + 1]):
         onward, other = graph.onward_face[link], graph.onward_node[link]
@@ -196,12 +194,12 @@ def _move_cell(engine: Engine, cell: int, span: Lanes, moving: Mask, unknowns: U
         if is_level(engine, onward):
             leaving = larger(-faces.total_flow[onward], 0)
             mixed += leaving
-            _pass_on(engine, other, -leaving * mix_change, over_shrinkage)
+            _pass_on(engine, other, -leaving * mix_change, weights)
         else:
             split = split_at(engine, onward, faces.total_flow[onward], span, cell_fluid(cells, other), here)
             more = _change_flow(faces, onward, moving, split)
             change -= more
-            _pass_on(engine, other, more, over_shrinkage)
+            _pass_on(engine, other, more, weights)
             outflow = combined(outflow, outflow_through(split, -1, exchange_of(engine, onward, span), slopes))
     change += mixed * mix_change
     outflow = combined(outflow, outflow_through(_as_mixed(mixed, here), 1, lanes(0), slopes))

@@ -11,6 +11,8 @@ from numba import types
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global, signature
 from numba.extending import NativeValue, lower_builtin, lower_getattr_generic, models, register_model, unbox
 
+from wellopt_cli.simulators.builtin.vectors.memory import Field
+
 Option = TypeVar("Option")
 
 _INT64 = ir.IntType(64)
@@ -41,44 +43,50 @@ class Bundle:
 
     def __init__(self, members: Any) -> None:
         self._kept: list[Any] = [members]
-        self._slots = np.zeros(len(members), np.int64)
-        kinds = [self._store(slot, member) for slot, member in enumerate(members)]
+        slots: list[int] = []
+        kinds, places, shared = [], [], {}
+        for member in members:
+            kind, values = self._stored(member)
+            place = len(slots), 0
+            if isinstance(member, Field) and any(kind.parts):
+                # Interleaved fields share one pointer, as the kernels are short of registers.
+                slot, offset = shared.setdefault(member.siblings, (len(slots), member.offset))
+                place = slot, member.offset - offset
+            kinds.append(kind)
+            places.append(place)
+            slots += values
+        self._slots = np.array(slots, np.int64)
         self.address = self._slots.ctypes.data
-        self._numba_type_ = _BundleType(type(members).__name__, tuple(zip(members._fields, kinds, strict=True)))
+        named = tuple(zip(members._fields, kinds, strict=True))
+        self._numba_type_ = _BundleType(type(members).__name__, named, tuple(places))
 
-    def _store(self, slot: int, member: Any) -> Any:
+    def _stored(self, member: Any) -> tuple[Any, list[int]]:
+        """Its type in a kernel, and what its slots hold."""
         if isinstance(member, tuple):
             self._kept.append(inner := Bundle(member))
-            self._slots[slot] = inner.address
-            return inner._numba_type_
+            return inner._numba_type_, inner._slots.tolist()
         if isinstance(member, Choice):
-            return self._store_choice(slot, member)
+            return self._stored_choice(member)
         if isinstance(member, Constant):
-            return _ConstantType(member.value)
+            return _ConstantType(member.value), []
         if isinstance(member, np.ndarray):
             assert member.flags.c_contiguous
-            self._slots[slot] = member.ctypes.data
-            return types.CPointer(getattr(types, member.dtype.name))
+            return types.CPointer(getattr(types, member.dtype.name)), [member.ctypes.data]
         if isinstance(member, float):
-            self._slots.view(np.float32)[2 * slot] = member
-            return types.float32
+            return types.float32, np.array([member, 0], np.float32).view(np.int64).tolist()
         if isinstance(member, int | np.integer):
-            self._slots[slot] = member
-            return types.int64
-        self._slots[slot] = member.values.ctypes.data
-        return member.kind
+            return types.int64, [int(member)]
+        return member.kind, [member.values.ctypes.data]
 
-    def _store_choice(self, slot: int, choice: Choice) -> Any:
+    def _stored_choice(self, choice: Choice) -> tuple[Any, list[int]]:
         bundles = [Bundle(option) for option in choice.options]
         (kind,) = {bundle._numba_type_ for bundle in bundles}
-        addresses = np.array([bundle.address for bundle in bundles], np.int64)
+        self._kept.append(bundles)
         if choice.picks is None:
-            self._slots[slot] = addresses[0]
-        else:
-            addresses = addresses[np.asarray(choice.picks, int)]
-            self._slots[slot] = addresses.ctypes.data
-        self._kept += [bundles, addresses]
-        return _ChoiceType(kind, choice.picks is not None)
+            return _ChoiceType(kind, False), bundles[0]._slots.tolist()
+        addresses = np.array([bundle.address for bundle in bundles], np.int64)[np.asarray(choice.picks, int)]
+        self._kept.append(addresses)
+        return _ChoiceType(kind, True), [addresses.ctypes.data]
 
 
 class _ConstantType(types.Type):
@@ -88,10 +96,12 @@ class _ConstantType(types.Type):
 
 
 class _BundleType(types.Type):
-    def __init__(self, name: str, members: tuple[tuple[str, Any], ...]) -> None:
+    def __init__(self, name: str, members: tuple[tuple[str, Any], ...], places: tuple[tuple[int, int], ...]) -> None:
         self.members = members
+        self.places = places  # each member's first slot, and the bytes to add to a pointer there
         # Different builds must not share symbols, and spelling out every member makes them huge.
-        self.symbol = f"{name}{zlib.crc32(repr([(member, kind.mangling_args) for member, kind in members]).encode())}"
+        layout = [(member, kind.mangling_args) for member, kind in members], places
+        self.symbol = f"{name}{zlib.crc32(repr(layout).encode())}"
         super().__init__(name)
 
     @property
@@ -138,11 +148,15 @@ class _BundleMembers(AttributeTemplate):
 
 @lower_getattr_generic(_BundleType)
 def _load_member(context: Any, builder: Any, kind: Any, bundle: Any, name: str) -> Any:
-    slot = [member for member, _ in kind.members].index(name)
-    member = kind.members[slot][1]
+    number = [member for member, _ in kind.members].index(name)
+    member, (slot, offset) = kind.members[number][1], kind.places[number]
     if isinstance(member, _ConstantType):
         return ir.IntType(1)(member.value)
-    return _invariant_load(builder, builder.gep(bundle, [_INT64(8 * slot)]), context.get_value_type(member))
+    address = builder.gep(bundle, [_INT64(8 * slot)])
+    if isinstance(member, _BundleType) or (isinstance(member, _ChoiceType) and not member.varies):
+        return address
+    value = _invariant_load(builder, address, context.get_value_type(member))
+    return builder.gep(value, [_INT64(offset)]) if offset else value
 
 
 @infer_global(operator.getitem)

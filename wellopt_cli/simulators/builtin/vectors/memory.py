@@ -69,8 +69,10 @@ class _FieldType(types.Type):
 class Field:
     """Lanes or Phases for each cell, face or well. In a kernel, Lanes as the index picks an entry for each lane."""
 
-    def __init__(self, parts: Parts, values: np.ndarray, stride: int) -> None:
+    def __init__(self, parts: Parts, values: np.ndarray, stride: int, siblings: object = None, offset: int = 0) -> None:
+        """Fields with the same `siblings` are interleaved, and this one starts `offset` bytes into an entry."""
         self.values = values  # (entries, stored parts, LANES)
+        self.siblings, self.offset = siblings or object(), offset
         self.kind = _FieldType(parts, stride)
 
     def __getitem__(self, index: Any) -> Any:
@@ -84,10 +86,10 @@ def allocate(entries: int, **fields: Parts) -> dict[str, Any]:
     """Fields that are used together, interleaved so that one entry's values are adjacent in memory."""
     stride = sum(map(sum, fields.values()))
     block = aligned_zeros(entries, stride, LANES)
-    ends = np.cumsum([sum(parts) for parts in fields.values()])
+    starts, siblings = np.cumsum([0, *map(sum, fields.values())]).tolist(), object()
     return {
-        name: Field(parts, block[:, end - sum(parts) : end], stride)
-        for (name, parts), end in zip(fields.items(), ends, strict=True)
+        name: Field(parts, block[:, start : start + sum(parts)], stride, siblings, 4 * LANES * start)
+        for (name, parts), start in zip(fields.items(), starts, strict=False)
     }
 
 
