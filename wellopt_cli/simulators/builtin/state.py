@@ -83,6 +83,7 @@ class Faces(NamedTuple):
     flow: Field  # surface volumes
     spent: Field = ABSENT  # the threshold pressure that each phase overcomes, with its sign; zero where it is blocked
     exchange: Field = ABSENT  # the conductance to phases that pass each other, where capillarity may limit it
+    buoyancy: Field = ABSENT  # kept only where it is dear to work out
 
 
 class Krylov(NamedTuple):
@@ -207,7 +208,7 @@ def allocate_cells(count: int, has_gas: bool, has_capillarity: bool, has_wet_gas
 
 def allocate_faces(count: int, has_gas: bool, general: bool = False) -> Faces:
     return Faces(
-        **allocate(count, total_flow=ONE, exchange=(general,)),
+        **allocate(count, total_flow=ONE, exchange=(general,), buoyancy=(has_gas or general, False, has_gas)),
         **allocate(count, flow=(True, True, has_gas)),
         **allocate(count, spent=(general, general, general and has_gas)),
     )

@@ -66,22 +66,31 @@ def fractional_flow(mobility: Phases) -> Phases:
 
 
 @inlined
+def _weights(ours: FluidTables, here: CellFluid, theirs: FluidTables, there: CellFluid, half_head: float) -> Phases:
+    summed = densities(ours, here.shrinkage, here.solution_gas, here.vaporized_oil)
+    return half_head * (summed + densities(theirs, there.shrinkage, there.solution_gas, there.vaporized_oil))
+
+
+@inlined
 def heads(
     fluid: FluidTables, here: CellFluid, there: CellFluid, half_head: float, their_fluid: FluidTables | None = None
 ) -> Phases:
     """What gravity and capillarity add to each phase's pressure difference."""
     theirs = fluid if their_fluid is None else their_fluid
-    summed = densities(fluid, here.shrinkage, here.solution_gas, here.vaporized_oil)
-    summed += densities(theirs, there.shrinkage, there.solution_gas, there.vaporized_oil)
-    return half_head * summed + (here.capillary - there.capillary)
+    return _weights(fluid, here, theirs, there, half_head) + (here.capillary - there.capillary)
+
+
+@inlined
+def _face_weights(engine: Engine, face: int, later: CellFluid, earlier: CellFluid) -> Phases:
+    mesh, tables, ours, theirs = engine.mesh, engine.cells.tables, engine.fluid, engine.fluid
+    if engine.fluid.general and engine.pvt_region_count > 1:
+        ours, theirs = tables[mesh.later[face]], tables[mesh.graph.earlier[face]]
+    return _weights(ours, later, theirs, earlier, mesh.half_head[face])
 
 
 @inlined
 def face_heads(engine: Engine, face: int, later: CellFluid, earlier: CellFluid) -> Phases:
-    mesh, tables = engine.mesh, engine.cells.tables
-    if engine.fluid.general and engine.pvt_region_count > 1:
-        return heads(tables[mesh.later[face]], later, earlier, mesh.half_head[face], tables[mesh.graph.earlier[face]])
-    return heads(engine.fluid, later, earlier, mesh.half_head[face], engine.fluid)
+    return _face_weights(engine, face, later, earlier) + (later.capillary - earlier.capillary)
 
 
 @inlined
@@ -183,15 +192,26 @@ def is_level(engine: Engine, face: int) -> bool:
 
 
 @inlined
+def buoyancy_of(engine: Engine, face: int, span: Lanes, later: CellFluid, earlier: CellFluid) -> Phases:
+    """What gravity and any threshold add to the drive of water and gas, beyond oil's. It is held for an iteration."""
+    heads = _face_weights(engine, face, later, earlier)
+    if has_threshold(engine, face):
+        heads -= engine.faces.spent[face]
+    return exchange_of(engine, face, span) * phases(heads.water - heads.oil, 0, heads.gas - heads.oil)
+
+
+@inlined
 def split_at(engine: Engine, face: int, total_flow: Lanes, span: Lanes, later: CellFluid, earlier: CellFluid) -> Split:
     if is_level(engine, face):
         all_one_way = phases(total_flow, total_flow, total_flow)
         return _share(total_flow, phases(0, 0, 0), upstream(all_one_way, later, earlier))
-    drive = face_heads(engine, face, later, earlier)
+    buoyancy = engine.faces.buoyancy
+    drive = buoyancy[face] if stored(buoyancy) else buoyancy_of(engine, face, span, later, earlier)
+    drive += exchange_of(engine, face, span) * (later.capillary - earlier.capillary)
     if has_threshold(engine, face):
         spent = engine.faces.spent[face]
-        drive, later, earlier = drive - spent, as_admitted(later, spent), as_admitted(earlier, spent)
-    split = _split_with_counterflow(total_flow, exchange_of(engine, face, span) * drive, later, earlier)
+        later, earlier = as_admitted(later, spent), as_admitted(earlier, spent)
+    split = _split_with_counterflow(total_flow, drive, later, earlier)
     if has_threshold(engine, face):
         push = by_sign(abs(engine.faces.spent[face]), split.push, phases(0, 0, 0))
         return Split(split.flow, split.mobility, split.fraction, push)

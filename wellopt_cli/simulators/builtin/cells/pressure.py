@@ -14,6 +14,7 @@ from wellopt_cli.simulators.builtin.cells.fluxes import (
     LEAK,
     CellFluid,
     as_admitted,
+    buoyancy_of,
     cell_fluid,
     conductance_of,
     face_heads,
@@ -111,6 +112,7 @@ def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
             if engine.fluid.general:
                 limit_exchange(engine, face, conductance, cell, other)
             potential = cells.pressure[cell] - cells.pressure[other] + face_heads(engine, face, here, there)
+            faces.buoyancy[face] = buoyancy_of(engine, face, span, here, there)
             near, far = here, there
             if has_threshold(engine, face):
                 spent = faces.spent[face]

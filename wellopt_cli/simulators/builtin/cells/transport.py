@@ -220,9 +220,9 @@ def _inspect(cells: Cells, cell: int) -> tuple[Lanes, Lanes, Mask]:
 def _settle(engine: Engine, cell: int, span: Lanes, max_updates: int) -> None:
     """Newton's method on one cell, which turns to bisection once it leaps over the solution."""
     cells, largest = engine.cells, engine.numerics.largest_update
-    limit, moving = lanes(largest), mask_of(cells.unsettled[cell])
-    excess_water, excess_gas, _ = misplaced(cells, cell)
-    for update in range(max_updates):
+    excess_water, excess_gas, unbalanced = _inspect(cells, cell)
+    limit, moving = lanes(largest), mask_of(cells.unsettled[cell]) & unbalanced
+    for update in range(max_updates if any_lane(moving) else 0):
         new, size = newton_update(cells, cell, excess_water, excess_gas, limit, engine.numerics.least_water)
         change = larger(larger(abs(new.water - cells.water[cell]), abs(new.gas - cells.gas[cell])), _LEAST_UPDATE)
         _move_cell(engine, cell, span, moving, new)

@@ -10,6 +10,7 @@ from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.compiled import cached_njit
 from wellopt_cli.simulators.builtin.mesh import Graph, Mesh, graph_of, later_nodes
 
+PANEL = 4  # rows of the coarsest level that are eliminated together, and so reach equally far
 _PAIRINGS_PER_LEVEL = 3
 _LARGEST_DIRECT_SOLVE = 600
 _MOSTLY_BLOCKED = 1e-3  # keeps aggregates from straddling a face with a threshold pressure
@@ -102,7 +103,8 @@ def build_hierarchy(mesh: Mesh) -> Hierarchy:
         if coarsest:
             reach = np.arange(size)
             np.maximum.at(reach, *faces)
-            band_start = np.concatenate([[0], np.cumsum(np.maximum.accumulate(reach) - np.arange(size))])
+            reach = np.maximum.accumulate(reach)[np.minimum(np.arange(size) // PANEL * PANEL + PANEL, size) - 1]
+            band_start = np.concatenate([[0], np.cumsum(reach - np.arange(size))])
             slot = band_start[low] + high - low - 1
         else:
             slot = np.searchsorted(faces[1] * size + faces[0], high * size + low)

@@ -7,14 +7,18 @@ from wellopt_cli.simulators.builtin.wells.flow import add_rate_wells
 
 _NEGLIGIBLE_ENERGY = 1e-9  # bar, for each volume of pore
 _LARGEST_REDUCTION = 1e-4  # of the first iteration's gain, times the squared tolerance
+_FIRST_FLOWS = 0.1  # of what the first iteration's flows dissipate
 _LENIENCY = 4.0
 
 
 @kernel
-def _new_direction(engine: Engine, continuing: Mask, last_energy: Lanes) -> tuple[Lanes, Lanes]:
-    """Conjugate to the last, and multiplied by the matrix. Returns its energy and its product with the source."""
+def _new_direction(engine: Engine, continuing: Mask, last_energy: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Conjugate to the last, and multiplied by the matrix.
+
+    Returns its energy, the part of that which flows between cells dissipate, and its product with the source.
+    """
     grid, krylov, graph = engine.multigrid, engine.krylov, engine.mesh.graph
-    overlap = energy = product = lanes(0)
+    overlap = stored = dissipated = product = lanes(0)
     if any_lane(continuing):
         for cell in range(engine.mesh.cell_count):
             overlap += grid.solution[cell] * krylov.image[cell]
@@ -22,7 +26,8 @@ def _new_direction(engine: Engine, continuing: Mask, last_energy: Lanes) -> tupl
     for cell in range(engine.mesh.cell_count):
         direction = grid.solution[cell] + where(continuing, keep * krylov.direction[cell], 0)
         image = grid.storage[cell] * direction
-        cell_energy = image * direction
+        stored += image * direction
+        cell_energy = lanes(0)
         for face in range(graph.first_face[cell], graph.first_face[cell + 1]):
             other = graph.earlier[face]
             difference = direction - krylov.direction[other]
@@ -31,9 +36,9 @@ def _new_direction(engine: Engine, continuing: Mask, last_energy: Lanes) -> tupl
             krylov.image[other] -= flow
             cell_energy += flow * difference
         krylov.direction[cell], krylov.image[cell] = direction, image
-        energy += cell_energy
+        dissipated += cell_energy
         product += direction * grid.source[cell]
-    return energy + add_rate_wells(engine), product
+    return stored + dissipated + add_rate_wells(engine), dissipated, product
 
 
 @kernel
@@ -48,7 +53,7 @@ def solve_pressure(engine: Engine, running: Mask, dissipation: Lanes) -> Lanes:
     for iteration in range(engine.numerics.max_linear_iterations):
         continuing = lanes(iteration) > 0
         cycle(grid, engine.numerics.overcorrection)
-        energy, product = _new_direction(engine, continuing, energy)
+        energy, dissipated, product = _new_direction(engine, continuing, energy)
         active &= energy > 0
         length = product / energy
         largest = lanes(0)
@@ -62,7 +67,8 @@ def solve_pressure(engine: Engine, running: Mask, dissipation: Lanes) -> Lanes:
         engine.clock.linear_iterations[0] += where(active, 1, 0)
         gain = length * product
         if iteration == 0:
-            enough = larger(enough, _LARGEST_REDUCTION * share * gain)
+            # A field at rest has no flows yet to measure the error against.
+            enough = larger(enough, share * (_LARGEST_REDUCTION * gain + _FIRST_FLOWS * length * length * dissipated))
         active &= gain > enough
         # The other lanes wait for a slow one, and what it leaves unsolved is repaid in its next step.
         enough *= _LENIENCY if 1 <= iteration <= 2 else 1

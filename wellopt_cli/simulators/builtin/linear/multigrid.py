@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from wellopt_cli.simulators.builtin.linear.aggregation import Hierarchy
-from wellopt_cli.simulators.builtin.vectors.lanes import kernel, lanes, larger
+from wellopt_cli.simulators.builtin.linear.aggregation import PANEL, Hierarchy
+from wellopt_cli.simulators.builtin.vectors.lanes import inlined, kernel, lanes, larger
 from wellopt_cli.simulators.builtin.vectors.memory import ONE, Field, allocate
 
 _ROUNDING = 1e-6  # keeps a pivot positive where float32 cancels
@@ -49,12 +49,28 @@ def coarsen(grid: Multigrid) -> None:
     _factorize(grid)
 
 
+@inlined
+def _eliminate_panel(grid: Multigrid, first: int, last: int) -> None:
+    """Take four rows out of those that follow the `last` of them, in one pass through memory."""
+    starts, coupling, inverse = grid.levels.band_start, grid.coupling, grid.inverse_diagonal
+    a, b, c, d = starts[last - 3] + 3, starts[last - 2] + 2, starts[last - 1] + 1, starts[last]
+    width, node = starts[last + 1] - d, first + last
+    for offset in range(width):
+        of_a, of_b = coupling[a + offset] * inverse[node - 3], coupling[b + offset] * inverse[node - 2]
+        of_c, of_d = coupling[c + offset] * inverse[node - 1], coupling[d + offset] * inverse[node]
+        target = starts[last + 1 + offset] - offset - 1
+        for beyond in range(offset + 1, width):
+            added = coupling[target + beyond] + of_a * coupling[a + beyond] + of_b * coupling[b + beyond]
+            coupling[target + beyond] = added + of_c * coupling[c + beyond] + of_d * coupling[d + beyond]
+
+
 @kernel
 def _factorize(grid: Multigrid) -> None:
     """Elimination that only adds, so that float32 keeps the tiny storage of a nearly incompressible reservoir."""
     levels = grid.levels
     first = levels.first_node[levels.smoothed_levels]
-    for row in range(levels.first_node[levels.smoothed_levels + 1] - first):
+    rows = levels.first_node[levels.smoothed_levels + 1] - first
+    for row in range(rows):
         start, width = levels.band_start[row], levels.band_start[row + 1] - levels.band_start[row]
         pivot = grid.storage[first + row]
         for offset in range(width):
@@ -62,11 +78,13 @@ def _factorize(grid: Multigrid) -> None:
         inverse = 1 / pivot
         grid.inverse_diagonal[first + row] = inverse
         for offset in range(width):
-            share = grid.coupling[start + offset] * inverse
-            grid.storage[first + row + 1 + offset] += share * grid.storage[first + row]
-            target = levels.band_start[row + 1 + offset] - offset - 1
+            grid.storage[first + row + 1 + offset] += grid.coupling[start + offset] * inverse * grid.storage[first + row]
+        for offset in range(min(PANEL - 1 - row % PANEL, width)):
+            share, target = grid.coupling[start + offset] * inverse, levels.band_start[row + 1 + offset] - offset - 1
             for beyond in range(offset + 1, width):
                 grid.coupling[target + beyond] += share * grid.coupling[start + beyond]
+        if row % PANEL == PANEL - 1:
+            _eliminate_panel(grid, first, row)
 
 
 @kernel
