@@ -78,7 +78,9 @@ def _factorize(grid: Multigrid) -> None:
         inverse = 1 / pivot
         grid.inverse_diagonal[first + row] = inverse
         for offset in range(width):
-            grid.storage[first + row + 1 + offset] += grid.coupling[start + offset] * inverse * grid.storage[first + row]
+            grid.storage[first + row + 1 + offset] += (
+                grid.coupling[start + offset] * inverse * grid.storage[first + row]
+            )
         for offset in range(min(PANEL - 1 - row % PANEL, width)):
             share, target = grid.coupling[start + offset] * inverse, levels.band_start[row + 1 + offset] - offset - 1
             for beyond in range(offset + 1, width):

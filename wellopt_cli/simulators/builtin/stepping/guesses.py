@@ -90,4 +90,6 @@ def calm_gas(engine: Engine, repeating: Mask) -> None:
         gas = smaller(cells.gas[cell] + retreat * (cells.guessed_gas[cell] - cells.gas[cell]), 1 - cells.water[cell])
         if stored(cells.vaporized_oil):
             gas = where(1 - cells.water[cell] - cells.gas[cell] < NO_OIL, cells.gas[cell], gas)
-        cells.gas[cell] = cells.guessed_gas[cell] = where(repeating & mask_of(awake_in(engine, cell)), gas, cells.gas[cell])
+        cells.gas[cell] = cells.guessed_gas[cell] = where(
+            repeating & mask_of(awake_in(engine, cell)), gas, cells.gas[cell]
+        )

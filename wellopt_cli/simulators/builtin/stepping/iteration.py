@@ -125,7 +125,13 @@ def iterate(engine: Engine) -> None:
     book_aquifers(engine, accepted)
     _follow_error(engine, wells_agree & sound, survey.worst_cell, running & ~wells_agree & (clock.attempts[0] > 1))
     move_clocks(
-        engine, accepted, cut, survey.saturation_change, survey.mean_pressure, survey.swept_change, survey.pressure_change
+        engine,
+        accepted,
+        cut,
+        survey.saturation_change,
+        survey.mean_pressure,
+        survey.swept_change,
+        survey.pressure_change,
     )
 
 
