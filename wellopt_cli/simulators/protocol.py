@@ -59,7 +59,7 @@ class Simulator(Protocol):
     def stream(
         self, take: Callable[[], tuple[Key, Plan] | None], *, keep_state: bool = False
     ) -> Iterator[tuple[Key, Outcome]]:
-        """Yield outcomes as they finish, calling `take` whenever a lane is free.
+        """Yield outcomes as they finish, calling `take` whenever there is room, for up to twice as many plans as lanes.
 
         `take` must not block: it returns None when nothing is waiting, and is asked again later. The stream ends when
         every lane is empty and `take` has nothing.

@@ -94,7 +94,7 @@ class ProcessExecutor:
                 taken = [other.simulator for other in self._workers if other is not worker and other.tasks]
                 worker.simulator = self._backlog.choose(worker.simulator, taken)
                 task, lanes = self._backlog.pop(worker.simulator), self._evaluator.lanes_of(worker.simulator)
-                worker.room = lanes + lanes // 2  # the spares refill a lane without waiting for this process
+                worker.room = lanes + 3 * (lanes // 2)  # the spares take turns, and refill a lane without waiting
             else:
                 break
             worker.tasks[task.id] = task

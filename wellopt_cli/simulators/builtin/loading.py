@@ -1,7 +1,5 @@
 """Moves plans into lanes, and results out of them."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
@@ -30,24 +28,26 @@ def with_room_for(engine: Engine, plan: Plan) -> Engine:
         groups=allocate_groups(groups, count, periods),
     )
     grown.wells.used_slots[: old.well_count] = old.used_slots
-    _copy(old, grown.wells, old.well_count, count)
-    _copy(engine.schedule, grown.schedule, old_periods, periods)
-    if old_groups:
-        _copy(engine.groups[:-1], grown.groups[:-1], old_groups, groups)
-        _copy([engine.groups.rate], [grown.groups.rate], old_periods, periods)
+    for source, target in zip(plan_tables(engine), plan_tables(grown), strict=True):
+        target[: source.shape[0], : source.shape[1]] = source
     return grown
 
 
-def _copy(old: Sequence[object], new: Sequence[object], old_rows: int, new_rows: int) -> None:
-    for source, target in zip(old, new, strict=True):
-        if isinstance(source, Field) and isinstance(target, Field):
-            values = _rows(source, old_rows)
-            _rows(target, new_rows)[:old_rows, : values.shape[1]] = values
+def plan_tables(engine: Engine) -> list[np.ndarray]:
+    """Views of the fields whose size follows the plans, each by well, period or group."""
+    periods, groups = len(engine.schedule.length.values), engine.groups
+    parts = (
+        (engine.wells, engine.wells.well_count),
+        (engine.schedule, periods),
+        (groups[:-1], max(groups.group_count, 1)),
+        ([groups.rate], periods),
+    )
+    return [_rows(field, rows) for part, rows in parts for field in part if isinstance(field, Field)]
 
 
 def _rows(field: Field, rows: int) -> np.ndarray:
     """A view of a field whose entries are a table: (rows, columns, parts, LANES)."""
-    return field.values.reshape(rows, -1, *field.values.shape[1:])
+    return field.values.reshape(rows, len(field.values) // rows, *field.values.shape[1:])
 
 
 def clear_lane(engine: Engine, lane: int) -> None:
@@ -82,8 +82,7 @@ def load_plan(
     for number, well in enumerate(plan.wells):
         _load_well(engine, number, lane, well, position, depth)
     _load_groups(engine, lane, plan, periods)
-    in_use = _rows(wells.in_plan, wells.well_count)[:, :, 0].any(axis=2)
-    wells.used_slots[:] = (in_use * np.arange(1, wells.slots + 1)).max(axis=1)
+    count_used_slots(wells)
     apply_reworks(engine, lane, plan, periods, depth)
 
     first = min(lengths[0], longest) * numerics.first_step
@@ -104,6 +103,11 @@ def load_plan(
     ):
         field.values[0, 0, lane] = value
     return periods
+
+
+def count_used_slots(wells: Wells) -> None:
+    in_use = _rows(wells.in_plan, wells.well_count)[:, :, 0].any(axis=2)
+    wells.used_slots[:] = (in_use * np.arange(1, wells.slots + 1)).max(axis=1)
 
 
 def apply_reworks(engine: Engine, lane: int, plan: Plan, periods: Periods, depth: Floats) -> None:

@@ -1,5 +1,6 @@
 """The built-in simulator: keeps the engine's lanes filled with plans."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -19,8 +20,10 @@ from wellopt_cli.simulators.builtin.linear.aggregation import build_hierarchy
 from wellopt_cli.simulators.builtin.linear.multigrid import allocate_multigrid
 from wellopt_cli.simulators.builtin.loading import apply_reworks, clear_lane, load_plan, read_production, with_room_for
 from wellopt_cli.simulators.builtin.mesh import build_mesh
+from wellopt_cli.simulators.builtin.parking import Parked, park, unpark
 from wellopt_cli.simulators.builtin.restarts import closed_wells, load_past, read_state, taper_last_steps
 from wellopt_cli.simulators.builtin.settings import numerics_for
+from wellopt_cli.simulators.builtin.turns import Forecast, Progress, choose_turn
 from wellopt_cli.simulators.builtin.vectors.bundles import Bundle
 from wellopt_cli.simulators.builtin.vectors.lanes import LANES
 from wellopt_cli.simulators.builtin.water_zone.state import find_water_zone, put_to_sleep
@@ -30,15 +33,19 @@ from wellopt_cli.simulators.protocol import Failure, Key, Outcome
 from wellopt_cli.wells.plan import Plan
 
 _CELL_ITERATIONS_BETWEEN_LOOKS = 20_000  # a few hundredths of a second: how long a free lane or Ctrl-C may wait
+_MOST_HELD = 2 * LANES  # with fewer plans than this in hand, the end of a batch is in sight
 
 
-@dataclass
+@dataclass(eq=False)
 class _Job:
     key: Any
     plan: Plan
     retried: bool = False
     gives_state: bool = False
     periods: Periods = field(init=False)
+    progress: Progress = field(default_factory=Progress)
+    lane: int | None = None
+    parked: Parked | None = None
 
 
 class _Announcer(event.Listener):
@@ -62,6 +69,7 @@ class BuiltinSimulator:
     def __init__(self, reservoir: Reservoir, *, refinement: int = 1) -> None:
         self._given, self._reservoir, self._refinement = reservoir, without_idle_gas(reservoir), refinement
         self._mesh, self._position = build_mesh(reservoir)
+        self._forecast = Forecast()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(BuiltinSimulator, refinement=self._refinement), (self._given,)
@@ -146,29 +154,52 @@ class BuiltinSimulator:
             yield from self._with_gas._fill_lanes(lambda: aside.pop() if aside else None, keep_state)
 
     def _fill_lanes(self, take: Callable[[], _Job | None], keep_state: bool) -> Iterator[tuple[Any, Outcome]]:
-        jobs: dict[int, _Job] = {}
-        status, period = self._engine.clock.status.values[0, 0], self._engine.clock.period.values[0, 0]
+        jobs: list[_Job] = []
+        clock = self._engine.clock
+        status, period, day, iterations = (
+            dial.values[0, 0] for dial in (clock.status, clock.period, clock.day, clock.iterations)
+        )
         status[:] = state.IDLE  # an abandoned stream may have left lanes running
         while True:
-            while len(jobs) < LANES and (taken := take()) is not None:
-                lane = next(lane for lane in range(LANES) if lane not in jobs)
-                jobs[lane] = taken
-                self._start(lane, taken)
+            while len(jobs) < _MOST_HELD and (taken := take()) is not None:
+                jobs.append(taken)
             if not jobs:
                 return
-            advance(self._bundle, 1 + _CELL_ITERATIONS_BETWEEN_LOOKS // self._mesh.cell_count)
-            for lane in (status > state.RUNNING).nonzero()[0].tolist():
-                job = jobs[lane]
+            turn = self._seat(jobs)
+            advance(self._bundle, int(min(turn, 1 + _CELL_ITERATIONS_BETWEEN_LOOKS // self._mesh.cell_count)))
+            for job, lane in [(job, job.lane) for job in jobs if job.lane is not None]:
+                job.progress.note(float(day[lane] / job.plan.report_days[-1]), float(iterations[lane]))
                 if status[lane] == state.FAILED and not job.retried:
-                    job.retried = True
+                    job.retried, job.progress = True, Progress()
                     self._start(lane, job)
-                    continue
-                if status[lane] == state.FINISHED and period[lane] < len(job.periods.lengths):
+                elif status[lane] == state.FINISHED and period[lane] < len(job.periods.lengths):
                     apply_reworks(self._engine, lane, job.plan, job.periods, self._reservoir.grid.depth)
-                    continue
-                outcome = self._outcome(lane, jobs.pop(lane), keep_state)
-                status[lane] = state.IDLE
-                yield job.key, outcome
+                elif status[lane] != state.RUNNING:
+                    if not job.retried:
+                        self._forecast.learn(job.progress)
+                    jobs.remove(job)
+                    outcome = self._outcome(lane, job, keep_state)
+                    status[lane] = state.IDLE
+                    yield job.key, outcome
+
+    def _seat(self, jobs: list[_Job]) -> float:
+        """Decides which plans are in the lanes. Returns for how many iterations that holds."""
+        running = [number for number, job in enumerate(jobs) if job.lane is not None]
+        if LANES < len(jobs) < _MOST_HELD:
+            chosen, turn = choose_turn(self._forecast.iterations_left([job.progress for job in jobs]), running, LANES)
+        else:
+            chosen, turn = set(sorted(range(len(jobs)), key=lambda number: number not in running)[:LANES]), math.inf
+        for job in (job for number, job in enumerate(jobs) if number not in chosen):
+            if job.lane is not None:
+                job.lane, job.parked = None, park(self._engine, job.lane)
+        free = sorted(set(range(LANES)) - {job.lane for job in jobs})
+        for lane, job in zip(free, [jobs[number] for number in sorted(chosen - set(running))], strict=False):
+            if job.parked:
+                unpark(self._engine, lane, job.parked)
+            else:
+                self._start(lane, job)
+            job.lane, job.parked = lane, None
+        return turn
 
     def _start(self, lane: int, job: _Job) -> None:
         engine = with_room_for(self._engine, job.plan)
