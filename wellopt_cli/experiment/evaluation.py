@@ -11,6 +11,7 @@ from wellopt_cli.simulators.protocol import Failure, Outcome, Production, Simula
 from wellopt_cli.wells.plan import Plan
 
 _SIMULATORS_KEPT = 6  # each holds a full set of lanes, and a robust run has one for each realization
+_BYTES_KEPT = 2**30  # unless a single simulator is larger
 
 
 class Request(NamedTuple):
@@ -49,6 +50,7 @@ class Workload:
     simulators: dict[str, Callable[[], Simulator]] = field(default_factory=dict)
     lanes: dict[str, int] = field(default_factory=dict)
     problems: dict[str, Problem] = field(default_factory=dict)
+    memory: dict[str, int] = field(default_factory=dict)  # the most bytes that each simulator takes
 
 
 class Evaluator:
@@ -65,12 +67,21 @@ class Evaluator:
     def lanes(self) -> int:
         return max(self.workload.lanes.values())
 
+    @property
+    def memory(self) -> int:
+        """The most bytes that the simulators of one worker take."""
+        return sum(sorted(self.workload.memory.values(), reverse=True)[: self._most_kept])
+
+    @property
+    def _most_kept(self) -> int:
+        return min(_SIMULATORS_KEPT, max(1, _BYTES_KEPT // max([1, *self.workload.memory.values()])))
+
     def lanes_of(self, key: str) -> int:
         return self.workload.lanes[key]
 
     def simulator(self, key: str) -> Simulator:
         if key not in self._simulators:
-            if len(self._simulators) >= _SIMULATORS_KEPT:
+            while len(self._simulators) >= self._most_kept:
                 self._simulators.popitem()  # realizations come round in turn, so the newest is needed last
             self._simulators[key] = self.workload.simulators[key]()
         return self._simulators[key]

@@ -13,6 +13,7 @@ from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.experiment.evaluation import Evaluator, Workload
 from wellopt_cli.experiment.executors.inline import InlineExecutor
+from wellopt_cli.experiment.executors.memory import workers_that_fit
 from wellopt_cli.experiment.executors.processes import ProcessExecutor
 from wellopt_cli.experiment.executors.protocol import Executor
 from wellopt_cli.experiment.experiment import Experiment
@@ -67,6 +68,7 @@ def available_cores() -> int:
 
 
 def local_executor(evaluator: Evaluator, workers: int, notify: Callable[[str], None]) -> Executor:
+    workers = workers_that_fit(workers, evaluator.memory, notify)
     return InlineExecutor(evaluator) if workers == 1 else ProcessExecutor(evaluator, workers, notify)
 
 

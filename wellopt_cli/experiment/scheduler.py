@@ -37,7 +37,9 @@ def prepare(evaluator: Evaluator, setup: Setup, notify: Callable[[str], None]) -
         if caveat := getattr(getattr(simulator, "backend", None), "caveat", None):
             notify(caveat)
         workload.lanes[keys[0][0]] = simulator.lanes
-    workload.lanes |= {simulator: workload.lanes[keys[0][0]] for simulator, _ in keys}
+        workload.memory[keys[0][0]] = getattr(simulator, "memory", 0)
+    for known in workload.lanes, workload.memory:
+        known |= {simulator: known.get(keys[0][0], 0) for simulator, _ in keys}
     setup.problem().compile()
     return keys
 

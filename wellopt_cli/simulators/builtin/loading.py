@@ -4,7 +4,7 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.simulators.builtin.state import FIRST_STEP, RUNNING, Engine
-from wellopt_cli.simulators.builtin.vectors.memory import Field
+from wellopt_cli.simulators.builtin.vectors.memory import Field, blocks_of
 from wellopt_cli.simulators.builtin.wells.periods import BHP, LIQUID, OBSERVED, RESERVOIR, STOPPED, Periods, periods_of
 from wellopt_cli.simulators.builtin.wells.state import Wells, allocate_groups, allocate_schedule, allocate_wells
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production, Work
@@ -42,19 +42,21 @@ def plan_tables(engine: Engine) -> list[np.ndarray]:
         (groups[:-1], max(groups.group_count, 1)),
         ([groups.rate], periods),
     )
-    return [_rows(field, rows) for part, rows in parts for field in part if isinstance(field, Field)]
+    return [_as_table(block, rows) for part, rows in parts for block in blocks_of(part)]
 
 
 def _rows(field: Field, rows: int) -> np.ndarray:
     """A view of a field whose entries are a table: (rows, columns, parts, LANES)."""
-    return field.values.reshape(rows, len(field.values) // rows, *field.values.shape[1:])
+    return _as_table(field.values, rows)
+
+
+def _as_table(values: np.ndarray, rows: int) -> np.ndarray:
+    return values.reshape(rows, len(values) // rows, *values.shape[1:])
 
 
 def clear_lane(engine: Engine, lane: int) -> None:
-    aquifers = (field for source in engine.aquifers.options for field in source)
-    for field in (*engine.wells, *engine.schedule, *engine.groups, *engine.clock, *aquifers):
-        if isinstance(field, Field):
-            field.values[..., lane] = 0
+    for block in blocks_of(engine.wells, engine.schedule, engine.groups, engine.clock, *engine.aquifers.options):
+        block[..., lane] = 0
     engine.faces.spent.values[engine.mesh.threshold_faces, :, lane] = 0
 
 
@@ -71,10 +73,10 @@ def load_plan(
     schedule.length.values[: len(lengths), 0, lane] = lengths
     for field, columns in (
         (schedule.rate_limit, slice(LIQUID)),
-        (schedule.liquid_limit, [LIQUID]),
-        (schedule.bhp, [BHP]),
-        (schedule.reservoir_limit, [RESERVOIR]),
-        (schedule.stopped, [STOPPED]),
+        (schedule.liquid_limit, slice(LIQUID, LIQUID + 1)),
+        (schedule.bhp, slice(BHP, BHP + 1)),
+        (schedule.reservoir_limit, slice(RESERVOIR, RESERVOIR + 1)),
+        (schedule.stopped, slice(STOPPED, STOPPED + 1)),
         (schedule.observed, OBSERVED),
     ):
         table = _rows(field, len(schedule.length.values))
@@ -146,7 +148,7 @@ def _load_completion(wells: Wells, number: int, lane: int, well: Well, now: Well
     links = slice(number * wells.slots, number * wells.slots + len(well.cells))
     wells.factor.values[links, 0, lane] = now.connection_factors
     # A connection that is shut is no stop on the way down the wellbore.
-    is_open = np.flatnonzero(now.connection_factors)
+    (is_open,) = now.connection_factors.nonzero()
     depths = np.concatenate(([now.reference_depth], depth[well.cells[is_open]]))
     wells.drop.values[links, 0, lane] = 0
     wells.drop.values[links.start + is_open, 0, lane] = depths[1:] - depths[:-1]

@@ -6,7 +6,7 @@ import numpy as np
 
 from wellopt_cli.simulators.builtin.loading import count_used_slots, plan_tables
 from wellopt_cli.simulators.builtin.state import Engine
-from wellopt_cli.simulators.builtin.vectors.memory import Field
+from wellopt_cli.simulators.builtin.vectors.memory import blocks_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,13 +19,18 @@ class Parked:
 def _lasting_values(engine: Engine) -> list[np.ndarray]:
     """The pressure solver keeps nothing from one iteration to the next, so it is left out."""
     parts = engine.cells, engine.faces, engine.clock, engine.oil_scanning, engine.gas_scanning, engine.water_zone
-    fields = (field for part in (*parts, *engine.aquifers.options) for field in part)
-    return [field.values for field in fields if isinstance(field, Field) and field.values.size]
+    return blocks_of(*parts, *engine.aquifers.options)
 
 
 def _lasting_bits(engine: Engine) -> tuple[np.ndarray, ...]:
     zone = engine.water_zone
     return (zone.awake, zone.waking) if zone.cell_count else ()
+
+
+def most_bytes(engine: Engine) -> int:
+    """What the lanes hold, with as many simulations parked beside them."""
+    lasting = sum(values.nbytes for values in _lasting_values(engine))
+    return 2 * lasting + sum(values.nbytes for values in blocks_of(engine.multigrid, engine.krylov))
 
 
 def park(engine: Engine, lane: int) -> Parked:

@@ -20,7 +20,7 @@ from wellopt_cli.simulators.builtin.linear.aggregation import build_hierarchy
 from wellopt_cli.simulators.builtin.linear.multigrid import allocate_multigrid
 from wellopt_cli.simulators.builtin.loading import apply_reworks, clear_lane, load_plan, read_production, with_room_for
 from wellopt_cli.simulators.builtin.mesh import build_mesh
-from wellopt_cli.simulators.builtin.parking import Parked, park, unpark
+from wellopt_cli.simulators.builtin.parking import Parked, most_bytes, park, unpark
 from wellopt_cli.simulators.builtin.restarts import closed_wells, load_past, read_state, taper_last_steps
 from wellopt_cli.simulators.builtin.settings import numerics_for
 from wellopt_cli.simulators.builtin.turns import Forecast, Progress, choose_turn
@@ -115,6 +115,11 @@ class BuiltinSimulator:
         simulator._reservoir = self._given
         return simulator
 
+    @property
+    def memory(self) -> int:
+        """The most bytes that it takes while it runs."""
+        return most_bytes(self._engine)
+
     def compile(self, announce: Callable[[str], None] | None = None) -> None:
         """Load the kernels from the cache, or else say so through `announce` and compile them."""
         with event.install_listener("numba:compile", _Announcer(announce)):
@@ -191,7 +196,7 @@ class BuiltinSimulator:
             chosen, turn = set(sorted(range(len(jobs)), key=lambda number: number not in running)[:LANES]), math.inf
         for job in (job for number, job in enumerate(jobs) if number not in chosen):
             if job.lane is not None:
-                job.lane, job.parked = None, park(self._engine, job.lane)
+                job.parked, job.lane = park(self._engine, job.lane), None
         free = sorted(set(range(LANES)) - {job.lane for job in jobs})
         for lane, job in zip(free, [jobs[number] for number in sorted(chosen - set(running))], strict=False):
             if job.parked:

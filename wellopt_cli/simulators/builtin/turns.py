@@ -3,6 +3,7 @@
 A result never depends on the turns, so the forecasts here need only be roughly right.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -47,12 +48,12 @@ def choose_turn(left: Sequence[float], running: Sequence[int], lanes: int) -> tu
 
     A plan may wait until it would be the last to end. It then takes the place of the plan that is nearest its end.
     """
-    waiting = sorted(set(range(len(left))) - set(running), key=lambda plan: (-left[plan], plan))
-    chosen, waiting = {*running, *waiting[: lanes - len(running)]}, waiting[lanes - len(running) :]
-    end = sum(left) / lanes
-    for plan in waiting:
-        nearest = min(chosen, key=left.__getitem__)
-        if (slack := max(end - left[plan], left[nearest] + _WORTH_A_SWAP - left[plan])) >= 1:
+    plans = sorted(range(len(left)), key=lambda plan: (plan not in running, -left[plan]))
+    chosen, waiting, end = set(plans[:lanes]), set(plans[lanes:]), sum(left) / lanes
+    while waiting:
+        neediest, nearest = max(waiting, key=left.__getitem__), min(chosen, key=left.__getitem__)
+        if (slack := max(end, left[nearest] + _WORTH_A_SWAP) - left[neediest]) >= 1:
             return chosen, slack
-        chosen = chosen - {nearest} | {plan}
-    return chosen, _WORTH_A_SWAP if waiting else max(left) + 1
+        chosen ^= {neediest, nearest}
+        waiting ^= {neediest, nearest}
+    return chosen, math.inf

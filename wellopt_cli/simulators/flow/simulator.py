@@ -26,6 +26,7 @@ from wellopt_cli.wells.plan import Plan
 
 MAX_LOGS_KEPT = 50
 _RETRY_STEP_SHARE = 0.25
+_BYTES_TO_START, _BYTES_FOR_A_CELL = 200 * 2**20, 8000
 
 
 class FlowSimulator:
@@ -54,6 +55,11 @@ class FlowSimulator:
         self.cpu_seconds = 0.0
         self._template = template or DeckTemplate.of(reservoir, needs_gas=self.backend.program is None, history=history)
         self._strictness = Strictness((*reservoir.unsupported, *(history.unsupported if history else ())))
+
+    @property
+    def memory(self) -> int:
+        """Roughly the bytes that Flow's process takes."""
+        return _BYTES_TO_START + _BYTES_FOR_A_CELL * self.reservoir.grid.active_count
 
     def simulate(self, plans: Sequence[Plan], *, keep_state: bool = False) -> list[Outcome]:
         return [self._simulate(plan, keep_state) for plan in plans]

@@ -44,13 +44,14 @@ class Bundle:
     def __init__(self, members: Any) -> None:
         self._kept: list[Any] = [members]
         slots: list[int] = []
-        kinds, places, shared = [], [], {}
+        kinds, places = [], []
+        shared: dict[int, tuple[int, int]] = {}
         for member in members:
             kind, values = self._stored(member)
             place = len(slots), 0
             if isinstance(member, Field) and any(kind.parts):
                 # Interleaved fields share one pointer, as the kernels are short of registers.
-                slot, offset = shared.setdefault(member.siblings, (len(slots), member.offset))
+                slot, offset = shared.setdefault(id(member.block), (len(slots), member.offset))
                 place = slot, member.offset - offset
             kinds.append(kind)
             places.append(place)

@@ -177,7 +177,7 @@ def _fetch(_: Any, records: Any, curve_count: Any, curve: Any, rows: Any) -> Any
         fronts = [_shuffle(builder, *pair, [0, 8, 1, 9, 4, 12, 5, 13]) for pair in ((a, b), (c, d))]
         backs = [_shuffle(builder, *pair, [2, 10, 3, 11, 6, 14, 7, 15]) for pair in ((a, b), (c, d))]
         even, odd = [0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]
-        parts = [_shuffle(builder, *pair, places) for pair, places in ((fronts, even), (fronts, odd), (backs, even))]
+        parts = [_shuffle(builder, x, y, at) for (x, y), at in ((fronts, even), (fronts, odd), (backs, even))]
         return context.make_tuple(builder, sig.return_type, parts)
 
     return types.UniTuple(lanes_type, 3)(records, types.int64, types.int64, rows), lower

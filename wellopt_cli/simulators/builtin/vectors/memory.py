@@ -3,6 +3,7 @@
 import math
 import operator
 import threading
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -69,10 +70,12 @@ class _FieldType(types.Type):
 class Field:
     """Lanes or Phases for each cell, face or well. In a kernel, Lanes as the index picks an entry for each lane."""
 
-    def __init__(self, parts: Parts, values: np.ndarray, stride: int, siblings: object = None, offset: int = 0) -> None:
-        """Fields with the same `siblings` are interleaved, and this one starts `offset` bytes into an entry."""
+    def __init__(
+        self, parts: Parts, values: np.ndarray, stride: int, block: np.ndarray | None = None, offset: int = 0
+    ) -> None:
+        """Fields with the same `block` are interleaved in it, and this one starts `offset` bytes into an entry."""
         self.values = values  # (entries, stored parts, LANES)
-        self.siblings, self.offset = siblings or object(), offset
+        self.block, self.offset = values if block is None else block, offset
         self.kind = _FieldType(parts, stride)
 
     def __getitem__(self, index: Any) -> Any:
@@ -86,11 +89,16 @@ def allocate(entries: int, **fields: Parts) -> dict[str, Any]:
     """Fields that are used together, interleaved so that one entry's values are adjacent in memory."""
     stride = sum(map(sum, fields.values()))
     block = aligned_zeros(entries, stride, LANES)
-    starts, siblings = np.cumsum([0, *map(sum, fields.values())]).tolist(), object()
+    starts = np.cumsum([0, *map(sum, fields.values())]).tolist()
     return {
-        name: Field(parts, block[:, start : start + sum(parts)], stride, siblings, 4 * LANES * start)
+        name: Field(parts, block[:, start : start + sum(parts)], stride, block, 4 * LANES * start)
         for (name, parts), start in zip(fields.items(), starts, strict=False)
     }
+
+
+def blocks_of(*parts: Iterable[object]) -> list[np.ndarray]:
+    """The arrays that hold the fields among the parts' members, each once."""
+    return list({id(each.block): each.block for part in parts for each in part if isinstance(each, Field)}.values())
 
 
 ABSENT = Field((False,), np.zeros((0, 0, LANES), np.float32), 0)

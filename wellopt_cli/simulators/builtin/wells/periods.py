@@ -62,7 +62,8 @@ def periods_of(plan: Plan, longest: float, reservoir_pressure: float) -> Periods
 
 def _controls(plan: Plan) -> Floats:
     """For each report: the wells, and then each group's limit in the first column of a row of its own."""
-    controls = np.zeros((len(plan.report_days), len(plan.wells) + len(plan.group_limits), OBSERVED.stop))
+    # Each control's values lie together, which makes the sums over them several times quicker.
+    controls = np.zeros((OBSERVED.stop, len(plan.wells) + len(plan.group_limits), len(plan.report_days))).T
     controls[:, :, list(_COLUMNS.values())] = NO_LIMIT
     for number, well in enumerate(plan.wells):
         controls[:, number, BHP] = well.bhp
