@@ -1,5 +1,6 @@
 """Compiled code is kept on disk, and is never older than any source that went into it."""
 
+import ast
 import os
 import shutil
 import subprocess
@@ -71,3 +72,12 @@ def test_the_digest_covers_what_our_kernels_inline(tmp_path, monkeypatch, module
     before = compiled.source_digest(f"wellopt_cli.{module}")
     monkeypatch.setattr("wellopt_cli.__file__", str(package / "__init__.py"))
     assert compiled.source_digest.__wrapped__(f"wellopt_cli.{module}") != before
+
+
+def test_no_import_in_the_source_is_missed():
+    for path in (ROOT / "wellopt_cli").rglob("*.py"):
+        text = path.read_text(encoding="utf-8")
+        nodes = list(ast.walk(ast.parse(text)))
+        modules = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+        modules |= {f"{n.module}.{alias.name}" for n in nodes if isinstance(n, ast.ImportFrom) for alias in n.names}
+        assert modules <= set(compiled._imports(text)), path

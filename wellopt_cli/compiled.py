@@ -10,6 +10,7 @@ import hashlib
 import logging
 import os
 import pickle
+import re
 import sys
 import time
 import uuid
@@ -26,6 +27,7 @@ from numba.core import caching, compiler, config, serialize
 _SUFFIX = ".kernel"
 _DAYS_KEPT_UNUSED = 60
 _CHECKSUM_BYTES = 32
+_IMPORT = re.compile(r"^ *((?:from [\w.]+ )?import (?:\([^)]*\)|.*))", re.MULTILINE)
 
 
 def cached_njit(**options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -68,19 +70,20 @@ def _read_module(root: Path, name: str) -> tuple[str, list[str]] | None:
         return None
     text = path.read_text(encoding="utf-8")
     package = name.partition(".")[0]
-    imported = [other for other in _imports(ast.parse(text)) if other.partition(".")[0] == package]
+    imported = [other for other in _imports(text) if other.partition(".")[0] == package]
     return hashlib.sha256(text.encode()).hexdigest(), imported
 
 
-def _imports(tree: ast.AST) -> Iterator[str]:
-    for node in ast.iter_child_nodes(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            yield node.module
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        elif not isinstance(node, ast.expr):
-            yield from _imports(node)
+def _imports(text: str) -> Iterator[str]:
+    """Only the import statements are parsed, because whole modules would take half a second at every start."""
+    for statement in _IMPORT.findall(text):
+        with contextlib.suppress(SyntaxError):  # a line of prose
+            for node in ast.parse(statement).body:
+                if isinstance(node, ast.Import):
+                    yield from (alias.name for alias in node.names)
+                elif isinstance(node, ast.ImportFrom) and node.module:
+                    yield node.module
+                    yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 class _Builds(caching.NullCache):
