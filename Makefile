@@ -38,7 +38,7 @@ help:
 	@echo "make polishing    EnOpt on the best runs of Cases 2b and 3b"
 	@echo "make rosenbrock   the learning-rate study"
 	@echo "make bench        time the built-in simulator against OPM Flow, or ARGS='--against CHECKOUT'"
-	@echo "make bench-scaling  start-up times, two workers, and a grid ten times larger"
+	@echo "make bench-scaling  start-up, two workers, the wait for a good plan, and larger grids"
 	@echo "Options: RUNS=1 MAX_SIMS=40 for a quick look, OUT=FOLDER, WORKERS=N, ARGS='more flags of wellopt run'"
 	@echo "         SYNTHETIC=1 to use look-alikes if the models cannot be fetched, MIRROR=URL to fetch them elsewhere"
 

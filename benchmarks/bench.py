@@ -5,68 +5,25 @@ import os
 import statistics
 import tempfile
 import time
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.field_speed import TIMED_FIELDS, bench_field
 from benchmarks.fields.models import FIELDS
+from benchmarks.flow_timing import FLOW_SETTINGS, FlowTimer, npv_error
 from benchmarks.measure import CONFIGS, cost_of, population, setup_of, simulations_in, start_run
 from benchmarks.side_by_side import side_by_side
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.experiment.setup import Setup
-from wellopt_cli.problem.economics import oil_revenue
-from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.simulator import FlowSimulator
-from wellopt_cli.simulators.protocol import Outcome, Production
+from wellopt_cli.simulators.protocol import Production
 from wellopt_cli.store.reader import StoredRun
 from wellopt_cli.wells.plan import Plan
 
-TRUSTED = FlowOptions(backend="package", retry=False, time_limit=300)
-QUICK = replace(TRUSTED, stalled_wells="crossflow")
-FLOW_SETTINGS = (
-    TRUSTED,
-    QUICK,
-    replace(QUICK, arguments=("--linear-solver=ilu0",)),
-    replace(TRUSTED, backend="program"),
-    replace(TRUSTED, backend="program", arguments=("--linear-solver=cpr",)),
-)
-SAME_ANSWER = 0.005  # of the oil revenue
 POPULATION = 48
+FIELD_SIMULATIONS = {"spe9": 512, "reek": 256, "drogon": 64}
 
 
-def npv_error(setup: Setup, plan: Plan, ours: Production, flows: Production) -> float:
-    problem = setup.problem()
-    return (problem.npv(plan, ours) - problem.npv(plan, flows)) / oil_revenue(plan, flows, setup.spec.economics)
-
-
-def time_flow(setup: Setup, plan: Plan, options: FlowOptions) -> tuple[float, Outcome, str]:
-    flow = FlowSimulator(setup.reservoirs[0], options)
-    (outcome,) = flow.simulate([plan])
-    return flow.cpu_seconds, outcome, " ".join([flow.backend.version, options.stalled_wells, *options.arguments])
-
-
-def flow_settings_by_speed(setup: Setup, plan: Plan) -> list[FlowOptions]:
-    """Those that are installed and give the trusted settings' answer on this plan, fastest first."""
-    seconds, trusted = {}, None
-    for options in FLOW_SETTINGS:
-        try:
-            cost, outcome, name = time_flow(setup, plan, options)
-        except WelloptError:
-            if options is TRUSTED:
-                raise
-            continue
-        if not isinstance(outcome, Production):
-            print(f"  Flow {name}: failed")
-            continue
-        trusted = trusted or outcome
-        error = npv_error(setup, plan, outcome, trusted)
-        print(f"  Flow {name}: {cost:.2f} s, NPV {error:+.2%}", flush=True)
-        if abs(error) <= SAME_ANSWER:
-            seconds[options] = cost
-    return sorted(seconds, key=seconds.__getitem__)
-
-
-def describe(label: str, seconds: float, productions: list[Production]) -> str:
+def describe(label: str, seconds: float, productions: Sequence[Production]) -> str:
     steps, newton, linear = (
         statistics.fmean(getattr(production.work, count) for production in productions)
         for count in ("steps", "nonlinear_iterations", "linear_iterations")
@@ -74,7 +31,7 @@ def describe(label: str, seconds: float, productions: list[Production]) -> str:
     return f"    {label:<9}{seconds:8.4f} s {steps:5.0f} steps {newton:5.0f} Newton {linear:6.0f} linear iterations"
 
 
-def compare(setup: Setup, plans: list[Plan], settings: list[FlowOptions], flow_plans: int) -> float:
+def compare(setup: Setup, plans: list[Plan], timer: FlowTimer, flow_plans: int) -> float:
     """Prints both simulators' costs on a population, and returns Flow's seconds for each simulation."""
     simulator = setup.simulator()
     simulator.simulate(plans[:1])  # loads the kernels
@@ -83,18 +40,9 @@ def compare(setup: Setup, plans: list[Plan], settings: list[FlowOptions], flow_p
     our_seconds = (time.process_time() - began) / len(plans)
     assert len(ours) == len(plans), "a simulation failed"
 
-    costs, flows, errors = [], [], []
-    for plan, production in zip(plans[:flow_plans], ours, strict=False):
-        # Quick settings can fail or go far wrong when a producer stalls. Only the attempt that works is counted.
-        for options in settings:
-            cost, outcome, _ = time_flow(setup, plan, options)
-            if isinstance(outcome, Production) and (
-                options is TRUSTED or abs(npv_error(setup, plan, production, outcome)) <= 2 * SAME_ANSWER
-            ):
-                costs.append(cost)
-                flows.append(outcome)
-                errors.append(npv_error(setup, plan, production, outcome))
-                break
+    pairs = list(zip(plans, ours, strict=True))[:flow_plans]
+    costs, flows = zip(*(timer.time(*pair) for pair in pairs), strict=True)
+    errors = [npv_error(setup, *pair, theirs) for pair, theirs in zip(pairs, flows, strict=True)]
     flow_seconds = statistics.fmean(costs)
     print(describe("wellopt", our_seconds, ours))
     print(describe("Flow", flow_seconds, flows))
@@ -102,20 +50,19 @@ def compare(setup: Setup, plans: list[Plan], settings: list[FlowOptions], flow_p
     return flow_seconds
 
 
-def bench(model: str, flow_plans: int, simulations: int, scratch: Path) -> None:
+def bench(model: str, flow_plans: int, simulations: int | None, settings: list[str], scratch: Path) -> None:
     setup, name = setup_of(model), CONFIGS[model]
     print(f"{model} ({name}); CPU seconds for each simulation; errors are shares of the oil revenue", flush=True)
     cost_of(start_run(name, scratch / "warm", "--runs", 1, "--max-sims", 1, "--workers", 1))
-    whole = cost_of(start_run(name, scratch / model, "--runs", 1, "--max-sims", simulations, "--workers", 1))
+    cut_short = ("--max-sims", simulations) if simulations else ()
+    whole = cost_of(start_run(name, scratch / model, "--runs", 1, *cut_short, "--workers", 1))
 
-    published = Path("results/published") / name / "run_01"
-    late_run = StoredRun.open(published if published.exists() else scratch / model / name / "run_01")
+    late_run = StoredRun.open(scratch / model / name / "run_01")
     early, late = ([setup.problem().plan(d) for d in population(setup, POPULATION, run)] for run in (None, late_run))
-    settings = flow_settings_by_speed(setup, early[0])
-    flow_seconds = []
+    timer, flow_seconds = FlowTimer(setup, settings), []
     for label, plans in ("at the start", early), (f"after {late_run.record.simulations:,} simulations", late):
         print(f"  A population {label}:")
-        flow_seconds.append(compare(setup, plans, settings, flow_plans))
+        flow_seconds.append(compare(setup, plans, timer, flow_plans))
 
     count = simulations_in(scratch / model)
     print(
@@ -127,8 +74,9 @@ def bench(model: str, flow_plans: int, simulations: int, scratch: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--model", choices=[*CONFIGS, *TIMED_FIELDS], action="append", help="default: all")
-    parser.add_argument("--flow-plans", type=int, default=2, help="of each population; for a field, 1 or 2 in all")
-    parser.add_argument("--simulations", type=int, help="in the whole run; default: 1,000, or 200 for a field")
+    parser.add_argument("--flow-plans", type=int, help="of each of two populations, or up to 3 of a field")
+    parser.add_argument("--flow-setting", choices=FLOW_SETTINGS, action="append", help="to try; default: all")
+    parser.add_argument("--simulations", type=int, help="in the whole run; default: the thesis's budget")
     parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="time PUNQ and Egg against it, not Flow")
     arguments = parser.parse_args()
     if arguments.against and set(arguments.model or ()) - set(CONFIGS):
@@ -137,13 +85,14 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         try:
             for model in arguments.model or [*CONFIGS, *(() if arguments.against else TIMED_FIELDS)]:
-                simulations = arguments.simulations or (1000 if model in CONFIGS else 200)
+                simulations, settings = arguments.simulations, arguments.flow_setting or list(FLOW_SETTINGS)
                 if arguments.against:
-                    side_by_side(model, arguments.against, simulations, Path(scratch))
+                    side_by_side(model, arguments.against, simulations or 1000, Path(scratch))
                 elif model in CONFIGS:
-                    bench(model, arguments.flow_plans, simulations, Path(scratch))
+                    bench(model, arguments.flow_plans or 2, simulations, settings, Path(scratch))
                 elif FIELDS[model].deck.is_file():
-                    bench_field(model, arguments.flow_plans, simulations, Path(scratch))
+                    plans = arguments.flow_plans or (1 if model == "drogon" else 3)
+                    bench_field(model, plans, simulations or FIELD_SIMULATIONS[model], Path(scratch), settings)
                 else:
                     print(f"{model}: left out, as {FIELDS[model].deck} is missing")
         except WelloptError as error:

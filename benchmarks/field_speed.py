@@ -1,24 +1,25 @@
-"""A run on a field model, with the config that `wellopt init` proposes, against Flow on two of its plans."""
+"""A run on a field model, with the config that `wellopt init` proposes, against Flow on some of its plans."""
 
 import statistics
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.fields.models import FIELDS
+from benchmarks.flow_timing import FlowTimer, npv_error
 from benchmarks.measure import cost_of, start_run
 from wellopt_cli.config.load import load_config
 from wellopt_cli.experiment.proposal import deck_proposal
 from wellopt_cli.experiment.proposal_text import write_config
 from wellopt_cli.experiment.search import design_of
 from wellopt_cli.experiment.setup import build_setup
-from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.simulator import FlowSimulator
-from wellopt_cli.simulators.protocol import Failure
+from wellopt_cli.simulators.protocol import Production
 from wellopt_cli.store.reader import BEST, StoredRun
 
 TIMED_FIELDS = ("spe9", "reek", "drogon")
 
 
-def bench_field(model: str, flow_plans: int, simulations: int, scratch: Path) -> None:
+def bench_field(model: str, flow_plans: int, simulations: int, scratch: Path, settings: Sequence[str] = ()) -> None:
     config = scratch / f"{model}.yaml"
     proposal = deck_proposal(FIELDS[model].deck)
     if proposal.unsupported:
@@ -37,17 +38,15 @@ def bench_field(model: str, flow_plans: int, simulations: int, scratch: Path) ->
         flush=True,
     )
 
-    # The run's best plan, and then its first. Flow takes its default steps.
     setup = build_setup(load_config(config))
-    designs = [design_of(run.solutions[BEST]), setup.problem().start(setup.config.layout(0))]
-    costs = []
-    for design in designs[:flow_plans]:
-        flow = FlowSimulator(setup.reservoirs[0], FlowOptions(retry=False))
-        (outcome,) = flow.simulate([setup.problem().plan(design)])
-        if isinstance(outcome, Failure):
-            print(f"  Flow failed: {outcome.reason}")
-        else:
-            costs.append(flow.cpu_seconds)
-            print(f"  Flow {flow.backend.version}: {costs[-1]:.1f} s, {outcome.work.steps} steps", flush=True)
-    if costs:
-        print(f"  Ratio {statistics.fmean(costs) / ours:.0f}")
+    best, start = design_of(run.solutions[BEST]), setup.problem().start(setup.config.layout(0))
+    designs = best, start, replace(start, controls=best.controls)
+    plans = [setup.problem().plan(design) for design in designs[:flow_plans]]
+    timer, costs = FlowTimer(setup, settings), []
+    for plan, production in zip(plans, setup.simulator().simulate(plans), strict=True):
+        assert isinstance(production, Production), "a simulation failed"
+        seconds, flows = timer.time(plan, production)
+        costs.append(seconds)
+        steps, error = (production.work.steps, flows.work.steps), npv_error(setup, plan, production, flows)
+        print(f"  {steps[0]} steps and {steps[1]} in Flow; NPV error {error:+.2%}", flush=True)
+    print(f"  Flow: {statistics.fmean(costs):.1f} s; ratio {statistics.fmean(costs) / ours:.0f}")

@@ -1,6 +1,7 @@
 """What each part of the auto search contributes: the same runs, with one part left out."""
 
 import argparse
+import shutil
 import tempfile
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack
@@ -62,7 +63,11 @@ PARTS: dict[str, Patches] = {
 }
 
 
-def final_npvs(config: str, overrides: list[str], part: str, out: Path) -> np.ndarray:
+def final_npvs(config: str, overrides: list[str], part: str, out: Path, common: int = 0) -> np.ndarray:
+    """The first `common` simulations are made with every part."""
+    if common and not (out / part).exists():
+        final_npvs(config, [*overrides, f"strategy.simulations={common}"], "nothing", out / "common")
+        shutil.copytree(out / "common/nothing", out / part)
     with ExitStack() as stack:
         for change in PARTS[part]():
             stack.enter_context(change)
@@ -75,16 +80,17 @@ def main() -> None:
     parser.add_argument("config", nargs="?", default="punq_auto")
     parser.add_argument("--part", choices=PARTS, action="append", help="default: each in turn")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
+    parser.add_argument("--after", type=int, default=0, metavar="N", help="leave parts out only after N simulations")
     parser.add_argument("--out", type=Path, help="keeps the runs, so that an interrupted study goes on")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         out = arguments.out or Path(scratch)
-        whole = final_npvs(arguments.config, arguments.set, "nothing", out)
+        whole = final_npvs(arguments.config, arguments.set, "nothing", out, arguments.after)
         print(f"With every part: ${whole.mean():,.0f} on average, in {len(whole)} runs", flush=True)
         for part in (part for part in arguments.part or PARTS if part != "nothing"):
-            changes = (final_npvs(arguments.config, arguments.set, part, out) - whole) / whole.mean()
+            changes = (final_npvs(arguments.config, arguments.set, part, out, arguments.after) - whole) / whole.mean()
             error = changes.std(ddof=1) / np.sqrt(len(changes))
-            print(f"Without {part}: {changes.mean():+.1%}, with a standard error of {error:.1%}", flush=True)
+            print(f"Without {part}: {changes.mean():+.2%}, with a standard error of {error:.2%}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
-"""Start-up, two workers against two independent processes, and a grid with ten times Egg's cells."""
+"""Start-up, two workers, the wait for a good plan, and grids with 10 and 55 times Egg's cells."""
 
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -12,17 +13,22 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import CONFIGS, cost_of, population, setup_of, simulations_in, start_run
+from benchmarks.measure import CONFIGS, cost_of, population, setup_of, start_run
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.reservoir.deck import build_reservoir
 from wellopt_cli.reservoir.eclipse.keywords import Deck, keywords_from
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.simulators.protocol import Production
+from wellopt_cli.store.reader import StoredRun
 
 FINE_SHAPE = (135, 135, 14)  # 10.1 times 60 x 60 x 7
+THESIS_BEST = {"punq": 2.724e9, "egg": 1.505e8}
+PUBLISHED = Path(__file__).parents[1] / "results/published"
 TIMED = 24  # simulations on each grid
-SIMULATIONS_IN_A_RUN = {"punq": 200, "egg": 70}
+HUGE_SHAPE = (258, 258, 21)  # a million of them are active
+AUTO = {"punq": "punq_auto", "egg": "egg_case1_b2_auto"}
+SIMULATIONS_IN_A_RUN = {"punq": 1024, "egg": 192}
 
 # Leaves at the moment that the first plan enters a lane.
 UNTIL_FIRST_SIMULATION = """
@@ -54,33 +60,47 @@ def start_up(scratch: Path) -> None:
 
 
 def two_workers(scratch: Path) -> None:
-    for model, name in CONFIGS.items():
-        options = "--max-sims", SIMULATIONS_IN_A_RUN[model], "--workers"
-        cost_of(start_run(name, scratch / f"{model}-warm", "--runs", 1, "--max-sims", 1, "--workers", 1))
-        shared, apart = scratch / f"{model}-shared", scratch / f"{model}-apart"
-        workers = cost_of(start_run(name, shared, "--set", "runs=6", *options, 2))
-        processes = cost_of(*(start_run(name, apart / half, "--runs", 3, *options, 1) for half in "ab"))
+    for model, name in AUTO.items():
+        options = "--runs", 1, "--max-sims", SIMULATIONS_IN_A_RUN[model], "--workers"
+        cost_of(start_run(name, scratch / f"{model}-warm", "--runs", 1, "--set", "strategy.simulations=1"))
+        one, two = (cost_of(start_run(name, scratch / f"{model}-on-{count}", *options, count)) for count in (1, 2))
+        apart = cost_of(*(start_run(name, scratch / f"{model}-{half}", *options, 1) for half in "ab"))
         print(
-            f"{model}: {simulations_in(shared) / workers.seconds:.1f} simulations a second on two workers "
-            f"({workers.megabytes:.0f} MB at most in one), {simulations_in(apart) / processes.seconds:.1f} in two "
-            "independent processes"
+            f"{name}: {one.seconds:.1f} s on one worker, {two.seconds:.1f} s on two ({two.megabytes:.0f} MB at most), "
+            f"{one.seconds / two.seconds:.2f} times as fast; two independent runs go "
+            f"{2 * one.seconds / apart.seconds:.2f} times as fast as one",
+            flush=True,
         )
 
 
-def refined(egg: Reservoir) -> Reservoir:
+def wait_for_a_good_plan(scratch: Path) -> None:
+    """One run on two workers, for as many simulations as the published runs' mean needs to pass the thesis's best."""
+    for model, name in AUTO.items():
+        histories = [StoredRun.open(folder).history for folder in sorted((PUBLISHED / name).glob("run_*"))]
+        counts = sorted({row.simulations for history in histories for row in history})
+        means = (
+            np.mean([max(row.best_npv or 0 for row in history if row.simulations <= count) for history in histories])
+            for count in counts
+        )
+        needed = next(count for count, mean in zip(counts, means, strict=True) if mean > THESIS_BEST[model])
+        cost = cost_of(start_run(name, scratch / f"{model}-good", "--runs", 1, "--max-sims", needed, "--workers", 2))
+        print(f"{name}: {needed:,} simulations to pass ${THESIS_BEST[model]:,.0f}, in {cost.seconds:.0f} s", flush=True)
+
+
+def refined(egg: Reservoir, shape: tuple[int, int, int] = FINE_SHAPE) -> Reservoir:
     """The same rock, sampled on a finer grid."""
     grid = egg.grid
-    axes = [(np.arange(fine) + 0.5) * coarse // fine for fine, coarse in zip(FINE_SHAPE, grid.shape, strict=True)]
+    axes = [(np.arange(fine) + 0.5) * coarse // fine for fine, coarse in zip(shape, grid.shape, strict=True)]
     coarse_cells = np.ravel_multi_index(np.ix_(*(axis.astype(int) for axis in axes[::-1])), grid.shape[::-1]).ravel()
     active = grid.active_index[coarse_cells]
-    sizes = grid.size[0] * grid.shape / FINE_SHAPE
+    sizes = grid.size[0] * grid.shape / shape
     arrays = {name: np.full(len(active), size) for name, size in zip(("DX", "DY", "DZ"), sizes, strict=True)}
     arrays |= {name: grid.permeability[active, axis] for axis, name in enumerate(("PERMX", "PERMY", "PERMZ"))}
     arrays |= {"ACTNUM": (active >= 0).astype(int), "PORO": np.full(len(active), 0.2)}
-    arrays["TOPS"] = np.full(FINE_SHAPE[0] * FINE_SHAPE[1], grid.corners[..., 2].min())
+    arrays["TOPS"] = np.full(shape[0] * shape[1], grid.corners[..., 2].min())
     oil, curves, water = egg.fluids.oil, egg.fluids.water_oil, egg.fluids.water
     sections = {
-        "RUNSPEC": {"DIMENS": [FINE_SHAPE], "OIL": [], "WATER": [], "METRIC": []},
+        "RUNSPEC": {"DIMENS": [shape], "OIL": [], "WATER": [], "METRIC": []},
         "GRID": arrays,
         "PROPS": {
             "SWOF": np.column_stack(list(vars(curves).values())),
@@ -116,8 +136,22 @@ def larger_grid() -> None:
     print("{:.1f} times the cells: {:.1f} times the memory, {:.1f} times the time".format(*np.divide(*costs[::-1])))
 
 
+def million_cells() -> None:
+    setup = setup_of("egg")
+    reservoir = refined(setup.reservoirs[0], HUGE_SHAPE)
+    problem, simulator = Problem(setup.spec, reservoir), BuiltinSimulator(reservoir)
+    plans = [problem.plan(design) for design in population(setup, BuiltinSimulator.lanes)]
+    began = time.process_time()
+    finished = sum(isinstance(outcome, Production) for outcome in simulator.simulate(plans))
+    seconds, megabytes = time.process_time() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(
+        f"{reservoir.grid.active_count:,} cells: {finished} of {len(plans)} plans, {seconds:.0f} s, {megabytes:.0f} MB"
+    )
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        parts = {"start-up": start_up, "workers": two_workers, "grid": lambda _: larger_grid()}
+        parts = {"start-up": start_up, "workers": two_workers, "wait": wait_for_a_good_plan}
+        parts |= {"grid": lambda _: larger_grid(), "million": lambda _: million_cells()}
         for part in sys.argv[1:] or parts:
             parts[part](Path(folder))
