@@ -22,9 +22,9 @@ def without_moves(*kinds: str) -> Patches:
     return lambda: [patch.dict(moves.SHARES, dict.fromkeys(kinds, 0.0))]
 
 
-def without_trials() -> list[AbstractContextManager[Any]]:
+def with_trials() -> list[AbstractContextManager[Any]]:
     begin = climb.Climb.__init__
-    return [patch.object(climb.Climb, "__init__", lambda *given: begin(*given[:-1], use_cuts=False))]
+    return [patch.object(climb.Climb, "__init__", lambda *given: begin(*given, use_cuts=True))]
 
 
 def without_survey() -> list[AbstractContextManager[Any]]:
@@ -55,7 +55,7 @@ PARTS: dict[str, Patches] = {
     "paths": without_moves("shift", "bend", "redraw"),
     "controls": without_moves("choke", "retime", "together", "share"),
     "combining": lambda: [patch.object(climb, "combinations", lambda *_: ())],
-    "trials": without_trials,
+    "trials": with_trials,
     "survey": without_survey,
     "rock": without_judging_rock,
     "following": without_moves("repeat", "reverse", "revisit"),
@@ -90,7 +90,8 @@ def main() -> None:
         for part in (part for part in arguments.part or PARTS if part != "nothing"):
             changes = (final_npvs(arguments.config, arguments.set, part, out, arguments.after) - whole) / whole.mean()
             error = changes.std(ddof=1) / np.sqrt(len(changes))
-            print(f"Without {part}: {changes.mean():+.2%}, with a standard error of {error:.2%}", flush=True)
+            change = "With trials" if part == "trials" else f"Without {part}"
+            print(f"{change}: {changes.mean():+.2%}, with a standard error of {error:.2%}", flush=True)
 
 
 if __name__ == "__main__":

@@ -40,9 +40,7 @@ class AutoSearch(Search):
         assert isinstance(self.spec.settings, AutoSettings)
         self._population = self.spec.settings.population
         self._tables = Tables(self._problem, self._problem.adopt(base), self.spec.variables)
-        # One schedule of pressures cannot shut a well when each realization would.
-        use_cuts = self._realizations == 1
-        self.optimizer = Climb(self._tables, self._sites, self.spec.settings, self._seed, use_cuts)
+        self.optimizer = Climb(self._tables, self._sites, self.spec.settings, self._seed)
 
     @property
     def keep_above(self) -> float:

@@ -45,8 +45,13 @@ class _Memory:
 
 
 class Climb:
-    def __init__(self, tables: Tables, sites: Sites, settings: AutoSettings, seed: Seed, use_cuts: bool) -> None:
-        """`use_cuts` allows trials in which the simulator shuts producers by their water cut."""
+    def __init__(
+        self, tables: Tables, sites: Sites, settings: AutoSettings, seed: Seed, use_cuts: bool = False
+    ) -> None:
+        """`use_cuts` allows trials in which the simulator shuts producers by their water cut.
+
+        They gain nothing, so `auto` makes none. A stored run whose kept plan is a trial goes on with it.
+        """
         self._tables, self._sites, self._population, self._seed = tables, sites, settings.population, seed
         self._max_iterations, self._use_cuts = settings.max_iterations, use_cuts
         self.iteration = 0
