@@ -28,3 +28,8 @@ def test_a_small_field_produces_as_in_flow_without_and_with_cross_flow(name):
         assert max(abs(case.water_error) for case in comparison.cases) < 0.001
         pytest.xfail("a known miss: with 500 volumes of water for each of oil, 0.05% of the water is 2% of the revenue")
     assert beyond == {}
+
+
+def test_an_injector_that_flushes_its_cells_at_once_keeps_flows_injectivity():
+    (*_, case) = compare(FIELDS["model2-editnnc"], plans=3).cases
+    assert case.ours["FWIT"][0] == pytest.approx(case.flows["FWIT"][0], rel=0.05) and abs(case.water_error) < 0.01

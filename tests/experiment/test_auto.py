@@ -11,6 +11,7 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.search import design_of
 from wellopt_cli.experiment.setup import build_setup
 from wellopt_cli.problem import region
+from wellopt_cli.problem.auto.climb import Climb
 from wellopt_cli.problem.auto.proposing import Batch
 from wellopt_cli.problem.auto.sites import Sites
 from wellopt_cli.problem.auto.table import CUT, Tables, is_trial
@@ -57,7 +58,7 @@ def test_the_reported_plan_keeps_every_rule_and_has_its_true_value(tmp_path):
     (slot,) = run(config, out=tmp_path)
     setup, best = build_setup(load_config(config)), stored(tmp_path).solutions[BEST]
     problem, design = setup.problem(), design_of(best)
-    assert slot.record.trials > 0 and all(well.max_water_cut is None for well in best.plan.wells)
+    assert slot.record.trials == 0 and all(well.max_water_cut is None for well in best.plan.wells)
     assert problem.violation(problem.start(setup.config.layout(0))) > 0 and problem.admits(design)
     assert all(region.contains(problem.bounds.regions[0], design.trajectories[well, :2]) for well in (0, 2))
     assert np.array_equal(design.trajectories[1], problem.start(setup.config.layout(0)).trajectories[1])
@@ -108,3 +109,17 @@ def test_a_stage_of_it_changes_only_its_own_variables(tmp_path, toy):
     start, first, second = (design_of(stored(tmp_path).solutions[name]) for name in ("start", "stage_1", "stage_2"))
     assert np.array_equal(start.trajectories, first.trajectories) and (start.controls != first.controls).any()
     assert np.array_equal(first.controls, second.controls) and (first.trajectories != second.trajectories).any()
+
+
+def test_a_stored_run_with_trials_goes_on(tmp_path, monkeypatch):
+    sections = {"life": "6000 days", "controls": {"steps": 5}}
+    begin = Climb.__init__
+    with monkeypatch.context() as patch:
+        patch.setattr(Climb, "__init__", lambda *given: begin(*given, use_cuts=True))
+        (before,) = run(
+            write_config(tmp_path, strategy=auto(160, population=16), **sections), out=tmp_path, max_sims=64
+        )
+    (after,) = run(write_config(tmp_path, strategy=auto(160, population=16), **sections), out=tmp_path)
+    assert before.record.trials > 0 and after.record.status == "finished"
+    assert after.record.best_npv >= before.record.best_npv
+    assert all(well.max_water_cut is None for well in stored(tmp_path).solutions[BEST].plan.wells)

@@ -52,9 +52,12 @@ class Numerics(NamedTuple):
     tiny_step: float = 1 / 16  # of the longest; in a shorter one the wells may err by as much volume as in this
 
 
-def numerics_for(reservoir: Reservoir) -> Numerics:
+def numerics_for(reservoir: Reservoir, general: bool = False) -> Numerics:
     # As in Flow, an aquifer at a lower pressure goes on drawing water from a cell that has none left.
     numerics = Numerics(least_water=-10.0 if reservoir.aquifers else 0.0)
+    if general:
+        # A step that flushes an injector's cells at once takes residual oil too, and so overstates the injectivity.
+        numerics = numerics._replace(first_step=0.05)
     if reservoir.fluids.gas is not None:
         return numerics
     # Without gas a volume error changes no phase, and mobilities change slowly.

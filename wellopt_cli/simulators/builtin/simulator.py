@@ -84,7 +84,7 @@ class BuiltinSimulator:
         aquifers = sources_of(reservoir.aquifers, self._position)
         may_sleep = general and not any(each.rock.tabulated for each in tables.options)
         return state.Engine(
-            numerics=numerics_for(reservoir),
+            numerics=numerics_for(reservoir, general),
             fluid=tables[0],
             mesh=mesh,
             multigrid=allocate_multigrid(build_hierarchy(mesh)),
