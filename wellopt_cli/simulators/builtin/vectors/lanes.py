@@ -49,7 +49,9 @@ MASK_VECTOR = ir.VectorType(ir.IntType(1), LANES)
 ZERO = ir.Constant(FLOAT_VECTOR, None)
 
 # With these LLVM folds 0 * x and x + 0, which removes every gas term from a two-phase build.
-_FLAGS = ("nnan", "nsz", "contract")
+# It may not fuse products with sums: it would choose differently in two copies of a loop's body, and which copy a plan
+# meets depends on its neighbours.
+_FLAGS = ("nnan", "nsz")
 
 
 class VectorType(types.Type):
@@ -88,9 +90,9 @@ def broadcast(builder: Any, scalar: Any) -> Any:
     return builder.shuffle_vector(first, empty, ir.Constant(INDEX_VECTOR, None))
 
 
-def call_llvm(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+def call_llvm(builder: Any, name: str, result: Any, *arguments: Any, fastmath: tuple[str, ...] = ()) -> Any:
     kind = ir.FunctionType(result, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments, fastmath=fastmath)
 
 
 def as_vector(context: Any, builder: Any, kind: Any, value: Any, phase: int = 0) -> Any:
@@ -140,6 +142,34 @@ def _arithmetic(instruction: str) -> Callable[..., Any]:
     return lambda builder, *operands: getattr(builder, instruction)(*operands, flags=_FLAGS)
 
 
+def _factors(value: Any) -> Any:
+    """The two factors of a product, or of one phase of a product of Phases. None for any other value."""
+    if isinstance(value, ir.ExtractValue):
+        whole, phase = value.aggregate, list(value.indices)
+        while isinstance(whole, ir.InsertValue) and list(whole.indices) != phase:
+            whole = whole.aggregate
+        return _factors(whole.value) if isinstance(whole, ir.InsertValue) else None
+    return value.operands if getattr(value, "opname", None) == "fmul" else None
+
+
+def _sum(subtracting: bool) -> Callable[..., Any]:
+    """Fused with a product that stands in the same formula, on a processor that can."""
+
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        def signed(term: Any) -> Any:
+            return builder.fneg(term, flags=_FLAGS) if subtracting else term
+
+        if factors := _factors(b):
+            operands = signed(factors[0]), factors[1], a
+        elif factors := _factors(a):
+            operands = factors[0], factors[1], signed(b)
+        else:
+            return builder.fadd(a, signed(b), flags=_FLAGS)
+        return call_llvm(builder, f"llvm.fmuladd.v{LANES}f32", FLOAT_VECTOR, *operands, fastmath=_FLAGS)
+
+    return emit
+
+
 def _comparison(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
 
@@ -152,8 +182,8 @@ def _extreme(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
 
 
-_overload((operator.add, operator.iadd), 2, _arithmetic("fadd"))
-_overload((operator.sub, operator.isub), 2, _arithmetic("fsub"))
+_overload((operator.add, operator.iadd), 2, _sum(subtracting=False))
+_overload((operator.sub, operator.isub), 2, _sum(subtracting=True))
 _overload((operator.mul, operator.imul), 2, _arithmetic("fmul"))
 _overload((operator.truediv,), 2, _arithmetic("fdiv"))
 _overload((operator.neg,), 1, _arithmetic("fneg"))
