@@ -57,6 +57,7 @@ PARTS: dict[str, Patches] = {
     "combining": lambda: [patch.object(climb, "combinations", lambda *_: ())],
     "trials": with_trials,
     "survey": without_survey,
+    "drives": lambda: [patch.object(moves.Moves, "line_drive", lambda *_: None)],
     "rock": without_judging_rock,
     "following": without_moves("repeat", "reverse", "revisit"),
     "adapting": without_adapting,

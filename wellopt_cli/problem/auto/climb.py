@@ -22,6 +22,9 @@ _MEMORY = 0.9  # of each kind of move's record, from one batch to the next
 _AIMED_SUCCESS = 0.25
 _NEAR_MISSES, _PLANS_REMEMBERED, _TRIES_PER_PLAN = 12, 4096, 40
 _TOLERATED_GAP, _PATIENCE = 0.002, 8
+_DRIVE_AZIMUTHS = np.radians([0, 180, 90, 270, 45, 225, 135, 315]).tolist()
+# A line drive gives up every site, so it has to beat a plan that has had its easy gains.
+_DRIVE_BATCH = 4
 
 
 @dataclass
@@ -96,6 +99,9 @@ class Climb:
             batch.offer("combined", table)
         for change in (moves.lengthen_all, moves.redraw_all, moves.redraw_all) * (self.iteration == 1):
             change(table := memory.table.copy())
+            batch.offer("survey", table)
+        for azimuth in _DRIVE_AZIMUTHS if self.iteration == _DRIVE_BATCH else ():
+            moves.line_drive(table := memory.table.copy(), azimuth)
             batch.offer("survey", table)
 
         steps = {"repeat": list(memory.paid), "reverse": [-0.7 * step for step in memory.lost]}

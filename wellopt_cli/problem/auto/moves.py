@@ -29,6 +29,8 @@ SHARES = {
 """How often each kind of move is tried, before it is known which pay."""
 SMALL_MOVES = ("shift", "bend", "choke", "retime", "together", "repeat")
 """Those that have a size and a direction."""
+# Between which shares of the oil they stand, in the direction of a line drive.
+_INJECTORS_ROW, _PRODUCERS_ROW = np.array([0.0, 0.08]), np.array([0.8, 0.95])
 
 
 class Moves:
@@ -152,6 +154,19 @@ class Moves:
     def redraw_all(self, table: Floats) -> None:
         for well in np.flatnonzero(self._movable).tolist():
             table[well, PATH] = self._sites.path(well, table[well, :2], self._produces[well], 8, self._random)
+
+    def line_drive(self, table: Floats, azimuth: float) -> None:
+        """Injectors line one edge of the field and producers the far side. Moves of one well seldom lead there."""
+        rows = {False: _INJECTORS_ROW, True: _PRODUCERS_ROW}
+        groups = {produces: np.flatnonzero(self._movable & (self._produces == produces)) for produces in rows}
+        if min(map(len, groups.values())) < 2:
+            return
+        for produces, wells in groups.items():
+            table[wells[self._controlled[wells]], OPENING] = np.median(table[wells, OPENING], axis=0)
+            for place, well in enumerate(wells.tolist()):
+                across = (place + np.array([0.25, 0.75])) / len(wells)
+                if (site := self._sites.site_in_row(well, azimuth, rows[produces], across)) is not None:
+                    table[well, PATH] = self._sites.path(well, site, produces, 8, self._random)
 
     def lengthen_all(self, table: Floats) -> None:
         table[self._movable, 3] = self._tables.problem.bounds.high[self._movable, 3]

@@ -44,6 +44,18 @@ class Sites:
         room = np.linalg.norm(points[:, None] - others, axis=2).min(axis=1, initial=np.inf)
         return np.clip(points[np.argmax(room) if random.random() < 0.7 else 0], low, high)
 
+    def site_in_row(self, well: int, azimuth: float, along: Floats, across: Floats) -> Floats | None:
+        """The best rock in a part of the field. `along` and `across` a direction, it lies between shares of the oil."""
+        oil = np.bincount(self._column_of, self._grid.pore_volume * self._oil, len(self._ease))
+        columns = np.flatnonzero(self._allowed_columns(well) & (oil > 0))
+        for angle, (first, last) in (azimuth, along), (azimuth + math.pi / 2, across):
+            if not len(columns):
+                return None
+            columns = columns[np.argsort(self._centres[columns] @ [math.cos(angle), math.sin(angle)], kind="stable")]
+            behind = np.cumsum(oil[columns]) / oil[columns].sum()
+            columns = columns[np.searchsorted(behind, first) : np.searchsorted(behind, last) + 1]
+        return self._centres[columns[self._ease[columns].argmax()]]
+
     def path(self, well: int, site: Floats, produces: bool, tries: int, random: np.random.Generator) -> Floats:
         """The most productive of some paths through a site. They follow a layer, or cut some or all of the layers."""
         low, high = self._bounds.low[well], self._bounds.high[well]
