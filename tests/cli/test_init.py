@@ -169,7 +169,7 @@ def test_a_proposed_infill_study_runs_and_beats_drilling_nothing(wellopt):
 def test_a_large_grid_gets_a_short_search(monkeypatch):
     monkeypatch.setattr(infill, "_CELL_SIMULATIONS", 128 * 64)
     config, _ = infill_study(OBSERVED)
-    assert (config.strategy.name, config.strategy.simulations, config.cma.population) == ("simultaneous", 64, 16)
+    assert (config.strategy.name, config.strategy.simulations, config.strategy.population) == ("auto", 64, 16)
 
 
 def test_a_forecast_in_the_deck_is_left_out_of_the_history_but_gives_its_limits():

@@ -12,6 +12,7 @@ from wellopt_cli.experiment.search import design_of
 from wellopt_cli.experiment.setup import build_setup
 from wellopt_cli.problem import region
 from wellopt_cli.problem.auto.climb import Climb
+from wellopt_cli.problem.auto.moves import Moves
 from wellopt_cli.problem.auto.proposing import Batch
 from wellopt_cli.problem.auto.sites import Sites
 from wellopt_cli.problem.auto.table import CUT, Tables, is_trial
@@ -101,6 +102,20 @@ def test_a_limit_on_a_well_that_is_not_drilled_does_not_make_a_trial(tmp_path):
     batch, table = Batch(tables, Sites(problem, setup.reservoirs[0]), tables.start, [], None), tables.start.copy()
     table[0, CUT] = 0.8
     assert batch.offer("survey", table) and not is_trial(batch.candidates[0].table)
+
+
+@pytest.mark.parametrize("degrees", [0, 90, 225])
+def test_a_line_drive_puts_the_injectors_at_one_edge_and_the_producers_across_the_field(tmp_path, degrees):
+    wells = BASE["wells"] | {"injectors": BASE["wells"]["injectors"] | {"count": 2}}
+    setup = build_setup(load_config(write_config(tmp_path, wells=wells, layouts=None, strategy=auto(40))))
+    problem, azimuth = setup.problem(), np.radians(degrees)
+    tables, sites = Tables(problem, problem.start({}), Variables(True, None)), Sites(problem, setup.reservoirs[0])
+    table = tables.start.copy()
+    Moves(tables, sites, tables.start, None, np.random.default_rng(0)).line_drive(table, azimuth)
+    from_middle = table[:, :2] / sites.cell - 4
+    along = from_middle @ [np.cos(azimuth), np.sin(azimuth)]
+    assert (along[:2] > 1.9).all() and (along[2:] < -3.4).all()
+    assert len(np.unique(from_middle, axis=0)) == 4
 
 
 def test_a_stage_of_it_changes_only_its_own_variables(tmp_path, toy):

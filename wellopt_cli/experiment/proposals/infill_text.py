@@ -3,10 +3,9 @@
 from pathlib import Path
 from string import Template
 
-from wellopt_cli.experiment.proposals.infill import POPULATION, Infill
+from wellopt_cli.experiment.proposals.infill import Infill
 from wellopt_cli.experiment.proposals.wording import (
     HEADING,
-    LEAST_FOR_AUTO,
     Wording,
     aligned,
     auto_strategy,
@@ -70,21 +69,12 @@ constraints:
 
 controls:
   steps: 40\tequal periods of constant pressure or rate
+
 $strategy
 
 seed: 1
 # runs: 3\trepeat with other random numbers: results vary from run to run
 """)
-# A large grid affords too few simulations for the auto search.
-_FIRST_LOOK = f"""\
-  singular_vectors: 1\tvariables for each well's controls
-
-strategy:
-  name: simultaneous
-  simulations: {{}}\ta first look; for {LEAST_FOR_AUTO} or more, use `name: auto`
-cma:
-  population: {POPULATION}
-  sigma: 2\tthe first moves, in cells"""
 
 
 def infill_text(infill: Infill, folder: Path) -> str:
@@ -112,12 +102,6 @@ def infill_text(infill: Infill, folder: Path) -> str:
         field=words.limits(infill.of_field, 2),
         layout=layout(infill.producers | infill.injectors, layers=False),
         distance=words.show(infill.min_distance, "length", 2),
-        strategy=_strategy(infill),
+        strategy=auto_strategy(infill.simulations, infill.unsupported),
     )
     return aligned(text)
-
-
-def _strategy(infill: Infill) -> str:
-    if infill.simulations < LEAST_FOR_AUTO:
-        return _FIRST_LOOK.format(infill.simulations)
-    return f"\n{auto_strategy(infill.simulations, infill.unsupported)}"

@@ -11,7 +11,7 @@ from wellopt_cli.problem.spec import Position
 from wellopt_cli.units import BARREL, FOOT, MSCF, PSI
 
 COMMENT_COLUMN = 40
-LEAST_FOR_AUTO = 300  # simulations
+LEAST_FOR_AUTO = 300  # simulations; fewer would leave the auto search too few batches of its usual size
 
 HEADING = """\
 # A wellopt experiment. Edit it, check it with `wellopt validate FILE`, and start it with `wellopt run FILE`.
@@ -64,7 +64,8 @@ def simulator(unsupported: tuple[str, ...]) -> str:
 
 
 def auto_strategy(simulations: int, unsupported: tuple[str, ...]) -> str:
-    batch = "\n  population: 8\tplans in each batch" if unsupported else ""
+    population = 8 if unsupported else 16 if simulations < LEAST_FOR_AUTO else None
+    batch = f"\n  population: {population}\tplans in each batch" if population else ""
     return f"strategy:\n  name: auto\n  simulations: {simulations}\tthe budget of each run; raise it to go on{batch}"
 
 
