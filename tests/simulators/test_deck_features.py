@@ -95,9 +95,9 @@ def test_spe1_agrees_with_flow(name, tmp_path):
 
 
 def test_drsdt_zero_adds_as_much_produced_gas_as_in_flow(case):
-    """The two decks differ by little more than the limits above, so their difference is compared too."""
+    """The two decks differ by little more than the limits above, so their difference is compared too, in short steps."""
     ours, flows = [], []
     for reservoir, plan, flow in map(case, ("gas dissolves again", "DRSDT 0")):
-        ours.append(BuiltinSimulator(reservoir).simulate([plan])[0].volumes[-1, 0, GAS])
+        ours.append(BuiltinSimulator(reservoir, refinement=4).simulate([plan])[0].volumes[-1, 0, GAS])
         flows.append(read_summary(flow)["FGPT"][-1])
     assert np.diff(ours) == pytest.approx(np.diff(flows), rel=0.1)

@@ -23,6 +23,7 @@ if __name__ == "__main__":
     # Libraries find out for themselves which system they are on.
     import numba  # noqa: F401
     import platformdirs  # noqa: F401
+    import psutil  # noqa: F401
 
     sys.modules.update(dict.fromkeys(MODULES.split()))
     multiprocessing.popen_fork.signal = types.SimpleNamespace(**vars(signal))

@@ -8,6 +8,7 @@ from scipy import optimize
 
 from tests.support.plans import plan_of, random_plan, well
 from tests.support.reservoirs import box_reservoir, corey_table
+from wellopt_cli.simulators.builtin.settings import numerics_for
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER
 from wellopt_cli.units import GRAVITY
@@ -63,12 +64,15 @@ def test_recovery_after_breakthrough_is_welges():
 
 
 def test_a_tank_declines_exponentially():
-    reservoir = box_reservoir((1, 1, 1), cell=(500.0, 500.0, 20.0), PROPS=STIFF | {"ROCK": [[200.0, 1e-5]]})
+    reservoir = box_reservoir((1, 1, 1), cell=(500.0, 500.0, 20.0), PROPS=STIFF | {"ROCK": [[200.0, 1e-4]]})
     drawdown = reservoir.initial.pressure[0] - 190
-    storage, productivity = reservoir.grid.pore_volume[0] * (1e-5 + 1e-7), 0.1 * 0.9 / 3
-    plan = plan_of(1000, 20, well(reservoir, "producer", 0, 190, 20, factor=0.1))
+    storage, productivity = reservoir.grid.pore_volume[0] * (1e-4 + 1e-7), 0.9 / 3
+    plan = plan_of(1000, 20, well(reservoir, "producer", 0, 190, 20, factor=1.0))
     exact = storage * drawdown * -np.expm1(-plan.report_days * productivity / storage)
-    np.testing.assert_allclose(simulate(reservoir, plan).volumes[:, 0, OIL], exact, rtol=0.005)
+    # The method's first-order error is 0.15 of a step over the tank's time constant: up to 1% in the longest step.
+    for refinement, limit in (1, 0.01), (4, 0.0025):
+        (production,) = BuiltinSimulator(reservoir, refinement=refinement).simulate([plan])
+        np.testing.assert_allclose(production.volumes[:, 0, OIL], exact, rtol=limit)
 
 
 @pytest.mark.parametrize("factor", [1.0, 30.0, 1000.0])
@@ -104,8 +108,13 @@ def in_place(engine):
 
 
 @pytest.mark.parametrize("gas", [False, True])
-@pytest.mark.parametrize("seed", range(3))
-def test_each_component_is_conserved(gas, seed):
+@pytest.mark.parametrize("seed", range(10))
+def test_each_component_is_conserved(gas, seed, monkeypatch):
+    # A debt within the transport tolerance stays in the books, where the unknowns do not show it.
+    monkeypatch.setattr(
+        "wellopt_cli.simulators.builtin.simulator.numerics_for",
+        lambda *given: numerics_for(*given)._replace(transport_tolerance=1e-4),
+    )
     reservoir = box_reservoir((7, 6, 3), gas=gas, seed=seed)
     simulator = BuiltinSimulator(reservoir)
     simulator.simulate([plan_of(1, 1)])
@@ -117,7 +126,7 @@ def test_each_component_is_conserved(gas, seed):
     volumes = simulator.simulate([plan])[0].volumes[-1]
     taken = np.array([1 if each.kind == "producer" else -1 for each in plan.wells]) @ volumes
     assert volumes[:, OIL].sum() > 0.05 * before[OIL]
-    np.testing.assert_allclose(in_place(simulator._engine) + taken, before, rtol=5e-4)
+    np.testing.assert_allclose(in_place(simulator._engine) + taken, before, rtol=2e-4)
 
 
 def test_a_producer_stalls_above_the_reservoirs_pressure_and_starts_again():

@@ -48,7 +48,8 @@ def test_a_crash_is_retried_with_shorter_steps_and_its_log_kept(fake_flow, tmp_p
 
 @needs_flow("program")
 def test_a_retry_that_succeeds_says_so(fake_flow):
-    fake_flow(f'case "$*" in *max-time-step*) exec "{find_backend("program").program}" "$@";; *) exit 1;; esac')
+    real = find_backend("program")
+    fake_flow(f'case "$*" in *max-time-step*) exec "{real.program}" "$@";; *) exit 1;; esac', f"flow {real.version}")
     assert simulate().work.retried
 
 

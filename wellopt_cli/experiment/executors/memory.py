@@ -36,15 +36,15 @@ def _allowances() -> Iterator[int]:
     for folder in _control_groups():
         for limit, use, cache in _ACCOUNTS:
             with contextlib.suppress(OSError, ValueError):  # the limit may read "max"
-                allowed = int((folder / limit).read_text()) - int((folder / use).read_text())
-                details = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
+                allowed = int((folder / limit).read_text("utf-8")) - int((folder / use).read_text("utf-8"))
+                details = dict(line.split() for line in (folder / "memory.stat").read_text("utf-8").splitlines())
                 yield max(allowed + int(details.get(cache, 0)), 0)
 
 
 def _control_groups() -> Iterator[Path]:
     """This process's groups, and those that hold them."""
     with contextlib.suppress(OSError, ValueError):
-        for line in _MEMBERSHIPS.read_text().splitlines():
+        for line in _MEMBERSHIPS.read_text("utf-8").splitlines():
             _, controllers, name = line.split(":", 2)
             if controllers in ("", "memory"):
                 group = Path(name.lstrip("/"))
