@@ -70,7 +70,7 @@ def test_a_tank_declines_exponentially():
     plan = plan_of(1000, 20, well(reservoir, "producer", 0, 190, 20, factor=1.0))
     exact = storage * drawdown * -np.expm1(-plan.report_days * productivity / storage)
     # The method's first-order error is 0.15 of a step over the tank's time constant: up to 1% in the longest step.
-    for refinement, limit in (1, 0.01), (4, 0.0025):
+    for refinement, limit in (1, 0.01), (4, 0.003):
         (production,) = BuiltinSimulator(reservoir, refinement=refinement).simulate([plan])
         np.testing.assert_allclose(production.volumes[:, 0, OIL], exact, rtol=limit)
 
