@@ -15,8 +15,12 @@ from wellopt_cli.store.reader import BEST, StoredRun
 RESULTS = Path(__file__).parents[2] / "results" / "published"
 
 
-@pytest.mark.parametrize(("name", "deck"), [("punq_case2a", "punq/PUNQ.DATA"), ("egg_case1_b2", "egg/EGG.DATA")])
-def test_stored_best_plans_keep_their_npv_in_much_shorter_steps(name, deck, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "limit"),
+    [("punq_case2a", 0.007), ("punq_auto", 0.007), ("egg_case1_b2", 0.007), ("egg_case2_b2_auto", 0.005)],
+)
+def test_stored_best_plans_keep_their_npv_in_much_shorter_steps(name, limit, monkeypatch):
+    deck = "punq/PUNQ.DATA" if name.startswith("punq") else "egg/EGG.DATA"
     monkeypatch.setenv("WELLOPT_DATA", str(model_file(deck).parents[1]))
     setup = build_setup(load_config(name), synthetic=False)
     problem = setup.problem()
@@ -27,4 +31,4 @@ def test_stored_best_plans_keep_their_npv_in_much_shorter_steps(name, deck, monk
     for run, plan, production, reference in zip(runs, plans, usual, finer, strict=True):
         revenue = oil_revenue(plan, reference, setup.spec.economics)
         assert run.record.best_npv == pytest.approx(problem.npv(plan, production), abs=0.003 * revenue)
-        assert problem.npv(plan, production) == pytest.approx(problem.npv(plan, reference), abs=0.007 * revenue)
+        assert problem.npv(plan, production) == pytest.approx(problem.npv(plan, reference), abs=limit * revenue)

@@ -63,4 +63,7 @@ def numerics_for(reservoir: Reservoir, general: bool = False) -> Numerics:
     # Without gas a volume error changes no phase, and mobilities change slowly.
     numerics = numerics._replace(steps_in_a_life=33, linear_tolerance=0.04, cell_tolerance=1.0, cell_error=0.5)
     numerics = numerics._replace(mean_pressure_change=0.04)
+    if not general:
+        # In longer steps a sharp front reaches a well late, which a fast optimized flood exploits.
+        numerics = numerics._replace(mean_saturation_change=0.008)
     return numerics._replace(overcorrection=1.5 if reservoir.grid.active_count < _DEEP_HIERARCHY else 1.75)
