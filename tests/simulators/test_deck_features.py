@@ -95,7 +95,7 @@ def test_spe1_agrees_with_flow(name, tmp_path):
 
 
 def test_drsdt_zero_adds_as_much_produced_gas_as_in_flow(case):
-    """The two decks differ by little more than the limits above, so their difference is compared too, in short steps."""
+    """The two decks differ by little more than the limits above, so we compare their difference, in short steps."""
     ours, flows = [], []
     for reservoir, plan, flow in map(case, ("gas dissolves again", "DRSDT 0")):
         ours.append(BuiltinSimulator(reservoir, refinement=4).simulate([plan])[0].volumes[-1, 0, GAS])
