@@ -11,6 +11,7 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.history import FieldHistory
 from wellopt_cli.experiment.proposals.limits import field_key, highest
 from wellopt_cli.experiment.proposals.sites import cells_between_wells, oil_pressure, positions, two_figures
+from wellopt_cli.experiment.proposals.wording import POPULATION
 from wellopt_cli.problem.spec import Position
 from wellopt_cli.reservoir.eclipse.keywords import Deck
 from wellopt_cli.reservoir.eclipse.scanner import scan_file
@@ -24,7 +25,6 @@ from wellopt_cli.wells.schedule.planning import plan_of
 from wellopt_cli.wells.schedule.timeline import Period, Timeline, read_timeline
 
 NEW_PRODUCERS, NEW_INJECTORS = 2, 1
-POPULATION = 16
 
 _HEADROOM = 1.25  # of the facilities over the history's highest rates
 _CELL_SIMULATIONS = 3.4e6  # the budget times the active cells, which is minutes on a laptop

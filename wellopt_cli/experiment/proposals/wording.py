@@ -12,6 +12,7 @@ from wellopt_cli.units import BARREL, FOOT, MSCF, PSI
 
 COMMENT_COLUMN = 40
 LEAST_FOR_AUTO = 300  # simulations; fewer would leave the auto search too few batches of its usual size
+POPULATION = 16  # plans in each batch of a shorter search
 
 HEADING = """\
 # A wellopt experiment. Edit it, check it with `wellopt validate FILE`, and start it with `wellopt run FILE`.
@@ -64,7 +65,7 @@ def simulator(unsupported: tuple[str, ...]) -> str:
 
 
 def auto_strategy(simulations: int, unsupported: tuple[str, ...]) -> str:
-    population = 8 if unsupported else 16 if simulations < LEAST_FOR_AUTO else None
+    population = 8 if unsupported else POPULATION if simulations < LEAST_FOR_AUTO else None
     batch = f"\n  population: {population}\tplans in each batch" if population else ""
     return f"strategy:\n  name: auto\n  simulations: {simulations}\tthe budget of each run; raise it to go on{batch}"
 
