@@ -12,6 +12,7 @@ from wellopt_cli.optimizers.protocol import SPENT, Seed, random_stream
 from wellopt_cli.problem.auto.moves import SHARES, SMALL_MOVES, Moves
 from wellopt_cli.problem.auto.proposing import Batch, Candidate, combinations, parted, ways_to_operate
 from wellopt_cli.problem.auto.reading import Reading, read
+from wellopt_cli.problem.auto.scouting import Scout
 from wellopt_cli.problem.auto.settings import AutoSettings
 from wellopt_cli.problem.auto.sites import Sites
 from wellopt_cli.problem.auto.table import CUT, NO_CUT, PATH, Tables, change_between, clash, is_trial
@@ -66,6 +67,7 @@ class Climb:
         self._memory = _Memory(start, use_cuts, *records, none, none, none, misses, seen, np.zeros(0), start)
         self._reading: Reading | None = None
         self._batch: Batch | None = None
+        self._scout = Scout(tables, sites)
 
     @property
     def value(self) -> float | None:
@@ -106,6 +108,7 @@ class Climb:
 
         steps = {"repeat": list(memory.paid), "reverse": [-0.7 * step for step in memory.lost]}
         chances = self._chances()
+        self._scout.propose(batch, moves, self._population, dict(zip(_KINDS, chances, strict=True)), random)
         for attempt in range(_TRIES_PER_PLAN * self._population):
             if len(batch.candidates) >= self._population:
                 break
@@ -140,6 +143,7 @@ class Climb:
         memory, batch, self._batch = self._memory, self._batch, None
         candidates, values = batch.candidates[: len(values)], np.nan_to_num(values, nan=-np.inf)
         memory.seen = np.append(memory.seen, np.array(batch.marks[: len(values)], np.int64))[-_PLANS_REMEMBERED:]
+        self._scout.remember([each.table for each in candidates], values, self.iteration)
         self.iteration += 1
         self.reconsider()
         if not candidates:
@@ -227,11 +231,14 @@ class Climb:
         self.stop_reason = SPENT if self.iteration >= self._max_iterations else None
 
     def state(self) -> dict[str, Any]:
-        return vars(self._memory) | {"iteration": self.iteration, "reading": self._reading and self._reading._asdict()}
+        reading = self._reading and self._reading._asdict()
+        return vars(self._memory) | {"iteration": self.iteration, "reading": reading, "scouted": self._scout.state()}
 
     def restore(self, state: Mapping[str, Any]) -> None:
         self._memory = _Memory(**{name: state[name] for name in vars(self._memory)})
         self._reading, self._batch = Reading(**state["reading"]) if state["reading"] else None, None
         self.iteration, memory = int(state["iteration"]), self._memory
+        self._scout.restore(state.get("scouted"))
         if not state.get("start_known", True):  # after an upgrade, old values cannot be compared with new ones
+            self._scout.restore(None)
             memory.plain_value, memory.progress, memory.seen = None, memory.progress[:0], memory.seen[:0]

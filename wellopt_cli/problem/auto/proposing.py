@@ -39,22 +39,34 @@ class Batch:
         self._plain = plain
         self.candidates: list[Candidate] = []
         self.marks: list[int] = []
-        self._tables, self._sites, self._parent, self._seen = tables, sites, parent, set(seen)
+        self._tables, self._sites, self.parent, self._seen = tables, sites, parent, set(seen)
         self._links = [self._link(well, parent[well, PATH]) for well in range(len(parent))]
 
     def offer(self, kind: str, table: Floats, *, again: bool = False) -> bool:
         """Adds the table, brought within the bounds, unless it breaks a constraint or gives a plan already seen."""
+        if (admitted := self._admitted(table, again)) is None:
+            return False
+        self._seen.add(admitted[1])
+        self.marks.append(admitted[1])
+        self.candidates.append(Candidate(kind, admitted[0]))
+        return True
+
+    def would_take(self, table: Floats) -> bool:
+        return self._admitted(table, again=False) is not None
+
+    def _admitted(self, table: Floats, again: bool) -> tuple[Floats, int] | None:
+        """The table within the bounds, and a mark that only the same plan has."""
         tables, table, links = self._tables, table.copy(), list(self._links)
         if self._plain is not None:
-            table = with_change(self._plain, change_between(self._parent, table))
+            table = with_change(self._plain, change_between(self.parent, table))
             table[:, CUT] = NO_CUT
         table[:, OPENING], table[:, CHOICE] = table[:, OPENING].clip(0, 1), table[:, CHOICE].clip(0, 1)
         table[:, CUT] = np.where(table[:, CUT] == NO_CUT, NO_CUT, table[:, CUT].clip(0.05, 0.995))
-        for well in np.flatnonzero((table[:, PATH] != self._parent[:, PATH]).any(axis=1)).tolist():
+        for well in np.flatnonzero((table[:, PATH] != self.parent[:, PATH]).any(axis=1)).tolist():
             table[well, PATH] = path = self._sites.within_bounds(well, table[well, PATH])
             links[well] = self._link(well, path)
             if not links[well] or not self._sites.in_region(well, path):
-                return False
+                return None
         present, produces = tables.roles(table)
         table[~(present & produces), CUT] = NO_CUT  # or a plan would pass for a trial, and never be reported
         design = tables.design(table)
@@ -63,11 +75,8 @@ class Batch:
         parts += [links[well] + table[well, CUT:].round(3).tobytes() for well in np.flatnonzero(present)]
         mark = int.from_bytes(hashlib.blake2b(b"".join(parts), digest_size=7).digest())
         if (mark in self._seen and not again) or tables.problem.violation(design) > 0:
-            return False
-        self._seen.add(mark)
-        self.marks.append(mark)
-        self.candidates.append(Candidate(kind, table))
-        return True
+            return None
+        return table, mark
 
     def _link(self, well: int, path: Floats) -> bytes:
         """Paths with the same connections give the same plan, as do all places of a vertical well in one column."""

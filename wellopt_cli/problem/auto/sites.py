@@ -25,6 +25,12 @@ class Sites:
         self._oil = 1 - state.water_saturation - state.gas_saturation
         conductance = np.sqrt(grid.permeability[:, :2].prod(axis=1)) * grid.size[:, 2] * grid.net_to_gross
         self._ease = np.sqrt(np.bincount(self._column_of, conductance, columns))
+        self._gas, self._depth = state.gas_saturation, grid.corners[:, :, 2].mean(axis=1)
+        self._mobile_at_start = self._mobile(None)
+        volumes = grid.pore_volume, grid.pore_volume * self._oil, grid.pore_volume * self._mobile_at_start
+        self._pores, self._oil_in_column, self._mobile_in_column = (
+            np.bincount(self._column_of, volume, columns) for volume in volumes
+        )
         self._allowed: dict[int, np.ndarray] = {}
 
     def site(
@@ -46,7 +52,7 @@ class Sites:
 
     def site_in_row(self, well: int, azimuth: float, along: Floats, across: Floats) -> Floats | None:
         """The best rock in a part of the field. `along` and `across` a direction, it lies between shares of the oil."""
-        oil = np.bincount(self._column_of, self._grid.pore_volume * self._oil, len(self._ease))
+        oil = self._oil_in_column
         columns = np.flatnonzero(self._allowed_columns(well) & (oil > 0))
         for angle, (first, last) in (azimuth, along), (azimuth + math.pi / 2, across):
             if not len(columns):
@@ -77,6 +83,16 @@ class Sites:
             depth = random.uniform(min(margin, 0.5), max(1 - margin, 0.5))
             paths.append(np.clip([*site, depth, length, azimuth, inclination], low, high))
         return max(paths, key=lambda path: self._productivity(well, path, produces))
+
+    def traits(self, well: int, path: Floats) -> Floats:
+        """Numbers that are alike for paths that are about as good: of the cells cut, and of the oil around them."""
+        cells, factors = self.connections(well, path)
+        shares = factors / factors.sum() if len(cells) else factors
+        cut = [shares @ self._mobile_at_start[cells], shares @ self._gas[cells], shares @ self._depth[cells]]
+        squares = (((self._centres - path[:2]) / self.cell) ** 2).sum(axis=1)
+        nearness = 1 / (1 + squares / np.array([[4.0], [25.0]])) ** 2
+        oil = nearness @ self._mobile_in_column
+        return np.array([math.log1p(factors.sum()), *cut, *np.log(oil), *(oil / (nearness @ self._pores))])
 
     def thickness(self, site: Floats) -> float:
         return float(np.ptp(self._top_and_base(site[None])))
