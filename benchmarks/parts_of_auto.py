@@ -12,7 +12,7 @@ from unittest.mock import patch
 import numpy as np
 
 import wellopt_cli as wellopt
-from wellopt_cli.problem.auto import climb, moves, proposing
+from wellopt_cli.problem.auto import climb, moves, proposing, scouting
 from wellopt_cli.problem.auto.sites import Sites
 
 Patches = Callable[[], list[AbstractContextManager[Any]]]
@@ -58,6 +58,7 @@ PARTS: dict[str, Patches] = {
     "trials": with_trials,
     "survey": without_survey,
     "drives": lambda: [patch.object(moves.Moves, "line_drive", lambda *_: None)],
+    "surrogate": lambda: [patch.object(scouting, "FEW_WELLS", 0)],
     "rock": without_judging_rock,
     "following": without_moves("repeat", "reverse", "revisit"),
     "adapting": without_adapting,

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.parts_of_auto import with_trials
 from tests.experiment.test_enumeration import FIELD, ranking, schedule  # noqa: F401
 from tests.support.experiments import BASE, histories, run, write_config
 from tests.support.studies import INFILL, study
@@ -11,7 +12,6 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.search import design_of
 from wellopt_cli.experiment.setup import build_setup
 from wellopt_cli.problem import region
-from wellopt_cli.problem.auto.climb import Climb
 from wellopt_cli.problem.auto.moves import Moves
 from wellopt_cli.problem.auto.proposing import Batch
 from wellopt_cli.problem.auto.sites import Sites
@@ -30,9 +30,27 @@ def stored(out, name="box"):
 
 
 def test_it_spends_its_budget_exactly(tmp_path, toy):
-    (slot,) = run(write_config(tmp_path, strategy=auto(150)), out=tmp_path)
+    (slot,) = run(write_config(tmp_path, strategy=auto(150, population=32)), out=tmp_path)
     assert [row.simulations for row in stored(tmp_path).history] == [32, 64, 96, 128, 150]
     assert toy.simulations == 150 + 1 and slot.record.gain > 0  # one more for the base case
+
+
+@pytest.mark.parametrize(
+    ("producers", "stage", "population"),
+    [
+        (4, {"simulations": 99}, 16),
+        (5, {"simulations": 99}, 32),
+        (4, {"simulations": 99, "population": 24}, 24),
+        (4, {"iterations": 9}, 32),
+        (4, {"simulations": 99, "variables": "controls"}, 32),
+    ],
+)
+def test_batches_are_smaller_where_up_to_five_wells_move(tmp_path, producers, stage, population):
+    wells = BASE["wells"] | {"producers": BASE["wells"]["producers"] | {"count": producers}}
+    strategy = [{"variables": "all", "optimizer": "auto"} | stage]
+    layouts = [{name: {"cell": [2, 2]} for name in ["I1", *(f"P{n + 1}" for n in range(producers))]}]
+    (spec,) = load_config(write_config(tmp_path, wells=wells, strategy=strategy, layouts=layouts)).stages()
+    assert spec.settings.population == population
 
 
 def test_pauses_and_workers_change_nothing(tmp_path, toy):
@@ -126,11 +144,9 @@ def test_a_stage_of_it_changes_only_its_own_variables(tmp_path, toy):
     assert np.array_equal(first.controls, second.controls) and (first.trajectories != second.trajectories).any()
 
 
-def test_a_stored_run_with_trials_goes_on(tmp_path, monkeypatch):
+def test_a_stored_run_with_trials_goes_on(tmp_path):
     sections = {"life": "6000 days", "controls": {"steps": 5}}
-    begin = Climb.__init__
-    with monkeypatch.context() as patch:
-        patch.setattr(Climb, "__init__", lambda *given: begin(*given, use_cuts=True))
+    with with_trials()[0]:
         (before,) = run(
             write_config(tmp_path, strategy=auto(160, population=16), **sections), out=tmp_path, max_sims=64
         )

@@ -70,7 +70,7 @@ def climbed(field, seed, batches, climb=None):
 
 def test_it_comes_nearer_to_the_best_sites_than_blind_moves_do(field, monkeypatch):
     scouted = [3 - climbed(field, seed, 4).value for seed in range(3)]
-    monkeypatch.setattr(scouting, "MOST_WELLS", 0)
+    monkeypatch.setattr(scouting, "FEW_WELLS", 0)
     blind = [3 - climbed(field, seed, 4).value for seed in range(3)]
     assert np.mean(scouted) < 0.5 * np.mean(blind)
 

@@ -209,8 +209,8 @@ class Config(Section):
         )
 
     def stages(self) -> tuple[StageSpec, ...]:
-        stages = self.strategy.specs(self.controls, self.cma, self.enopt)
         wells = self.wells.specs(self.drilling)
+        stages = self.strategy.specs(self.controls, self.cma, self.enopt, sum(bool(well.movable) for well in wells))
         if any(stage.variables.placement for stage in stages) or not any(well.choices for well in wells):
             return stages
         # No stage moves the wells, so the stages that set their controls also choose among them.

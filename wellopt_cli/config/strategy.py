@@ -14,7 +14,7 @@ from wellopt_cli.config.section import Fault, Integer, Number, Section, suggesti
 from wellopt_cli.optimizers.cma import CmaSettings
 from wellopt_cli.optimizers.enopt import EnOptSettings
 from wellopt_cli.optimizers.plugin import PluginSettings
-from wellopt_cli.problem.auto.settings import AutoSettings
+from wellopt_cli.problem.auto.settings import FEW_WELLS, POPULATION_FOR_FEW_WELLS, AutoSettings
 from wellopt_cli.problem.spec import Variables
 from wellopt_cli.wells.controls import ControlBasis
 
@@ -135,6 +135,13 @@ class Stage(Section):
             }
         return tree
 
+    def sized_for(self, movable_wells: int) -> Self:
+        """Under a budget of iterations, a smaller batch would be a smaller budget, so there it stays as it is."""
+        moves_few = self.optimizer == "auto" and self.variables != "controls" and 0 < movable_wells <= FEW_WELLS
+        if moves_few and not self.population and not self.iterations:
+            return self.model_copy(update={"population": POPULATION_FOR_FEW_WELLS})
+        return self
+
     def spec(self, name: str, controls: Controls, cma: Cma, enopt: EnOpt) -> StageSpec:
         shares_basis = self.variables == "all" and self.optimizer != "auto"
         basis = controls.as_basis(self.basis or (controls.basis if shares_basis else "raw"))
@@ -206,13 +213,13 @@ class Strategy(Section):
             ] * (self.rounds or (2 if self.name == "iterative" else 1))
         return [stages[0].model_copy(update={"start_controls": self.start_controls or "current"}), *stages[1:]]
 
-    def specs(self, controls: Controls, cma: Cma, enopt: EnOpt) -> tuple[StageSpec, ...]:
+    def specs(self, controls: Controls, cma: Cma, enopt: EnOpt, movable_wells: int = 0) -> tuple[StageSpec, ...]:
         seen: Counter[str] = Counter()
         specs = []
         for stage in self.expand():
             seen[stage.label] += 1
             name = stage.label if seen[stage.label] == 1 else f"{stage.label} {seen[stage.label]}"
-            specs.append(stage.spec(name, controls, cma, enopt))
+            specs.append(stage.sized_for(movable_wells).spec(name, controls, cma, enopt))
         return tuple(specs)
 
 

@@ -10,14 +10,14 @@ from scipy.spatial.distance import cdist
 from wellopt_cli.arrays import Floats
 from wellopt_cli.problem.auto.moves import Moves
 from wellopt_cli.problem.auto.proposing import Batch
+from wellopt_cli.problem.auto.settings import FEW_WELLS
 from wellopt_cli.problem.auto.sites import Sites
 from wellopt_cli.problem.auto.surrogate import ABSENT, INJECTOR, KIND, PRODUCER, Surrogate
 from wellopt_cli.problem.auto.table import OPENING, PATH, Tables, change_between, clash, with_change
 
-MOST_WELLS = 5
-"""With more wells to move, the plans remembered would say too little about each."""
 _SITE_MOVES = {"jump": 5, "shift": 3, "revisit": 1, "choose": 1, "redraw": 1}  # and how often each is drawn
 _KIND = "jump"  # what the climb takes a scouted plan for
+_SHIFT = 1.5  # cells
 _FAVOUR, _LARGEST_SHARE = 1.5, 0.8
 _PLANS_REMEMBERED, _LEAST_KNOWN = 256, 8
 _SINGLE_MOVES, _LEADERS, _JOINT_MOVES = 320, 24, 120
@@ -35,7 +35,7 @@ class Scout:
         self._wells = np.flatnonzero(tables.movable)
         self._rock: dict[tuple[int, bytes], Floats] = {}
         self._known: list[_Known] = []
-        self._applies = 0 < len(self._wells) <= MOST_WELLS
+        self._applies = 0 < len(self._wells) <= FEW_WELLS
 
     def remember(self, tables: list[Floats], values: Floats, batch: int) -> None:
         if self._applies:
@@ -73,7 +73,7 @@ class Scout:
     def _single_moves(self, table: Floats, moves: Moves, random: np.random.Generator) -> list[Floats]:
         shares, pool = np.array(list(_SITE_MOVES.values())), {}
         for kind in random.choice(list(_SITE_MOVES), _SINGLE_MOVES, p=shares / shares.sum()).tolist():
-            moves.of_kind(kind)(changed := table.copy(), 1.3)
+            moves.of_kind(kind)(changed := table.copy(), _SHIFT)
             for well in np.flatnonzero((changed[:, PATH] != table[:, PATH]).any(axis=1)).tolist():
                 changed[well, PATH] = self._sites.within_bounds(well, changed[well, PATH])
             pool[changed.tobytes()] = changed

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+FEW_WELLS = 5
+"""Up to so many wells that move, a surrogate picks their sites. With more, it would know too little about each."""
+POPULATION_FOR_FEW_WELLS = 16  # the surrogate learns only between batches
+
 
 @dataclass(frozen=True)
 class AutoSettings:

@@ -14,7 +14,7 @@ ABSENT, PRODUCER, INJECTOR = 0.0, 1.0, 2.0
 
 _REACHES = (1.5, 5.0)  # in cells, over which a site says something about its neighbours
 _USUAL_LOG_WEIGHT, _LOG_WEIGHT_SPREAD = -3.0, 2.0
-_OPTIMISM = 1.0  # standard deviations
+_OPTIMISM = 2.0  # standard deviations that are added to a guess
 
 
 class Surrogate:
@@ -23,13 +23,16 @@ class Surrogate:
         self._known, self._batches = known, batches
         self._values = (values - values.mean()) / (values.std() or 1.0)
         parts = self._parts(known[:0])
-        self._weights = _likeliest_weights([*parts, np.eye(len(known))], self._values)
+        # A plan far below the best counts for less, or the fit would go to explaining how bad the bad plans are.
+        noises = np.array([np.ones(len(values)), (self._values.max() - self._values) ** 2 / 4])
+        weights = _likeliest_weights([*parts, *map(np.diag, noises)], self._values)
+        self._weights, self._noise = weights[: len(parts)], weights[len(parts) :] @ noises
 
     def choose(self, plans: Floats, count: int, take: Callable[[int], bool]) -> list[int]:
         """Offers rows to `take`, the most promising first. Each that is taken counts as known, so the next differs."""
-        known, noise = len(self._known), self._weights[-1]
-        prior = sum(weight * part for weight, part in zip(self._weights, self._parts(plans), strict=False))
-        root = linalg.cholesky(prior[:known, :known] + noise * np.eye(known), lower=True)
+        known, noise = len(self._known), self._noise.min()
+        prior = sum(weight * part for weight, part in zip(self._weights, self._parts(plans), strict=True))
+        root = linalg.cholesky(prior[:known, :known] + np.diag(self._noise), lower=True)
         explained = linalg.solve_triangular(root, prior[:known, known:], lower=True)
         mean = linalg.solve_triangular(root, self._values, lower=True) @ explained
         doubt = prior[known:, known:] - explained.T @ explained
