@@ -43,6 +43,31 @@ def test_a_group_shares_its_limit_and_what_one_well_cannot_take_goes_to_the_othe
     np.testing.assert_allclose(rates_of(reservoir, plan)[:, :2, OIL], [[16, 4]] * 10, rtol=2e-3)
 
 
+def strong_producers(reservoir, *limit):
+    """Two have connections that could pass far more than the rock around them does."""
+    factors = {0: 500.0, 7: 2000.0, 27: 5.0}
+    producers = [well(reservoir, "producer", cell, 150, 20, factor=factor) for cell, factor in factors.items()]
+    plan = plan_of(1000, 20, *producers, well(reservoir, "water_injector", 60, 260, 20))
+    return replace(plan, group_limits=tuple(GroupLimit((0, 1, 2), "liquid", np.full(20, rate)) for rate in limit))
+
+
+@pytest.mark.parametrize("share", [0.6, 0.9, 1.3])
+def test_wells_that_share_a_limit_settle_about_as_quickly_as_free_ones(share):
+    reservoir = box_reservoir((8, 8, 1))
+    free_rates = rates_of(reservoir, strong_producers(reservoir))[:, :3, :GAS].sum(axis=(1, 2))
+    plans = [strong_producers(reservoir), strong_producers(reservoir, limit := share * free_rates[-1])]
+    free, limited = BuiltinSimulator(reservoir).simulate(plans)
+    assert limited.work.nonlinear_iterations < 1.5 * free.work.nonlinear_iterations
+    assert rates_of(reservoir, plans[1])[-1, :3, :GAS].sum() == pytest.approx(min(limit, free_rates[-1]), rel=0.02)
+
+
+def test_plans_with_shared_limits_do_not_depend_on_their_neighbours_or_their_turns():
+    reservoir = box_reservoir((8, 8, 1))
+    plans = [strong_producers(reservoir, rate) for rate in range(100, 600, 50)] + [random_plan(reservoir, 0)]
+    for plan, together in zip(plans, BuiltinSimulator(reservoir).simulate(plans), strict=True):
+        assert_identical(together, *BuiltinSimulator(reservoir).simulate([plan]))
+
+
 @pytest.mark.parametrize("cross_flow", [False, True])
 def test_a_stopped_well_joins_two_layers_only_with_cross_flow(cross_flow):
     reservoir = two_tanks()

@@ -1,6 +1,6 @@
 """A limit that several wells share becomes a limit for each of them, worked out anew in every iteration."""
 
-from wellopt_cli.simulators.builtin.state import Engine
+from wellopt_cli.simulators.builtin.state import CONTINUE, FIRST_STEP, Engine
 from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
     Phases,
@@ -14,9 +14,11 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     total,
     where,
 )
-from wellopt_cli.simulators.builtin.wells.limits import TINY, limits_of, load
+from wellopt_cli.simulators.builtin.wells.limits import TINY, connections_of, limits_of, load
 
 _LEAST_SHARE = 1e-4  # of an even share, so that a well that gives none of the stream yet isn't shut for it
+_GUIDE_WEIGHT = 0.5  # the most that the latest potential counts, in a step's first iteration
+_LARGEST_SHARE = 1e6  # of a guide, which may lag behind the potential
 
 
 @inlined
@@ -42,27 +44,75 @@ def _share_of_guides(engine: Engine, group: int, limit: Lanes) -> Lanes:
             full = groups.capacity[entry] < share * groups.guide[entry]
             left -= where(full, groups.capacity[entry], 0)
             guides += where(full, 0, groups.guide[entry])
-        grown = smaller(left / (guides + TINY), 1)
+        grown = smaller(left / (guides + TINY), _LARGEST_SHARE)
         if not any_lane(grown > share):
             break
         share = larger(share, grown)
     return share
 
 
+@inlined
+def _bound_potentials(engine: Engine) -> None:
+    """A rate that a well could not keep has left its cells past its target, where it would seem unable to flow."""
+    wells, repeating = engine.wells, engine.clock.move[0] <= CONTINUE
+    for well in range(wells.well_count):
+        potential, tried = wells.potential[well], wells.volumes[well]
+        overdrawn = repeating & (wells.on_rate[well] <= 0) & (total(potential) < total(tried))
+        wells.potential[well] = where(overdrawn, tried, potential)
+
+
+@inlined
+def _lost_in_rock(engine: Engine, well: int) -> Phases:
+    """Roughly how much higher a well's potential would be, had its own flow not drawn down the cells around it."""
+    wells, lost = engine.wells, phases(0, 0, 0)
+    for link in connections_of(wells, well):
+        fall = wells.sign[well] * (engine.clock.pressure[0] - engine.cells.pressure[wells.cell[link]])
+        lost += wells.conductance[link] * larger(fall, 0) * wells.mix[link]
+    return lost
+
+
+@inlined
+def _steadied(engine: Engine, last_guide: Lanes, potential: Lanes, lost: Lanes) -> Lanes:
+    """A larger share lowers a well's potential, and so its next share. Undamped, the shares swing and never settle.
+
+    The weight is that of Newton's method, if the potential `lost` is in proportion to the guide.
+    """
+    clock = engine.clock
+    last = where(clock.move[0] < FIRST_STEP, last_guide * clock.stretch[0], 0)
+    weight = smaller(last / (last + lost + TINY), _GUIDE_WEIGHT / clock.attempts[0])
+    return where(last > _LEAST_SHARE * potential, last + (potential - last) * weight, potential)
+
+
+@inlined
+def _release_wells(engine: Engine, span: Lanes) -> None:
+    """A member whose share is more than it can flow goes to its target BHP, without first failing at that rate."""
+    groups, wells = engine.groups, engine.wells
+    for well in range(wells.well_count):
+        memberships = lanes(0)
+        for group in range(groups.group_count):
+            memberships += groups.member[group * wells.well_count + well]
+        spare = load(wells.potential[well], limits_of(engine, well, span)) < 1
+        wells.on_rate[well] = where((memberships > 0) & spare & (wells.stalled[well] <= 0), 0, wells.on_rate[well])
+
+
 @kernel
 def share_limits(engine: Engine, span: Lanes) -> None:
     """A well's guide is what it could flow at its target BHP, and its capacity is that within its other limits."""
     groups, wells = engine.groups, engine.wells
+    if groups.group_count == 0:
+        return
+    _bound_potentials(engine)
     for group in range(groups.group_count):
         limit, first = span * _rate(engine, group), group * wells.well_count
         capacity = members = lanes(0)
         for well in range(wells.well_count):
-            guide = _in_stream(engine, group, well, wells.potential[well])
-            groups.guide[first + well] = guide
-            groups.capacity[first + well] = guide / larger(
-                load(wells.potential[well], limits_of(engine, well, span)), 1
-            )
-            capacity += groups.capacity[first + well]
+            potential = _in_stream(engine, group, well, wells.potential[well])
+            own = potential / larger(load(wells.potential[well], limits_of(engine, well, span)), 1)
+            lost = _in_stream(engine, group, well, _lost_in_rock(engine, well))
+            last_guide = groups.binding[group] * groups.guide[first + well]
+            groups.guide[first + well] = _steadied(engine, last_guide, potential, lost)
+            groups.capacity[first + well] = own
+            capacity += own
             members += groups.member[first + well] * wells.may_flow[well]
         binding, share = capacity > limit, _share_of_guides(engine, group, limit)
         groups.binding[group] = where(binding, 1, 0)
@@ -80,6 +130,7 @@ def share_limits(engine: Engine, span: Lanes) -> None:
             wells.liquid_limit[well] = where(limited & (groups.liquid[group] > 0), smaller(liquid, rate), liquid)
             on_voidage = limited & (groups.reservoir[group] > 0)
             wells.reservoir_limit[well] = where(on_voidage, smaller(reservoir, rate), reservoir)
+    _release_wells(engine, span)
 
 
 @kernel
