@@ -33,7 +33,7 @@ class Statics:
     vaporized_oil: Floats
     pairs: Ints  # (connections, 2); the transmissibilities of a repeated pair add up
     transmissibility: Floats
-    in_place: Floats  # sm3 of water, oil and gas
+    in_place: Floats  # sm3 of water, oil and gas; NaN from a Flow that does not write them, as 2022.10
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,7 @@ def read_statics(case: Path) -> Statics:
 
     pairs, transmissibility = _connections(init, grid, cells)
     in_place = [values(state, f"FIP{phase}", units.liquid).sum() for phase in ("WAT", "OIL")]
+    in_place.append(values(state, "FIPGAS", units.gas).sum())
     return Statics(
         grid["GRIDHEAD"][1:4].astype(int),
         cells,
@@ -98,7 +99,7 @@ def read_statics(case: Path) -> Statics:
         values(state, "RV", units.liquid / units.gas),
         pairs,
         transmissibility * units.liquid / units.pressure,
-        np.array([*in_place, values(state, "FIPGAS", units.gas).sum()]),
+        np.array(in_place) if any(in_place) else np.full(3, np.nan),
     )
 
 
@@ -164,7 +165,7 @@ def static_gaps(ours: Statics, flows: Statics) -> list[Gap]:
         by_cell("vaporized_oil", flows.vaporized_oil + 1e-7, known & (flows.gas_saturation[in_flows] > _TRACE)),
     ]
     scales = np.abs(flows.in_place) + LIMIT * flows.pore_volume.sum()
-    for index, phase in enumerate(_PHASES):
+    for index, phase in enumerate(_PHASES if np.isfinite(flows.in_place).all() else ()):
         gaps.append(gap(f"{phase} in place", ours.in_place[[index]], flows.in_place[[index]], scales[index], None))
     return gaps
 
