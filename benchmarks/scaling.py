@@ -28,7 +28,7 @@ PUBLISHED = Path(__file__).parents[1] / "results/published"
 TIMED = 24  # simulations on each grid
 HUGE_SHAPE = (258, 258, 21)  # a million of them are active
 AUTO = {"punq": "punq_auto", "egg": "egg_case1_b2_auto"}
-SIMULATIONS_IN_A_RUN = {"punq": 1024, "egg": 192}
+SIMULATIONS_IN_A_RUN = {"punq": 2000, "egg": 640}  # enough that start-up is a small part
 
 # Leaves at the moment that the first plan enters a lane.
 UNTIL_FIRST_SIMULATION = """

@@ -1,7 +1,6 @@
 """The NPV figures in the docs are those of the published runs."""
 
 import re
-import statistics
 
 import pytest
 
@@ -53,10 +52,8 @@ def test_each_row_of_the_auto_search(results):
     rows = rows_under("Lowest")
     assert {row[0] for row in rows} == {each.name for each in results.experiments if each.name.endswith("_auto")}
     for name, simulations, mean, lowest, highest, *_ in rows:
-        count = int(simulations.replace(",", ""))
-        runs = results.find(name, synthetic=False).runs
-        npvs = [[row.best_npv for row in run.history if row.simulations <= count][-1] for run in runs]
-        assert [mean, lowest, highest] == [shown(name, of(npvs)) for of in (statistics.fmean, min, max)]
+        figures = summarize(results.find(name, synthetic=False), int(simulations.replace(",", ""))).figures
+        assert [mean, lowest, highest] == [shown(name, npv) for npv in (figures.mean, figures.minimum, figures.maximum)]
 
 
 def test_each_comparison(results):
