@@ -31,7 +31,8 @@ class Surrogate:
     def choose(self, plans: Floats, count: int, take: Callable[[int], bool]) -> list[int]:
         """Offers rows to `take`, the most promising first. Each that is taken counts as known, so the next differs."""
         known, noise = len(self._known), self._noise.min()
-        prior = sum(weight * part for weight, part in zip(self._weights, self._parts(plans), strict=True))
+        weighted = (weight * part for weight, part in zip(self._weights, self._parts(plans), strict=True))
+        prior = sum(weighted, np.zeros(()))
         root = linalg.cholesky(prior[:known, :known] + np.diag(self._noise), lower=True)
         explained = linalg.solve_triangular(root, prior[:known, known:], lower=True)
         mean = linalg.solve_triangular(root, self._values, lower=True) @ explained
