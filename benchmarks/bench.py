@@ -20,7 +20,7 @@ from wellopt_cli.store.reader import StoredRun
 from wellopt_cli.wells.plan import Plan
 
 POPULATION = 48
-FIELD_SIMULATIONS = {"spe9": 512, "reek": 256, "drogon": 64}
+FIELD_SIMULATIONS = {"spe9": 1000, "reek": 1000, "drogon": 256}  # `init` proposes 1,000, which is long on Drogon
 
 
 def describe(label: str, seconds: float, productions: Sequence[Production]) -> str:
