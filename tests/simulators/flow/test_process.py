@@ -46,6 +46,22 @@ def test_a_crash_is_retried_with_shorter_steps_and_its_log_kept(fake_flow, tmp_p
     assert "COMPDAT" in log.with_suffix(".SCH").read_text()
 
 
+MPI_NOTICE = f"echo {'-' * 74}; echo MPI_ABORT was invoked on rank 0; echo; echo and so on; echo {'-' * 74}; exit 1"
+
+
+def test_the_reason_is_found_above_a_notice_from_mpi(fake_flow):
+    fake_flow(f"echo No such solver; {MPI_NOTICE}")
+    assert simulate(retry=False).reason == "Flow stopped: No such solver"
+
+
+def test_a_flow_too_old_to_pass_over_a_keyword_names_it_and_the_mend(fake_flow):
+    unknown_flag = f"echo ParsingStrictness=low; echo Aborting simulation due to unknown parameters.; {MPI_NOTICE}"
+    refusal = "Error: Unsupported keywords or keyword items:\\n\\n  EQUIL: item 9\\n  In file: A.DATA, line 3\\n"
+    fake_flow(f'case "$*" in *strictness*) {unknown_flag};; *) printf "{refusal}"; exit 1;; esac', "flow 2022.10")
+    reason = simulate(retry=False).reason
+    assert "Flow 2022.10 does not support this deck's EQUIL" in reason and "`flow` extra" in reason
+
+
 @needs_flow("program")
 def test_a_retry_that_succeeds_says_so(fake_flow):
     real = find_backend("program")

@@ -10,6 +10,7 @@ _PROBLEM = re.compile(r"Problem with keyword (\S+) In (.*?) line (\d+)\.? ?(.*)"
 _REPEATS = re.compile(r" (?:Error:|Traceback|Failed to create valid|Simulation aborted).*")
 _FILLER = re.compile(r"^Error: (?:Unrecoverable errors while loading input: |An error occurred while .*?error: )?")
 _NAMED = re.compile(r"[Kk]eyword(?: combination)?:? '?([A-Z][A-Z0-9]{1,7}-?)(?![a-z])")
+_MPI_NOTICE = re.compile(r"^-{20,}\n[^\n]*\b(?:MPI_ABORT|Open MPI|mpirun)\b.*?^-{20,}$", re.M | re.S)
 _LONGEST = 400
 
 
@@ -37,6 +38,7 @@ def complaints_in(log: str) -> list[Complaint]:
     """The unsupported keywords, or the first error with the lines that explain it, or else the log's last lines."""
     if unsupported := unsupported_keywords(log):
         return unsupported
+    log = _MPI_NOTICE.sub("", log)  # it follows the reason, and gives none
     found = _FIRST_ERROR.search(log)
     lines = [" ".join(line.split()) for line in (found[0] if found else log).splitlines() if line.strip()]
     text = _REPEATS.sub("", " ".join(lines[:6] if found else lines[-2:]))

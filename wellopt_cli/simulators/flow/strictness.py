@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from wellopt_cli.reservoir.eclipse import vocabulary
+from wellopt_cli.simulators.flow.backends import find_backend
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.process import LENIENT, Cost, FlowFailed, run_flow
 
@@ -29,7 +30,16 @@ class Strictness:
                 if standing := [one for one in failure.complaints if not self._is_accepted(one.keyword)]:
                     raise FlowFailed(f"Flow stopped: {'; '.join(map(str, standing[:3]))}", standing) from None
                 self.passed_over = tuple(sorted({complaint.keyword for complaint in failure.complaints}))
-        return run_flow(deck, folder, replace(options, arguments=(LENIENT, *options.arguments)))
+        try:
+            return run_flow(deck, folder, replace(options, arguments=(LENIENT, *options.arguments)))
+        except FlowFailed as failure:
+            if "ParsingStrictness" not in str(failure):  # as a Flow without that flag names it
+                raise
+            raise FlowFailed(
+                f"Flow {find_backend(options.backend).version} does not support this deck's "
+                f"{', '.join(self.passed_over)}, and is too old to be told to go on. "
+                "Use a newer Flow, such as the one that wellopt's `flow` extra installs"
+            ) from None
 
     def _is_accepted(self, keyword: str) -> bool:
         return keyword in vocabulary.SPECS and not any(f"{keyword}: " in reason for reason in self.unsupported)
