@@ -26,6 +26,19 @@ def test_a_simulation_that_overdraws_a_cells_gas_finishes_with_the_answer_of_sho
         assert outcome.volumes[-1, :, OIL].sum() == pytest.approx(reference.volumes[-1, :, OIL].sum(), rel=0.01)
 
 
+def test_slivers_under_a_gas_cap_do_not_stop_a_simulation():
+    """One cell in five has almost no pores. Overdrawn of oil, it gets none back while gas flows through it."""
+    porosity = np.where(np.random.default_rng(0).random(400) < 0.2, 1e-5, 0.2)
+    grid = {"PORO": porosity, "TOPS": 2000 + 3.0 * (np.arange(100) % 10)}
+    gas_cap = {"EQUIL": [[2008.0, 200.0, 2100.0, 0.0, 2008.0, 0.0, 1, 0, 0]]}
+    reservoir = box_reservoir((10, 10, 4), gas=True, seed=1, permeability=500.0, GRID=grid, SOLUTION=gas_cap)
+    plans = [random_plan(reservoir, seed) for seed in range(11)]
+    usual, finer = (BuiltinSimulator(reservoir, refinement=times).simulate(plans) for times in (1, 16))
+    for outcome, reference in zip(usual, finer, strict=True):
+        assert isinstance(outcome, Production)
+        assert outcome.volumes[-1, :, OIL].sum() == pytest.approx(reference.volumes[-1, :, OIL].sum(), rel=0.015)
+
+
 def test_a_gas_cap_over_undersaturated_oil_stays_where_it_is():
     """Gas that leaked down would dissolve, and draw more after it."""
     dipping = {"TOPS": 2000 + 3.0 * (np.arange(36) % 6), "PERMZ": np.full(216, 500.0)}

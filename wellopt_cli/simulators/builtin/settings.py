@@ -50,6 +50,8 @@ class Numerics(NamedTuple):
     # A step is cut if it moves the field's mean pressure by twice this share, as after a jump in the controls.
     mean_pressure_change: float = 0.02
     tiny_step: float = 1 / 16  # of the longest; in a shorter one the wells may err by as much volume as in this
+    # A sliver can be overdrawn of a phase that never comes back to it, so a third try lets it owe more than it holds.
+    sliver: float = 0.05  # of the median pore volume
 
 
 def numerics_for(reservoir: Reservoir, general: bool = False) -> Numerics:

@@ -42,6 +42,7 @@ class _Job:
     plan: Plan
     retried: bool = False
     gives_state: bool = False
+    least_volume: float = 0.0
     periods: Periods = field(init=False)
     progress: Progress = field(default_factory=Progress)
     lane: int | None = None
@@ -174,8 +175,8 @@ class BuiltinSimulator:
             advance(self._bundle, int(min(turn, 1 + _CELL_ITERATIONS_BETWEEN_LOOKS // self._mesh.cell_count)))
             for job, lane in [(job, job.lane) for job in jobs if job.lane is not None]:
                 job.progress.note(float(day[lane] / job.plan.report_days[-1]), float(iterations[lane]))
-                if status[lane] == state.FAILED and not job.retried:
-                    job.retried, job.progress = True, Progress()
+                if status[lane] == state.FAILED and self._ease(job):
+                    job.progress = Progress()
                     self._start(lane, job)
                 elif status[lane] == state.FINISHED and period[lane] < len(job.periods.lengths):
                     apply_reworks(self._engine, lane, job.plan, job.periods, self._reservoir.grid.depth)
@@ -186,6 +187,17 @@ class BuiltinSimulator:
                     outcome = self._outcome(lane, job, keep_state)
                     status[lane] = state.IDLE
                     yield job.key, outcome
+
+    def _ease(self, job: _Job) -> bool:
+        """Sets a failed job up for another try, if one is left."""
+        if not job.retried:
+            job.retried = True
+            return True
+        sliver = self._engine.numerics.sliver * float(np.median(self._mesh.pore_volume))
+        if job.least_volume or self._mesh.pore_volume.min() >= sliver:
+            return False
+        job.least_volume = sliver
+        return True
 
     def _seat(self, jobs: list[_Job]) -> float:
         """Decides which plans are in the lanes. Returns for how many iterations that holds."""
@@ -213,6 +225,7 @@ class BuiltinSimulator:
         clear_lane(engine, lane)
         depth = self._reservoir.grid.depth
         job.periods = load_plan(engine, lane, job.plan, self._position, depth, self._refinement, job.retried)
+        engine.clock.least_volume.values[0, 0, lane] = job.least_volume
         load_past(engine, lane, self._reservoir.initial.past)
         # Gas can cross many cells in a step, and a stored state describes every cell.
         wakes_all = job.gives_state or any(well.kind == "gas_injector" for well in job.plan.wells)

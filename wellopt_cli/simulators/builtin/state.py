@@ -133,6 +133,7 @@ class Clock(NamedTuple):
     pressure: Field = ABSENT
     solution_gas: Field = ABSENT
     vaporized_oil: Field = ABSENT
+    least_volume: Field = ABSENT  # a smaller cell's imbalance is judged as if the cell had this pore volume
 
 
 class Engine(NamedTuple):

@@ -28,7 +28,7 @@ class Survey(NamedTuple):
 
 @kernel
 def survey_cells(engine: Engine) -> Survey:
-    cells, zone = engine.cells, engine.water_zone
+    cells, zone, least_volume = engine.cells, engine.water_zone, engine.clock.least_volume[0]
     volume_error = worst = displaced = pressure_change = weighted_pressure = hydrocarbons = lanes(0)
     solution_gas = vaporized_oil = swept = outflow = squares = lanes(0)
     for cell in range(engine.mesh.cell_count):
@@ -40,7 +40,7 @@ def survey_cells(engine: Engine) -> Survey:
         volume_error += where(awake, abs(error), 0)
         harm = where(water > _ONLY_WATER, _HARM_IN_WATER, 1) * abs(error) if stored(cells.gas) else abs(error)
         largest = larger(harm, larger(abs(excess_water), abs(excess_gas)))
-        swept_volume = pore_volume + cells.outflow[cell]
+        swept_volume = larger(pore_volume, least_volume) + cells.outflow[cell]
         if engine.fluid.general and zone.cell_count:
             swept_volume += zone.outflow[cell]
         worst = larger(worst, where(awake, largest / swept_volume, 0))
