@@ -25,6 +25,7 @@ from wellopt_cli.store.reader import StoredRun
 FINE_SHAPE = (135, 135, 14)  # 10.1 times 60 x 60 x 7
 THESIS_BEST = {"punq": 2.724e9, "egg": 1.505e8}
 PUBLISHED = Path(__file__).parents[1] / "results/published"
+TURNS = 3
 TIMED = 24  # simulations on each grid
 HUGE_SHAPE = (258, 258, 21)  # a million of them are active
 AUTO = {"punq": "punq_auto", "egg": "egg_case1_b2_auto"}
@@ -60,17 +61,22 @@ def start_up(scratch: Path) -> None:
 
 
 def two_workers(scratch: Path) -> None:
+    """The median of several turns, as a shared machine's speed drifts from one minute to the next."""
     for model, name in AUTO.items():
         options = "--runs", 1, "--max-sims", SIMULATIONS_IN_A_RUN[model], "--workers"
         cost_of(start_run(name, scratch / f"{model}-warm", "--runs", 1, "--set", "strategy.simulations=1"))
-        one, two = (cost_of(start_run(name, scratch / f"{model}-on-{count}", *options, count)) for count in (1, 2))
-        apart = cost_of(*(start_run(name, scratch / f"{model}-{half}", *options, 1) for half in "ab"))
-        print(
-            f"{name}: {one.seconds:.1f} s on one worker, {two.seconds:.1f} s on two ({two.megabytes:.0f} MB at most), "
-            f"{one.seconds / two.seconds:.2f} times as fast; two independent runs go "
-            f"{2 * one.seconds / apart.seconds:.2f} times as fast as one",
-            flush=True,
-        )
+        gains = []
+        for folder in (scratch / f"{model}-{turn}" for turn in range(TURNS)):
+            one, two = (cost_of(start_run(name, folder / f"on-{count}", *options, count)) for count in (1, 2))
+            apart = cost_of(*(start_run(name, folder / half, *options, 1) for half in "ab"))
+            gains.append((one.seconds / two.seconds, 2 * one.seconds / apart.seconds))
+            print(
+                f"  {one.seconds:.1f} s on one worker, {two.seconds:.1f} s on two ({two.megabytes:.0f} MB at most), "
+                f"{apart.seconds:.1f} s for two independent runs",
+                flush=True,
+            )
+        shared, independent = np.median(gains, axis=0)
+        print(f"{name}: {shared:.2f} times as fast on two workers; two independent runs go {independent:.2f} times")
 
 
 def wait_for_a_good_plan(scratch: Path) -> None:
