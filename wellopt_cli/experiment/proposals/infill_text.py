@@ -83,7 +83,7 @@ def infill_text(infill: Infill, folder: Path) -> str:
     assert reservoir.deck is not None
     text = _TEMPLATE.substitute(
         model=model_lines(reservoir.deck, folder),
-        simulator=simulator(reservoir.unsupported),
+        simulator=simulator(reservoir.unsupported, reservoir.grid.active_count),
         history=f"{{until: {shown(infill.until)}}}" if infill.until else "all",
         end=shown(infill.end),
         remarks=comments(infill.remarks),

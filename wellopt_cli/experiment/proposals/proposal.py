@@ -48,6 +48,7 @@ class Proposal:
     unsupported: tuple[str, ...] = ()  # why it needs Flow
     notes: tuple[str, ...] = ()  # on how the deck was read
     limits: Limits = field(default_factory=Limits)
+    cells: int | None = None  # the active ones of a deck
 
 
 def benchmark_proposal() -> Proposal:
@@ -143,6 +144,7 @@ def _from_the_start(deck: Path, reservoir: Reservoir) -> Proposal:
         unsupported=reservoir.unsupported,
         notes=reservoir.notes,
         limits=limits,
+        cells=grid.active_count,
     )
 
 

@@ -23,6 +23,7 @@ _UNITS = {
     "METRIC": {"length": ("m", 1.0), "pressure": ("bar", 1.0), "rate": ("sm3/d", 1.0), "gas": ("sm3/d", 1.0)},
     "FIELD": {"length": ("ft", FOOT), "pressure": ("psi", PSI), "rate": ("STB/d", BARREL), "gas": ("Mscf/d", MSCF)},
 }
+_FEW_CELLS = 1000  # a search takes seconds, and finds plans that flatter long time steps
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,12 @@ def model(deck: Path, folder: Path) -> str:
     return f"model:\n  deck: {quoted}\n  # realizations: [A.INC, B.INC]\toptimize the mean NPV over these"
 
 
-def simulator(unsupported: tuple[str, ...]) -> str:
+def simulator(unsupported: tuple[str, ...], cells: int | None = None) -> str:
+    if not unsupported and cells is not None and cells < _FEW_CELLS:
+        return (
+            "simulator:\n  name: builtin\tor flow, which is slower and takes more kinds of deck\n"
+            "  refinement: 4\tdivides the time steps, which costs little on so few cells"
+        )
     if not unsupported:
         return "simulator: builtin\tor flow, which is slower and takes more kinds of deck"
     return f"{comments(unsupported)}simulator: flow"
