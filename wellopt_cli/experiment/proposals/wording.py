@@ -60,14 +60,12 @@ def model(deck: Path, folder: Path) -> str:
 
 
 def simulator(unsupported: tuple[str, ...], cells: int | None = None) -> str:
-    if not unsupported and cells is not None and cells < _FEW_CELLS:
-        return (
-            "simulator:\n  name: builtin\tor flow, which is slower and takes more kinds of deck\n"
-            "  refinement: 4\tdivides the time steps, which costs little on so few cells"
-        )
-    if not unsupported:
-        return "simulator: builtin\tor flow, which is slower and takes more kinds of deck"
-    return f"{comments(unsupported)}simulator: flow"
+    if unsupported:
+        return f"{comments(unsupported)}simulator: flow"
+    name = "builtin\tor flow, which is slower and takes more kinds of deck"
+    if cells is None or cells >= _FEW_CELLS:
+        return f"simulator: {name}"
+    return f"simulator:\n  name: {name}\n  refinement: 4\tdivides the time steps, which costs little on so few cells"
 
 
 def auto_strategy(simulations: int, unsupported: tuple[str, ...]) -> str:

@@ -61,7 +61,14 @@ def clear_lane(engine: Engine, lane: int) -> None:
 
 
 def load_plan(
-    engine: Engine, lane: int, plan: Plan, position: Ints, depth: Floats, refinement: int, retry: bool
+    engine: Engine,
+    lane: int,
+    plan: Plan,
+    position: Ints,
+    depth: Floats,
+    refinement: int,
+    retry: bool,
+    least_volume: float = 0.0,
 ) -> Periods:
     """Start a plan in an empty lane, with steps `refinement` times shorter than usual."""
     wells, schedule, clock, numerics = engine.wells, engine.schedule, engine.clock, engine.numerics
@@ -94,6 +101,7 @@ def load_plan(
         (clock.step, first),
         (clock.tolerance, numerics.transport_tolerance),
         (clock.cell_tolerance, numerics.retry_cell_tolerance if retry else numerics.cell_tolerance),
+        (clock.least_volume, least_volume),
         (clock.wanted_step, first),
         (clock.longest_step, longest),
         (clock.last_step, longest),

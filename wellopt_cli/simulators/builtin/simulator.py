@@ -224,8 +224,9 @@ class BuiltinSimulator:
             self._engine, self._bundle = engine, Bundle(engine)
         clear_lane(engine, lane)
         depth = self._reservoir.grid.depth
-        job.periods = load_plan(engine, lane, job.plan, self._position, depth, self._refinement, job.retried)
-        engine.clock.least_volume.values[0, 0, lane] = job.least_volume
+        job.periods = load_plan(
+            engine, lane, job.plan, self._position, depth, self._refinement, job.retried, job.least_volume
+        )
         load_past(engine, lane, self._reservoir.initial.past)
         # Gas can cross many cells in a step, and a stored state describes every cell.
         wakes_all = job.gives_state or any(well.kind == "gas_injector" for well in job.plan.wells)
