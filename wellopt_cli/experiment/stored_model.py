@@ -24,7 +24,7 @@ _SAME_LOG_PERMEABILITY = 0.01  # beyond the rounding of a stored map, which is a
 
 
 def model_was_edited(run: StoredRun, setup: Setup) -> bool:
-    """Whether the user is known to have changed the model since the run was stored. The config must be the run's."""
+    """Whether the user is known to have changed the model since the run was stored."""
     record = run.record
     if record.model_hash == setup.model_hash or record.synthetic:
         return False
@@ -35,7 +35,7 @@ def model_was_edited(run: StoredRun, setup: Setup) -> bool:
     if benchmark and record.model_hash == benchmark.first_fingerprint:
         return setup.model_hash != benchmark.fingerprint
     with contextlib.suppress(DamagedFile):
-        return _maps_differ(run, setup) or (record.model_hash == setup.summed_hash and _wells_differ(run, setup))
+        return _maps_differ(run, setup)
     return False
 
 
@@ -51,20 +51,6 @@ def _maps_differ(run: StoredRun, setup: Setup) -> bool:
     span = np.nanmax(stored.log_permeability) - np.nanmin(stored.log_permeability)
     distance = np.abs(stored.log_permeability - now.log_permeability)
     return bool((distance > span / 100 + _SAME_LOG_PERMEABILITY).sum() > np.isfinite(distance).sum() / 2)
-
-
-def _wells_differ(run: StoredRun, setup: Setup) -> bool:
-    """A map is a mean over the layers, but a well's connection factors tell each layer's permeability."""
-    if not run.record.deck_hash or START not in run.solutions:
-        return False
-    start = run.solutions[START]
-    now = {well.name: well for well in setup.outline.plan(design_of(start)).wells}
-    return any(
-        np.array_equal(well.cells, now[well.name].cells)
-        and not np.allclose(well.connection_factors, now[well.name].connection_factors, rtol=1e-3, atol=0)
-        for well in start.plan.wells
-        if well.ends is not None and well.name in now
-    )
 
 
 def rebuild_setup(
