@@ -2,10 +2,10 @@
 
 import itertools
 import os
-import signal
 import socket
 import threading
 
+import psutil
 import pytest
 
 from tests.support.experiments import (
@@ -70,18 +70,18 @@ def test_a_plan_that_always_kills_its_worker_fails_alone(tmp_path, toy, config):
     assert "worker process died" in stored.failure(stored.failed_simulations()[0])[1]
 
 
-def test_an_error_in_a_worker_stops_the_command(tmp_path, monkeypatch, toy, config):
-    monkeypatch.setattr(ToySimulator, "_production", lambda self, plan: 1 / 0)
+def test_an_error_in_a_worker_stops_the_command(tmp_path, toy, config):
+    toy.instruct(error="ZeroDivisionError")
     with pytest.raises(WelloptError, match="ZeroDivisionError"):
         run(config, out=tmp_path, workers=2)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-def test_lack_of_memory_gives_advice_and_loses_nothing(tmp_path, monkeypatch, wellopt, config, expected, workers):
+def test_lack_of_memory_gives_advice_and_loses_nothing(tmp_path, toy, wellopt, config, expected, workers):
     run(config, out=tmp_path / "out", max_sims=20)
-    with monkeypatch.context() as patch:
-        patch.setattr(ToySimulator, "_production", lambda self, plan: bytearray(2**60))
-        code, _, message = wellopt("run", config, "--out", tmp_path / "out", "--workers", workers)
+    toy.instruct(error="MemoryError")
+    code, _, message = wellopt("run", config, "--out", tmp_path / "out", "--workers", workers)
+    toy.instruct()
     assert code == 1 and "Out of memory" in message and "Traceback" not in message
     run(config, out=tmp_path / "out")
     assert histories(tmp_path / "out") == expected
@@ -144,13 +144,19 @@ def test_dask_gives_the_local_result_also_when_a_worker_is_killed(tmp_path, toy,
 
     def kill_one(moment=toy.simulations + 60):
         wait_until(lambda: toy.simulations > moment)
-        os.kill(toy.processes()[-1], signal.SIGKILL)
+        psutil.Process(toy.processes()[-1]).kill()
 
     killer = threading.Thread(target=kill_one)
     killer.start()
     run(config, out=tmp_path / "killed", workers=None, scheduler=cluster.scheduler_address)
     killer.join()
     assert histories(tmp_path / "killed") == expected
+
+
+def test_an_error_on_the_cluster_is_not_taken_for_a_lost_scheduler(tmp_path, toy, config, cluster):
+    toy.instruct(error="PermissionError")
+    with pytest.raises(WelloptError, match="PermissionError"):
+        run(config, out=tmp_path, workers=None, scheduler=cluster.scheduler_address)
 
 
 def test_a_killed_run_leaves_nothing_on_the_cluster(tmp_path, toy, config, cluster):

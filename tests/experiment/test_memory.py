@@ -1,7 +1,8 @@
-"""A run uses no more workers than fit in memory."""
+"""A run uses no more workers than it has cores and memory for."""
 
 import tracemalloc
 
+import psutil
 import pytest
 
 from tests.support.experiments import Messages, histories, run, write_config
@@ -9,7 +10,7 @@ from tests.support.plans import random_plan
 from tests.support.reservoirs import box_reservoir
 from wellopt_cli.experiment import runner
 from wellopt_cli.experiment.evaluation import Evaluator, Workload
-from wellopt_cli.experiment.executors import memory
+from wellopt_cli.experiment.executors import control_groups, limits, memory
 from wellopt_cli.experiment.executors.memory import GIGABYTE, free_memory, workers_that_fit
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 
@@ -29,6 +30,7 @@ def test_workers_are_cut_to_what_fits(monkeypatch, free, workers, said):
     ("membership", "folder", "files"),
     [
         ("0::/job/step", "job", ("memory.max", "memory.current", "inactive_file")),
+        ("0::/job/step", "job", ("memory.high", "memory.current", "inactive_file")),
         ("4:memory:/job/step", "memory/job", ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")),
     ],
 )
@@ -39,9 +41,49 @@ def test_a_batch_jobs_limit_counts(tmp_path, monkeypatch, membership, folder, fi
         (group / files[0]).write_text(f"{limit}\n")
         (group / files[1]).write_text("3000\n")
         (group / "memory.stat").write_text(f"anon 2000\n{files[2]} 700\n")
-    monkeypatch.setattr(memory, "_GROUPS", tmp_path)
-    monkeypatch.setattr(memory, "_MEMBERSHIPS", tmp_path / "cgroup")
+    monkeypatch.setattr(control_groups, "_GROUPS", tmp_path)
+    monkeypatch.setattr(control_groups, "_MEMBERSHIPS", tmp_path / "cgroup")
     assert free_memory() == 2700
+
+
+def version_1(folder, quota):
+    return {f"{folder}/cpu.cfs_quota_us": quota, f"{folder}/cpu.cfs_period_us": "100000"}
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "cores"),
+    [
+        ("0::/", {"cpu.max": "200000 100000"}, 2),
+        ("0::/", {"cpu.max": "max 100000"}, 16),
+        ("0::/", {"cpu.max": "25000 50000"}, 1),
+        ("0::/", {"cpu.max": "6400000 100000"}, 16),
+        ("0::/", {"cpu.max": ""}, 16),
+        ("0::/pod/box", {"pod/cpu.max": "250000 100000", "pod/box/cpu.max": "800000 100000"}, 3),
+        ("3:cpu,cpuacct:/job", version_1("cpu,cpuacct/job", "400000"), 4),
+        ("3:cpuacct,cpu:/seen/only/outside", version_1("cpu", "400000"), 4),
+        ("3:cpu:/", version_1("cpu", "-1"), 16),
+        ("3:cpuset:/job\n2:cpu:/", version_1("cpu/job", "400000"), 16),
+    ],
+)
+def test_a_containers_quota_of_processor_time_counts(tmp_path, monkeypatch, membership, files, cores):
+    for name, text in (files | {"cgroup": membership}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    monkeypatch.setattr(control_groups, "_GROUPS", tmp_path)
+    monkeypatch.setattr(control_groups, "_MEMBERSHIPS", tmp_path / "cgroup")
+    monkeypatch.setattr(limits, "_allowed_cores", lambda: 16)
+    assert runner.available_cores() == cores
+
+
+@pytest.mark.skipif(not hasattr(psutil.Process, "cpu_affinity"), reason="macOS has no affinity")
+def test_only_the_cores_that_the_process_may_run_on_count():
+    process = psutil.Process()
+    allowed = process.cpu_affinity()
+    process.cpu_affinity(allowed[:1])
+    try:
+        assert runner.available_cores() == 1
+    finally:
+        process.cpu_affinity(allowed)
 
 
 def test_a_run_short_of_memory_says_so_and_gives_the_same(tmp_path, monkeypatch):

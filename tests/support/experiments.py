@@ -4,6 +4,7 @@
 instructions from the folder named in $TOY_FOLDER, so that they reach worker processes too.
 """
 
+import builtins
 import json
 import os
 import random
@@ -15,6 +16,7 @@ import zlib
 from pathlib import Path
 
 import numpy as np
+import psutil
 import yaml
 
 from tests.support.reservoirs import box_deck
@@ -98,8 +100,8 @@ def wait_until(condition, seconds=120):
 class Toy:
     """Directs the toy simulators, and counts what they were asked to do.
 
-    Instructions: `fail_one_in` and `crash_one_in` pick plans by a checksum, `delay` is seconds for each plan, and
-    `die_at` kills the process that starts the simulation of that number.
+    Instructions: `fail_one_in` and `crash_one_in` pick plans by a checksum, `delay` is seconds for each plan,
+    `die_at` kills the process that starts the simulation of that number, and `error` names an exception to raise.
     """
 
     def __init__(self, folder):
@@ -158,7 +160,9 @@ class ToySimulator:
         checksum = zlib.crc32(b"".join(np.ascontiguousarray(part).tobytes() for part in parts))
         time.sleep(instructions.get("delay", 0))
         if number == instructions.get("die_at") or checksum % instructions.get("crash_one_in", 2**40) == 1:
-            os.kill(os.getpid(), signal.SIGKILL)
+            psutil.Process().kill()
+        if error := instructions.get("error"):
+            raise getattr(builtins, error)
         if checksum % instructions.get("fail_one_in", 2**40) == 0:
             return Failure("the toy refused")
         return self._production(plan)

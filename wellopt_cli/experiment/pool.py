@@ -7,8 +7,9 @@ import weakref
 from collections.abc import Callable, Sequence
 
 from wellopt_cli.experiment.evaluation import Evaluator, Result, Task, Workload
+from wellopt_cli.experiment.executors.limits import available_cores
 from wellopt_cli.experiment.executors.protocol import Executor
-from wellopt_cli.experiment.runner import available_cores, local_executor
+from wellopt_cli.experiment.runner import local_executor
 from wellopt_cli.experiment.scheduler import prepare
 from wellopt_cli.experiment.setup import Setup
 from wellopt_cli.problem.design import Design

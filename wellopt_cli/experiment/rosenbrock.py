@@ -17,6 +17,7 @@ from wellopt_cli.arrays import Floats
 from wellopt_cli.config.rosenbrock import Rosenbrock, RosenbrockConfig
 from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.experiment.executors.limits import usable_workers
+from wellopt_cli.experiment.executors.worker import script_advice
 from wellopt_cli.optimizers.cma import DEGENERATE, CmaEs
 from wellopt_cli.optimizers.protocol import random_stream
 from wellopt_cli.optimizers.space import SearchSpace
@@ -126,11 +127,15 @@ def _run_all(
     pool = ProcessPoolExecutor(
         usable_workers(min(workers, len(runs))), multiprocessing.get_context("spawn"), _follow_parent
     )
+    advice = script_advice()
     try:
         for future in as_completed([pool.submit(run_once, study, *run, limits) for run in runs]):
             yield future.result()
+            advice = ""  # the workers did start
     except BrokenProcessPool:
-        raise WelloptError("A worker process died. The finished runs are saved: give the same command again.") from None
+        raise WelloptError(
+            f"A worker process died.{advice} The finished runs are saved: give the same command again."
+        ) from None
     finally:
         pool.shutdown(cancel_futures=True)
 

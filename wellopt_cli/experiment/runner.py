@@ -1,7 +1,6 @@
 """Running experiments: what `wellopt run` does."""
 
 import contextlib
-import os
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -13,6 +12,7 @@ from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.experiment.evaluation import Evaluator, Workload
 from wellopt_cli.experiment.executors.inline import InlineExecutor
+from wellopt_cli.experiment.executors.limits import available_cores
 from wellopt_cli.experiment.executors.memory import workers_that_fit
 from wellopt_cli.experiment.executors.processes import ProcessExecutor
 from wellopt_cli.experiment.executors.protocol import Executor
@@ -61,10 +61,6 @@ class Observer(Protocol):
 
     def progress(self, done: int, left: int, slots: Sequence[Slot]) -> None:
         """Simulations made so far and still to make, and the runs that had work to do."""
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def local_executor(evaluator: Evaluator, workers: int, notify: Callable[[str], None]) -> Executor:

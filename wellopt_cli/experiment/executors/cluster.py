@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+import pickle
 import queue
 import threading
 import time
@@ -17,25 +18,13 @@ from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.experiment.evaluation import Evaluator, Result, Task, Workload
 from wellopt_cli.experiment.executors.backlog import Backlog
 from wellopt_cli.experiment.executors.protocol import PATIENCE, WORKER_DIED
+from wellopt_cli.experiment.executors.worker import explained
 
 _CONNECT_SECONDS = 10
 _SECONDS_BETWEEN_COUNTS = 2.0
 
 _tidying: set[asyncio.Future[Any]] = set()
-
-
-class _WorkloadPlugin(WorkerPlugin):
-    """The scheduler sends a plugin to each worker once, also to those that join or restart later."""
-
-    def __init__(self, workload: Workload) -> None:
-        self._workload = workload
-
-    def setup(self, worker: Any) -> None:
-        self._evaluators: dict[int, Evaluator] = {}
-
-    def evaluator(self) -> Evaluator:
-        """A simulator serves one thread."""
-        return self._evaluators.setdefault(threading.get_ident(), Evaluator(self._workload))
+_loading = threading.Lock()
 
 
 class _Tidier(SchedulerPlugin):
@@ -54,10 +43,42 @@ class _Tidier(SchedulerPlugin):
                 task.add_done_callback(_tidying.discard)
 
 
+def _parcel(workload: Workload) -> WorkerPlugin:
+    """The scheduler sends a plugin to each worker once, also to those that join or restart later.
+
+    A worker that cannot read a plugin dies unseen as it joins, so this one holds only bytes.
+    """
+    plugin: Any = WorkerPlugin()
+    plugin.workload, plugin.evaluators = pickle.dumps(workload), {}
+    return plugin
+
+
+def _load(plugin_name: str, dask_worker: Any) -> None:
+    plugin = dask_worker.plugins[plugin_name]
+    with _loading:
+        if isinstance(plugin.workload, bytes):
+            plugin.workload = pickle.loads(plugin.workload)
+
+
 def _simulate(plugin_name: str, batch: list[Task]) -> list[Result]:
-    plugin: Any = get_worker().plugins[plugin_name]
-    tasks = iter(batch)
-    return list(plugin.evaluator().stream(batch[0].simulator, lambda: next(tasks, None)))
+    try:
+        _load(plugin_name, get_worker())
+        plugin: Any = get_worker().plugins[plugin_name]
+        evaluator = plugin.evaluators.setdefault(threading.get_ident(), Evaluator(plugin.workload))
+        tasks = iter(batch)
+        return list(evaluator.stream(batch[0].simulator, lambda: next(tasks, None)))
+    except Exception as error:
+        raise explained(error) from None
+
+
+class _Simulation:
+    """Unpickling this simulates the batch. A worker dies of a task that it cannot read, but reports an error in one."""
+
+    def __init__(self, plugin_name: str, batch: list[Task]) -> None:
+        self._arguments = plugin_name, batch
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _simulate, self._arguments
 
 
 class ClusterExecutor:
@@ -70,6 +91,7 @@ class ClusterExecutor:
         self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
         self._plugin = f"wellopt-{uuid.uuid4().hex}"
         self._threads, self._counted = -1, 0.0
+        self._loaded: set[str] = set()  # the addresses of workers that have the workload
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -79,16 +101,13 @@ class ClusterExecutor:
             ) from None
         try:
             self._client.register_plugin(_Tidier(self._client.id, self._plugin))
-            self._client.register_plugin(_WorkloadPlugin(evaluator.workload), name=self._plugin)
+            self._client.register_plugin(_parcel(evaluator.workload), name=self._plugin)
             self._count_threads()
         except Exception as error:
             self.close()
-            if isinstance(error, MemoryError):
+            if isinstance(error, MemoryError | WelloptError):
                 raise
-            raise WelloptError(
-                f"The cluster at {address} could not load the experiment ({error}). "
-                "Install the same wellopt and Python for the scheduler and for every worker."
-            ) from None
+            raise self._cannot_load("The scheduler", error) from None
 
     @property
     def lanes(self) -> int:
@@ -120,22 +139,51 @@ class ClusterExecutor:
 
     def _count_threads(self) -> None:
         if time.monotonic() - self._counted > _SECONDS_BETWEEN_COUNTS:
-            threads = sum(self._client.nthreads().values())
+            workers = self._client.nthreads()
+            self._admit(workers)
+            threads = sum(count for address, count in workers.items() if address in self._loaded)
             if threads == 0 and self._threads != 0:
                 self._notify(f"Waiting for workers to join {self._address}.")
             self._threads, self._counted = threads, time.monotonic()
 
+    def _admit(self, workers: dict[str, int]) -> None:
+        """Have new workers load the workload. Once one has, another that is lost meanwhile has merely left."""
+        new = [address for address in workers if address not in self._loaded]
+        errors = self._client.run(_load, self._plugin, workers=new, on_error="return") if new else {}
+        first = not self._loaded
+        self._loaded |= {address for address, error in errors.items() if error is None}
+        for address, error in errors.items():
+            if isinstance(error, OSError) and not self._loaded:
+                raise WelloptError(
+                    f"The Dask worker {address} died while loading the experiment. Its log may say why. "
+                    "If it ran out of memory, give each worker more."
+                )
+            if error is not None and not isinstance(error, OSError):
+                raise self._cannot_load(f"The worker {address}", error)
+        if first and (most := max(workers.values(), default=0)) > 1:
+            self._notify(
+                f"A Dask worker has {most} threads, which take turns at all but the simulator's compiled code. For one "
+                "process on each core, start workers with `--nworkers=-1 --nthreads 1`."
+            )
+
+    def _cannot_load(self, who: str, error: Exception) -> WelloptError:
+        return WelloptError(
+            f"{who} of the cluster at {self._address} could not load the experiment ({error!r}). "
+            "Install the same wellopt and Python for the scheduler and for every worker."
+        )
+
     def _dispatch(self) -> None:
         """Full batches go at once. A partial one costs as much, so it goes only to a thread that would be idle."""
-        while self._backlog:
+        while self._backlog and self._threads > 0:
             simulator = self._backlog.choose()
             waiting, lanes = self._backlog.waiting(simulator), self._evaluator.lanes_of(simulator)
-            if waiting < lanes and len(self._batches) >= max(self._threads, 1):
+            if waiting < lanes and len(self._batches) >= self._threads:
                 break
             self._send([self._backlog.pop(simulator) for _ in range(min(waiting, lanes))])
 
     def _send(self, batch: list[Task]) -> None:
-        future = self._client.submit(_simulate, self._plugin, batch, key=f"simulate-{uuid.uuid4().hex}")
+        simulation = pickle.dumps(_Simulation(self._plugin, batch))
+        future = self._client.submit(pickle.loads, simulation, key=f"simulate-{uuid.uuid4().hex}")
         self._batches[future] = batch
         future.add_done_callback(self._finished.put)
 
@@ -145,6 +193,8 @@ class ClusterExecutor:
             return future.result(timeout=_CONNECT_SECONDS)
         except TimeoutError:  # the worker that held the answer has died
             self._backlog.add(batch)
+        except (ImportError, AttributeError) as error:
+            raise self._cannot_load("A worker", error) from None
         except KilledWorker:  # Dask has already tried this batch on several workers
             if len(batch) == 1:
                 return [Result(batch[0].id, failure=WORKER_DIED)]

@@ -2,16 +2,17 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import psutil
 
+from wellopt_cli.experiment.executors.control_groups import control_groups
+
 GIGABYTE = 2**30
 _INTERPRETER = 200 * 2**20  # a worker's libraries and compiled code
-_GROUPS, _MEMBERSHIPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 # In each version of Linux's control groups: the limit, the use, and the part of that which is only a cache of files.
 _ACCOUNTS = (
     ("memory.max", "memory.current", "inactive_file"),
+    ("memory.high", "memory.current", "inactive_file"),
     ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
 )
 
@@ -33,19 +34,9 @@ def workers_that_fit(wanted: int, simulator_bytes: int, notify: Callable[[str], 
 
 
 def _allowances() -> Iterator[int]:
-    for folder in _control_groups():
+    for folder in control_groups("memory"):
         for limit, use, cache in _ACCOUNTS:
             with contextlib.suppress(OSError, ValueError):  # the limit may read "max"
                 allowed = int((folder / limit).read_text("utf-8")) - int((folder / use).read_text("utf-8"))
                 details = dict(line.split() for line in (folder / "memory.stat").read_text("utf-8").splitlines())
                 yield max(allowed + int(details.get(cache, 0)), 0)
-
-
-def _control_groups() -> Iterator[Path]:
-    """This process's groups, and those that hold them."""
-    with contextlib.suppress(OSError, ValueError):
-        for line in _MEMBERSHIPS.read_text("utf-8").splitlines():
-            _, controllers, name = line.split(":", 2)
-            if controllers in ("", "memory"):
-                group = Path(name.lstrip("/"))
-                yield from (_GROUPS / controllers / folder for folder in (group, *group.parents))

@@ -15,7 +15,7 @@ from wellopt_cli.experiment.evaluation import Evaluator, Result, Task
 from wellopt_cli.experiment.executors.backlog import Backlog
 from wellopt_cli.experiment.executors.limits import usable_workers
 from wellopt_cli.experiment.executors.protocol import PATIENCE, WORKER_DIED
-from wellopt_cli.experiment.executors.worker import serve
+from wellopt_cli.experiment.executors.worker import script_advice, serve
 
 _DEATHS_TO_SUSPECT = 2  # after this many, a task runs alone, to tell the plan that kills workers from its neighbours
 _DEATHS_TO_FAIL = 3
@@ -40,8 +40,13 @@ class ProcessExecutor:
         self._suspects: deque[Task] = deque()
         self._deaths: Counter[int] = Counter()
         self._workers: list[_Worker] = []
-        for _ in range(workers):
-            self._start_worker()
+        # A forked worker starts with the kernels and the reservoir loaded. Forking is safe on Linux alone.
+        self._forking = sys.platform == "linux" and hasattr(os, "fork")
+        try:
+            self._start_workers(workers)
+        except BaseException:
+            self.close()
+            raise
 
     def submit(self, tasks: Sequence[Task]) -> None:
         self._backlog.add(tasks)
@@ -69,16 +74,30 @@ class ProcessExecutor:
             _bury(worker)
         self._workers = []
 
-    def _start_worker(self) -> None:
-        # A forked worker starts with the kernels and the reservoir loaded. Forking is safe on Linux alone.
-        forking = sys.platform == "linux" and hasattr(os, "fork")
-        context = multiprocessing.get_context("fork") if forking else multiprocessing.get_context("spawn")
-        ours, theirs = context.Pipe()
-        inherited = [ours, *(worker.pipe for worker in self._workers)] if forking else []
-        process = context.Process(target=serve, args=(self._evaluator, theirs, inherited), daemon=True)
-        process.start()
-        theirs.close()
+    def _start_workers(self, count: int) -> None:
+        """Returns once all are ready. One that dies before then is not replaced, since the next would die too."""
+        workers = [self._launch() for _ in range(count)]
+        # The evaluator is no argument of a spawned process: Python waits for ever to pass a large one to a dead child.
+        for worker in () if self._forking else workers:
+            _hear_from(worker, script_advice())
+            with contextlib.suppress(OSError):
+                worker.pipe.send(self._evaluator)
+        for worker in workers:
+            _hear_from(worker)
+
+    def _launch(self) -> _Worker:
+        context = multiprocessing.get_context("fork") if self._forking else multiprocessing.get_context("spawn")
+        try:
+            ours, theirs = context.Pipe()
+            inherited = [ours, *(worker.pipe for worker in self._workers)] if self._forking else []
+            evaluator = self._evaluator if self._forking else None
+            process = context.Process(target=serve, args=(evaluator, theirs, inherited), daemon=True)
+            with theirs:
+                process.start()
+        except OSError as error:
+            raise WelloptError(f"A worker process could not be started ({error}). Use fewer --workers.") from error
         self._workers.append(_Worker(process, ours))
+        return self._workers[-1]
 
     def _dispatch(self) -> None:
         """Deal tasks one by one to the least busy worker."""
@@ -107,8 +126,7 @@ class ProcessExecutor:
         self._workers.remove(worker)
         _bury(worker)
         code = worker.process.exitcode
-        hint = " The system may have ended it for want of memory: if so, use fewer --workers." * (code == -9)
-        self._notify(f"A worker process died (exit code {code}). Its work is being done again.{hint}")
+        self._notify(f"A worker process died (exit code {code}). Its work is being done again.{_hint(code)}")
         failures = []
         for task in worker.tasks.values():
             self._deaths[task.id] += 1
@@ -118,8 +136,26 @@ class ProcessExecutor:
                 self._suspects.append(task)
             else:
                 self._backlog.add([task])
-        self._start_worker()
+        self._start_workers(1)
         return failures
+
+
+def _hear_from(worker: _Worker, advice: str = "") -> None:
+    """Wait for a starting worker's next word. On Windows its pipe stays open if it dies early, so watch it too."""
+    with contextlib.suppress(EOFError, OSError):
+        wait([worker.pipe, worker.process.sentinel])
+        if worker.pipe.poll():
+            if error := worker.pipe.recv():
+                raise error
+            return
+    _bury(worker)
+    code = worker.process.exitcode
+    advice = _hint(code) or f"{advice} Any error that it met is on standard error."
+    raise WelloptError(f"A worker process died while starting (exit code {code}).{advice}")
+
+
+def _hint(exit_code: int | None) -> str:
+    return " The system may have ended it for want of memory: if so, use fewer --workers." * (exit_code == -9)
 
 
 def _bury(worker: _Worker) -> None:

@@ -9,28 +9,51 @@ import threading
 import traceback
 from collections.abc import Sequence
 from multiprocessing.connection import Connection
+from pathlib import Path
 
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.experiment.evaluation import Evaluator, Task
 from wellopt_cli.experiment.shortage import memory_advice
 
 
-def serve(evaluator: Evaluator, pipe: Connection, inherited: Sequence[Connection]) -> None:
-    """`inherited` holds the parent's ends of all pipes. A forked copy of one would hide the parent's death."""
+def serve(evaluator: Evaluator | None, pipe: Connection, inherited: Sequence[Connection]) -> None:
+    """Sends None to ask for the evaluator if it has none, and None again when it is ready.
+
+    `inherited` holds the parent's ends of all pipes. A forked copy of one would hide the parent's death.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole process group; the parent handles it
     signal.signal(signal.SIGTERM, _leave)
     for end in inherited:
         end.close()
     try:
+        if evaluator is None:
+            pipe.send(None)
+            evaluator = pipe.recv()
         inbox = _Inbox(pipe)
+        pipe.send(None)
         while True:
             for result in evaluator.stream(inbox.wait(), inbox.take):
                 pipe.send(result)
     except Exception as error:
-        message = str(error) if isinstance(error, WelloptError) else memory_advice(error)
-        message = message or f"A worker process met an unexpected error:\n{traceback.format_exc()}"
         with contextlib.suppress(OSError):
-            pipe.send(WelloptError(message))
+            pipe.send(explained(error))
+
+
+def explained(error: Exception) -> WelloptError:
+    """A worker's error, in a form that any process can read and show."""
+    message = str(error) if isinstance(error, WelloptError) else memory_advice(error)
+    trace = "".join(traceback.format_exception(error))
+    return WelloptError(message or f"A worker process met an unexpected error:\n{trace}")
+
+
+def script_advice() -> str:
+    """For a spawned worker that died before any of wellopt's code ran in it."""
+    script = getattr(sys.modules["__main__"], "__file__", None)
+    if script == "<stdin>":
+        return " Each worker imports the script, so it must be a file. Save it as one, or use one worker."
+    if script is None or Path(script).stem in ("wellopt", "__main__"):
+        return ""
+    return f' Each worker imports {script}, so its work must be under `if __name__ == "__main__":`.'
 
 
 def _leave(*_: object) -> None:
