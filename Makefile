@@ -22,7 +22,7 @@ POLISHING := $(foreach case,case2b case3b,punq_polish_$(case) punq_polish_$(case
 
 paths = $(patsubst %,configs/%.yaml,$(1))
 
-.PHONY: help setup demo test differential fields lowest wheels lint table-6.1 table-6.2 table-6.3 tables polishing rosenbrock bench bench-scaling
+.PHONY: help setup demo test differential fields lowest wheels windows arm lint table-6.1 table-6.2 table-6.3 tables polishing rosenbrock bench bench-scaling
 .NOTPARALLEL:
 
 help:
@@ -32,6 +32,8 @@ help:
 	@echo "make fields       compare the public field models with OPM Flow; needs WELLOPT_DATA"
 	@echo "make lowest       the tests at the lowest declared versions of the dependencies"
 	@echo "make wheels       check that the dependencies have wheels for Windows and macOS"
+	@echo "make windows      the tests that need no Flow, under Wine with a Python for Windows; ARGS go to pytest"
+	@echo "make arm          the demo, under QEMU with a Python for Arm"
 	@echo "make lint         style and type checks"
 	@echo "make table-6.1    run what is missing of one table and print it; also table-6.2 and table-6.3"
 	@echo "make tables       the same for all three"
@@ -69,6 +71,9 @@ fields: $(VENV)/.installed-dev
 
 lowest wheels:
 	.ci/$@
+
+windows arm:
+	.ci/$@ $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(VENV)/bin/ruff check .
