@@ -14,7 +14,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     total,
     where,
 )
-from wellopt_cli.simulators.builtin.wells.limits import TINY, connections_of, limits_of, load
+from wellopt_cli.simulators.builtin.wells.limits import TINY, connections_of, group_rate, limits_of, load
 
 _LEAST_SHARE = 1e-4  # of an even share, so that a well that gives none of the stream yet isn't shut for it
 _GUIDE_WEIGHT = 0.5  # the most that the latest potential counts, in a step's first iteration
@@ -27,11 +27,6 @@ def _in_stream(engine: Engine, group: int, well: int, volumes: Phases) -> Lanes:
     weights = groups.phase[group] + groups.liquid[group] * phases(1, 1, 0)
     weights += groups.reservoir[group] * engine.wells.voidage[well]
     return groups.member[group * engine.wells.well_count + well] * larger(total(volumes * weights), 0)
-
-
-@inlined
-def _rate(engine: Engine, group: int) -> Lanes:
-    return engine.groups.rate[engine.clock.period[0] * engine.groups.group_count + group]
 
 
 @inlined
@@ -103,7 +98,7 @@ def share_limits(engine: Engine, span: Lanes) -> None:
         return
     _bound_potentials(engine)
     for group in range(groups.group_count):
-        limit, first = span * _rate(engine, group), group * wells.well_count
+        limit, first = span * group_rate(engine, group), group * wells.well_count
         capacity = members = lanes(0)
         for well in range(wells.well_count):
             potential = _in_stream(engine, group, well, wells.potential[well])
@@ -143,5 +138,5 @@ def unused_share(engine: Engine, span: Lanes) -> Lanes:
             volumes = wells.volumes[well]
             allowed = larger(1 / larger(load(volumes, limits_of(engine, well, span)), 0.1), 1)
             unused += _in_stream(engine, group, well, volumes) * (allowed - 1)
-        worst = larger(worst, groups.binding[group] * unused / (span * _rate(engine, group) + TINY))
+        worst = larger(worst, groups.binding[group] * unused / (span * group_rate(engine, group) + TINY))
     return worst

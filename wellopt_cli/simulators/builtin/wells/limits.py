@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from wellopt_cli.simulators.builtin.cells.fluxes import cell_fluid, surface_flow
 from wellopt_cli.simulators.builtin.fluids.pvt import evaluate_pvt, reservoir_volumes
 from wellopt_cli.simulators.builtin.state import Engine
 from wellopt_cli.simulators.builtin.vectors.lanes import (
@@ -13,6 +14,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     kernel,
     larger,
     phases,
+    smaller,
     total,
     where,
 )
@@ -70,15 +72,24 @@ def choke_to_meet(limits: Limits, unchoked: Phases, productivity: Phases) -> Lan
     return _largest((unchoked - limits.phase) / (productivity + 1e-10), liquid, reservoir)
 
 
+@inlined
+def _latest_stream(engine: Engine, well: int) -> Phases:
+    """In proportion to what a well last produced, or else to what its cells would give it."""
+    wells, offered = engine.wells, phases(0, 0, 0)
+    for link in connections_of(wells, well):
+        fluid = cell_fluid(engine.cells, wells.cell[link])
+        offered += wells.factor[link] * surface_flow(fluid.mobility, fluid)
+    flowing = (total(wells.volumes[well]) > 0) & (wells.stalled[well] <= 0)
+    return where(flowing, larger(wells.volumes[well], 0), offered)
+
+
 @kernel
-def _voidage(engine: Engine, well: int) -> Phases:
-    """At the field's mean pressure, and for a producer at its mean Rs and Rv too."""
+def _voidage(engine: Engine, well: int, stream: Phases) -> Phases:
+    """At the field's mean pressure. For a producer also at its mean Rs and Rv, as far as the stream holds that much."""
     wells, clock, has_gas = engine.wells, engine.clock, stored(engine.cells.gas)
     producing, voidage = wells.sign[well] > 0, phases(0, 0, 0)
-    solution_gas, vaporized_oil = (
-        where(producing, clock.solution_gas[0], 0),
-        where(producing, clock.vaporized_oil[0], 0),
-    )
+    solution_gas = where(producing, smaller(clock.solution_gas[0], stream.gas / (stream.oil + TINY)), 0)
+    vaporized_oil = where(producing, smaller(clock.vaporized_oil[0], stream.oil / (stream.gas + TINY)), 0)
     for region in range(engine.pvt_region_count):
         pvt = evaluate_pvt(engine.pvt_regions[region], has_gas, clock.pressure[0], solution_gas, vaporized_oil)
         own = phases(
@@ -90,6 +101,19 @@ def _voidage(engine: Engine, well: int) -> Phases:
     return voidage
 
 
+@inlined
+def group_rate(engine: Engine, group: int) -> Lanes:
+    return engine.groups.rate[engine.clock.period[0] * engine.groups.group_count + group]
+
+
+@inlined
+def _is_paused_by(engine: Engine, group: int, well: int) -> Mask:
+    """A limit of zero closes the members at the surface. One on produced water or gas spares those that give none."""
+    groups, wells = engine.groups, engine.wells
+    spares = (wells.sign[well] > 0) & (groups.phase[group].water + groups.phase[group].gas > 0)
+    return (groups.member[group * wells.well_count + well] > 0) & (group_rate(engine, group) <= 0) & ~spares
+
+
 @kernel
 def read_controls(engine: Engine, starting: Mask) -> None:
     """From the schedule, for each lane's period."""
@@ -98,15 +122,18 @@ def read_controls(engine: Engine, starting: Mask) -> None:
         entry = period_entry(engine, well)
         phase, liquid = schedule.rate_limit[entry], schedule.liquid_limit[entry]
         reservoir, stopped = schedule.reservoir_limit[entry], schedule.stopped[entry] > 0
-        by_voidage = reservoir < 0.5 * NO_LIMIT
+        observed, by_voidage = schedule.observed[entry], reservoir < 0.5 * NO_LIMIT
+        is_open = _largest(-phase, -liquid, -reservoir - total(observed)) < 0
         for group in range(engine.groups.group_count):
             by_voidage |= engine.groups.reservoir[group] > 0
+            stopped |= _is_paused_by(engine, group, well) & is_open
         if any_lane(by_voidage):
-            wells.voidage[well] = where(by_voidage & starting, _voidage(engine, well), wells.voidage[well])
-            reservoir += where(by_voidage, total(schedule.observed[entry] * wells.voidage[well]), 0)
+            voidage = _voidage(engine, well, _latest_stream(engine, well))
+            wells.voidage[well] = where(by_voidage & starting, voidage, wells.voidage[well])
+            reservoir += where(by_voidage, total(observed * _voidage(engine, well, observed)), 0)
 
         closed = wells.abandoned[well] > 0
-        is_open = (_largest(-phase, -liquid, -reservoir) < 0) & ~stopped
+        is_open &= ~stopped
         stopped = where(closed, where(is_open | stopped, wells.stops_when_closed[well], 0), where(stopped, 1, 0)) > 0
         stopped &= wells.cross_flow[well] > 0
         wells.may_flow[well], wells.stopped[well] = where((is_open & ~closed) | stopped, 1, 0), where(stopped, 1, 0)

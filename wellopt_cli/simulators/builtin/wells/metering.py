@@ -69,6 +69,8 @@ def meter_wells(engine: Engine, span: Lanes, negligible: Lanes) -> tuple[Lanes, 
         wells.volumes[well] = where(wells.crossing[well] > 0, wells.volumes[well], volumes)
         more = abs(_hold_to_limit(engine, well, span, planned, entering))
         should_flow = (wells.may_flow[well] > wells.stopped[well]) & (reach > 0)
+        # A limit near zero can leave no flow at all, in a well that is fit to flow.
+        should_flow &= load(wells.potential[well], limits_of(engine, well, span)) <= 1
         wells.idle[well] = where(should_flow & ((stalled & (wells.choke[well] <= 0)) | (flow <= 0)), 1, 0)
         drift = where(on_rate, larger(flow - capacity, 0), abs(capacity - flow)) + more * flow
         produced, production_drift = produced + where(producing, flow, 0), production_drift + where(producing, drift, 0)
