@@ -35,7 +35,7 @@ def test_a_simulation_goes_on_from_its_final_state(features, tmp_path):
     (second,) = BuiltinSimulator(later, refinement=2).simulate([swinging(reservoir, [1])])
     assert first.final_state.past.days == 300
     np.testing.assert_allclose(first.volumes[-1] + second.volumes[-1], whole.volumes[-1], rtol=2e-3, atol=1)
-    np.testing.assert_allclose(second.mean_pressure, whole.mean_pressure[6:], rtol=5e-3)
+    np.testing.assert_allclose(second.mean_pressure, whole.mean_pressure[6:], rtol=2e-3)
 
 
 @pytest.mark.parametrize("feature", ["fetkovich", "irreversible_rock"])

@@ -148,8 +148,8 @@ def _load_well(engine: Engine, number: int, lane: int, well: Well, position: Int
 
 
 def _load_completion(wells: Wells, number: int, lane: int, well: Well, now: Well | Rework, depth: Floats) -> None:
-    limited = well.kind == "producer" and now.max_water_cut is not None
-    wells.max_water_cut.values[number, 0, lane] = now.max_water_cut if limited else 2
+    water_cut = now.max_water_cut if well.kind == "producer" else None
+    wells.max_water_cut.values[number, 0, lane] = 2 if water_cut is None else min(water_cut, 2)
     wells.cross_flow.values[number, 0, lane] = now.cross_flow
     wells.closes_when_idle.values[number, 0, lane] = not now.retested
     wells.stops_when_closed.values[number, 0, lane] = now.stops_when_closed
@@ -178,7 +178,12 @@ def read_production(engine: Engine, lane: int, periods: Periods, position: Ints 
     """`position` asks for the final oil saturations."""
     schedule, clock, cells, count = engine.schedule, engine.clock, engine.cells, len(periods.lengths)
     volumes = _rows(schedule.volumes, len(schedule.length.values))[:count, : periods.controls.shape[1], :, lane]
-    days = periods.report_days[periods.last_reports] - schedule.pressure_lag.values[:count, 0, lane]
+    lead, lag, first, last = (
+        field.values[:count, 0, lane]
+        for field in (schedule.pressure_lead, schedule.pressure_lag, schedule.first_pressure, schedule.mean_pressure)
+    )
+    ends = periods.report_days[periods.last_reports]
+    days = np.column_stack([ends - periods.lengths + lead, ends - lag])
     steps, iterations, linear = (
         int(field.values[0, 0, lane]) for field in (clock.steps, clock.iterations, clock.linear_iterations)
     )
@@ -187,7 +192,7 @@ def read_production(engine: Engine, lane: int, periods: Periods, position: Ints 
         oil = (1 - cells.water.values[:, 0, lane] - cells.gas.values[..., lane].sum(axis=1))[position].astype(float)
     return Production(
         volumes=periods.cumulative_volumes(volumes),
-        mean_pressure=periods.pressures_at_reports(days, schedule.mean_pressure.values[:count, 0, lane]),
+        mean_pressure=periods.pressures_at_reports(days, np.column_stack([first, last])),
         work=Work(steps, iterations, linear, retried),
         final_oil_saturation=oil,
     )

@@ -41,6 +41,9 @@ def _book(engine: Engine, accepted: Mask, ending: Mask, mean_pressure: Lanes) ->
     lag = (1 - engine.numerics.implicitness) * engine.clock.step[0]
     schedule.mean_pressure[period] = where(ending, mean_pressure, schedule.mean_pressure[period])
     schedule.pressure_lag[period] = where(ending, lag, schedule.pressure_lag[period])
+    opening = accepted & (schedule.pressure_lead[period] <= 0)
+    schedule.first_pressure[period] = where(opening, mean_pressure, schedule.first_pressure[period])
+    schedule.pressure_lead[period] = where(opening, engine.clock.step[0] - lag, schedule.pressure_lead[period])
     oil = water = lanes(0)
     for well in range(wells.well_count):
         volumes = wells.volumes[well] / engine.numerics.implicitness

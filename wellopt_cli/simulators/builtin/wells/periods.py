@@ -13,6 +13,7 @@ OBSERVED = slice(7, 10)
 NO_LIMIT = 1e15  # sm3/day
 
 _COLUMNS = {"water": WATER, "oil": OIL, "gas": GAS, "liquid": LIQUID, "reservoir": RESERVOIR}
+_HIGHEST_BHP = 1e4  # bar; beside a higher limit, float32 would lose the drawdown
 _STEADY = 0.08  # of a control's range: how far it may drift within a period
 _JUMP = 0.2  # a change this large starts a transient
 _SETTLING_REPORTS = 2
@@ -35,9 +36,9 @@ class Periods:
         return np.cumsum(by_period[self.period_of_reports()] * self.shares[:, :, None], axis=0)
 
     def pressures_at_reports(self, days: Floats, pressures: Floats) -> Floats:
-        """Interpolate pressures known on the given days, one in each period, but never across a jump."""
-        values = np.interp(self.report_days, days, pressures)
-        values[self.last_reports[self.before_jumps]] = pressures[self.before_jumps]
+        """Interpolate pressures known on the given days, a row for each period, but never across a jump."""
+        values = np.interp(self.report_days, np.maximum.accumulate(days.ravel()), pressures.ravel())
+        values[self.last_reports[self.before_jumps]] = pressures.reshape(len(days), -1)[self.before_jumps, -1]
         return values
 
 
@@ -66,7 +67,7 @@ def _controls(plan: Plan) -> Floats:
     controls = np.zeros((OBSERVED.stop, len(plan.wells) + len(plan.group_limits), len(plan.report_days))).T
     controls[:, :, list(_COLUMNS.values())] = NO_LIMIT
     for number, well in enumerate(plan.wells):
-        controls[:, number, BHP] = well.bhp
+        controls[:, number, BHP] = np.minimum(well.bhp, _HIGHEST_BHP)
         if well.observed_rates is not None:
             controls[:, number, RESERVOIR], controls[:, number, OBSERVED] = 0.0, well.observed_rates
         if well.stopped is not None:

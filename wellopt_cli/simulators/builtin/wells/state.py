@@ -68,6 +68,9 @@ class Schedule(NamedTuple):
     reservoir_limit: Field = ABSENT
     observed: Field = ABSENT
     stopped: Field = ABSENT
+    # For each period: the mean pressure in its first step, and the days after its start at which that holds.
+    first_pressure: Field = ABSENT
+    pressure_lead: Field = ABSENT
 
 
 class Groups(NamedTuple):
@@ -111,7 +114,7 @@ def allocate_wells(count: int, slots: int) -> Wells:
 def allocate_schedule(count: int, wells: int) -> Schedule:
     controls = _scalars("bhp liquid_limit reservoir_limit stopped")
     return Schedule(
-        **allocate(count, length=ONE, pressure_lag=ONE, mean_pressure=ONE),
+        **allocate(count, length=ONE, pressure_lag=ONE, mean_pressure=ONE, first_pressure=ONE, pressure_lead=ONE),
         **allocate(count * wells, **controls, rate_limit=_PHASES, observed=_PHASES, volumes=_PHASES),
     )
 
