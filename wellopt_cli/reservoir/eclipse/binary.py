@@ -142,7 +142,7 @@ def _read_arrays(path: Path) -> list[_Named]:
         contents = resfo.read(path, resfo.Format.UNFORMATTED)
     except OSError as error:
         raise InputError(f"{path}: can't read it ({error.strerror}).") from None
-    except ValueError:
+    except (ValueError, MemoryError):
         raise InputError(f"{path}: the file is cut short or damaged. Copy or export it again.") from None
     return [(name.strip().upper(), array) for name, array in contents if isinstance(array, np.ndarray)]
 

@@ -41,12 +41,16 @@ def read_summary(case: Path, *, every_step: bool = False) -> dict[str, Floats]:
         elif name == "PARAMS":  # one for each time step, and the last of a report's is at its end
             rows[len(rows) - (not new_report) :] = [values]
             new_report = every_step
-    vectors, owners = _texts(header["KEYWORDS"]), _texts(header.get("NAMES", header.get("WGNAMES", [])))
-    if not rows or any(len(row) != len(vectors) for row in rows):
+    try:
+        vectors, owners = _texts(header["KEYWORDS"]), _texts(header.get("NAMES", header.get("WGNAMES", [])))
+        shape = header["DIMENS"][1:4]
+        keys = (_key(*parts, shape) for parts in zip(vectors, owners, header["NUMS"].tolist(), strict=True))
+        summary = dict(zip(keys, np.stack(rows, axis=1).astype(float), strict=True))
+    except (KeyError, ValueError, TypeError, AttributeError):
+        summary = {}
+    if "TIME" not in summary:
         raise FlowFailed("Flow left no readable summary")
-    shape = header["DIMENS"][1:4]
-    keys = (_key(*parts, shape) for parts in zip(vectors, owners, header["NUMS"].tolist(), strict=True))
-    return dict(zip(keys, np.array(rows, dtype=float).T, strict=True))
+    return summary
 
 
 def _key(vector: str, owner: str, number: int, shape: Any) -> str:
@@ -72,5 +76,5 @@ def _entries(case: Path, extension: str) -> Iterator[tuple[str, Any]]:
     try:
         for entry in resfo.lazy_read(path, layout):
             yield entry.read_keyword().strip(), entry.read_array()
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, MemoryError) as error:
         raise FlowFailed(f"Flow left no readable {_CONTENTS.get(extension, extension)} file: {error}") from error

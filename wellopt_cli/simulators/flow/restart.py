@@ -30,6 +30,16 @@ class Snapshot:
     def get(self, name: str) -> Any:
         return next((values for key, values in self.entries if key == name), None)
 
+    def array(self, name: str, kinds: str = "f") -> Any:
+        """Like `get`, for a record that must be of one of these NumPy kinds."""
+        values = self.get(name)
+        if values is not None and not (isinstance(values, np.ndarray) and values.dtype.kind in kinds):
+            raise self.damage(name)
+        return values
+
+    def damage(self, name: str) -> InputError:
+        return InputError(f"{self.source} is damaged in its record {name}. Give the file as a simulator wrote it.")
+
     @property
     def header(self) -> list[int]:
         return list(self.get("INTEHEAD").tolist())
@@ -72,17 +82,16 @@ def read_snapshot(path: Path, date: datetime | None = None) -> Snapshot:
     with _entries(path) as entries:
         moments: list[list[Any]] = []
         dates: list[datetime] = []
-        previous = ""
         for entry in entries:
             name = entry.read_keyword().strip()
             if name == "LGR":
                 raise InputError(f"{path} has local grid refinements. Give a restart file of this deck.")
-            if name == "SEQNUM" or (name == "INTEHEAD" and previous != "SEQNUM"):
+            if name == "SEQNUM" or (name == "INTEHEAD" and len(dates) == len(moments)):
                 moments.append([])
             if name == "INTEHEAD":
                 dates.append(_date(entry.read_array().tolist()))
-            moments[-1].append(entry)
-            previous = name
+            if moments:  # other programs put records of their own before and after SEQNUM
+                moments[-1].append(entry)
         wanted = date or dates[-1]
         found = [moment for moment, at in zip(moments, dates, strict=True) if abs(at - wanted) < _SAME_TIME]
         if not found:
@@ -101,7 +110,7 @@ def active_cells_beside(path: Path) -> Any:
             with _entries(grid, "grid") as entries:
                 found = (entry.read_array() for entry in entries if entry.read_keyword().strip() == "ACTNUM")
                 flags = next(found, None)
-            return None if flags is None else np.flatnonzero(flags > 0)
+                return None if flags is None else np.flatnonzero(flags > 0)
     return None
 
 
@@ -116,7 +125,7 @@ def _entries(path: Path, kind: str = "restart") -> Iterator[Iterator[Any]]:
             yield resfo.lazy_read(stream, resfo.Format.UNFORMATTED if is_binary else resfo.Format.FORMATTED)
     except OSError as error:
         raise InputError(f"{path}: can't read it ({error.strerror}). Correct `history.restart`.") from None
-    except (ValueError, IndexError, AttributeError, TypeError, OverflowError):
+    except (ValueError, IndexError, AttributeError, TypeError, OverflowError, MemoryError):
         raise InputError(
             f"{path} is no {kind} file, or it is cut short or damaged. Give the file as a simulator wrote it, such as "
             "FIELD.UNRST."

@@ -32,7 +32,7 @@ def state_in(
     ours, theirs = _shared_cells(snapshot, reservoir, active, checked)
 
     def cells(name: str, before: Floats, unit: float = 1.0, *, needed: bool = True) -> Floats:
-        values, result = snapshot.get(name), np.array(before, dtype=float)
+        values, result = snapshot.array(name), np.array(before, dtype=float)
         if values is None and not needed:
             return result
         if values is None or len(values) != snapshot.active_count or not np.isfinite(values).all():
@@ -116,7 +116,7 @@ def _without_cells(deck_text: str) -> str:
 
 def _influx(snapshot: Snapshot, reservoir: Reservoir, deck: Deck) -> Floats:
     """The file has a row for every number up to the highest, and wellopt an aquifer for each that is connected."""
-    values, width = snapshot.get("XAAQ"), snapshot.header[_AQUIFER_ITEMS]
+    values, width = snapshot.array("XAAQ"), snapshot.header[_AQUIFER_ITEMS]
     defined = {record[0] for name in ("AQUCT", "AQUFETP") if name in deck for record in deck[name].records}
     connected = {record[0] for keyword in deck.keywords if keyword.name == "AQUANCON" for record in keyword.records}
     numbers = sorted(defined & connected)
@@ -125,4 +125,6 @@ def _influx(snapshot: Snapshot, reservoir: Reservoir, deck: Deck) -> Floats:
             f"{snapshot.source} does not tell how much water each aquifer has supplied (XAAQ). Have the simulator "
             "write a whole restart, and remove any aquifer that touches no cell."
         )
-    return np.array([values[(number - 1) * width + _INFLUX] for number in numbers], float) * snapshot.units.liquid
+    if width <= _INFLUX or not np.isfinite(influx := values[_INFLUX::width][np.array(numbers) - 1]).all():
+        raise snapshot.damage("XAAQ")
+    return influx.astype(float) * snapshot.units.liquid

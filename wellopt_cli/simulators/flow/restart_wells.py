@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, replace
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,15 @@ _TARGETS: dict[Stream, int] = {"oil": 0, "water": 1, "gas": 2, "liquid": 3, "res
 _THP_LIMIT, _BHP_LIMIT, _DATUM = 5, 6, 9  # SWEL
 _BHP = 6  # XWEL
 _TOTALS = {"WOPT": 18, "WWPT": 19, "WGPT": 20, "WWIT": 23, "WGIT": 24}  # XWEL
+# Each array's NumPy kinds, and the places that are read in a row of it
+_READ = {
+    "IWEL": ("i", [_CONNECTION_COUNT, _KIND, _STATUS, _HISTORY_MODE]),
+    "SWEL": ("f", [*_TARGETS.values(), _THP_LIMIT, _BHP_LIMIT, _DATUM]),
+    "XWEL": ("f", [_BHP, *_TOTALS.values()]),
+    "ZWEL": ("SU", [0]),
+    "ICON": ("i", [1, 2, 3, 5]),
+    "SCON": ("f", [0, 2]),
+}
 _KINDS: dict[int, WellKind] = {1: "producer", 3: "water_injector", 4: "gas_injector"}
 _NO_LIMIT = 1e19
 
@@ -59,7 +69,7 @@ def wells_as_simulated(period: Period, simulated: Period, snapshot: Snapshot, gr
             continue
         well = wells[name] = copy(wells[name]) if name in wells else WellState(name, FIELD, (1, 1), (1, 1))
         if steered:
-            well.connections = tuple(_connections(rows, well, grid, snapshot.units))
+            well.connections = tuple(_connections(rows, grid, snapshot))
             well.datum = well.datum or float(rows.single[_DATUM]) * snapshot.units.length
         if name in simulated.wells and well.control is not simulated.wells[name].control:
             continue
@@ -82,15 +92,26 @@ def _wells(snapshot: Snapshot) -> dict[str, _Rows]:
 
     def rows(name: str, *shape: int) -> Any:
         shape = (count, *shape, header[_WIDTHS[name]])
-        return snapshot.get(name)[: np.prod(shape)].reshape(shape)
+        kinds, places = _READ[name]
+        values = snapshot.array(name, kinds)
+        if min(shape) < 0 or shape[-1] <= max(places) or len(values) < prod(shape):
+            raise snapshot.damage(name)
+        values = values[: prod(shape)].reshape(shape)
+        if kinds == "f" and not np.isfinite(values[..., places]).all():
+            raise snapshot.damage(name)
+        return values
 
     names = (text.decode("latin-1") if isinstance(text, bytes) else str(text) for text in rows("ZWEL")[:, 0])
     parts = zip(rows("IWEL"), rows("SWEL"), rows("XWEL"), rows("ICON", most), rows("SCON", most), strict=True)
     return {name.strip(): _Rows(*part) for name, part in zip(names, parts, strict=True)}
 
 
-def _connections(rows: _Rows, well: WellState, grid: Grid, units: DeckUnits) -> Iterator[Connection]:
-    count = rows.whole[_CONNECTION_COUNT]
+def _connections(rows: _Rows, grid: Grid, snapshot: Snapshot) -> Iterator[Connection]:
+    count, units = rows.whole[_CONNECTION_COUNT], snapshot.units
+    if not 0 <= count <= len(rows.links):
+        raise snapshot.damage("IWEL")
+    if ((positions := rows.links[:count, 1:4]) < 1).any() or (positions > grid.shape).any():
+        raise snapshot.damage("ICON")
     for link, values in zip(rows.links[:count].tolist(), rows.factors[:count].tolist(), strict=True):
         i, j, k = link[1:4]
         cell = int(grid.active_index[np.ravel_multi_index((i - 1, j - 1, k - 1), grid.shape, order="F")])
