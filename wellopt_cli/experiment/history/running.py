@@ -1,6 +1,7 @@
 """Simulating a history, on the built-in simulator or in Flow."""
 
 import hashlib
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -20,6 +21,8 @@ from wellopt_cli.wells.schedule.substeps import with_frequent_checks
 from wellopt_cli.wells.schedule.timeline import Timeline
 
 _LEAST_TIME_LIMIT = 7 * 24 * 3600.0  # a limit meant for one plan must not cut a history short
+# Flow's default steps smear fronts and close wells late. Each is the most cells, and the fewest steps on such a grid.
+_LEAST_STEPS = ((1000, 800), (30_000, 400), (math.inf, 80))
 
 
 def engine_method(refinement: int) -> str:
@@ -32,7 +35,11 @@ def engine_method(refinement: int) -> str:
 def flow_method(reservoir: Reservoir, options: FlowOptions) -> str:
     """Flow's version is no part of it, so that a stored history is of use where Flow is not installed."""
     words = hashlib.sha256(" ".join(reservoir.deck_text.split()).encode()).hexdigest()
-    return f"flow {words} {options.arguments} {options.max_step_days}"
+    return f"flow {words} {options.arguments} {options.max_step_days} {_least_steps(reservoir)}"
+
+
+def _least_steps(reservoir: Reservoir) -> int:
+    return next(steps for cells, steps in _LEAST_STEPS if reservoir.grid.active_count <= cells)
 
 
 def on_engine(reservoir: Reservoir, timeline: Timeline, refinement: int, notify: Callable[[str], None]) -> Ended:
@@ -60,7 +67,8 @@ def in_flow(reservoir: Reservoir, history: DeckHistory, options: FlowOptions) ->
     except InputError as error:
         raise InputError(" ".join([*history.unsupported[:1], str(error), other_ways])) from None
     try:
-        patient = replace(options, time_limit=max(options.time_limit, _LEAST_TIME_LIMIT))
+        step = min(history.days / _least_steps(reservoir), options.max_step_days or math.inf)
+        patient = replace(options, max_step_days=step, time_limit=max(options.time_limit, _LEAST_TIME_LIMIT))
         snapshot, active = run_history(reservoir, history, patient)
     except FlowFailed as failure:
         raise WelloptError(f"{reservoir.deck}: its history failed. {failure}. {other_ways}") from None
