@@ -10,7 +10,7 @@ from collections import Counter
 from pathlib import Path
 
 from tests.differential.decks import FEATURES, write_deck
-from tests.differential.trial import AGREES, LEFT_OUT, Verdict, try_deck
+from tests.differential.trial import AGREES, LEFT_OUT, MOST_LEFT_OUT, Verdict, too_many_left_out, try_deck
 
 ROOT = Path(__file__).parents[2]
 
@@ -94,7 +94,10 @@ def main(arguments=None):
         elif record["status"] == AGREES and not (options.decks or options.keep):
             shutil.rmtree(path.parent)
     summarize(records)
-    return int(any(record["status"] not in (AGREES, LEFT_OUT) for record in records.values()))
+    statuses = [record["status"] for record in records.values()]
+    if too_many := too_many_left_out(statuses):
+        print(f"More than {MOST_LEFT_OUT:.0%} of the decks are left out.")
+    return int(too_many or any(status not in (AGREES, LEFT_OUT) for status in statuses))
 
 
 def summarize(records):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.fields.comparison import MEAN_NPV_LIMIT, compare
+from benchmarks.fields.comparison import compare
 from benchmarks.fields.models import FIELDS
 from tests.support.flow import needs_flow
 
@@ -10,6 +10,7 @@ pytestmark = [
     needs_flow(),
     pytest.mark.skipif(not FIELDS["reek"].deck.is_file(), reason="needs the field models beside WELLOPT_DATA"),
 ]
+KNOWN_MISS = {"NPV, worst": 0.03, "NPV, mean": 0.016}  # ceilings, a little above what is measured
 
 
 @pytest.mark.parametrize("name", FIELDS)
@@ -22,11 +23,11 @@ def test_a_field_starts_as_in_flow(name):
 def test_a_small_field_produces_as_in_flow_without_and_with_cross_flow(name):
     comparison = compare(FIELDS[name], plans=2)
     assert comparison.obstacles == [] and len(comparison.cases) == 2
-    # Two plans are too few to hold their mean to its limit.
-    beyond = {what: size for what, size, limit in comparison.measures() if size > limit != MEAN_NPV_LIMIT}
-    if name in ("carter-tracy", "fetkovich") and set(beyond) == {"NPV, worst"}:
-        assert max(abs(case.water_error) for case in comparison.cases) < 0.001
-        pytest.xfail("a known miss: with 500 volumes of water for each of oil, 0.05% of the water is 2% of the revenue")
+    beyond = {what: size for what, size, limit in comparison.measures() if not size <= limit}
+    if name == "carter-tracy":
+        assert beyond.keys() == KNOWN_MISS.keys() and all(beyond[what] < KNOWN_MISS[what] for what in beyond), beyond
+        assert max(abs(case.water_error) for case in comparison.cases) < 0.0005
+        pytest.xfail("a known miss: with 500 volumes of water for each of oil, 0.03% of it is 2.5% of the revenue")
     assert beyond == {}
 
 

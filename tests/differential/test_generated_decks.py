@@ -3,7 +3,7 @@
 import pytest
 
 from tests.differential.decks import FEATURES
-from tests.differential.trial import AGREES, try_seed
+from tests.differential.trial import AGREES, too_many_left_out, try_seed
 from tests.support.flow import needs_flow
 
 pytestmark = needs_flow()
@@ -21,10 +21,11 @@ def test_features_together_start_as_in_flow(seed, tmp_path):
     assert verdict.status == AGREES, str(verdict)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_features_together_produce_as_in_flow(seed, tmp_path):
-    verdict = try_seed(tmp_path, seed)
-    assert verdict.passed, str(verdict)
+def test_features_together_produce_as_in_flow(tmp_path):
+    verdicts = [try_seed(tmp_path / str(seed), seed) for seed in range(12)]
+    report = "\n".join(f"seed {seed}: {verdict}" for seed, verdict in enumerate(verdicts) if verdict.status != AGREES)
+    assert all(verdict.passed for verdict in verdicts), report
+    assert not too_many_left_out([verdict.status for verdict in verdicts]), report
 
 
 @pytest.mark.parametrize("seed", [1056, 1083, 2034], ids=["a level curve", "a leap in pressure", "an aquifer by MINPV"])

@@ -8,7 +8,7 @@ import pytest
 
 from tests.differential.decks import make_draft
 from tests.differential.features import Feature, choose_features
-from tests.differential.trial import AGREES, DIFFERS, LEFT_OUT, judge_production
+from tests.differential.trial import AGREES, DIFFERS, LEFT_OUT, judge_production, too_many_left_out
 from tests.support.reservoirs import box_reservoir
 from wellopt_cli.simulators.flow.statics import static_gaps, statics_of
 
@@ -71,3 +71,10 @@ def totals(oil):
 def test_a_deck_is_left_out_only_if_flows_own_movement_explains_the_gap(ours, flows, status):
     first, *finer = (SimpleNamespace(totals=totals(oil), statics=STATICS) for oil in flows)
     assert judge_production(totals(ours), first, finer, "METRIC").status == status
+
+
+@pytest.mark.parametrize(
+    ("left_out", "decks", "too_many"), [(1, 12, False), (2, 12, True), (10, 500, False), (11, 500, True)]
+)
+def test_only_a_few_decks_may_be_left_out(left_out, decks, too_many):
+    assert too_many_left_out([LEFT_OUT] * left_out + [AGREES] * (decks - left_out)) == too_many

@@ -20,6 +20,7 @@ from wellopt_cli.wells.schedule.substeps import with_frequent_checks
 
 AGREES, LEFT_OUT = "agrees", "left out"
 DIFFERS, REFUSED, ENGINE_FAILED, FLOW_FAILED = "differs", "refused", "engine failed", "Flow failed"
+MOST_LEFT_OUT = 0.02  # of the decks in a run, or one of few; a fault must not pass for Flow's own scatter
 _STEPS = 120
 _TIME_LIMIT = 25.0  # seconds; Flow needs about one for a generated deck, unless its steps collapse
 
@@ -36,6 +37,10 @@ class Verdict:
 
     def __str__(self):
         return "\n    ".join([self.status, *self.remarks, *(str(gap) for gap in self.gaps if gap.is_too_wide)])
+
+
+def too_many_left_out(statuses):
+    return statuses.count(LEFT_OUT) > max(MOST_LEFT_OUT * len(statuses), 1)
 
 
 def try_seed(folder, seed, on=(), off=(), *, alone=False, static=False):
