@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import chain
 from typing import Any, TypeVar
 
@@ -105,7 +105,8 @@ class Keyword:
             rows = self._parse(lambda data: [values.parse_numbers(part, most) for part in data.split("/")[:-2]])
             return [[float(row[0]), row[1:]] for row in rows if len(row)]
         types = vocabulary.SPECS[self.name].items if self.name in vocabulary.SPECS else ""
-        records: list[Record] = [*self._parse(lambda data: values.parse_records(data, types, most))]
+        parse = partial(values.parse_records, types=types, most=most, has_limits=self.name in vocabulary.WITH_LIMITS)
+        records: list[Record] = [*self._parse(parse)]
         return records[:-1] if self.name in vocabulary.RECORD_LISTS else records
 
     def items(self, *defaults: Any) -> list[Any]:

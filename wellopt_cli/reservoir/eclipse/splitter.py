@@ -18,6 +18,7 @@ _ONE_RECORD = vocabulary.RECORDS | vocabulary.NUMBER_LISTS
 _WITH_DATA = vocabulary.KNOWN - vocabulary.FLAGS - {"TITLE"}
 _MOST_EDIT_ITEMS = 10  # after the array's name, in OPERATE
 _WITH_DIVISION = ("UDQ", "ACTIONX")
+_STARTING_WITH_A_PHASE = ("JFUNC", "FOAMOPTS")  # only Flow reads them
 _COUNTED = ("AQUCT", "AQUFETP")  # Eclipse reads as many records as there are aquifers, so it needs no empty one
 
 
@@ -121,6 +122,8 @@ class Splitter:
             if current in vocabulary.RECORD_LISTS and self.section == "SCHEDULE":  # such as the group FIELD
                 could_be_data |= name in vocabulary.FLAGS and name in vocabulary.HONOURED["RUNSPEC"]
             return not rest and name in vocabulary.KNOWN and not could_be_data
+        if current in _STARTING_WITH_A_PHASE and self.current and not self.current.lines:
+            return False
         if current and current not in vocabulary.KNOWN:
             # Nothing says how much data it has. A record of its own ends with a slash, as a rule on the same line.
             ended = bool(self.current and self.current.lines[-1:] == ["/"])

@@ -55,8 +55,11 @@ def _is_repeated_number(word: str) -> bool:
     return word == "*" or _NUMBER.fullmatch(word) is not None
 
 
-def parse_records(data: str, types: str, most: int) -> list[list[Any]]:
-    """Each record's items, with None where one is defaulted. `types` is as in `Spec.items`; without any, all goes."""
+def parse_records(data: str, types: str, most: int, *, has_limits: bool = False) -> list[list[Any]]:
+    """Each record's items, with None where one is defaulted. `types` is as in `Spec.items`; without any, all goes.
+
+    With `has_limits` a huge number stands for no limit, and is cut down to LARGEST.
+    """
     records: list[list[Any]] = []
     words: list[str | None] = []
     for count, word in repeated_words(data):
@@ -65,7 +68,7 @@ def parse_records(data: str, types: str, most: int) -> list[list[Any]]:
                 raise ValueError(f"a record has too many items: it takes {len(types)}. Is a '/' missing?")
             kinds = types or "u" * len(words)
             words += [None] * (len(kinds) - len(words))
-            records.append([_item(words[index], kind, index + 1) for index, kind in enumerate(kinds)])
+            records.append([_item(words[index], kind, index + 1, has_limits) for index, kind in enumerate(kinds)])
             words = []
             continue
         if count == 0:
@@ -87,7 +90,7 @@ def repeated_words(data: str) -> Iterator[tuple[int, str | None]]:
             yield int(match[1][:18] or 1), match[2] or None
 
 
-def _item(word: str | None, kind: str, position: int) -> Any:
+def _item(word: str | None, kind: str, position: int, has_limits: bool) -> Any:
     if word is None:
         return None
     if kind == "i":
@@ -96,9 +99,9 @@ def _item(word: str | None, kind: str, position: int) -> Any:
         return int(word)
     if kind not in "sn" and _NUMBER.fullmatch(word):
         number = float(word.translate(_TO_PLAIN_EXPONENT))
-        if abs(number) > LARGEST:
+        if abs(number) > LARGEST and not has_limits:
             raise ValueError(f"a value is larger than {LARGEST:g}.")
-        return number
+        return max(min(number, LARGEST), -LARGEST)
     if kind == "d":
         raise ValueError(f"item {position}, {word[:40]}, is not a number.")
     return word.strip("'").strip()

@@ -38,6 +38,12 @@ HARMLESS_UNREAD = _laid_out(Layout.UNREAD) - {"TITLE", "COORDSYS", "TUNING"}
 HARMLESS = frozenset(name for name, spec in SPECS.items() if spec.harmless) - HARMLESS_UNREAD
 KNOWN = frozenset(SPECS) - HARMLESS_UNREAD
 
+WITH_LIMITS = HARMLESS | {
+    *("DRSDT", "DRSDTR", "DRVDT", "PINCH", "MAXVALUE", "PPCWMAX", "EQUIL", "THPRES", "THPRESFT", "FBHPDEF", "WTEST"),
+    *("WCONPROD", "WCONINJE", "WCONHIST", "WCONINJH", "WELTARG", "WECON", "GCONPROD", "GCONINJE", "GECON", "CECON"),
+}
+"""Their authors write a number such as 1E99 for a limit that is never reached."""
+
 HONOURED = {
     section: frozenset(name for name, spec in SPECS.items() if section in spec.sections)
     for section in SECTIONS
@@ -78,4 +84,5 @@ def could_be_array(name: str) -> bool:
 
 def holds_whole_numbers(name: str) -> bool:
     is_size_or_option = name in HARMLESS and name != "MAPAXES"
-    return is_size_or_option or name.endswith(("NUM", "DIMS")) or name.startswith("FIP")
+    numbers_regions = name.endswith("NUM") and name != "AQUNUM"  # which lists numerical aquifers
+    return is_size_or_option or numbers_regions or name.endswith("DIMS") or name.startswith("FIP")

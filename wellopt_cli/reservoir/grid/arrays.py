@@ -11,6 +11,7 @@ from wellopt_cli.reservoir.grid import geometry
 from wellopt_cli.reservoir.grid.corners import read_corners
 
 _TRANSMISSIBILITIES = vocabulary.TRANSMISSIBILITY_ARRAYS
+FILLED_DOWNWARDS = ("DX", "DY", "DZ", "PORO", "PERMX", "PERMY", "PERMZ")
 
 
 class GridArrays(CellArrays):
@@ -22,6 +23,8 @@ class GridArrays(CellArrays):
         self._corners = corners
         self._factors = CellArrays(deck.source, shape)  # the EDIT section's multipliers
         self._waiting: list[tuple[Edit, tuple]] = []  # edits of transmissibilities, which are computed last
+        self._edited_below: set[str] = set()  # in some of the lower layers, but not in whole columns
+        self.filled_downwards: set[str] = set()
         options, least = deck.find("GRIDOPTS"), deck.find("MINPV", "MINPORV")
         self.region_set = "MULTNUM" if options and options.items(None, 0)[1] > 0 else "FLUXNUM"  # unless one is named
         self.defaults["MINPVV"] = least.items(1e-6)[0] if least else 0.0
@@ -46,6 +49,8 @@ class GridArrays(CellArrays):
         return found
 
     def close(self, section: str) -> None:
+        if section == "GRID":
+            self._fill_downwards()
         if section == "EDIT":
             self._fold_factors()
         self.values = {name: values for name, values in self.values.items() if not name.startswith("WORK")}
@@ -61,6 +66,8 @@ class GridArrays(CellArrays):
             self._refuse_if_it_matters(edit)
         else:
             self.carry_out(edit)
+            if isinstance(edit.where, Region) or edit.where[0] not in (slice(0, 1), slice(0, self.shape[2])):
+                self._edited_below.add(edit.target)
 
     def default(self, name: str) -> Floats | float | None:
         if name == "PORV" and name not in self.defaults:
@@ -90,6 +97,18 @@ class GridArrays(CellArrays):
             if edit.target == "ACTNUM" and edit.keyword.name in ("ACTNUM", "EQUALS"):
                 first.carry_out(edit)
         self.in_use = first.checked("ACTNUM", np.arange(len(self.in_use))) > 0
+
+    def _fill_downwards(self) -> None:
+        """An array that edits have set in the top layer alone holds in every layer."""
+        for name in FILLED_DOWNWARDS if self.shape[2] > 1 else ():
+            if name in self and name not in self._edited_below and np.isnan(self.values[name][1:]).all():
+                self.values[name][1:] = self.values[name][0]
+                self.filled_downwards.add(name)
+                self.deck.note(
+                    self.origin[name],
+                    f"{name} is given for the top layer only, and is taken to hold below it too. Flow does not read "
+                    "the deck's own files so. Give every layer to be sure of the same model in both.",
+                )
 
     def _pore_volumes(self) -> Floats:
         cells = np.flatnonzero(self.in_use)

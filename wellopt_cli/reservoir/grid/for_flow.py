@@ -14,7 +14,7 @@ from wellopt_cli.reservoir.eclipse import edits, vocabulary
 from wellopt_cli.reservoir.eclipse.edits import Edit, Region
 from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword
 from wellopt_cli.reservoir.grid import geometry
-from wellopt_cli.reservoir.grid.arrays import GridArrays, is_edit_factor, is_skipped_by_flow
+from wellopt_cli.reservoir.grid.arrays import FILLED_DOWNWARDS, GridArrays, is_edit_factor, is_skipped_by_flow
 from wellopt_cli.reservoir.grid.pinch_outs import read_pinch
 from wellopt_cli.reservoir.grid.reading import read_shape
 
@@ -73,6 +73,10 @@ class _Rewriter:
     def _arrays_to_move(self, found: list[Edit]) -> set[str]:
         """Those that Flow takes only whole, or in another section. Their final values are written once."""
         moved = {"DEPTH"}
+        if any(edit.target in FILLED_DOWNWARDS and edit.where[0] == slice(0, 1) for edit in found):
+            trial = GridArrays(self._deck, self._arrays.shape)
+            trial.read("GRID")
+            moved |= trial.filled_downwards
         for edit in found:
             name, section = edit.target, edit.keyword.section
             if name in _SIZES:
