@@ -40,6 +40,10 @@ class Place:
         return self.source.parent if isinstance(self.source, Path) else Path()
 
 
+class Rejoined(str):
+    """A number such as `1,500 psi` within brackets, where YAML took the comma for the end of an item."""
+
+
 @dataclass(frozen=True)
 class Node:
     value: "dict[str, Node] | list[Node] | str | None"
@@ -177,13 +181,24 @@ class _Builder:
         previous = None
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             if start.flow_style and self._continues_number(previous, event, is_mapping):
-                items[-1] = Node(f"{items[-1].value},{event.value}", items[-1].place)
+                items[-1] = Node(Rejoined(f"{items[-1].value},{event.value}"), items[-1].place)
                 if is_mapping:
                     next(self._events)  # the empty value that YAML gave this supposed key
             else:
+                if is_mapping and start.flow_style and len(items) % 2:
+                    self._check_colon(items[-1], previous, event)
                 items.append(self._node(event, depth))
             previous = event
         return items
+
+    def _check_colon(self, key: Node, key_event: Any, value_event: Any) -> None:
+        """YAML reads `{iterations: 1, 000}` as 1, and a key `000` without a value, which would be passed over."""
+        between = self._text[key_event.end_mark.index : value_event.start_mark.index]
+        if isinstance(key.value, str) and ":" not in between:
+            raise InputError(
+                f"{key.place}: `{key.value}` stands alone within braces. Write each entry as `key: value`, "
+                "numbers without commas, and text that has a comma in quotes."
+            )
 
     def _continues_number(self, left: Any, right: Any, is_mapping: bool) -> bool:
         """Within brackets YAML cuts `1,500 psi` at the comma. Bare `[100,200]` is left as two numbers."""
@@ -194,7 +209,7 @@ class _Builder:
         rest = self._text[right.start_mark.index : right.start_mark.index + 80]
         if is_mapping:
             return bool(re.match(r"\d[^:,}]*[,}]", rest))
-        return bool(re.match(r"(\d[\d.]*,)*\d[\d.]* *(?![eE][-+]?\d)[A-Za-z$%]", rest))
+        return bool(re.match(r"(\d[\d.]*,)*\d[\d.]* *(?![eE][-+]?\d)[A-Za-z$%/]", rest))
 
 
 def _scalar(event: Any, place: Place) -> Node:

@@ -1,10 +1,12 @@
 """The `economics` section."""
 
 import re
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from pydantic import PlainValidator, TypeAdapter
 
+from wellopt_cli.config.document import Rejoined
 from wellopt_cli.config.section import (
     Fault,
     GasPrice,
@@ -19,6 +21,7 @@ from wellopt_cli.problem.economics import Economics
 from wellopt_cli.problem.prices import ByYear, Price
 
 MAX_YEARS = 1_000
+_ALIKE = 100  # values of two years that are joined by mistake are about 1000 times too large
 
 
 def _by_year(kind: Any) -> PlainValidator:
@@ -30,13 +33,28 @@ def _by_year(kind: Any) -> PlainValidator:
         if not 1 <= len(value) <= MAX_YEARS:
             raise ValueError(f"give a value for 1 to {MAX_YEARS:,} years")
         if not isinstance(value, dict):
-            return TypeAdapter(list[kind]).validate_python(value)
+            prices = TypeAdapter(list[kind]).validate_python(value)
+            _check_commas(value, prices)
+            return prices
         for year in value:
             if not re.fullmatch(r"[12]\d{3}", str(year), re.ASCII):
                 raise Fault("expected a calendar year, such as 2030. For years 1, 2, ... of the plan give a list", year)
         return TypeAdapter(dict[str, kind]).validate_python({str(year): price for year, price in value.items()})
 
     return PlainValidator(read)
+
+
+def _check_commas(written: Sequence[Any], prices: list[float]) -> None:
+    """`[500,600 $/day]` may be two years. It is one number only beside others that are about as large."""
+    for index, (text, price) in enumerate(zip(written, prices, strict=True)):
+        if isinstance(text, Rejoined) and not re.search(r",0", text):
+            others = [other for other in (*prices[:index], *prices[index + 1 :]) if other]
+            if not others or price > _ALIKE * min(others):
+                raise Fault(
+                    f"`{text}` could be one number or several. Give each year's value its unit, "
+                    f"or write `{text.replace(',', '')}` without commas",
+                    index,
+                )
 
 
 _Yearly = float | list[float] | dict[str, float]

@@ -1,5 +1,6 @@
 """The `layouts` section."""
 
+import math
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -64,6 +65,19 @@ def check_layout(layout: dict[str, Start], wells: tuple[WellSpec, ...], index: i
             raise Fault("a fixed directional well needs a `length` here", "layouts", index, well.name)
         if fault := _misfit(layout[well.name], well):
             raise Fault(fault[1], "layouts", index, well.name, fault[0])
+
+
+def with_listed_order(layout: dict[str, Start], wells: tuple[WellSpec, ...]) -> dict[str, Start]:
+    """Where the order of the layout's keys decides the turns, it is spelled out, as configs are compared without it."""
+
+    def in_turn(names: list[str]) -> list[str]:
+        return sorted(names, key=lambda name: layout[name].order or math.inf)
+
+    waiting = [well.name for well in wells if well.name in layout and well.date is None]
+    listed = in_turn([name for name in layout if name in waiting])
+    if listed == in_turn(waiting):
+        return layout
+    return layout | {name: layout[name].model_copy(update={"order": turn}) for turn, name in enumerate(listed, 1)}
 
 
 def _misfit(start: Start, well: WellSpec) -> tuple[str, str] | None:

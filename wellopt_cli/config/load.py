@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from wellopt_cli.config.document import Node
+from wellopt_cli.config.layouts import with_listed_order
+from wellopt_cli.config.notes import notes_on
 from wellopt_cli.config.schema import Config
 from wellopt_cli.config.section import Fault, suggestion
+from wellopt_cli.config.section import dotted as dotted
 from wellopt_cli.config.sources import find_config, locate, read_tree
 from wellopt_cli.errors import InputError
 
@@ -50,7 +53,12 @@ def load_any(source: str | Path, overrides: Sequence[str] = (), *, search: bool 
         from wellopt_cli.config.rosenbrock import RosenbrockConfig
 
         return check(RosenbrockConfig, data, tree)
-    return _with_absolute_paths(check(Config, data, tree, {"no_search": not search}), tree)
+    config = _with_absolute_paths(check(Config, data, tree, {"no_search": not search}), tree)
+    if config.drilling and config.drilling.order == "listed":
+        wells = config.problem().wells
+        config = config.model_copy(update={"layouts": [with_listed_order(each, wells) for each in config.layouts]})
+    config._notes = tuple(notes_on(config, tree))
+    return config
 
 
 def _with_absolute_paths(config: Config, tree: Node) -> Config:
@@ -75,9 +83,9 @@ def _with_absolute_paths(config: Config, tree: Node) -> Config:
 
 
 def config_from_resolved(resolved: Mapping[str, Any]) -> Config:
-    """The config that `Config.resolved` gave. The files that it names need not exist."""
+    """The config that `Config.resolved` gave. Its files need not exist, nor its search keep today's limits."""
     try:
-        return Config.model_validate(dict(resolved))
+        return Config.model_validate(dict(resolved), context={"no_search": True})
     except ValidationError as error:
         path, problem = _first_fault(error)
         raise InputError(
@@ -93,11 +101,6 @@ def check(schema: type[Checked], data: Any, tree: Node, context: Any = None) -> 
         path, problem = _first_fault(error)
         subject = f"{dotted(path)}: " if path else ""
         raise InputError(f"{tree.nearest(path).place}: {subject}{problem}") from None
-
-
-def dotted(path: Sequence[str | int]) -> str:
-    """A key as `--set` spells it."""
-    return ".".join(str(part + 1) if isinstance(part, int) else part for part in path)
 
 
 def _first_fault(error: ValidationError) -> tuple[tuple[str | int, ...], str]:

@@ -11,6 +11,7 @@ from wellopt_cli.units import BARREL, FOOT, MSCF, PSI
 
 _NUMBER = re.compile(r"([-+]?(?:\d[\d,_' ]*\d|\d)?\.?\d*(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL | re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,_' ])\d{3}(?:\1\d{3})*(?:\.\d*)?")
+_POINT_AND_THREE = re.compile(r"\$? *[-+]?[1-9]\d{0,2}\.\d{3}(?![\deE])", re.ASCII)
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
@@ -21,6 +22,7 @@ class Quantity(float):
     """A value in internal units that remembers how it was written."""
 
     text: str
+    in_thousands: str = ""  # what `1.500 m` means to those who group digits with a point, if they could mean that
 
     def __new__(cls, value: float, text: str = "") -> "Quantity":
         quantity = super().__new__(cls, value)
@@ -92,6 +94,7 @@ class Dimension:
 
     name: str
     units: dict[str, float]
+    most: float = 0.0  # that anyone would mean, in internal units; zero if the numbers never reach thousands
 
     @cached_property
     def _by_spelling(self) -> dict[str, str]:
@@ -109,7 +112,10 @@ class Dimension:
             raise ValueError(self._unit_problem(number, written))
         if unit == "" and number > 1:
             raise ValueError(f"a share without a unit is at most 1. For a percentage write `{_plain(number)} %`")
-        return Quantity(number * self.units[unit], f"{_plain(number)} {unit}".strip())
+        quantity = Quantity(number * self.units[unit], f"{_plain(number)} {unit}".strip())
+        if _POINT_AND_THREE.match(str(value)) and 1000 * abs(quantity) <= self.most:
+            quantity.in_thousands = f"{round(1000 * number)} {unit}"
+        return quantity
 
     def _unit_problem(self, number: float, written: str) -> str:
         choices = ", ".join(unit for unit in self.units if unit)
@@ -139,18 +145,18 @@ def _spelling(unit: str) -> str:
     return "/".join(_SYNONYMS.get(part, part) for part in unit.split("/"))
 
 
-LENGTH = Dimension("length", {"ft": FOOT, "m": 1.0, "km": 1000.0, "cm": 0.01, "in": FOOT / 12})
-PRESSURE = Dimension("pressure", {"psi": PSI, "bar": 1.0, "kPa": 0.01, "MPa": 10.0, "atm": 1.01325})
-LIQUID_RATE = Dimension("liquid rate", {"STB/d": BARREL, "sm3/d": 1.0})
-GAS_RATE = Dimension("gas rate", {"Mscf/d": MSCF, "MMscf/d": 1000 * MSCF, "sm3/d": 1.0})
-TIME = Dimension("time", {"days": 1.0, "years": 365.0})
-CLOCK_TIME = Dimension("clock time", {"s": 1.0, "min": 60.0, "h": 3600.0})
+LENGTH = Dimension("length", {"ft": FOOT, "m": 1.0, "km": 1000.0, "cm": 0.01, "in": FOOT / 12}, 1e6)
+PRESSURE = Dimension("pressure", {"psi": PSI, "bar": 1.0, "kPa": 0.01, "MPa": 10.0, "atm": 1.01325}, 2000)
+LIQUID_RATE = Dimension("liquid rate", {"STB/d": BARREL, "sm3/d": 1.0}, 1e6)
+GAS_RATE = Dimension("gas rate", {"Mscf/d": MSCF, "MMscf/d": 1000 * MSCF, "sm3/d": 1.0}, 1e9)
+TIME = Dimension("time", {"days": 1.0, "years": 365.0}, 200 * 365)
+CLOCK_TIME = Dimension("clock time", {"s": 1.0, "min": 60.0, "h": 3600.0}, 1e6)
 ANGLE = Dimension("angle", {"deg": math.pi / 180, "rad": 1.0})
-MONEY = Dimension("money", {"$": 1.0})
-LIQUID_PRICE = Dimension("liquid price", {"$/STB": 1 / BARREL, "$/sm3": 1.0})
-GAS_PRICE = Dimension("gas price", {"$/Mscf": 1 / MSCF, "$/sm3": 1.0})
-YEARLY_COST = Dimension("running cost", {"$/year": 1 / 365, "$/day": 1.0})
-LENGTH_PRICE = Dimension("cost for a length", {"$/ft": 1 / FOOT, "$/m": 1.0})
+MONEY = Dimension("money", {"$": 1.0}, math.inf)
+LIQUID_PRICE = Dimension("liquid price", {"$/STB": 1 / BARREL, "$/sm3": 1.0}, 5000)
+GAS_PRICE = Dimension("gas price", {"$/Mscf": 1 / MSCF, "$/sm3": 1.0}, 10)
+YEARLY_COST = Dimension("running cost", {"$/year": 1 / 365, "$/day": 1.0}, math.inf)
+LENGTH_PRICE = Dimension("cost for a length", {"$/ft": 1 / FOOT, "$/m": 1.0}, 1e6)
 FRACTION = Dimension("share", {"%": 0.01, "": 1.0})
 YEARLY_RATE = Dimension("yearly rate", {"%": 0.01, "%/year": 0.01, "": 1.0})
 

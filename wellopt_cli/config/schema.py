@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, TypeAdapter, ValidationInfo, WrapValidator, model_validator
+from pydantic import Field, PrivateAttr, TypeAdapter, ValidationInfo, WrapValidator, model_validator
 
 from wellopt_cli.config.economics import Prices as Prices
 from wellopt_cli.config.field import Drilling, FieldLimits, History
@@ -97,6 +97,7 @@ class Config(Section):
     field: FieldLimits | None = None
     drilling: Drilling | None = None
     robust: Robust | None = None
+    _notes: tuple[str, ...] = PrivateAttr(())
 
     @model_validator(mode="after")
     def _check_robust(self) -> Self:
@@ -168,13 +169,19 @@ class Config(Section):
                 raise Fault(f"two stages are called `{stage.name}`. Rename one", *place)
             if size == 0:
                 raise Fault(f"the stage `{stage.name}` has nothing to optimize: all its variables are fixed", *place)
-            if size > MAX_VARIABLES and not isinstance(stage.settings, AutoSettings):
-                raise Fault(f"the stage `{stage.name}` has {size:,} variables; the limit is {MAX_VARIABLES:,}", *place)
+            if size > MAX_VARIABLES:
+                fault = f"the stage `{stage.name}` has {size:,} variables; the limit is {MAX_VARIABLES:,}"
+                raise Fault(f"{fault}. Lower `controls.steps`, or optimize fewer wells", *place)
             if isinstance(stage.settings, CmaSettings):
                 try:
                     Coefficients(size, stage.settings)
                 except ValueError as error:
                     raise Fault(str(error), "cma") from None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """On what its files say that their author may not have meant."""
+        return self._notes
 
     @property
     def run_count(self) -> int:

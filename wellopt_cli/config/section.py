@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from typing import Annotated, Any, ClassVar
 
@@ -11,6 +11,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Pla
 from wellopt_cli.config import quantities
 from wellopt_cli.config.quantities import Dimension, Quantity, parse_date, parse_integer, parse_number
 
+_PRICES = (quantities.LIQUID_PRICE, quantities.GAS_PRICE)
+
 
 class Fault(ValueError):
     """A mistake at `path` below the value being checked."""
@@ -18,6 +20,11 @@ class Fault(ValueError):
     def __init__(self, message: str, *path: str | int) -> None:
         super().__init__(message)
         self.path = path
+
+
+def dotted(path: Sequence[str | int]) -> str:
+    """A key as `--set` spells it."""
+    return ".".join(str(part + 1) if isinstance(part, int) else part for part in path)
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
@@ -67,6 +74,11 @@ def _measure(kind: Dimension, *, low: float | None = 0.0, high: str = "", open_l
             raise ValueError(f"must be {'above' if open_low else 'at least'} {low:g}, not {quantity.text}")
         if high and quantity > kind.parse(high) * (1 + 1e-12):
             raise ValueError(f"must be at most {high}, not {quantity.text}")
+        if kind in _PRICES and quantity > kind.most and re.search(r"\d[, ]\d", str(value)):
+            raise ValueError(
+                f"`{value}` would be one price of {quantity.text}. Write decimals with a point, and give each price "
+                f"of a list its unit, as in [95 {(unit := quantity.text.split()[-1])}, 100 {unit}]"
+            )
         return quantity
 
     return PlainValidator(read)

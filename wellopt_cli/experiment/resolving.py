@@ -49,6 +49,7 @@ def check_search(config: Config, spec: ProblemSpec) -> None:
 
 def cautions(config: Config, spec: ProblemSpec, reservoir: Reservoir, field: ExistingField | None) -> Iterator[str]:
     """What a config allows but its author may not expect."""
+    yield from config.notes
     if field and (names := without_pressure_limit(spec, field)):
         yield (
             f"the deck puts no limit on the bottom-hole pressure of {', '.join(names)}. Give `min_bhp` and `max_bhp` "
