@@ -1,7 +1,7 @@
 """Whether each new well is drilled, as what, and in which turn, as numbers that any optimizer can move."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,12 +36,22 @@ def decide(spec: ProblemSpec, design: Design) -> Decisions:
     if (choices := design.choices) is None:
         return Decisions(tuple(new), frozenset())
     drilled = {index for index in new if not spec.wells[index].optional or choices[index, DRILLED] >= THRESHOLD}
+    places = {name: place for place, name in enumerate(spec.names)}
     for count in spec.counts:
-        members = sorted(map(spec.names.index, count.names), key=lambda index: -choices[index, DRILLED])
+        members = sorted(map(places.__getitem__, count.names), key=lambda index: -choices[index, DRILLED])
         drilled.update(members[: count.fewest])
     queue = sorted(drilled, key=lambda index: (choices[index, TURN], index))
     injectors = (index for index in new if spec.wells[index].either and choices[index, INJECTS] >= THRESHOLD)
     return Decisions(tuple(queue), frozenset(injectors))
+
+
+def spelled_out(design: Design) -> Design:
+    """The base case carries a starting layout that it does not drill. To be changed, it must say so in its choices."""
+    if not design.base_case or design.choices is None:
+        return design
+    choices = design.choices.copy()
+    choices[:, DRILLED] = NO
+    return replace(design, choices=choices, base_case=False)
 
 
 def starting_choices(spec: ProblemSpec, layout: Layout) -> Floats | None:

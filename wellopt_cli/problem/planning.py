@@ -13,11 +13,11 @@ from wellopt_cli.problem.drilling import opening_days
 from wellopt_cli.problem.existing import forecast, rules_of
 from wellopt_cli.problem.spec import ProblemSpec, WellSpec
 from wellopt_cli.reservoir.model import Grid
-from wellopt_cli.wells.existing import ExistingField
-from wellopt_cli.wells.plan import GroupLimit, Plan, Stream, Well
+from wellopt_cli.wells.existing import ExistingField, ExistingLimit
+from wellopt_cli.wells.plan import GroupLimit, Plan, Stream, Well, WellKind
 from wellopt_cli.wells.trajectory import Driller
 
-_SAME_DAY = 1e-6
+SAME_DAY = 1e-6
 
 
 @lru_cache(maxsize=8)
@@ -62,7 +62,7 @@ class Planner:
             if well.name in openings or not len(links[index][0]):
                 made = self._new_well(well, ends[index], links[index], controls[index], index in decisions.injectors)
                 drilled.append(day := openings.get(well.name, 0.0))
-                wells.append(_shut_during(made, days < day + _SAME_DAY) if day else made)
+                wells.append(shut_during(made, days < day + SAME_DAY) if day else made)
         if not wells:  # simulators need a well, and one without connections does nothing
             wells, drilled = [Well("NONE", "producer", np.zeros(0, int), np.zeros(0), 0.0, np.ones(len(days)))], [0.0]
         if design.shut_above is not None:
@@ -75,10 +75,10 @@ class Planner:
 
     def _report_days(self, openings: set[float]) -> Floats:
         """The equal reports and each well's first day. A report gives way to one that is very near."""
-        equal, events = self.equal_reports, np.array(sorted(day for day in openings if day > _SAME_DAY))
+        equal, events = self.equal_reports, np.array(sorted(day for day in openings if day > SAME_DAY))
         if not len(events):
             return equal
-        events = events[np.diff(events, prepend=0.0) > _SAME_DAY]
+        events = events[np.diff(events, prepend=0.0) > SAME_DAY]
         apart = np.abs(equal[:-1, None] - events).min(axis=1) > min(1.0, equal[0] / 10)
         return np.sort(np.concatenate((equal[:-1][apart], events, equal[-1:])))
 
@@ -120,12 +120,15 @@ class Planner:
             for limit in self._deck_limits
             if not limit.is_field_wide
         ]
-        rates = {(limit.kind, limit.stream): limit.rate for limit in self._deck_limits if limit.is_field_wide}
-        rates |= {(limit.kind, limit.stream): limit.rate for limit in self._spec.field_limits}
-        for (kind, stream), rate in rates.items():
+        for (kind, stream), rate in field_rates(self._spec, self._deck_limits).items():
             if members := tuple(place for place, well in enumerate(wells) if well.kind == kind and len(well.cells)):
                 limits.append(GroupLimit(members, stream, np.full(steps, rate)))
         return tuple(limits)
+
+
+def field_rates(spec: ProblemSpec, deck_limits: tuple[ExistingLimit, ...]) -> dict[tuple[WellKind, Stream], float]:
+    rates = {(limit.kind, limit.stream): limit.rate for limit in deck_limits if limit.is_field_wide}
+    return rates | {(limit.kind, limit.stream): limit.rate for limit in spec.field_limits}
 
 
 def _shut_above(well: Well, water_cut: float) -> Well:
@@ -134,6 +137,6 @@ def _shut_above(well: Well, water_cut: float) -> Well:
     return replace(well, max_water_cut=water_cut, checked_at_reports=False)
 
 
-def _shut_during(well: Well, steps: np.ndarray) -> Well:
+def shut_during(well: Well, steps: np.ndarray) -> Well:
     limits: dict[Stream, Floats] = dict(well.rate_limits) or {"liquid": np.full(len(steps), np.inf)}
     return replace(well, rate_limits={stream: np.where(steps, 0.0, rates) for stream, rates in limits.items()})

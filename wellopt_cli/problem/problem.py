@@ -7,16 +7,16 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.problem.bounds import check_design, constant_controls, resolve_bounds, starting_design
-from wellopt_cli.problem.choices import decide, starting_choices
+from wellopt_cli.problem.choices import spelled_out, starting_choices
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.economics import net_present_value
 from wellopt_cli.problem.existing import paths
 from wellopt_cli.problem.planning import Planner
+from wellopt_cli.problem.spacing import Spacing
 from wellopt_cli.problem.spec import Layout, Position, ProblemSpec, Variables
 from wellopt_cli.problem.stage import Stage
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.protocol import Production
-from wellopt_cli.wells.distance import path_shortfall, spacing_shortfall
 from wellopt_cli.wells.existing import ExistingField
 from wellopt_cli.wells.plan import Plan
 
@@ -43,7 +43,7 @@ class Problem:
 
     def base_case(self, start: Design) -> Design:
         """What a plan's gain is measured from: after a history, drilling nothing more, and otherwise the start."""
-        return replace(start, base_case=True) if self.spec.existing else start
+        return replace(start, base_case=True) if self.spec.existing else self.within_bounds(start)
 
     def adopt(self, design: Design) -> Design:
         """Another experiment's design, which may have had other choices to make."""
@@ -57,7 +57,7 @@ class Problem:
         return replace(design, controls=constant_controls(self.spec, level))
 
     def stage(self, design: Design, variables: Variables) -> Stage:
-        return Stage(self.spec, self.bounds, self.adopt(design), variables)
+        return Stage(self.spec, self.bounds, spelled_out(self.adopt(design)), variables)
 
     def plan(self, design: Design) -> Plan:
         """The existing wells, and then the new wells that are drilled."""
@@ -65,10 +65,11 @@ class Problem:
 
     def violation(self, design: Design) -> float:
         """The metres by which new wells are too close to each other and to existing wells, summed. Zero is feasible."""
-        if (least := float(self.spec.min_distance)) <= 0:
-            return 0.0
-        ends = self._planner.ends(design)[sorted(decide(self.spec, design).queue)]
-        return spacing_shortfall(ends, least) + sum(path_shortfall(ends, path, least) for path in self._existing_paths)
+        return self.spacing().violation(design)
+
+    def spacing(self) -> Spacing:
+        """Gives `violation` more quickly for a series of designs that differ in few wells."""
+        return Spacing(self.spec, self._planner.ends, self._existing_paths)
 
     def admits(self, design: Design) -> bool:
         """Whether a design with paths within the bounds is one that a search may report."""

@@ -40,6 +40,7 @@ class Batch:
         self.candidates: list[Candidate] = []
         self.marks: list[int] = []
         self._tables, self._sites, self.parent, self._seen = tables, sites, parent, set(seen)
+        self._spacing = tables.problem.spacing()
         self._links = [self._link(well, parent[well, PATH]) for well in range(len(parent))]
 
     def offer(self, kind: str, table: Floats, *, again: bool = False) -> bool:
@@ -74,7 +75,7 @@ class Batch:
         parts = [repr((decisions.queue, sorted(decisions.injectors & set(decisions.queue)))).encode()]
         parts += [links[well] + table[well, CUT:].round(3).tobytes() for well in np.flatnonzero(present)]
         mark = int.from_bytes(hashlib.blake2b(b"".join(parts), digest_size=7).digest())
-        if (mark in self._seen and not again) or tables.problem.violation(design) > 0:
+        if (mark in self._seen and not again) or self._spacing.violation(design) > 0:
             return None
         return table, mark
 
@@ -119,7 +120,8 @@ def ways_to_operate(tables: Tables, table: Floats, with_cuts: bool) -> Iterator[
 
 def parted(tables: Tables, sites: Sites, table: Floats, random: np.random.Generator) -> Floats:
     """The table with its wells moved or dropped until they keep their distance, if that can be done."""
-    shortfall = tables.problem.violation(tables.design(table))
+    spacing = tables.problem.spacing()
+    shortfall = spacing.violation(tables.design(table))
     for attempt in range(_TRIES_TO_PART_WELLS):
         if shortfall <= 0:
             break
@@ -128,7 +130,7 @@ def parted(tables: Tables, sites: Sites, table: Floats, random: np.random.Genera
         moved = np.flatnonzero((changed[:, PATH] != table[:, PATH]).any(axis=1)).tolist()
         for well in moved:
             changed[well, PATH] = sites.within_bounds(well, changed[well, PATH])
-        left = tables.problem.violation(tables.design(changed))
+        left = spacing.violation(tables.design(changed))
         if left < shortfall and all(sites.in_region(well, changed[well, PATH]) for well in moved):
             table, shortfall = changed, left
     return table

@@ -50,7 +50,8 @@ class Tables:
         """Which wells the plan has, and which are producers."""
         decisions = decide(self.spec, self.design(table))
         wells = list(enumerate(self.spec.wells))
-        present = [well.existing or index in decisions.queue for index, well in wells]
+        drilled = set(decisions.queue)
+        present = [well.existing or index in drilled for index, well in wells]
         produces = [well.kind in ("producer", "either") and index not in decisions.injectors for index, well in wells]
         return np.array(present, dtype=bool), np.array(produces, dtype=bool)
 
