@@ -17,6 +17,8 @@ from tests.support.reservoirs import box_reservoir
 from tests.support.stored import record, solution, store_run
 from tests.support.studies import PRODUCERS, write_study
 from wellopt_cli.cli.report import report
+from wellopt_cli.experiment.analysis import analyse_run
+from wellopt_cli.experiment.handover.export import export_run
 from wellopt_cli.reporting.drawing import as_png, style
 from wellopt_cli.reporting.plan.case import BestPlan
 from wellopt_cli.reporting.plan.limits import limit_uses
@@ -249,3 +251,50 @@ def test_a_browser_turns_the_view_without_errors(reported):
         drag.move_by_offset(60, 0).move_by_offset(60, 0).release().perform()
         wait.until(lambda _: abs(browser.execute_script(eye) - before) > 0.1)
         assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
+
+
+@pytest.mark.parametrize("controls", ["keep", "optimize"])
+def test_where_the_base_case_wins_the_map_adds_one_well_to_it(tmp_path, controls):
+    wells = {"shape": "vertical", "producers": HELD | {"count": [0, 2]}, "existing": {"controls": controls}}
+    sections = {
+        "history": "all",
+        "economics": BASE["economics"] | {"well_cost": "1e9 $"},
+        "wells": wells,
+        "layouts": [{"P1": {"cell": [4, 4]}, "P2": {"cell": [6, 2]}}],
+        "strategy": {"name": "auto", "simulations": 1},
+    }
+    run(write_study(tmp_path, **sections), out=tmp_path)
+    stored = StoredRun.open(tmp_path / "study/run_01")
+    assert stored.solutions[BEST].variables["base_case"]
+    analyse_run(stored, places=4, workers=1)
+    found = kept_with(stored, Opportunities)
+    assert set(kept_with(stored, Analysis).worth) == {"OLD", "WAT", "GAS"}
+    layouts = [{"P1": {"cell": (column + 1).tolist()}} for column in found.columns]
+    kept = {"layouts": layouts, "wells": wells | {"existing": {"controls": "keep"}}}
+    study = api.load(write_study(tmp_path, **sections | kept))
+    npvs = [study.simulate(study.plan(layout + 1)).attrs["npv"] for layout in range(len(layouts))]
+    assert found.gains + 1e9 == pytest.approx(np.subtract(npvs, stored.record.base_npv) + 1e9, rel=1e-3)
+
+    later = api.load(write_study(tmp_path, "later", **sections | {"layouts": [], "start_from": "study"}), out=tmp_path)
+    objective = later.objective("controls" if controls == "optimize" else "all")
+    assert [well.name for well in objective.plan(objective.start).wells] == ["OLD", "WAT", "GAS"]
+
+
+def test_summary_files_name_wells_as_the_exported_deck_does(tmp_path):
+    summary = pytest.importorskip("resdata.summary")
+    wells = {"shape": "vertical", "producers": HELD | {"count": 2, "names": ["PLAN", "NEW"]}}
+    layouts = [{"PLAN": {"cell": [4, 4]}, "NEW": {"cell": [6, 2]}}]
+    path = write_study(tmp_path, **STUDY | {"wells": wells, "layouts": layouts})
+    deck = (tmp_path / "BOX.DATA").read_text()
+    for old, new in ((" OLD ", " 'NORTHERN-1H' "), ("\n WAT ", "\n 'W1' "), ("\n GAS G", "\n 'G.1' G")):
+        deck = deck.replace(old, new)
+    (tmp_path / "BOX.DATA").write_text(deck.replace("\n GAS 2*", "\n 'G.1' 2*").replace(" GAS GAS", " 'G.1' GAS"))
+    run(path, out=tmp_path, max_sims=1)
+    stored = StoredRun.open(tmp_path / "study/run_01")
+    export_run(stored, tmp_path / "deck")
+    best = BestPlan(stored).best
+    write_summary(tmp_path, "BEST", best.plan, best.production, "METRIC", None)
+    case, schedule = summary.Summary(str(tmp_path / "BEST")), (tmp_path / "deck/PLAN.SCH").read_text()
+    assert set(case.wells()) == {"NORTHERN-1H", "W1", "G.1", "W2", "NEW"}
+    assert all(f"'{name}'" in schedule for name in case.wells())
+    assert case.numpy_vector("WOPT:NORTHERN-1H") == pytest.approx(best.curves["WOPT:NORTHERN-1H"], rel=1e-6)

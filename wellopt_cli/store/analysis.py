@@ -66,4 +66,7 @@ def kept_with(run: StoredRun, kind: type[Stored]) -> Stored | None:
 
 
 def _stamp(run: StoredRun) -> list[object]:
-    return [run.solutions[BEST].npv, run.record.base_npv, run.record.model_hash]
+    best = run.solutions[BEST]
+    # Where the base case had won, the second release mapped another plan's opportunities. Those files must not match.
+    mark = ["base case"] if best.variables and best.variables.get("base_case") else []
+    return [best.npv, run.record.base_npv, run.record.model_hash, *mark]

@@ -9,7 +9,7 @@ import numpy as np
 from wellopt_cli.arrays import Ints
 from wellopt_cli.experiment.pool import Pool
 from wellopt_cli.experiment.setup import Setup
-from wellopt_cli.problem.choices import NO, YES
+from wellopt_cli.problem.choices import NO, YES, spelled_out
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.development import drilled_days
 from wellopt_cli.problem.prices import step_prices
@@ -34,10 +34,13 @@ def map_opportunities(
     reservoir, start = setup.originals[0], setup.start()
     if (well := _extra_well(setup.spec, setup.problem().plan(design))) is None:
         return None
-    spec = replace(setup.spec, wells=(well, *setup.spec.wells), region=None)
+    others = setup.spec.wells
+    if design.base_case:  # a well of the deck that is not among them keeps its controls
+        others = tuple(each for each in others if not each.existing)
+    spec = replace(setup.spec, wells=(well, *others), region=None)
     problem, grid = Problem(spec, reservoir, start.existing if start else None), reservoir.grid
     columns, site_of_column = _sites(grid, places)
-    without = _with_undrilled(design, well)
+    without = _with_undrilled(spelled_out(design), well, len(others))
     designs = [without.changed(_NAME, x=x, y=y, drilled=YES) for x, y in _centres(grid, columns)]
     plan = problem.plan(designs[len(designs) // 2])
     if (day := dict(zip((each.name for each in plan.wells), drilled_days(plan), strict=True)).get(_NAME)) is None:
@@ -78,14 +81,14 @@ def _extra_well(spec: ProblemSpec, plan: Plan) -> WellSpec | None:
     )
 
 
-def _with_undrilled(design: Design, well: WellSpec) -> Design:
-    """The well has the last turn on the rigs."""
+def _with_undrilled(design: Design, well: WellSpec, kept: int) -> Design:
+    """The well, with the last turn on the rigs, and the first so many of the design's."""
     choices = np.tile([YES, NO, 0.0], (len(design.names), 1)) if design.choices is None else design.choices
     return Design(
-        (well.name, *design.names),
-        np.vstack(([0.0, 0.0, 0.5, 0.0, 0.0, 0.0], design.trajectories)),
-        np.vstack((np.full(design.controls.shape[1], well.control[0]), design.controls)),
-        np.vstack(([NO, NO, 2.0], choices)),
+        (well.name, *design.names[:kept]),
+        np.vstack(([0.0, 0.0, 0.5, 0.0, 0.0, 0.0], design.trajectories[:kept])),
+        np.vstack((np.full(design.controls.shape[1], well.control[0]), design.controls[:kept])),
+        np.vstack(([NO, NO, 2.0], choices[:kept])),
     )
 
 
