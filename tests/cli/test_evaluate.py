@@ -2,11 +2,14 @@
 
 import csv
 import io
+from dataclasses import replace
 
 import pytest
 
-from tests.support.experiments import BASE, write_config
+import wellopt_cli as api
+from tests.support.experiments import BASE, ToySimulator, run, write_config
 from tests.support.studies import INFILL, PRODUCERS, simulated, study, write_study
+from wellopt_cli.simulators.protocol import Failure
 
 FIXED = {"shape": "vertical", "fixed": True, "producers": {"count": [0, 2], "bhp": ["150 bar", "150 bar"]}}
 
@@ -58,6 +61,47 @@ def test_failed_and_crowded_plans_are_marked(tmp_path, wellopt, toy):
     toy.instruct(fail_one_in=1)
     code, (row,) = evaluate(wellopt, path)
     assert (code, row["status"], row["npv_usd"]) == (1, "failed", "")
+
+
+def test_a_stored_plan_is_clipped_to_the_new_bounds_by_every_command(tmp_path, wellopt, toy):
+    run(write_config(tmp_path), out=tmp_path / "results")
+    held = BASE["wells"] | {"producers": {"count": 2, "bhp": ["201 bar", "210 bar"]}}
+    path = write_config(tmp_path, "later", wells=held, layouts=[], start_from="box")
+    first, plan = api.load("box.yaml"), api.read_results("results").plan()
+    producers = [replace(well, bhp=201) for well in plan.wells[:2]]
+    npv = first.simulate(replace(plan, wells=(*producers, plan.wells[2]))).attrs["npv"]
+    assert npv < 0.99 * first.simulate(plan).attrs["npv"]
+    assert float(evaluate(wellopt, path)[1][0]["npv_usd"]) == pytest.approx(npv)
+    assert "clipped" in wellopt("evaluate", path, "--workers", 1)[2]
+    assert api.load(path).simulate().attrs["npv"] == pytest.approx(npv)
+    assert run(path, out=tmp_path / "results", max_sims=1)[0].record.base_npv == pytest.approx(npv)
+
+
+def test_a_failed_realization_is_named(tmp_path, wellopt, toy, monkeypatch):
+    files = {"GOOD.INC": 50, "BAD.INC": 500, "WORSE.INC": 900}
+    for name, permeability in files.items():
+        (tmp_path / name).write_text("".join(f"PERM{axis}\n128*{permeability} /\n" for axis in "XYZ"))
+    monkeypatch.setattr(
+        ToySimulator,
+        "_outcome",
+        lambda self, plan: Failure("too quick") if self._grid.permeability.max() > 99 else self._production(plan),
+    )
+    path = write_config(tmp_path, model={"deck": "BOX.DATA", "realizations": list(files)})
+    code, _, message = wellopt("evaluate", path, "--workers", 1)
+    assert code == 1 and "BAD.INC" in message and "WORSE.INC" in message and "GOOD.INC" not in message
+
+
+def test_a_failed_base_case_is_explained_wherever_a_gain_is_missing(tmp_path, wellopt, toy, monkeypatch):
+    def outcome(self, plan):
+        return Failure("stuck at day 12") if (plan.wells[0].bhp == 160).all() else self._production(plan)
+
+    monkeypatch.setattr(ToySimulator, "_outcome", outcome)
+    path = write_config(tmp_path)
+    first, again = (wellopt("run", path, "--workers", 1)[2] for _ in range(2))
+    assert wellopt("report", "results", "--no-simulation")[0] == 0
+    page = (tmp_path / "results/report.html").read_text(encoding="utf-8")
+    for text in (first, again, wellopt("table", "results", "--format", "markdown")[1], page.split('id="tables"')[0]):
+        assert "no gain: stuck at day 12" in text and "simulator.refinement" in text
 
 
 def test_a_fixed_well_is_said_to_be_a_new_one(tmp_path, wellopt):

@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wellopt_cli.api.messages import notify
+from wellopt_cli.api.plans import editable
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.pool import Pool
 from wellopt_cli.experiment.setup import Setup
+from wellopt_cli.experiment.valuing import on_realization
 from wellopt_cli.problem.stage import Stage
 from wellopt_cli.wells.plan import Plan
 
@@ -45,7 +47,10 @@ class Objective:
         designs, count = [self._stage.design(row) for row in self._checked(rows)], self._setup.searched
         results = self._pool.work([self._pool.task(design, index) for design in designs for index in range(count)])
         self.simulations += len(results)
-        if reasons := [result.failure for result in results if result.failure]:
+        reasons = [
+            on_realization(self._setup, n % count, each.failure) for n, each in enumerate(results) if each.failure
+        ]
+        if reasons:
             notify(f"{len(reasons)} of {len(results)} simulations failed, and give NaN. The first: {reasons[0]}")
         return np.array([result.npv for result in results]).reshape(len(designs), count)
 
@@ -64,7 +69,7 @@ class Objective:
     def plan(self, x: ArrayLike, realization: int = 0) -> Plan:
         """The wells and controls that one row stands for, in METRIC units."""
         (row,) = self._checked([np.ravel(x)])
-        return self._setup.problem(realization).plan(self._stage.design(row))
+        return editable(self._setup.problem(realization).plan(self._stage.design(row)))
 
     def close(self) -> None:
         """Stop the worker processes. A later call starts them again."""

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from wellopt_cli.api.frames import production_frame
 from wellopt_cli.api.messages import notify
+from wellopt_cli.api.plans import editable
 from wellopt_cli.errors import InputError
 from wellopt_cli.reporting.curves import stored_production
 from wellopt_cli.reporting.results import load_results
@@ -54,7 +55,7 @@ class Results:
 
     def plan(self, experiment: str | None = None, run: str | None = None) -> Plan:
         """A run's best plan, on the first realization."""
-        return self._choose(experiment, run).solutions[BEST].plan
+        return editable(self._choose(experiment, run).solutions[BEST].plan)
 
     def rates(self, experiment: str | None = None, run: str | None = None) -> "DataFrame":
         """That plan's stored rates and totals, as `Study.simulate` gives them but without the pressure."""

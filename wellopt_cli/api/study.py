@@ -9,6 +9,7 @@ from wellopt_cli.api.frames import production_frame
 from wellopt_cli.api.messages import LogObserver, notify
 from wellopt_cli.api.objective import Objective
 from wellopt_cli.api.options import check_counts
+from wellopt_cli.api.plans import completed, editable
 from wellopt_cli.api.results import Results, read_results
 from wellopt_cli.config.load import load_config
 from wellopt_cli.config.schema import Config
@@ -85,20 +86,20 @@ class Study:
 
     def plan(self, layout: int = 1, realization: int = 0) -> Plan:
         """A starting layout as it is written."""
-        return self._setup.problem(self._known(realization)).plan(self._start(layout))
+        return editable(self._setup.problem(self._known(realization)).plan(self._start(layout)))
 
     def base_case(self, layout: int = 1, realization: int = 0) -> Plan:
         """What gains are measured from: after a history, drilling nothing more, and otherwise the layout."""
         problem = self._setup.problem(self._known(realization))
-        return problem.plan(problem.base_case(self._start(layout)))
+        return editable(problem.plan(problem.base_case(self._start(layout))))
 
     def simulate(self, plan: Plan | None = None, realization: int = 0) -> "DataFrame":
         """A row for each report, and columns such as `FOPT` and `WOPR:P1`. `attrs` holds the `npv` and the `units`.
 
-        The plan, by default the first layout, must have been made for this model and realization.
+        The plan, by default the first layout, must have been made for this model and realization. It may be edited.
         """
         plan = self.plan(1, realization) if plan is None else plan
-        _check_plan(plan, self._setup.reservoirs[self._known(realization)].grid.active_count)
+        plan = completed(plan, self._setup, self._known(realization))
         if realization not in self._simulator:
             self._simulator = {realization: self._setup.simulator(realization)}
         (outcome,) = self._simulator[realization].simulate([plan])
@@ -138,7 +139,8 @@ class Study:
         if layout not in range(1, (count := max(1, len(config.layouts))) + 1):
             raise InputError(f"layout={layout!r}: {config.name} has layouts 1 to {count}.")
         stored = find_stored_start(config, self._out, self.synthetic) if config.start_from else None
-        return starting_designs(self._setup, stored, layout)[-1]
+        start = starting_designs(self._setup, stored, layout)[-1]
+        return self._setup.outline.within_bounds(start) if stored else start
 
     def _known(self, realization: int) -> int:
         if realization not in range(count := len(self._setup.originals)):
@@ -149,14 +151,3 @@ class Study:
 def _plain(value: object) -> object:
     """NumPy's numbers and arrays as Python's, and paths and dates as text."""
     return value.tolist() if hasattr(value, "tolist") else str(value)
-
-
-def _check_plan(plan: Plan, cell_count: int) -> None:
-    """The compiled simulator checks no indices, so a plan that was edited by hand is checked here."""
-    if not isinstance(plan, Plan):
-        raise InputError(f"Expected a plan, not a {type(plan).__name__}. `objective.plan(x)` makes one of a vector.")
-    for well in plan.wells:
-        if len(well.cells) != len(well.connection_factors) or not all(0 <= cell < cell_count for cell in well.cells):
-            raise InputError(f"Well {well.name}: its cells are not this model's, or lack connection factors.")
-        if any(len(values) != len(plan.report_days) for values in (well.bhp, *well.rate_limits.values())):
-            raise InputError(f"Well {well.name}: give each control a value for all {len(plan.report_days)} reports.")

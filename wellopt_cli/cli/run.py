@@ -85,6 +85,7 @@ def _held_out(record: "RunRecord") -> str:
 
 def _print_results(slots: Sequence["Slot"]) -> None:
     from wellopt_cli.reporting.gains import Gain, base_case_name
+    from wellopt_cli.store.failures import why_no_gain
 
     for slot in slots:
         record = slot.record
@@ -100,7 +101,9 @@ def _print_results(slots: Sequence["Slot"]) -> None:
         line += _held_out(record)
         line += ", from before an upgrade" * slot.outdated
         if record.base_npv is None or record.best_npv is None:
-            print(printable(line))
+            print(printable(line), flush=True)
+            if record.base_failure:
+                print(printable(f"  In this run {why_no_gain(record)}"), file=sys.stderr)
             continue
         gain = Gain(record.base_npv, record.best_npv)
         words = (

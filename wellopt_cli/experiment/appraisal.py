@@ -37,6 +37,7 @@ class Appraisal:
     units: UnitSystem
     synthetic: bool
     objective_name: str = ""  # how realizations make one NPV, in words
+    simulator: str = "builtin"
 
 
 def appraise(config: Config, options: RunOptions, notify: Callable[[str], None]) -> Appraisal:
@@ -49,6 +50,10 @@ def appraise(config: Config, options: RunOptions, notify: Callable[[str], None])
     stored = find_stored_start(config, options.out, synthetic) if config.start_from else None
     setup = Setup(config, reservoirs, logs.absolute(), notify, models.history(config))
     problem, starts = setup.problem(), starting_designs(setup, stored, len(config.layouts))
+    if stored:
+        given, starts = starts[0], [problem.within_bounds(starts[0])]
+        if not given.base_case and (given.controls != starts[0].controls).any():
+            notify(f"Note: the controls of the plan in {stored.folder} are clipped to this config's bounds.")
     names = [f"layout {number + 1}" for number in range(len(config.layouts))] or ["starting plan"]
     designs = {BASE_CASE: problem.base_case(starts[0])} if config.history else {}
     if setup.spec.wells:
@@ -61,7 +66,8 @@ def appraise(config: Config, options: RunOptions, notify: Callable[[str], None])
         valued: dict[str, Valued] = stop.value
     too_close = {name: problem.violation(design) > 0 for name, design in designs.items()}
     plans = (AppraisedPlan(name, one.solution, one.failure, too_close[name]) for name, one in valued.items())
-    return Appraisal(config.name, tuple(plans), setup.spec.economics, setup.units, synthetic, config.objective_name)
+    words = config.objective_name, config.simulator.name
+    return Appraisal(config.name, tuple(plans), setup.spec.economics, setup.units, synthetic, *words)
 
 
 def _simulate(setup: Setup, requests: list[Request], workers: int, notify: Callable[[str], None]) -> list[Result]:

@@ -10,6 +10,7 @@ import numpy as np
 from wellopt_cli.experiment.evaluation import Request, Result
 from wellopt_cli.experiment.search import Search, solution_of
 from wellopt_cli.experiment.setup import Setup
+from wellopt_cli.experiment.valuing import on_realization
 from wellopt_cli.problem.design import Design
 from wellopt_cli.store.writer import RunWriter
 
@@ -67,8 +68,7 @@ class Iteration:
 
     def _keep_failure(self, design: Design, realization: int, reason: str) -> str:
         self.failures += 1
-        if files := self.setup.config.model.realizations:
-            reason = f"{reason} (on the realization {files[realization]})"
+        reason = on_realization(self.setup, realization, reason)
         number = self.writer.record.simulations + self.simulations
         self.writer.keep_failure(number, solution_of(self.setup.problem(realization), design), reason)
         if self.writer.record.failures + self.failures == 1:

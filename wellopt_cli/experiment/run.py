@@ -23,6 +23,7 @@ from wellopt_cli.experiment.valuing import value_designs, value_held_out
 from wellopt_cli.optimizers.protocol import SPENT
 from wellopt_cli.problem.auto.settings import AutoSettings
 from wellopt_cli.problem.economics import abandonment_day
+from wellopt_cli.store.failures import why_no_gain
 from wellopt_cli.store.history import history_line
 from wellopt_cli.store.reader import BASE, BEST, START, stage_solution
 from wellopt_cli.store.records import HistoryRow, Solution, StageRecord, Status
@@ -101,8 +102,9 @@ class Run:
         """This is no part of the search, so it is not counted."""
         design = self._problem.base_case(self._experiment.start(self._index))
         base, failure = (yield from value_designs(self._experiment.setup, {BASE: design}))[BASE]
+        self._record.base_failure = failure or ""
         if failure is not None:
-            self._notify(f"{self._writer.folder}: the base case failed, so the run reports no gain: {failure}")
+            self._notify(f"{self._writer.folder}: {why_no_gain(self._record)}")
             return
         self._writer.keep(BASE, base)
         self._record.base_npv, self._record.base_realization_npvs = base.npv, list(base.realization_npvs)

@@ -35,7 +35,7 @@ def value_designs(
     valued = {}
     for number, (key, design) in enumerate(distinct.items()):
         own = results[number * count : (number + 1) * count]
-        failure = next((result.failure for result in own if result.failure is not None), None)
+        failure = _first_failure(setup, range(count), own)
         npvs = np.array([result.npv for result in own]) if failure is None else None
         valued[key] = Valued(solution_of(setup.problem(), design, npvs, own[0].production), failure)
     return {name: valued[digest(design)] for name, design in designs.items()}
@@ -51,5 +51,18 @@ def value_held_out(
             design = design_of(writer.solutions[name])
             results = yield [Request(design, index, math.inf, counted=False) for index in held_out]
             npvs += [result.npv if result.failure is None else None for result in results]
-            if failures := [result.failure for result in results if result.failure is not None]:
-                notify(f"{writer.folder}: the {name} plan failed on {len(failures)} held out: {failures[0]}")
+            if failure := _first_failure(setup, held_out, results):
+                notify(f"{writer.folder}: the {name} plan failed on {npvs.count(None)} held out: {failure}")
+
+
+def on_realization(setup: Setup, realization: int, reason: str) -> str:
+    files = setup.config.model.realizations
+    return f"{reason} (on the realization {files[realization]})" if files else reason
+
+
+def _first_failure(setup: Setup, realizations: range, results: list[Result]) -> str | None:
+    failed = [(index, each.failure) for index, each in zip(realizations, results, strict=True) if each.failure]
+    if not failed:
+        return None
+    others = ", ".join(setup.config.model.realizations[index] for index, _ in failed[1:])
+    return on_realization(setup, *failed[0]) + f". It also failed on {others}" * bool(others)

@@ -9,6 +9,7 @@ from wellopt_cli.problem.economics import cash_flows
 from wellopt_cli.problem.prices import DAYS_PER_YEAR
 from wellopt_cli.reporting.tables import NOTHING, SYNTHETIC, Row, Table
 from wellopt_cli.simulators.protocol import OIL
+from wellopt_cli.store.failures import remedy
 from wellopt_cli.store.readable import csv_line
 from wellopt_cli.units import BARREL
 
@@ -78,6 +79,8 @@ def _notes(appraisal: Appraisal, realizations: int) -> tuple[str, ...]:
             notes.append(f"{plan.name} failed: {plan.failure}")
         if plan.too_close:
             notes.append(f"{plan.name} has wells closer than constraints.min_distance, which a search would not allow.")
+    if any(plan.failure for plan in appraisal.plans):
+        notes.append(f"For a plan that fails, try {remedy(appraisal.simulator)}.")
     return tuple(notes)
 
 

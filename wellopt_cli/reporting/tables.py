@@ -8,6 +8,7 @@ from typing import NamedTuple
 from wellopt_cli.reporting.gains import Gain, base_case_name, mean_gain
 from wellopt_cli.reporting.published import TABLES, Figures, PublishedRow, PublishedTable
 from wellopt_cli.reporting.results import Experiment, Results, Summary, summarize
+from wellopt_cli.store.failures import why_no_gain
 
 NOTHING = "-"
 UNFINISHED, CHANGED, PUBLISHED = "*", "†", "‡"
@@ -211,6 +212,8 @@ def _notes(section: Section) -> tuple[str, ...]:
             notes.append(f"{experiment.name}: {failures:,} of {total:,} simulations failed and were ranked last.")
         for record in (run.record for run in experiment.runs if run.record.status == "failed"):
             notes.append(f"{experiment.name}, {record.run}, failed: {record.stop_reason}")
+        for record in (run.record for run in experiment.runs if run.record.base_failure):
+            notes.append(f"{experiment.name}, {record.run}: {why_no_gain(record)}")
         for record in (run.record for run in experiment.runs if run.record.revaluations):
             notes.append(
                 f"{experiment.name}, {record.run}: its NPVs up to {record.revaluations[-1].simulations:,} simulations "

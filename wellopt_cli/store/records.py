@@ -79,6 +79,7 @@ class RunRecord:
     base_held_out_npvs: list[float | None] = field(default_factory=list)
     trials: int = 0  # of the simulations, those that shut wells by a rule, and so gave no NPV to report
     shares_stages: bool = True  # False once it has gone on in a way that no fresh run would repeat
+    base_failure: str = ""  # why the base case has no NPV
 
     @property
     def gain(self) -> float | None:

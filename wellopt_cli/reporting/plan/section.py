@@ -19,6 +19,7 @@ from wellopt_cli.reporting.plan_figures import well_maps, well_operation
 from wellopt_cli.reporting.summary_files import write_summary
 from wellopt_cli.reporting.tables import Table, money
 from wellopt_cli.store.analysis import Analysis, Opportunities
+from wellopt_cli.store.failures import why_no_gain
 from wellopt_cli.store.maps import Maps
 
 _MAP_KEY = (
@@ -101,6 +102,8 @@ def _headline(shown: BestPlan) -> Iterator[str]:
             f"than the base case, {base_case_name(record)}, at {_millions(gain.base)}"
         )
     yield f'<p class="lead">{text}.</p>'
+    if record.base_failure:
+        yield _note(f"In this run {why_no_gain(record)}", "warning")
     for label, npvs, bases in tables.spreads(shown):
         if bases:
             wins = int(np.greater(npvs, bases).sum())
@@ -185,10 +188,10 @@ def _tables(*chosen: Table | None) -> Iterator[str]:
     return (as_html(table) for table in chosen if table)
 
 
-def _note(text: str) -> str:
+def _note(text: str, kind: str = "note") -> str:
     """Backquotes mark code."""
     parts = (f"<code>{part}</code>" if n % 2 else part for n, part in enumerate(escape(text).split("`")))
-    return f'<p class="note">{"".join(parts)}</p>'
+    return f'<p class="{kind}">{"".join(parts)}</p>'
 
 
 def _millions(dollars: float) -> str:
