@@ -53,7 +53,7 @@ class Well:
     observed_rates: Floats | None = None
     retested: bool = True  # else it is closed for good once it can't flow at its `bhp`
     stops_when_closed: bool = False  # whether cross-flow goes on after it is closed for good
-    checked_at_reports: bool = True  # else a simulator may wait for the end of its own step to check the water cut
+    checked_at_reports: bool = True  # only for released callers: the water cut is always checked at each report
 
     @property
     def completions(self) -> tuple["Well | Rework", ...]:

@@ -47,8 +47,7 @@ def periods_of(plan: Plan, longest: float, reservoir_pressure: float) -> Periods
     controls = _controls(plan)
     changes = _changes(controls, reservoir_pressure)
     changes[[rework.step for well in plan.wells for rework in well.reworks if rework.step < len(changes)]] = 1.0
-    completions = [each for well in plan.wells if well.checked_at_reports for each in well.completions]
-    watched = any(each.max_water_cut is not None for each in completions)
+    watched = any(each.max_water_cut is not None for well in plan.wells for each in well.completions)
     first = np.arange(len(lengths)) if watched else _first_reports(lengths, changes, longest)
     last = np.append(first[1:], len(lengths)) - 1
 
