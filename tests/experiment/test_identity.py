@@ -8,7 +8,7 @@ import pytest
 from tests.support.experiments import ROOT
 from wellopt_cli.config.load import load_config
 from wellopt_cli.experiment.identity import digest
-from wellopt_cli.reservoir.fingerprint import fingerprint
+from wellopt_cli.reservoir.fingerprint import fingerprint, summed_fingerprint
 from wellopt_cli.reservoir.model import Fluids, Grid, PvtTable, Reservoir, Rock, SaturationTable, State, Water
 from wellopt_cli.simulators.flow.options import FlowOptions
 
@@ -47,7 +47,7 @@ def two_cells():
 
 
 def test_a_models_hash_is_the_first_releases():
-    assert fingerprint(two_cells()) == "45b5237dbafea4fc"
+    assert summed_fingerprint(two_cells()) == "45b5237dbafea4fc"
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,8 @@ from wellopt_cli.experiment.resolving import check_search
 from wellopt_cli.experiment.search import design_of, solution_of
 from wellopt_cli.experiment.setup import Setup
 from wellopt_cli.experiment.stored_start import StoredStart, find_stored_start
+from wellopt_cli.optimizers.plugin import PluginSettings
+from wellopt_cli.optimizers.plugin_source import has_own_file, source_digest
 from wellopt_cli.optimizers.protocol import random_stream
 from wellopt_cli.problem.auto.starting import spread_wells
 from wellopt_cli.problem.design import Design
@@ -38,6 +40,9 @@ class Experiment:
         self.setup = Setup(config, reservoirs, (self.folder / layout.LOCAL / "flow").absolute(), notify, history)
         check_search(config, self.setup.spec)
         self.stages = config.stages()
+        plugins = [stage.settings for stage in self.stages if isinstance(stage.settings, PluginSettings)]
+        self._code = {plugin.target: source_digest(plugin.module) for plugin in plugins}
+        self._shares_stages = all(has_own_file(plugin.module) for plugin in plugins)
         self.sizes = stage_sizes(config, self.setup.spec)
         self.changed_settings = thesis_changes(config) or []
         self.stored_start = find_stored_start(config, out, self.setup.synthetic) if config.start_from else None
@@ -67,7 +72,8 @@ class Experiment:
         model = setup.model_hash if setup.searched == len(setup.originals) else [setup.model_hash, setup.searched]
         engine = setup.engine_version if setup.refinement == 1 else [setup.engine_version, setup.refinement]
         key = digest([model, engine, flow, setup.spec, start, self.seed(run)])
-        return [key := digest([key, stage]) for stage in self.stages]
+        code = (self._code.get(getattr(stage.settings, "target", "")) for stage in self.stages)
+        return [key := digest([key, stage, source]) for stage, source in zip(self.stages, code, strict=True)]
 
     def stage_fits(self, stage: int, start: int, limit: float) -> bool:
         """Whether a stage that starts at this count of simulations ends before a run pauses at `limit`."""
@@ -76,6 +82,8 @@ class Experiment:
 
     def new_record(self, run: int) -> RunRecord:
         config, setup = self.config, self.setup
+        start_from = self.stored_start and digest(self.start(run))
+        identity = {"start_from": start_from, "start": setup.spec.start, "optimizers": self._code}
         return RunRecord(
             experiment=config.name,
             run=self.run_folder(run).name,
@@ -85,7 +93,9 @@ class Experiment:
             deck_hash=setup.deck_hash,
             simulator=config.simulator.name,
             engine_version=setup.engine_version,
-            identity={"start_from": digest(self.start(run))} if self.stored_start else {},
+            identity={name: value for name, value in identity.items() if value},
+            former_hash=setup.former_hash,
+            shares_stages=self._shares_stages,
             synthetic=setup.synthetic,
             changed_settings=self.changed_settings,
             planned_runs=config.run_count,

@@ -44,7 +44,7 @@ def check_search(config: Config, spec: ProblemSpec) -> None:
         raise InputError(f"{config.name}: {dotted(fault.path)}: {fault}.") from None
     for stage in config.stages():
         if isinstance(stage.settings, PluginSettings):
-            load_factory(stage.settings)
+            load_factory(stage.settings, as_on_disk=True)
 
 
 def cautions(config: Config, spec: ProblemSpec, reservoir: Reservoir, field: ExistingField | None) -> Iterator[str]:

@@ -14,7 +14,7 @@ from wellopt_cli.experiment.identity import what_changed, with_model_change
 from wellopt_cli.experiment.reopening import back_up, reopen
 from wellopt_cli.experiment.revaluing import own_keys, upgrades
 from wellopt_cli.experiment.sharing import StageLibrary
-from wellopt_cli.experiment.stored_model import model_was_edited
+from wellopt_cli.experiment.stored_model import model_was_edited, start_was_moved
 from wellopt_cli.optimizers.protocol import SPENT
 from wellopt_cli.store import layout
 from wellopt_cli.store.files import DamagedFile, writing
@@ -53,7 +53,7 @@ class Slot:
 
 def check_unchanged(experiment: Experiment) -> dict[int, StoredRun]:
     """Refuse to add to runs that were made with other settings. Gives the stored runs by their index."""
-    stored = {}
+    stored, setup = {}, experiment.setup
     for folder in layout.find_run_folders(experiment.folder):
         if folder.parent != experiment.folder or not (number := re.fullmatch(r"run_(\d+)", folder.name)):
             continue
@@ -64,8 +64,9 @@ def check_unchanged(experiment: Experiment) -> dict[int, StoredRun]:
                 continue
             raise
         wanted = experiment.new_record(index)
-        changes = what_changed(run.record, wanted, index, experiment.setup.spec)
-        if model_was_edited(run, experiment.setup):
+        changes = what_changed(run.record, wanted, index, setup.spec, setup.summed_hash)
+        changes += [change for change in start_was_moved(run, setup) if change not in changes]
+        if not changes and model_was_edited(run, setup):
             changes = with_model_change(changes, run.record, wanted)
         if changes:
             more = [f"and {len(changes) - _CHANGES_SHOWN} more"] if len(changes) > _CHANGES_SHOWN else []
@@ -108,7 +109,12 @@ def resume(slot: Slot, library: StageLibrary, notify: Callable[[str], None]) -> 
             _keep_finished_stages(writer, copy)
     if (index := stage_to_reopen(writer.record, slot.experiment.config)) is not None:
         state = reopen(writer, state, index, slot.experiment.stages[index], notify)
-    for key in ("config", "changed_settings", "planned_runs", "package_version"):
+    if slot.experiment.setup.has_model_of(writer.record):
+        writer.record.model_hash = wanted.model_hash
+    # Nothing tells which code made the stages of a run that kept no hash of it.
+    is_known = "optimizers" in writer.record.identity or "optimizers" not in wanted.identity
+    writer.record.shares_stages &= wanted.shares_stages and is_known
+    for key in ("config", "changed_settings", "planned_runs", "package_version", "identity", "former_hash"):
         setattr(writer.record, key, getattr(wanted, key))
     slot.writer, slot.record, slot.reopens = writer, writer.record, None
     return state
@@ -116,8 +122,9 @@ def resume(slot: Slot, library: StageLibrary, notify: Callable[[str], None]) -> 
 
 def _is_foreign(checkpoint: RunRecord, stored: RunRecord, wanted: RunRecord, slot: Slot) -> bool:
     """The model of `stored` has been checked, so one of the first release's checkpoints must be of the same."""
-    unchecked = not checkpoint.deck_hash and checkpoint.model_hash not in (stored.model_hash, wanted.model_hash)
-    changes = what_changed(checkpoint, wanted, slot.index, slot.experiment.setup.spec)
+    setup = slot.experiment.setup
+    unchecked = not checkpoint.deck_hash and checkpoint.model_hash not in (stored.model_hash, setup.summed_hash)
+    changes = what_changed(checkpoint, wanted, slot.index, setup.spec, setup.summed_hash)
     return bool(changes or (unchecked and stored.simulations))
 
 
@@ -135,6 +142,7 @@ def _keep_finished_stages(writer: RunWriter, copy: StoredRun) -> None:
     record.stages, record.simulations, record.failures = list(stored.stages), rows[-1].simulations, rows[-1].failures
     record.model_hash, record.engine_version = stored.model_hash, stored.engine_version
     record.deck_hash, record.config, record.shares_stages = stored.deck_hash, stored.config, stored.shares_stages
+    record.identity = stored.identity
     record.revaluations = [
         replace(each, simulations=min(each.simulations, record.simulations)) for each in stored.revaluations
     ]

@@ -17,8 +17,10 @@ from wellopt_cli.store.writer import RunWriter
 SearchState = dict[str, Any] | None
 
 
-def upgrades(record: RunRecord, setup: Setup) -> str:
-    return what_was_upgraded(record, setup.model_hash, setup.engine_version, setup.deck_hash)
+def upgrades(record: RunRecord, setup: Setup, engine_version: int | str | None = None) -> str:
+    model_hash = record.model_hash if setup.has_model_of(record) else setup.model_hash
+    version = setup.engine_version if engine_version is None else engine_version
+    return what_was_upgraded(record, model_hash, version, setup.deck_hash, setup.summed_hash)
 
 
 def own_keys(keys: list[str], record: RunRecord, setup: Setup) -> list[str]:

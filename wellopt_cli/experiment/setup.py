@@ -12,13 +12,14 @@ from wellopt_cli.experiment.identity import digest
 from wellopt_cli.experiment.models import flow_options, load_history, load_reservoirs
 from wellopt_cli.experiment.resolving import resolved_spec
 from wellopt_cli.problem.problem import Problem
-from wellopt_cli.reservoir.deck_words import words_hash
-from wellopt_cli.reservoir.fingerprint import fingerprint
+from wellopt_cli.reservoir.benchmarks import BENCHMARKS
+from wellopt_cli.reservoir.deck_words import files_named_in, words_hash
+from wellopt_cli.reservoir.fingerprint import fingerprint, model_words, summed_fingerprint
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.past import DeckHistory
 from wellopt_cli.simulators.protocol import Simulator
-from wellopt_cli.store.records import UnitSystem
+from wellopt_cli.store.records import RunRecord, UnitSystem
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,19 +107,53 @@ class Setup:
 
     @cached_property
     def fingerprints(self) -> list[str]:
-        models = [fingerprint(reservoir) for reservoir in self.originals]
-        return [digest([model, self.history.digest]) for model in models] if self.history else models
+        """For each realization, of all in the model's files that decides what a plan produces."""
+        shared = [self.history.digest] if self.history else []
+        if self._flow_files:
+            shared.append(words_hash(self._flow_files))
+        # Flow heeds some keywords that leave a `Reservoir` as it is.
+        in_flow = self.config.model.deck and (self.flow or (self.history and self.history.needs_flow))
+        return [
+            _joined([fingerprint(each), *shared, *([model_words(each)] if in_flow else [])]) for each in self.originals
+        ]
 
     @cached_property
     def model_hash(self) -> str:
-        return self.fingerprints[0] if len(self.fingerprints) == 1 else digest(self.fingerprints)
+        return _joined(self.fingerprints)
+
+    @cached_property
+    def summed_hash(self) -> str:
+        """The `model_hash` that the first two releases made, which different models can share."""
+        return _joined(self._summed_fingerprints)
+
+    @cached_property
+    def former_hash(self) -> str:
+        """`summed_hash`, unless it may have led those releases to another model's history or realization."""
+        is_sound = not self.history and len(set(self._summed_fingerprints)) == len(set(self.fingerprints))
+        return self.summed_hash if is_sound else ""
+
+    def has_model_of(self, record: RunRecord) -> bool:
+        """Whether the run's NPVs are of this model as it is read today."""
+        if record.model_hash == self.model_hash:
+            return True
+        is_benchmark = self.synthetic or any(self.model_hash == each.fingerprint for each in BENCHMARKS.values())
+        return record.model_hash == self.former_hash and (is_benchmark or record.deck_hash in ("", self.deck_hash))
+
+    @cached_property
+    def _summed_fingerprints(self) -> list[str]:
+        history = [self.history.summed_digest] if self.history else []
+        return [_joined([summed_fingerprint(each), *history]) for each in self.originals]
+
+    @cached_property
+    def _flow_files(self) -> list[Path]:
+        return files_named_in(self.flow.arguments) if self.flow else []
 
     @cached_property
     def deck_hash(self) -> str:
         """Of the words in the model's files. A synthetic model has none."""
         deck, history = self.originals[0].deck, self.config.history
         others = [*self.config.model.realizations, *([history.restart] if history and history.restart else [])]
-        return words_hash([deck, *map(Path, others)] if deck else [])
+        return words_hash([deck, *map(Path, others), *self._flow_files] if deck else [])
 
     @cached_property
     def engine_version(self) -> int | str:
@@ -159,6 +194,10 @@ class Setup:
     def _reservoir(self, realization: int) -> Reservoir:
         start = self.start(realization)
         return start.reservoir if start else self.originals[realization]
+
+
+def _joined(hashes: list[str]) -> str:
+    return hashes[0] if len(hashes) == 1 else digest(hashes)
 
 
 def build_setup(

@@ -9,14 +9,15 @@ import numpy as np
 
 from wellopt_cli.config.load import config_from_resolved
 from wellopt_cli.errors import InputError, WelloptError
-from wellopt_cli.experiment.identity import deck_was_edited, what_was_upgraded
+from wellopt_cli.experiment.identity import deck_was_edited, start_change
+from wellopt_cli.experiment.revaluing import upgrades
 from wellopt_cli.experiment.search import design_of, solution_of
 from wellopt_cli.experiment.setup import Setup, build_setup
 from wellopt_cli.reservoir.benchmarks import BENCHMARKS
 from wellopt_cli.simulators.protocol import Failure
 from wellopt_cli.store.files import DamagedFile
 from wellopt_cli.store.maps import draw_maps
-from wellopt_cli.store.reader import StoredRun
+from wellopt_cli.store.reader import START, StoredRun
 from wellopt_cli.store.records import Solution
 
 _SAME_PLACE = 0.1  # metres
@@ -24,19 +25,29 @@ _SAME_LOG_PERMEABILITY = 0.01  # beyond the rounding of a stored map, which is a
 
 
 def model_was_edited(run: StoredRun, setup: Setup) -> bool:
-    """Whether the user is known to have changed the model since the run was stored."""
+    """Whether the user is known to have changed the model since the run was stored. The config must be the run's."""
     record = run.record
     if record.model_hash == setup.model_hash or record.synthetic:
         return False
-    if record.deck_hash:
+    if record.deck_hash and (record.model_hash != setup.summed_hash or record.deck_hash == setup.deck_hash):
         return deck_was_edited(record, setup.model_hash, setup.deck_hash)
-    # The first release kept no hash of the deck's words, so its runs are judged by what else they stored.
+    # The first release kept no hash of the deck's words, and the second's hash of the model can miss an edit. So
+    # their runs are judged by what else they stored.
     benchmark = BENCHMARKS.get(str(setup.config.model.name))
     if benchmark and record.model_hash == benchmark.first_fingerprint:
         return setup.model_hash != benchmark.fingerprint
     with contextlib.suppress(DamagedFile):
-        return _maps_differ(run, setup)
+        return _maps_differ(run, setup) or (record.model_hash == setup.summed_hash and _wells_differ(run, setup))
     return False
+
+
+def start_was_moved(run: StoredRun, setup: Setup) -> list[str]:
+    """The second release kept the first date only in its plans."""
+    record = run.record
+    if setup.spec.start and "start" not in record.identity:
+        with contextlib.suppress(DamagedFile, KeyError):
+            record = replace(record, identity={"start": getattr(run.solutions[START].plan, "start", None)})
+    return start_change(record, setup.spec.start, setup.deck_hash)
 
 
 def _maps_differ(run: StoredRun, setup: Setup) -> bool:
@@ -46,11 +57,25 @@ def _maps_differ(run: StoredRun, setup: Setup) -> bool:
         return False
     if stored.x.shape != now.x.shape or (np.hypot(stored.x - now.x, stored.y - now.y) > _SAME_PLACE).mean() > 0.5:
         return True
-    if setup.flow or setup.config.model.realizations:  # the first release left some edits out of these arrays
-        return False
+    if not run.record.deck_hash and (setup.flow or setup.config.model.realizations):
+        return False  # the first release left some edits out of these arrays
     span = np.nanmax(stored.log_permeability) - np.nanmin(stored.log_permeability)
     distance = np.abs(stored.log_permeability - now.log_permeability)
     return bool((distance > span / 100 + _SAME_LOG_PERMEABILITY).sum() > np.isfinite(distance).sum() / 2)
+
+
+def _wells_differ(run: StoredRun, setup: Setup) -> bool:
+    """A map is a mean over the layers, but a well's connection factors tell each layer's permeability."""
+    if not run.record.deck_hash or START not in run.solutions:
+        return False
+    start = run.solutions[START]
+    now = {well.name: well for well in setup.outline.plan(design_of(start)).wells}
+    return any(
+        np.array_equal(well.cells, now[well.name].cells)
+        and not np.allclose(well.connection_factors, now[well.name].connection_factors, rtol=1e-3, atol=0)
+        for well in start.plan.wells
+        if well.ends is not None and well.name in now
+    )
 
 
 def rebuild_setup(
@@ -71,6 +96,8 @@ def rebuild_setup(
             f"The model {deck or stored or run.record.model} has changed since {run.folder} was run, so the plan's "
             "connections may not fit it. Restore the model, or run the experiment again with --fresh."
         )
+    for change in start_was_moved(run, setup):
+        raise InputError(f"Since {run.folder} was run, {change}. Restore the deck, or run it again with --fresh.")
     return setup
 
 
@@ -79,7 +106,7 @@ def why_outdated(run: StoredRun, setup: Setup) -> str:
     version = run.record.engine_version
     with contextlib.suppress(InputError):  # a run made with Flow can be exported where there is none
         version = setup.engine_version
-    return what_was_upgraded(run.record, setup.model_hash, version, setup.deck_hash)
+    return upgrades(run.record, setup, version)
 
 
 def refitted(run: StoredRun, setup: Setup, solution: Solution, realization: int = 0) -> Solution:

@@ -8,7 +8,7 @@ from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import InputError
 from wellopt_cli.store import layout
 from wellopt_cli.store.reader import BEST, StoredRun
-from wellopt_cli.store.records import Solution
+from wellopt_cli.store.records import Solution, common_model_hash
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,8 @@ def find_stored_start(config: Config, out: Path, synthetic: bool) -> StoredStart
     expected = 1 if best.folder == folder else best.record.planned_runs
     finished = sum(run.record.status == "finished" for run in runs)
     caveat = f"start_from had {finished} of {expected} runs finished" if finished < expected else None
-    if len({(run.record.model_hash, run.record.engine_version) for run in runs}) > 1:
+    records = [run.record for run in runs]
+    if len({(common_model_hash(record, records), record.engine_version) for record in records}) > 1:
         mixed = "start_from chose among runs that different versions of wellopt had valued"
         caveat = f"{caveat}; {mixed}" if caveat else mixed
     return StoredStart(best.folder, best.solutions[BEST], caveat)

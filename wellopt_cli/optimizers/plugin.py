@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
+from wellopt_cli.optimizers.plugin_source import forget_if_edited
 from wellopt_cli.optimizers.protocol import SPENT, Seed, random_stream, read_results
 from wellopt_cli.optimizers.space import SearchSpace
 
@@ -29,13 +30,22 @@ class PluginSettings:
     target: str  # module:name
     options: str = "{}"  # JSON
 
+    @property
+    def module(self) -> str:
+        return self.target.split(":")[0]
 
-def load_factory(settings: PluginSettings) -> Callable[..., Any]:
-    """This runs the user's code, so nothing that only reads results may call it."""
+
+def load_factory(settings: PluginSettings, *, as_on_disk: bool = False) -> Callable[..., Any]:
+    """This runs the user's code, so nothing that only reads results may call it.
+
+    `as_on_disk` imports it again if it has been edited since this process first did.
+    """
     module, name = settings.target.split(":")
     if os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())  # last, so that no file there hides an installed package
     importlib.invalidate_caches()
+    if as_on_disk:
+        forget_if_edited(module)
     with _blamed_on(settings, "could not be imported from the current folder or Python's path"):
         factory = getattr(importlib.import_module(module), name)
     with _blamed_on(settings, f"cannot be called as {name}(space, seed, **options)"):
@@ -49,9 +59,7 @@ def _blamed_on(settings: PluginSettings, what: str) -> Iterator[None]:
         yield
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
-        own = [
-            frame for frame in frames if frame.filename.endswith(settings.target.split(":")[0].split(".")[-1] + ".py")
-        ]
+        own = [frame for frame in frames if frame.filename.endswith(settings.module.split(".")[-1] + ".py")]
         place = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
         raise InputError(f"The optimizer {settings.target} {what}: {type(error).__name__}: {error}{place}") from None
 

@@ -3,6 +3,7 @@
 import statistics
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from wellopt_cli.errors import InputError
@@ -10,7 +11,7 @@ from wellopt_cli.reporting.published import Figures
 from wellopt_cli.store.layout import find_run_folders
 from wellopt_cli.store.published import is_published, published_in
 from wellopt_cli.store.reader import StoredRun
-from wellopt_cli.store.records import RunRecord
+from wellopt_cli.store.records import RunRecord, common_model_hash
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +88,7 @@ def load_results(folder: Path) -> Results:
 def _read_experiments(folder: Path) -> tuple[tuple[Experiment, ...], tuple[str, ...]]:
     groups: dict[tuple[str, ...], list[StoredRun]] = defaultdict(list)
     problems = []
+    runs: dict[Path, list[StoredRun]] = defaultdict(list)
     for path in find_run_folders(folder):
         try:
             run = StoredRun.open(path)
@@ -94,12 +96,14 @@ def _read_experiments(folder: Path) -> tuple[tuple[Experiment, ...], tuple[str, 
         except InputError as error:
             problems.append(str(error))
             continue
+        runs[path.parent].append(run)
+    for run in chain.from_iterable(runs.values()):
         r = run.record
         alike = (
-            path.parent,
+            run.folder.parent,
             r.experiment,
             r.synthetic,
-            r.model_hash,
+            common_model_hash(r, (other.record for other in runs[run.folder.parent])),
             r.simulator,
             r.engine_version,
             r.changed_settings,

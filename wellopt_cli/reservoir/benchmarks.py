@@ -16,7 +16,7 @@ class Benchmark(NamedTuple):
     files: tuple[SourceFile, ...]
     deck: str  # {props} stands for the PROPS section of FLUIDS_FILE
     fingerprint: str
-    first_fingerprint: str = ""  # as the first release read the same files
+    first_fingerprint: str = ""  # the `summed_fingerprint`, as the first two releases read the same files
 
 
 FLUIDS_FILE = "upstream.DATA"
@@ -124,7 +124,7 @@ BENCHMARKS = {
             ),
         ),
         deck=_PUNQ_DECK,
-        fingerprint="3103d2aeffef1384",
+        fingerprint="eec5486a49884880",
         first_fingerprint="3103d2aeffef1384",
     ),
     "egg": Benchmark(
@@ -142,7 +142,7 @@ BENCHMARKS = {
             ),
         ),
         deck=_EGG_DECK,
-        fingerprint="95e6b4b9a4ca7398",
+        fingerprint="f20b17f27585bfcf",
         first_fingerprint="95e6b4b9a4ca7398",
     ),
 }

@@ -5,6 +5,7 @@ itself, and must give the same name in every release.
 """
 
 import hashlib
+import os
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -25,6 +26,11 @@ def words_hash(files: Iterable[Path]) -> str:
         for content in _contents(path, path.parent, {}, set()):
             digest.update(hashlib.sha256(content).digest())
     return digest.hexdigest()[:16]
+
+
+def files_named_in(arguments: Iterable[str]) -> list[Path]:
+    """Those that Flow's options name, as in --parameter-file=FILE."""
+    return [Path(value) for argument in arguments if os.path.isfile(value := argument.partition("=")[2])]
 
 
 def _contents(path: Path, deck_folder: Path, aliases: dict[str, str], seen: set[Path]) -> Iterator[bytes]:

@@ -53,6 +53,7 @@ def load_realization(base: Reservoir, path: Path | str) -> Reservoir:
         other,
         grid=replace(other.grid, corners=base.grid.corners),  # the largest array, so an ensemble shares one
         fluids=base.fluids,  # partly from the schedule, which `deck_text` lacks
+        deck_schedule=base.deck_schedule,
         deck=base.deck,
         synthetic=base.synthetic,
         unsupported=base.unsupported,

@@ -1,6 +1,6 @@
 """What is stored about a run, as plain data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from importlib.metadata import PackageNotFoundError, version
 from types import UnionType
@@ -80,6 +80,7 @@ class RunRecord:
     trials: int = 0  # of the simulations, those that shut wells by a rule, and so gave no NPV to report
     shares_stages: bool = True  # False once it has gone on in a way that no fresh run would repeat
     base_failure: str = ""  # why the base case has no NPV
+    former_hash: str = ""  # the model_hash of the first two releases' runs on this deck, if they compare with this one
 
     @property
     def gain(self) -> float | None:
@@ -98,6 +99,12 @@ class RunRecord:
 
 
 _PARTS: dict[str, Any] = {"stages": StageRecord, "revaluations": Revaluation}
+
+
+def common_model_hash(record: RunRecord, others: Iterable[RunRecord]) -> str:
+    """The same for runs on one model, whichever release hashed it."""
+    known = (record.model_hash, record.deck_hash)
+    return next((each.model_hash for each in others if (each.former_hash, each.deck_hash) == known), record.model_hash)
 
 
 class HistoryRow(NamedTuple):

@@ -8,7 +8,8 @@ from functools import cached_property
 
 from wellopt_cli.experiment.history import running, storage
 from wellopt_cli.experiment.history.schedule import ReadHistory, WrittenHistory, deck_of
-from wellopt_cli.reservoir.fingerprint import fingerprint
+from wellopt_cli.reservoir.deck_words import files_named_in, words_hash
+from wellopt_cli.reservoir.fingerprint import fingerprint, summed_fingerprint
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.past import DeckHistory
@@ -18,6 +19,8 @@ from wellopt_cli.simulators.flow.restart_wells import wells_as_simulated
 from wellopt_cli.wells.existing import ExistingField, HistorySpec
 from wellopt_cli.wells.schedule.ending import shown
 from wellopt_cli.wells.schedule.standing import existing_field, with_wells_shut
+
+_WELL_ARRAYS = ("IWEL", "SWEL", "XWEL", "ZWEL", "ICON", "SCON")  # of a restart file
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +64,21 @@ class FieldHistory:
 
     @cached_property
     def digest(self) -> str:
-        """Changes with the schedule, its end or the restart file's state, which no reservoir's fingerprint covers."""
-        waiting = [word for keyword in self._written.ending.at_the_date for word in keyword.text.split()]
-        given = [fingerprint(replace(self._reservoirs[0], initial=self._given_state))] if self._given else []
-        return _digest(self._written.digest, *waiting, *given)
+        """Of what decides the start besides the model: the schedule, its end, the restart file and the method."""
+        first = self._reservoirs[0]
+        method = running.flow_method(replace(first, deck_text=""), self._flow or FlowOptions())
+        wells = [self._given.get(name) for name in _WELL_ARRAYS] if self._given else []
+        return _digest(
+            *self._words(fingerprint),
+            first.deck_units,
+            method if self._flow or self.needs_flow else str(self._refinement),
+            *(str(values.tolist()) for values in wells if values is not None),
+        )
+
+    @cached_property
+    def summed_digest(self) -> str:
+        """`digest` as the second release made it."""
+        return _digest(*self._words(summed_fingerprint))
 
     @property
     def needs_flow(self) -> tuple[str, ...]:
@@ -84,6 +98,11 @@ class FieldHistory:
         if realization not in self._starts:
             self._starts[realization] = self._start(realization, notify)
         return self._starts[realization]
+
+    def _words(self, hashed: Callable[[Reservoir], str]) -> list[str]:
+        waiting = [word for keyword in self._written.ending.at_the_date for word in keyword.text.split()]
+        given = [hashed(replace(self._reservoirs[0], initial=self._given_state))] if self._given else []
+        return [self._written.digest, *waiting, *given]
 
     def _schedule(self, realization: int) -> ReadHistory:
         if realization not in self._read:
@@ -112,7 +131,8 @@ class FieldHistory:
         in_flow = self._flow is not None or bool(read.unsupported)
         options = self._flow or FlowOptions()
         method = running.flow_method(reservoir, options) if in_flow else running.engine_method(self._refinement)
-        key = _digest(fingerprint(reservoir), self._written.digest, method)
+        settings = words_hash(files_named_in(options.arguments))
+        key = _digest(fingerprint(reservoir), reservoir.deck_units, self._written.digest, method, settings)
         if (ended := storage.load(key)) is None:
             which = f" on realization {realization + 1} of {len(self._reservoirs)}" * (len(self._reservoirs) > 1)
             notify(f"Simulating the history to {shown(self.date)}{which}{' in Flow' * in_flow}. This is done once.")

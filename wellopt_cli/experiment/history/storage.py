@@ -1,12 +1,12 @@
 """Simulated histories, kept in the user's cache under a name that covers all that went into them."""
 
 import contextlib
+import hashlib
 import io
 import json
 import os
 import time
 import uuid
-import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -17,7 +17,7 @@ import platformdirs
 
 from wellopt_cli.reservoir.model import Past, State
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FOLDER_VARIABLE = "WELLOPT_HISTORIES"
 
 _DAYS_KEPT_UNUSED = 180
@@ -39,14 +39,15 @@ def load(key: str) -> Ended | None:
     """None if it is missing, damaged or of another format: it can always be simulated again."""
     path = _path(key)
     try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
-            header = json.loads(stored["header"].tobytes())
-            if header["format"] != FORMAT_VERSION:
-                return None
-            past = Past(header["days"], **{name: stored[name] for name in _arrays(Past) if name in stored})
-            state = State(**{name: stored[name] for name in _arrays(State) if name in stored}, past=past)
-            ended = Ended(state, tuple(header["closed"]), stored["restart"].tobytes())
-    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            stored = dict(archive)
+        header = json.loads(stored["header"].tobytes())
+        if header["format"] != FORMAT_VERSION or stored.pop("checksum").tobytes() != _checksum(key, stored):
+            return None
+        past = Past(header["days"], **{name: stored[name] for name in _arrays(Past) if name in stored})
+        state = State(**{name: stored[name] for name in _arrays(State) if name in stored}, past=past)
+        ended = Ended(state, tuple(header["closed"]), stored["restart"].tobytes())
+    except Exception:  # one wrong byte can make zipfile or NumPy raise nearly anything
         return None
     with contextlib.suppress(OSError):
         path.touch()
@@ -59,8 +60,9 @@ def save(key: str, ended: Ended, notify: Callable[[str], None]) -> None:
     arrays: dict[str, Any] = {name: getattr(part, name) for part in (state, state.past) for name in _arrays(type(part))}
     arrays |= {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
     arrays |= {"restart": np.frombuffer(ended.restart, np.uint8)}
+    arrays = {name: np.asarray(values) for name, values in arrays.items() if values is not None}
     content = io.BytesIO()
-    np.savez(content, **{name: values for name, values in arrays.items() if values is not None})
+    np.savez(content, **arrays, checksum=np.frombuffer(_checksum(key, arrays), np.uint8))
     partial = path.with_suffix(f".{uuid.uuid4().hex}")  # another run may be writing the same history
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -74,6 +76,14 @@ def save(key: str, ended: Ended, notify: Callable[[str], None]) -> None:
         for other in path.parent.glob("history-*"):
             if time.time() - other.stat().st_mtime > _DAYS_KEPT_UNUSED * 86400:
                 other.unlink()
+
+
+def _checksum(key: str, arrays: dict[str, Any]) -> bytes:
+    """The zip file's own would miss a lost member, which would then be taken for an array that the model lacks."""
+    digest = hashlib.sha256(key.encode())
+    for name, values in sorted(arrays.items()):
+        digest.update(f"{name} {values.dtype.str} {values.shape}".encode() + values.tobytes())
+    return digest.digest()
 
 
 def _path(key: str) -> Path:
