@@ -1,15 +1,20 @@
 """Stored runs are known by hashes, which must survive new fields. The pinned values are the first release's."""
 
+import itertools
 from dataclasses import dataclass, field, fields, make_dataclass, replace
 
 import numpy as np
 import pytest
 
-from tests.support.experiments import ROOT
+from tests.support.experiments import ROOT, write_config
+from tests.support.reservoirs import box_deck, box_reservoir
 from wellopt_cli.config.load import load_config
 from wellopt_cli.experiment.identity import digest
+from wellopt_cli.experiment.setup import build_setup
+from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.reservoir.fingerprint import fingerprint, summed_fingerprint
 from wellopt_cli.reservoir.model import Fluids, Grid, PvtTable, Reservoir, Rock, SaturationTable, State, Water
+from wellopt_cli.reservoir.realizations import load_realization
 from wellopt_cli.simulators.flow.options import FlowOptions
 
 
@@ -93,3 +98,56 @@ def test_a_new_field_counts_in_a_stage_key_only_when_it_is_used():
         assert digest([with_new_fields(part)]) == digest([part])
         hashes = {digest(with_new_fields(part, **{name: used})) for name, (_, used) in NEW_FIELDS.items()}
         assert len(hashes - {digest(part)}) == len(NEW_FIELDS)
+
+
+def test_a_fingerprint_is_the_same_in_every_later_release():
+    assert fingerprint(two_cells()) == "e00cfc80938a4a72"
+
+
+def layer_cake(layers, **sections):
+    return box_reservoir((10, 10, len(layers)), GRID={"PORO": np.repeat(layers, 100)}, **sections)
+
+
+def test_no_order_of_layers_has_the_fingerprint_of_another():
+    models = [layer_cake(layers) for layers in itertools.product((0.1, 0.25), repeat=4)]
+    assert len(set(map(summed_fingerprint, models))) < len(set(map(fingerprint, models))) == 16
+
+
+@pytest.mark.parametrize("name", ["pore_volume", "transmissibility", "permeability", "depth"])
+def test_a_huge_value_hides_no_other(name):
+    model, hashes = layer_cake((0.2, 0.2)), set()
+    for place in range(40):
+        values = getattr(model.grid, name).copy()
+        values.flat[-1] *= 1e30
+        values.flat[place] *= 1 + 3e-6
+        hashes.add(fingerprint(replace(model, grid=replace(model.grid, **{name: values}))))
+    assert len(hashes) == 40
+
+
+def test_map_coordinates_hide_no_move():
+    model = layer_cake((0.2,))
+    mapped = model.grid.corners + np.array([456000.0, 7321000.0, 0.0])
+    bent = mapped.copy()
+    bent[-1, -1, 1] += 0.01
+    grids = [replace(model.grid, corners=corners) for corners in (mapped, mapped + 0.01, bent)]
+    assert len({fingerprint(replace(model, grid=grid)) for grid in grids}) == 3
+
+
+def test_flow_heeds_more_of_a_deck_and_the_files_that_its_arguments_name(tmp_path):
+    settings = tmp_path / "flow.txt"
+    path = write_config(tmp_path, simulator={"name": "flow", "arguments": [f"--parameter-file={settings}"]})
+
+    def hashed(keyword="", tolerance=0.01):
+        (tmp_path / "BOX.DATA").write_text(box_deck().replace("\nGRID\n", f"\n{keyword}\nGRID\n"))
+        settings.write_text(f"ToleranceCnv={tolerance}\n")
+        return build_setup(load_config(path)).model_hash
+
+    assert hashed() == hashed("TITLE\nA name\n") == hashed("-- a comment")
+    assert len({hashed(), hashed("NUPCOL\n1 /\n"), hashed(tolerance=0.1)}) == 3
+
+
+def test_a_realization_keeps_what_the_schedule_does_to_the_reservoir(tmp_path):
+    (tmp_path / "BOX.DATA").write_text(box_deck(schedule="MULTZ\n128*0.01 /\nTSTEP\n1 /"))
+    (tmp_path / "ROCK.INC").write_text("PORO\n128*0.1 /\n")
+    base = read_deck(tmp_path / "BOX.DATA", for_flow=True)
+    assert "MULTZ" in load_realization(base, tmp_path / "ROCK.INC").deck_schedule

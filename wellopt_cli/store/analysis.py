@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.store.archive import pack, read_archive
-from wellopt_cli.store.files import reading, write_atomic
+from wellopt_cli.store.files import check_shapes, reading, write_atomic
 from wellopt_cli.store.layout import LOCAL
 from wellopt_cli.store.reader import BEST, StoredRun
 
@@ -30,6 +30,12 @@ class Analysis:
     worth: dict[str, float] | None = None  # by well: the NPV lost without it; NaN if that simulation failed
     outdated: str = ""  # why `npv` may not be the run's
 
+    def check(self) -> None:
+        cells = (len(self.full_index),)
+        check_shapes(shape=(self.shape, (3,)), origin=(self.origin, (3,)), corners=(self.corners, (*cells, 8, 3)))
+        names = ("full_index", "permeability", "starting_saturation", "final_saturation")
+        check_shapes(**{name: (getattr(self, name), cells) for name in names})
+
 
 @dataclass(frozen=True, eq=False)
 class Opportunities:
@@ -42,6 +48,9 @@ class Opportunities:
     bhp: float
     max_water_cut: float | None
     opening_day: float
+
+    def check(self) -> None:
+        check_shapes(gains=(self.gains, (len(self.columns),)), columns=(self.columns, (len(self.gains), 2)))
 
 
 Stored = TypeVar("Stored", Analysis, Opportunities)
@@ -62,7 +71,9 @@ def kept_with(run: StoredRun, kind: type[Stored]) -> Stored | None:
         content = read_archive(path)
         if content["plan"] != _stamp(run):
             return None
-        return kind(**{member.name: content[member.name] for member in fields(kind) if member.name in content})
+        found = kind(**{member.name: content[member.name] for member in fields(kind) if member.name in content})
+        found.check()
+        return found
 
 
 def _stamp(run: StoredRun) -> list[object]:

@@ -4,7 +4,6 @@ import io
 import json
 import math
 import zipfile
-import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -48,7 +47,7 @@ def unpack(packed: bytes, path: Path) -> Any:
         try:
             with zipfile.ZipFile(io.BytesIO(packed)) as archive:
                 text, blocks = archive.read("tree.json"), archive.read("arrays.bin")
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        except Exception as error:  # one wrong byte can name any compression, each with errors of its own
             raise DamagedFile(path, "it is cut short or fails its checksum") from error
 
         def restore(node: dict[str, Any]) -> Any:

@@ -1,6 +1,7 @@
 """Writing a file so that it is either whole or untouched, and checking its format version when it is read."""
 
 import contextlib
+import csv
 import os
 import time
 from collections.abc import Iterator
@@ -35,6 +36,13 @@ def check_format(version: object, path: Path) -> None:
         )
 
 
+def check_shapes(**arrays: tuple[object, tuple[int, ...]]) -> None:
+    """For use while `reading`. Each is given with the shape that it must have, unless it is None."""
+    for name, (values, shape) in arrays.items():
+        if values is not None and getattr(values, "shape", None) != shape:
+            raise ValueError(f"{name} has the wrong shape")
+
+
 @contextlib.contextmanager
 def reading(path: Path) -> Iterator[None]:
     """Turn whatever a cut-off or edited file makes a parser raise into one message."""
@@ -42,7 +50,16 @@ def reading(path: Path) -> Iterator[None]:
         yield
     except KeyError as error:
         raise DamagedFile(path, f"{error} is missing") from error
-    except (OSError, ValueError, TypeError, IndexError, AttributeError, RecursionError) as error:
+    except (
+        OSError,
+        ValueError,
+        TypeError,
+        IndexError,
+        AttributeError,
+        RecursionError,
+        OverflowError,
+        csv.Error,
+    ) as error:
         raise DamagedFile(path, getattr(error, "strerror", None) or error) from error
 
 

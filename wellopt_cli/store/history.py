@@ -7,7 +7,7 @@ from pathlib import Path
 
 from wellopt_cli.store.files import reading
 from wellopt_cli.store.readable import csv_line
-from wellopt_cli.store.records import HistoryRow
+from wellopt_cli.store.records import MOST_COUNTED, HistoryRow
 
 HEADER = csv_line(HistoryRow._fields)
 
@@ -19,21 +19,26 @@ def history_line(row: HistoryRow) -> str:
 
 def parse_history(text: str, path: Path) -> list[HistoryRow]:
     with reading(path):
-        try:
-            rows = list(csv.DictReader(io.StringIO(text)))
-        except csv.Error as error:
-            raise ValueError(error) from error
-        return [
-            HistoryRow(
-                int(row["simulations"]),
-                row["stage"].removeprefix("'"),
-                _parse(row["best_npv"]),
-                _parse(row.get("mean_npv")),
-                _parse(row.get("step_size")),
-                int(row.get("failures", 0)),
-            )
-            for row in rows
-        ]
+        table = csv.DictReader(io.StringIO(text))
+        if not {"simulations", "stage", "best_npv"} <= set(table.fieldnames or ()):
+            raise ValueError("its first line does not name the columns")
+        rows: list[HistoryRow] = []
+        for cells in table:
+            try:
+                rows.append(_row(cells, rows[-1].simulations if rows else 0))
+            except ValueError as error:
+                raise ValueError(f"line {table.line_num}: {error}") from None
+        return rows
+
+
+def _row(cells: dict[str, str], before: int) -> HistoryRow:
+    if None in cells or None in cells.values():
+        raise ValueError("it does not have one value for each column")
+    simulations, failures = int(cells["simulations"]), int(cells.get("failures", 0))
+    if not (before <= simulations <= MOST_COUNTED and 0 <= failures <= MOST_COUNTED):
+        raise ValueError("a count is out of order")
+    best, mean, step = (_parse(cells.get(name)) for name in ("best_npv", "mean_npv", "step_size"))
+    return HistoryRow(simulations, cells["stage"].removeprefix("'"), best, mean, step, failures)
 
 
 def _format(value: float | None, style: str) -> str:
@@ -42,5 +47,5 @@ def _format(value: float | None, style: str) -> str:
 
 def _parse(text: str | None) -> float | None:
     if text and not math.isfinite(float(text)):
-        raise ValueError(f"{text} is not a number")
+        raise ValueError(f"{text[:20]} is not a number")
     return float(text) if text else None

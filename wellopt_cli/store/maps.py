@@ -8,6 +8,7 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.reservoir.model import Grid, Reservoir
+from wellopt_cli.store.files import check_shapes
 from wellopt_cli.wells.plan import Plan
 
 _LEVELS = 100  # finer than a colour scale shows, and too coarse to stand in for the model's own data
@@ -38,17 +39,24 @@ class Maps:
 
     @classmethod
     def from_tree(cls, tree: Mapping[str, Any]) -> "Maps":
-        return cls(
+        maps = cls(
             x=tree["x"].astype(float) + tree["origin"][0],
             y=tree["y"].astype(float) + tree["origin"][1],
             log_permeability=_restore(tree["log_permeability"]),
             initial_oil=_restore(tree["initial_oil"]),
-            remaining_oil=tree["remaining_oil"] and _restore(tree["remaining_oil"]),
+            remaining_oil=None if tree["remaining_oil"] is None else _restore(tree["remaining_oil"]),
             perforations={
                 name: [np.array(cells, dtype=int).reshape(-1, 3) for cells in wells]
                 for name, wells in tree["perforations"].items()
             },
         )
+        ny, nx = columns = maps.log_permeability.shape
+        check_shapes(x=(maps.x, (ny + 1, nx + 1)), y=(maps.y, (ny + 1, nx + 1)))
+        check_shapes(initial_oil=(maps.initial_oil, columns), remaining_oil=(maps.remaining_oil, columns))
+        cells = [each[:, :2] for wells in maps.perforations.values() for each in wells]
+        if not np.isfinite([maps.x, maps.y]).all() or any(((each < 0) | (each >= (nx, ny))).any() for each in cells):
+            raise ValueError("a place is off the map")
+        return maps
 
 
 def draw_maps(reservoir: Reservoir) -> Maps:

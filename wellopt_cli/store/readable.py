@@ -103,7 +103,12 @@ def parse_rates(text: str) -> dict[tuple[str, str], Floats]:
         if not (found := re.fullmatch(r"'?(.*) (oil|(?:water|gas)(?: injected)?) \(\S+\)", name, re.DOTALL)):
             raise ValueError(f"unknown column {name!r}")
         keys.append((found[1], found[2]))
-    return dict(zip(keys, np.array(rows, dtype=float).T, strict=True))
+    if any((name, "water") not in keys for name, stream in keys if stream == "oil"):
+        raise ValueError("a column is missing")
+    columns = np.array(rows, dtype=float).T
+    if not rows or not np.isfinite(columns).all() or (np.diff(columns[0], prepend=0) < 0).any():
+        raise ValueError("a number is missing, or its days are out of order")
+    return dict(zip(keys, columns, strict=True))
 
 
 def _opening(plan: Plan, place: int) -> dict[str, Any]:

@@ -63,12 +63,12 @@ class StoredRun:
     @cached_property
     def well_rates(self) -> dict[tuple[str, str], Floats]:
         """The best plan's, as `parse_rates` gives them. Empty if there are none yet."""
-        return self._rates(layout.WELL_RATES)
+        return self._rates(layout.WELL_RATES, BEST)
 
     @cached_property
     def base_rates(self) -> dict[tuple[str, str], Floats]:
         """The same for the base case."""
-        return self._rates(layout.BASE_RATES)
+        return self._rates(layout.BASE_RATES, BASE)
 
     @cached_property
     def maps(self) -> Maps | None:
@@ -90,10 +90,16 @@ class StoredRun:
             tree = read_archive(path)
             return Solution.from_tree(tree["solution"]), tree["reason"]
 
-    def _rates(self, name: str) -> dict[tuple[str, str], Floats]:
+    def _rates(self, name: str, solution: str) -> dict[tuple[str, str], Floats]:
         path = newest(self.folder, name)
         with reading(path):
-            return parse_rates(self._text(name)) if path.exists() else {}
+            rates = parse_rates(self._text(name)) if path.exists() else {}
+        known = self.solutions.get(solution)
+        if not rates or known is None or len(rates["", "days"]) == len(known.plan.report_days):
+            return rates
+        if self.record.status == "finished":
+            raise DamagedFile(path, f"it does not have the plan's {len(known.plan.report_days):,} report steps")
+        return {}  # they may be an earlier plan's
 
     def _text(self, name: str) -> str:
         return read_view(self.folder, name).decode("utf-8-sig").replace("\r\n", "\n").replace("\r", "\n")

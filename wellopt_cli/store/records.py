@@ -1,5 +1,6 @@
 """What is stored about a run, as plain data."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from importlib.metadata import PackageNotFoundError, version
@@ -8,10 +9,13 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args, get_origin
 
 from wellopt_cli.problem.development import Development
 from wellopt_cli.simulators.protocol import Production, Work
+from wellopt_cli.store.files import check_shapes
 from wellopt_cli.wells.plan import GroupLimit, Plan, Rework, Well
 
 Status: TypeAlias = Literal["running", "paused", "finished", "failed"]
 UnitSystem: TypeAlias = Literal["FIELD", "METRIC"]
+
+MOST_COUNTED = 2**63
 
 
 def package_version() -> str:
@@ -95,6 +99,10 @@ class RunRecord:
         record = cls(**_known(cls, {**tree, **parts}))
         for part in (record, *record.stages, *record.revaluations):
             _check_types(part)
+        if not all(math.isfinite(npv or 0.0) for npv in (record.best_npv, record.base_npv)):
+            raise ValueError("an NPV is not a number")
+        if not isinstance(record.identity.get("optimizers", {}), dict):
+            raise ValueError("identity has the wrong kind of value")
         return record
 
 
@@ -143,6 +151,8 @@ class Solution:
     @classmethod
     def from_tree(cls, tree: Mapping[str, Any]) -> "Solution":
         made = tree["production"]
+        if not (_has_type(tree["npv"], float | None) and _has_type(list(tree["realization_npvs"]), list[float])):
+            raise ValueError("an NPV is not a number")
         return cls(
             plan=_plan(tree["plan"]),
             npv=tree["npv"],
@@ -157,6 +167,8 @@ def _plan(tree: Mapping[str, Any]) -> Plan:
     for well in tree["wells"]:
         reworks = tuple(Rework(**_known(Rework, rework)) for rework in well.get("reworks", ()))
         wells.append(Well(**_known(Well, {**well, "reworks": reworks})))
+        _check_well(wells[-1], len(tree["report_days"]))
+    check_shapes(report_days=(tree["report_days"], wells[0].bhp.shape))
     limits = [{**limit, "wells": tuple(limit["wells"])} for limit in tree.get("group_limits", ())]
     group_limits = tuple(GroupLimit(**_known(GroupLimit, limit)) for limit in limits)
     parts = {**tree, "wells": tuple(wells), "group_limits": group_limits, "drilled": tuple(tree.get("drilled", ()))}
@@ -164,14 +176,25 @@ def _plan(tree: Mapping[str, Any]) -> Plan:
     return kind(**_known(kind, parts))
 
 
+def _check_well(well: Well, reports: int) -> None:
+    _check_types(well, ("name", "kind", "reference_depth", "max_water_cut", "radius"))
+    check_shapes(
+        bhp=(well.bhp, (reports,)),
+        cells=(well.cells, (len(well.connection_factors),)),
+        connection_factors=(well.connection_factors, (len(well.cells),)),
+        ends=(well.ends, (2, 3)),
+        **{stream: (rates, (reports,)) for stream, rates in well.rate_limits.items()},
+    )
+
+
 def _members(instance: Any) -> dict[str, Any]:
     return {member.name: getattr(instance, member.name) for member in fields(instance)}
 
 
-def _check_types(instance: Any) -> None:
+def _check_types(instance: Any, only: tuple[str, ...] = ()) -> None:
     """run.json is plain text, which people edit."""
     for member in fields(instance):
-        if not _has_type(getattr(instance, member.name), member.type):
+        if (not only or member.name in only) and not _has_type(getattr(instance, member.name), member.type):
             raise ValueError(f"{member.name} has the wrong kind of value")
 
 
@@ -183,7 +206,11 @@ def _has_type(value: Any, kind: Any) -> bool:
         return any(_has_type(value, part) for part in parts)
     if origin is list:
         return isinstance(value, list) and all(_has_type(item, parts[0]) for item in value)
-    return isinstance(value, int | float if kind is float else origin or kind)
+    if kind is float:
+        return isinstance(value, float) or (isinstance(value, int) and abs(value) < MOST_COUNTED)
+    if kind is int:
+        return isinstance(value, int) and 0 <= value < 2 * MOST_COUNTED  # a seed may be that large
+    return isinstance(value, origin or kind)
 
 
 def _known(kind: Any, tree: Mapping[str, Any]) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from wellopt_cli.store.files import FORMAT_VERSION, DamagedFile, reading, write_
 from wellopt_cli.store.history import HEADER, history_line, parse_history
 from wellopt_cli.store.maps import column_means, draw_maps, perforated_cells
 from wellopt_cli.store.readable import csv_line, plan_json, rates_csv
-from wellopt_cli.store.reader import BASE, BEST
+from wellopt_cli.store.reader import BASE, BEST, stage_solution
 from wellopt_cli.store.records import HistoryRow, RunRecord, Solution
 
 MAX_FAILURES_KEPT = 200
@@ -156,12 +156,19 @@ class RunWriter:
         history = parse_history(checkpoint["history"], path)
         packed = checkpoint["solutions"]
         solutions = {name: Solution.from_tree(unpack(data.tobytes(), path)) for name, data in packed.items()}
+        if missing := {stage_solution(index) for index in range(len(record.stages))} - solutions.keys():
+            raise KeyError(min(missing))
+        state, evaluation_bytes, oil = (
+            checkpoint["state"],
+            int(checkpoint["evaluation_bytes"]),
+            checkpoint["remaining_oil"],
+        )
         self.record, self.history, self.solutions, self._packed = record, history, solutions, packed
-        self._history_text, self._remaining_oil = checkpoint["history"], checkpoint["remaining_oil"]
+        self._history_text, self._remaining_oil = checkpoint["history"], oil
         log = views.newest(self.folder, layout.EVALUATIONS)
-        if log.exists() and 0 < checkpoint["evaluation_bytes"] <= log.stat().st_size:
-            self._evaluations, self._evaluation_bytes = [], checkpoint["evaluation_bytes"]
-        return checkpoint["state"]
+        if log.exists() and 0 < evaluation_bytes <= log.stat().st_size:
+            self._evaluations, self._evaluation_bytes = [], evaluation_bytes
+        return state
 
     def _write_evaluations(self) -> None:
         """The log is appended to, after cutting off whatever the last checkpoint doesn't count."""

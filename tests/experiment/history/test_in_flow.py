@@ -143,6 +143,20 @@ def test_a_users_restart_file_stands_in_for_the_history(tmp_path):
         np.testing.assert_allclose(forecast(BuiltinSimulator(start.reservoir), start), expected, rtol=0.01)
 
 
+def test_the_wells_of_a_restart_file_are_part_of_its_digest(tmp_path):
+    deck, _ = written_twice(tmp_path)
+    snapshot = read_snapshot(tmp_path / "WHOLE.UNRST", END)
+    (tmp_path / "SAME.UNRST").write_bytes(snapshot.as_bytes())
+    entries = [(name, values.copy() if name == "IWEL" else values) for name, values in snapshot.entries]
+    dict(entries)["IWEL"][10] = -1000  # the first well is shut
+    (tmp_path / "SHUT.UNRST").write_bytes(type(snapshot)("shut", entries).as_bytes())
+    whole, same, shut = (
+        history_of(deck, restart=tmp_path / f"{n}.UNRST", until=END) for n in ("WHOLE", "SAME", "SHUT")
+    )
+    assert len(shut.start().existing.wells) < len(whole.start().existing.wells)
+    assert whole.digest == same.digest != shut.digest
+
+
 def test_the_engine_goes_on_from_a_restart_file_with_hysteresis(tmp_path):
     deck, expected = written_twice(tmp_path, **CASES["hysteresis"])
     start = history_of(deck, restart=tmp_path / "WHOLE.UNRST", until=END).start()

@@ -8,6 +8,7 @@ from tests.support.histories import DAYS, FORECAST, FUTURE, OBSERVED, PAST, WELL
 from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.history import FieldHistory, storage
 from wellopt_cli.reservoir.deck import read_deck
+from wellopt_cli.reservoir.model import Past, State
 from wellopt_cli.reservoir.realizations import load_realization
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.wells.existing import HistorySpec
@@ -83,6 +84,30 @@ def test_a_damaged_or_newer_file_is_simulated_again(tmp_path, monkeypatch):
     assert [simulations(history_of(deck)) for _ in range(2)] == [1, 0]
     monkeypatch.setattr(storage, "FORMAT_VERSION", storage.FORMAT_VERSION + 1)
     assert simulations(history_of(deck)) == 1
+
+
+def test_no_damage_to_a_stored_history_goes_unseen():
+    cells, random = np.arange(5.0), np.random.default_rng(0)
+    state = State(cells, cells, cells, cells, cells, Past(366.0, aquifer_influx=np.ones(1)))
+    storage.save("key", storage.Ended(state, ("P1",), b"restart"), pytest.fail)
+    (path,) = storage.folder().iterdir()
+    whole = path.read_bytes()
+    with np.load(path) as archive:
+        members = dict(archive)
+
+    for place in range(len(whole)):
+        path.write_bytes(whole[:place] + bytes([whole[place] ^ int(random.integers(1, 256))]) + whole[place + 1 :])
+        if ended := storage.load("key"):  # some bytes, such as the dates of the members, say nothing
+            assert repr(ended) == repr(storage.Ended(state, ("P1",), b"restart"))
+    for content in (b"", whole[: len(whole) // 2], whole[:-1], random.bytes(999)):
+        path.write_bytes(content)
+        assert storage.load("key") is None
+    for name, values in members.items():
+        for other in ({}, {name: values[:-1]}, {name: values.astype(str)}):
+            np.savez(path, **{key: each for key, each in members.items() if key != name}, **other)
+            assert storage.load("key") is None
+    path.with_name("history-other.npz").write_bytes(whole)
+    assert storage.load("other") is None
 
 
 def test_a_cache_that_cannot_be_written_is_only_mentioned(tmp_path, monkeypatch):
