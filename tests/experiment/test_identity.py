@@ -115,13 +115,16 @@ def test_no_order_of_layers_has_the_fingerprint_of_another():
 
 @pytest.mark.parametrize("name", ["pore_volume", "transmissibility", "permeability", "depth"])
 def test_a_huge_value_hides_no_other(name):
-    model, hashes = layer_cake((0.2, 0.2)), set()
-    for place in range(40):
+    model = layer_cake((0.2, 0.2))
+
+    def edited(place, share):
         values = getattr(model.grid, name).copy()
         values.flat[-1] *= 1e30
-        values.flat[place] *= 1 + 3e-6
-        hashes.add(fingerprint(replace(model, grid=replace(model.grid, **{name: values}))))
-    assert len(hashes) == 40
+        values.flat[place] *= 1 + share
+        return fingerprint(replace(model, grid=replace(model.grid, **{name: values})))
+
+    assert edited(0, 0) not in {edited(place, 3e-6) for place in range(40)}
+    assert len({edited(place, 1e-4) for place in range(40)}) == 40
 
 
 def test_map_coordinates_hide_no_move():

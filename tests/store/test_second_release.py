@@ -42,6 +42,7 @@ def test_it_goes_on_as_if_never_stopped_and_is_pooled_with_newer_runs(folder):
     ("before", "after", "message"),
     [
         ("100*500 200*100 100*500", "100*100 200*500 100*100", "model"),
+        ("100*0.25 200*0.1 100*0.25", "100*0.1 200*0.25 100*0.1", "model"),
         ("JAN 2020", "JAN 2021", "START, was 2020-01-01, now 2021-01-01"),
     ],
 )
@@ -53,7 +54,7 @@ def test_an_edit_that_its_plans_show_is_refused(folder, before, after, message):
 
 
 def test_an_edit_that_it_cannot_judge_is_named_and_no_npvs_are_mixed(folder):
-    (finished, paused), messages = go_on(folder, "100*0.25 200*0.1 100*0.25", "100*0.1 200*0.25 100*0.1")
+    (finished, paused), messages = go_on(folder, "400*5\n", "100*5 300*5\n")
     assert finished.outdated and len(paused.record.revaluations) == 1
     assert sum("the deck has been edited since" in message for message in messages) == 2
     assert [len(each.runs) for each in load_results(folder / "results").experiments] == [1, 1]

@@ -168,7 +168,7 @@ def _plan(tree: Mapping[str, Any]) -> Plan:
         reworks = tuple(Rework(**_known(Rework, rework)) for rework in well.get("reworks", ()))
         wells.append(Well(**_known(Well, {**well, "reworks": reworks})))
         _check_well(wells[-1], len(tree["report_days"]))
-    check_shapes(report_days=(tree["report_days"], wells[0].bhp.shape))
+    check_shapes(report_days=(tree["report_days"], (len(tree["report_days"]),)))
     limits = [{**limit, "wells": tuple(limit["wells"])} for limit in tree.get("group_limits", ())]
     group_limits = tuple(GroupLimit(**_known(GroupLimit, limit)) for limit in limits)
     parts = {**tree, "wells": tuple(wells), "group_limits": group_limits, "drilled": tuple(tree.get("drilled", ()))}
