@@ -22,11 +22,6 @@ def without_moves(*kinds: str) -> Patches:
     return lambda: [patch.dict(moves.SHARES, dict.fromkeys(kinds, 0.0))]
 
 
-def with_trials() -> list[AbstractContextManager[Any]]:
-    begin = climb.Climb.__init__
-    return [patch.object(climb.Climb, "__init__", lambda *given: begin(*given, use_cuts=True))]
-
-
 def without_survey() -> list[AbstractContextManager[Any]]:
     offer = proposing.Batch.offer
 
@@ -55,7 +50,6 @@ PARTS: dict[str, Patches] = {
     "paths": without_moves("shift", "bend", "redraw"),
     "controls": without_moves("choke", "retime", "together", "share"),
     "combining": lambda: [patch.object(climb, "combinations", lambda *_: ())],
-    "trials": with_trials,
     "survey": without_survey,
     "drives": lambda: [patch.object(moves.Moves, "line_drive", lambda *_: None)],
     "surrogate": lambda: [patch.object(scouting, "FEW_WELLS", 0)],
@@ -92,8 +86,7 @@ def main() -> None:
         for part in (part for part in arguments.part or PARTS if part != "nothing"):
             changes = (final_npvs(arguments.config, arguments.set, part, out, arguments.after) - whole) / whole.mean()
             error = changes.std(ddof=1) / np.sqrt(len(changes))
-            change = "With trials" if part == "trials" else f"Without {part}"
-            print(f"{change}: {changes.mean():+.2%}, with a standard error of {error:.2%}", flush=True)
+            print(f"Without {part}: {changes.mean():+.2%}, with a standard error of {error:.2%}", flush=True)
 
 
 if __name__ == "__main__":

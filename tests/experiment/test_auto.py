@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from benchmarks.parts_of_auto import with_trials
 from tests.experiment.test_enumeration import FIELD, ranking, schedule  # noqa: F401
 from tests.support.experiments import BASE, histories, run, write_config
 from tests.support.studies import INFILL, study
@@ -13,12 +12,10 @@ from wellopt_cli.experiment.search import design_of
 from wellopt_cli.experiment.setup import build_setup
 from wellopt_cli.problem import region
 from wellopt_cli.problem.auto.moves import Moves
-from wellopt_cli.problem.auto.proposing import Batch
 from wellopt_cli.problem.auto.sites import Sites
-from wellopt_cli.problem.auto.table import CUT, Tables, is_trial
+from wellopt_cli.problem.auto.table import Tables
 from wellopt_cli.problem.spec import Variables
 from wellopt_cli.store.reader import BEST, StoredRun
-from wellopt_cli.wells.controls import ControlBasis
 
 
 def auto(simulations, **more):
@@ -77,7 +74,7 @@ def test_the_reported_plan_keeps_every_rule_and_has_its_true_value(tmp_path):
     (slot,) = run(config, out=tmp_path)
     setup, best = build_setup(load_config(config)), stored(tmp_path).solutions[BEST]
     problem, design = setup.problem(), design_of(best)
-    assert slot.record.trials == 0 and all(well.max_water_cut is None for well in best.plan.wells)
+    assert all(well.max_water_cut is None for well in best.plan.wells)
     assert problem.violation(problem.start(setup.config.layout(0))) > 0 and problem.admits(design)
     assert all(region.contains(problem.bounds.regions[0], design.trajectories[well, :2]) for well in (0, 2))
     assert np.array_equal(design.trajectories[1], problem.start(setup.config.layout(0)).trajectories[1])
@@ -113,15 +110,6 @@ def test_it_drills_nothing_where_no_well_pays(tmp_path, controls):
     assert {well.name for well in stored(tmp_path, "study").solutions[BEST].plan.wells} == {"OLD", "WAT", "GAS"}
 
 
-def test_a_limit_on_a_well_that_is_not_drilled_does_not_make_a_trial(tmp_path):
-    setup = study(tmp_path, **INFILL)
-    problem = setup.problem()
-    tables = Tables(problem, problem.start({}), Variables(True, ControlBasis(2)))
-    batch, table = Batch(tables, Sites(problem, setup.reservoirs[0]), tables.start, [], None), tables.start.copy()
-    table[0, CUT] = 0.8
-    assert batch.offer("survey", table) and not is_trial(batch.candidates[0].table)
-
-
 @pytest.mark.parametrize("degrees", [0, 90, 225])
 def test_a_line_drive_puts_the_injectors_at_one_edge_and_the_producers_across_the_field(tmp_path, degrees):
     wells = BASE["wells"] | {"injectors": BASE["wells"]["injectors"] | {"count": 2}}
@@ -142,15 +130,3 @@ def test_a_stage_of_it_changes_only_its_own_variables(tmp_path, toy):
     start, first, second = (design_of(stored(tmp_path).solutions[name]) for name in ("start", "stage_1", "stage_2"))
     assert np.array_equal(start.trajectories, first.trajectories) and (start.controls != first.controls).any()
     assert np.array_equal(first.controls, second.controls) and (first.trajectories != second.trajectories).any()
-
-
-def test_a_stored_run_with_trials_goes_on(tmp_path):
-    sections = {"life": "6000 days", "controls": {"steps": 5}}
-    with with_trials()[0]:
-        (before,) = run(
-            write_config(tmp_path, strategy=auto(160, population=16), **sections), out=tmp_path, max_sims=64
-        )
-    (after,) = run(write_config(tmp_path, strategy=auto(160, population=16), **sections), out=tmp_path)
-    assert before.record.trials > 0 and after.record.status == "finished"
-    assert after.record.best_npv >= before.record.best_npv
-    assert all(well.max_water_cut is None for well in stored(tmp_path).solutions[BEST].plan.wells)

@@ -9,7 +9,7 @@ from wellopt_cli.problem.auto.climb import Climb
 from wellopt_cli.problem.auto.settings import AutoSettings
 from wellopt_cli.problem.auto.sites import Sites
 from wellopt_cli.problem.auto.surrogate import ABSENT, INJECTOR, KIND, PLACE, PRODUCER, Surrogate
-from wellopt_cli.problem.auto.table import Tables
+from wellopt_cli.problem.auto.table import CUT, Tables
 from wellopt_cli.problem.spec import Variables
 from wellopt_cli.store.archive import pack, unpack
 
@@ -66,6 +66,16 @@ def climbed(field, seed, batches, climb=None):
     for _ in range(batches):
         climb.tell(np.array([value(table) for table in climb.ask()]), {})
     return climb
+
+
+def test_a_checkpoint_that_kept_a_water_cut_trial_goes_on_from_its_best_real_plan(field):
+    climb = climbed(field, 0, 2)
+    real, trial = climb.state()["table"], field[0].start.copy()
+    trial[0, CUT] = 0.8
+    resumed = climbed(field, 0, 0)
+    resumed.restore(climb.state() | {"table": trial, "value": 1e9, "plain": real, "trial_cuts": True})
+    assert np.array_equal(resumed.ask()[0], real)
+    assert climb.value <= climbed(field, 0, 1, resumed).value <= 3
 
 
 def test_it_comes_nearer_to_the_best_sites_than_blind_moves_do(field, monkeypatch):

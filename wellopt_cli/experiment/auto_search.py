@@ -38,7 +38,6 @@ class AutoSearch(Search):
 
     def _begin(self, base: Design) -> None:
         assert isinstance(self.spec.settings, AutoSettings)
-        self._population = self.spec.settings.population
         self._tables = Tables(self._problem, self._problem.adopt(base), self.spec.variables)
         self.optimizer = Climb(self._tables, self._sites, self.spec.settings, self._seed)
 
@@ -51,7 +50,7 @@ class AutoSearch(Search):
         return self.optimizer.step_size
 
     def ask(self, simulations_left: float = math.inf) -> list[Design]:
-        tables = self.optimizer.ask(last=simulations_left <= self._population)
+        tables = self.optimizer.ask()
         while len(tables) > 1 and self._cost(len(tables)) > simulations_left:
             tables.pop()
         return [self._tables.design(table) for table in tables]

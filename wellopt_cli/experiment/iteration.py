@@ -32,7 +32,7 @@ class Iteration:
     simulations: int = 0
     failures: int = 0
     retries: int = 0
-    trials: int = 0
+    trials: int = 0  # only for released callers
     values: list[float | None] = field(default_factory=list)
 
     def steps(self, search: Search, simulations_left: float) -> Steps:
@@ -53,7 +53,6 @@ class Iteration:
             for (row, column), result in zip(slots, results, strict=True):
                 self.simulations += 1
                 self.retries += result.retried
-                self.trials += designs[row].shut_above is not None
                 npvs[row, column] = result.npv
                 if result.production is not None:
                     made[row] = result.production

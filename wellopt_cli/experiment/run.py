@@ -195,7 +195,6 @@ class Run:
         record.simulations += tally.simulations
         record.failures += tally.failures
         record.retries += tally.retries
-        record.trials += tally.trials
         if search.best is not None:
             self._keep_if_best(search.best)
         known = [value for value in tally.values if value is not None]

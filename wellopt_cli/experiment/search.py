@@ -35,8 +35,6 @@ def solution_of(
         variables["choices"] = design.choices
     if design.base_case:
         variables["base_case"] = True
-    if design.shut_above is not None:  # a trial that failed
-        variables["shut_above"] = design.shut_above
     if npvs is None:
         return Solution(problem.plan(design), variables=variables)
     spread = tuple(npvs.tolist()) if len(npvs) > 1 else ()
@@ -69,7 +67,7 @@ def state_from_best(best: Solution, iterations: int, step_size: float | None) ->
 
 
 def _design(variables: Mapping[str, Any]) -> Design:
-    more = variables.get("choices"), variables.get("base_case", False), variables.get("shut_above")
+    more = variables.get("choices"), variables.get("base_case", False)
     return Design(tuple(variables["names"]), variables["trajectories"], variables["controls"], *more)
 
 
@@ -152,9 +150,8 @@ class Search:
         self.optimizer.tell(self.values(designs, npvs), violations)
 
     def values(self, designs: list[Design], npvs: Floats) -> Floats:
-        """Those that may be reported: NaN for a trial, and for a plan that lacks a realization."""
-        rows = zip(designs, npvs, strict=True)
-        return np.array([self._problem.value(row) if each.shut_above is None else np.nan for each, row in rows])
+        """NaN for a plan that lacks a realization. `designs` is only for released callers."""
+        return np.array([self._problem.value(row) for row in npvs])
 
     def _keep_best(self, designs: list[Design], npvs: Floats, made: Mapping[int, Production]) -> None:
         values = np.nan_to_num(self.values(designs, npvs), nan=-np.inf)

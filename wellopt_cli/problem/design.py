@@ -29,7 +29,7 @@ class Design:
     controls: Floats  # (wells, reports)
     choices: Floats | None = None  # (wells, 3), in the order of CHOICES; None if the problem has none
     base_case: bool = False  # no well is drilled and existing wells keep their controls, whatever the rest says
-    # (wells,) water cuts above which producers are shut, 1 for none. Only a search's trials have them.
+    # (wells,) water cuts above which producers are shut, 1 for none. It is only for released callers.
     shut_above: Floats | None = None
 
     def changed(self, well: str, **values: float | Floats) -> "Design":

@@ -81,7 +81,7 @@ class RunRecord:
     abandonment_day: float | None = None  # of the best plan on the first realization, if it is before the life's end
     held_out_npvs: list[float | None] = field(default_factory=list)  # of the best plan; None where it failed
     base_held_out_npvs: list[float | None] = field(default_factory=list)
-    trials: int = 0  # of the simulations, those that shut wells by a rule, and so gave no NPV to report
+    trials: int = 0  # only for released callers
     shares_stages: bool = True  # False once it has gone on in a way that no fresh run would repeat
     base_failure: str = ""  # why the base case has no NPV
     former_hash: str = ""  # the model_hash of the first two releases' runs on this deck, if they compare with this one

@@ -15,14 +15,13 @@ from wellopt_cli.problem.auto.reading import Reading, read
 from wellopt_cli.problem.auto.scouting import Scout
 from wellopt_cli.problem.auto.settings import AutoSettings
 from wellopt_cli.problem.auto.sites import Sites
-from wellopt_cli.problem.auto.table import CUT, NO_CUT, PATH, Tables, change_between, clash, is_trial
+from wellopt_cli.problem.auto.table import PATH, Tables, change_between, clash, is_trial
 from wellopt_cli.simulators.protocol import Production
 
 _KINDS = tuple(SHARES)
 _MEMORY = 0.9  # of each kind of move's record, from one batch to the next
 _AIMED_SUCCESS = 0.25
 _NEAR_MISSES, _PLANS_REMEMBERED, _TRIES_PER_PLAN = 12, 4096, 40
-_TOLERATED_GAP, _PATIENCE = 0.002, 8
 _DRIVE_AZIMUTHS = np.radians([0, 180, 90, 270, 45, 225, 135, 315]).tolist()
 # A line drive gives up every site, so it has to beat a plan that has had its easy gains.
 _DRIVE_BATCH = 4
@@ -33,7 +32,6 @@ class _Memory:
     """All that a checkpoint holds."""
 
     table: Floats
-    trial_cuts: bool  # whether the kept plan may shut producers by their water cut
     gains: Floats  # these three for each kind of move
     tries: Floats
     sizes: Floats
@@ -42,9 +40,6 @@ class _Memory:
     lost: Floats
     near_misses: Floats
     seen: np.ndarray
-    progress: Floats  # the last values of `table`
-    plain: Floats  # the best table that is a plan of the problem
-    plain_value: float | None = None
     value: float | None = None
 
 
@@ -52,19 +47,16 @@ class Climb:
     def __init__(
         self, tables: Tables, sites: Sites, settings: AutoSettings, seed: Seed, use_cuts: bool = False
     ) -> None:
-        """`use_cuts` allows trials in which the simulator shuts producers by their water cut.
-
-        They gain nothing, so `auto` makes none. A stored run whose kept plan is a trial goes on with it.
-        """
+        """`use_cuts` is only for released callers."""
         self._tables, self._sites, self._population, self._seed = tables, sites, settings.population, seed
-        self._max_iterations, self._use_cuts = settings.max_iterations, use_cuts
+        self._max_iterations = settings.max_iterations
         self.iteration = 0
         self.stop_reason: str | None = None
         start, kinds = parted(tables, sites, tables.start, random_stream(seed)), len(_KINDS)
         none = np.zeros((0, *start.shape))
         records = np.zeros(kinds), np.zeros(kinds), np.ones(kinds)
         misses, seen = np.zeros((0, 2 + PATH.stop)), np.zeros(0, np.int64)
-        self._memory = _Memory(start, use_cuts, *records, none, none, none, misses, seen, np.zeros(0), start)
+        self._memory = _Memory(start, *records, none, none, none, misses, seen)
         self._reading: Reading | None = None
         self._batch: Batch | None = None
         self._scout = Scout(tables, sites)
@@ -79,23 +71,20 @@ class Climb:
         return float(self._memory.sizes[_KINDS.index("shift")])
 
     def ask(self, last: bool = False) -> list[Floats]:
-        """The tables to value, with those that matter most first. A trial in the `last` batch would lead nowhere."""
-        self._batch = self._batch or self._fill(last)
+        """The tables to value, with those that matter most first. `last` is only for released callers."""
+        self._batch = self._batch or self._fill()
         return [candidate.table for candidate in self._batch.candidates[: self._population]]
 
-    def _fill(self, last: bool) -> Batch:
+    def _fill(self) -> Batch:
         memory, tables, random = self._memory, self._tables, random_stream(self._seed, self.iteration)
-        plain = None if not last else self._reading.plain if self._reading else memory.table
-        batch = Batch(tables, self._sites, memory.table, memory.seen.tolist(), plain)
+        batch = Batch(tables, self._sites, memory.table, memory.seen.tolist())
         moves = Moves(tables, self._sites, memory.table, self._reading, random)
-        moves.may_try_cuts, moves.near_misses = self._use_cuts and self.iteration > 0, memory.near_misses
+        moves.near_misses = memory.near_misses
         if memory.value is None:
             batch.offer("kept", memory.table, again=True)
-        elif self._reading is not None and is_trial(memory.table):
-            batch.offer("plain", self._reading.plain)
         if self.iteration == 0:
             batch.offer("survey", tables.without_new_wells(memory.table))
-            for table in ways_to_operate(tables, memory.table, self._use_cuts):
+            for table in ways_to_operate(tables, memory.table):
                 batch.offer("survey", table)
         for table in combinations(memory.table, memory.pending, random):
             batch.offer("combined", table)
@@ -118,9 +107,7 @@ class Climb:
                 if (kind := _KINDS[index]) not in steps:
                     moves.of_kind(kind)(table, memory.sizes[index])
                 elif steps[kind]:
-                    step = steps[kind].pop(0)
-                    step[table[:, CUT] == NO_CUT, CUT] = 0.0
-                    table += step
+                    table += steps[kind].pop(0)
             if (table != memory.table).any():
                 batch.offer(kind, table)
         return batch
@@ -150,39 +137,28 @@ class Climb:
             self.stop_reason = "no move gives a plan that has not been tried"
             return None
         known = values if sure is None else np.where(sure, values, -np.inf)
-        trial = np.array([is_trial(candidate.table) for candidate in candidates])
-        plain = np.where(trial, -np.inf, known)
-        if plain.max() > (-math.inf if memory.plain_value is None else memory.plain_value):
-            memory.plain, memory.plain_value = candidates[int(plain.argmax())].table, float(plain.max())
-
         parent, before = memory.table, values[0] if memory.value is None else memory.value
-        eligible = known if memory.trial_cuts else plain
-        winner: int | None = int(eligible.argmax())
-        if eligible.max() > (-math.inf if memory.value is None else memory.value):
+        winner: int | None = int(known.argmax())
+        if known.max() > (-math.inf if memory.value is None else memory.value):
             assert winner is not None
-            memory.table, memory.value = candidates[winner].table, float(eligible.max())
+            memory.table, memory.value = candidates[winner].table, float(known.max())
             self._reading = read(self._tables, memory.table, made[winner]) if winner in made else None
         else:
             winner = None
         if math.isfinite(before):
-            self._learn(parent, candidates, values - before, made)
-        self._judge_cuts()
+            self._learn(parent, candidates, values - before)
         return winner
 
-    def _learn(
-        self, parent: Floats, candidates: list[Candidate], gains: Floats, made: Mapping[int, Production]
-    ) -> None:
+    def _learn(self, parent: Floats, candidates: list[Candidate], gains: Floats) -> None:
         memory, taken = self._memory, change_between(parent, self._memory.table)
         memory.gains, memory.tries = _MEMORY * memory.gains, _MEMORY * memory.tries
         memory.near_misses[:, 0] *= 1.05  # an old result says less
         pending, paid, lost, misses = [], [], [], list(memory.near_misses)
         for row in np.argsort(-gains, kind="stable").tolist():
             (kind, table), gain = candidates[row], float(gains[row])
-            if gain > 0 and is_trial(table) and not memory.trial_cuts and row in made:
-                table = read(self._tables, table, made[row]).plain
             change = change_between(parent, table)
             free = not clash(change, taken)
-            if gain > 0 and free and kind != "plain":
+            if gain > 0 and free:
                 pending.append(change)
             if kind not in SHARES or not math.isfinite(gain):
                 continue
@@ -213,20 +189,6 @@ class Climb:
                 kept.append(miss)
         return np.array(kept).reshape(-1, 2 + PATH.stop)
 
-    def _judge_cuts(self) -> None:
-        """Trials are given up once real plans lag behind them by more than they have lately gained."""
-        memory = self._memory
-        if not memory.trial_cuts or memory.value is None or memory.plain_value is None:
-            return
-        memory.progress = np.append(memory.progress, memory.value)[-_PATIENCE:]
-        if len(memory.progress) < _PATIENCE:
-            return
-        # The plain plan is always a batch behind.
-        gap = memory.progress[-2] - memory.plain_value
-        if gap > max(_TOLERATED_GAP * abs(memory.value), memory.value - memory.progress[0]):
-            memory.table, memory.value, memory.trial_cuts, self._reading = memory.plain, None, False, None
-            memory.pending = memory.paid = memory.lost = memory.pending[:0]
-
     def reconsider(self) -> None:
         self.stop_reason = SPENT if self.iteration >= self._max_iterations else None
 
@@ -241,4 +203,7 @@ class Climb:
         self._scout.restore(state.get("scouted"))
         if not state.get("start_known", True):  # after an upgrade, old values cannot be compared with new ones
             self._scout.restore(None)
-            memory.plain_value, memory.progress, memory.seen = None, memory.progress[:0], memory.seen[:0]
+            memory.seen = memory.seen[:0]
+        if is_trial(memory.table):  # an old checkpoint's value is then no plan's, so go on from its best real one
+            memory.table, memory.value, self._reading = state["plain"], None, None
+            memory.pending = memory.paid = memory.lost = memory.pending[:0]

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.problem.auto.reading import Reading, break_even_cut
+from wellopt_cli.problem.auto.reading import Reading
 from wellopt_cli.problem.auto.sites import Sites
-from wellopt_cli.problem.auto.table import CHOICE, CUT, NO_CUT, OPENING, PATH, Tables, is_trial
+from wellopt_cli.problem.auto.table import CHOICE, OPENING, PATH, Tables
 from wellopt_cli.problem.choices import NO, YES
 from wellopt_cli.problem.spec import DRILLED, INJECTS, TURN
 
@@ -44,7 +44,6 @@ class Moves:
         self._movable, self._controlled = tables.movable & self._present, tables.controlled & self._present
         self._flow = np.ones((len(table), tables.steps)) if reading is None else reading.flow
         self._time = (np.arange(tables.steps) + 0.5) / tables.steps
-        self.may_try_cuts = False  # whether a well at a new site may be tried with a shut-in by water cut
         self.near_misses: Floats = np.zeros((0, 2 + PATH.stop))  # gain, well and path of jumps, with the best first
 
     def of_kind(self, kind: str) -> Callable[[Floats, float], None]:
@@ -190,10 +189,7 @@ class Moves:
             return
         produces = bool(self._produces[well]) if produces is None else produces
         peers = self._controlled & (self._produces == produces)
-        if produces and self.may_try_cuts:
-            if not is_trial(table) or table[well, CUT] == NO_CUT or self._random.random() < 0.5:
-                table[well, CUT], table[well, OPENING] = break_even_cut(self._tables.spec), 1.0
-        elif (not peers[well] or self._random.random() < 0.5) and peers.any():
+        if (not peers[well] or self._random.random() < 0.5) and peers.any():
             table[well, OPENING] = table[self._any(peers, self._flow.sum(axis=1)), OPENING]
         elif not peers.any():
             table[well, OPENING] = self._random.choice([0.5, 1.0])
@@ -214,9 +210,7 @@ class Moves:
         factor = math.exp(0.2 * self._spread(size) * self._random.choice([-1, 1]))
         for well in np.flatnonzero(wells):
             curve = table[well, OPENING]
-            if table[well, CUT] < NO_CUT and self._produces[well]:
-                table[well, CUT] = 1 - (1 - table[well, CUT]) / factor**1.5
-            elif curve[-1] > 0.1 and factor < 1:
+            if curve[-1] > 0.1 and factor < 1:
                 curve[self._time > self._time[self._flow[well] >= 0.1 * self._flow[well].max()][-1] * factor] = 0.0
             else:
                 curve[:] = np.interp(self._time / factor, self._time, curve)

@@ -9,19 +9,8 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.problem.auto.moves import Moves
-from wellopt_cli.problem.auto.reading import break_even_cut
 from wellopt_cli.problem.auto.sites import Sites
-from wellopt_cli.problem.auto.table import (
-    CHOICE,
-    CUT,
-    NO_CUT,
-    OPENING,
-    PATH,
-    Tables,
-    change_between,
-    clash,
-    with_change,
-)
+from wellopt_cli.problem.auto.table import CHOICE, CUT, NO_CUT, OPENING, PATH, Tables, clash, with_change
 from wellopt_cli.problem.choices import decide
 
 _COMBINED = (1, 2, 3, 5, 8)  # how many of the best changes are tried together, besides all of them
@@ -34,9 +23,10 @@ class Candidate(NamedTuple):
 
 
 class Batch:
-    def __init__(self, tables: Tables, sites: Sites, parent: Floats, seen: Iterable[int], plain: Floats | None) -> None:
-        """Given the parent's `plain` form, the batch holds no trial: each change is made to that form instead."""
-        self._plain = plain
+    def __init__(
+        self, tables: Tables, sites: Sites, parent: Floats, seen: Iterable[int], plain: Floats | None = None
+    ) -> None:
+        """`plain` is only for released callers."""
         self.candidates: list[Candidate] = []
         self.marks: list[int] = []
         self._tables, self._sites, self.parent, self._seen = tables, sites, parent, set(seen)
@@ -58,18 +48,14 @@ class Batch:
     def _admitted(self, table: Floats, again: bool) -> tuple[Floats, int] | None:
         """The table within the bounds, and a mark that only the same plan has."""
         tables, table, links = self._tables, table.copy(), list(self._links)
-        if self._plain is not None:
-            table = with_change(self._plain, change_between(self.parent, table))
-            table[:, CUT] = NO_CUT
+        table[:, CUT] = NO_CUT  # an old checkpoint's changes may set it
         table[:, OPENING], table[:, CHOICE] = table[:, OPENING].clip(0, 1), table[:, CHOICE].clip(0, 1)
-        table[:, CUT] = np.where(table[:, CUT] == NO_CUT, NO_CUT, table[:, CUT].clip(0.05, 0.995))
         for well in np.flatnonzero((table[:, PATH] != self.parent[:, PATH]).any(axis=1)).tolist():
             table[well, PATH] = path = self._sites.within_bounds(well, table[well, PATH])
             links[well] = self._link(well, path)
             if not links[well] or not self._sites.in_region(well, path):
                 return None
-        present, produces = tables.roles(table)
-        table[~(present & produces), CUT] = NO_CUT  # or a plan would pass for a trial, and never be reported
+        present, _ = tables.roles(table)
         design = tables.design(table)
         decisions = decide(tables.spec, design)
         parts = [repr((decisions.queue, sorted(decisions.injectors & set(decisions.queue)))).encode()]
@@ -103,17 +89,16 @@ def combinations(table: Floats, changes: Floats, random: np.random.Generator) ->
         yield combined
 
 
-def ways_to_operate(tables: Tables, table: Floats, with_cuts: bool) -> Iterator[Floats]:
-    """All producers alike and all injectors alike: how far open, and until when."""
+def ways_to_operate(tables: Tables, table: Floats, with_cuts: bool = False) -> Iterator[Floats]:
+    """Producers alike and injectors alike: how far open, and until when. `with_cuts` is only for released callers."""
     _, produces = tables.roles(table)
     producers, injectors = tables.controlled & produces, tables.controlled & ~produces
     time = (np.arange(tables.steps) + 0.5) / tables.steps
-    cut = break_even_cut(tables.spec) if with_cuts else NO_CUT
-    production = [(1.0, cut, False), (1.0, NO_CUT, True), (0.5, cut, False), (1.0, NO_CUT, False)]
+    production = [(1.0, False), (1.0, True), (0.5, False)]
     injection = [(1.0, 0.5), (0.5, 0.5), (1.0, 0.3), (0.5, 1.0), (1.0, 1.0), (1.0, 0.15), (0.2, 1.0)]
-    for (opening, limit, stops), (rate, until) in itertools.product(production, injection):
+    for (opening, stops), (rate, until) in itertools.product(production, injection):
         changed = table.copy()
-        changed[producers, CUT], changed[producers, OPENING] = limit, opening * (time < (until if stops else 1.0))
+        changed[producers, OPENING] = opening * (time < (until if stops else 1.0))
         changed[injectors, OPENING] = rate * (time < until)
         yield changed
 

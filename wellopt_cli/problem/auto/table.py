@@ -12,7 +12,7 @@ from wellopt_cli.wells.controls import ControlBasis
 PATH = slice(0, len(TRAJECTORY))
 CHOICE = slice(PATH.stop, PATH.stop + len(CHOICES))
 CUT = CHOICE.stop
-"""The water cut above which a producer is shut, or NO_CUT."""
+"""Always NO_CUT. Stored checkpoints have this column, and older ones may hold a limit on the water cut there."""
 OPENING = slice(CUT + 1, None)
 """For each control step: 1 is a producer's lowest pressure or an injector's highest rate, and 0 the other bound."""
 NO_CUT = 1.0
@@ -43,7 +43,6 @@ class Tables:
             table[:, PATH].copy(),
             np.where(self.controlled[:, None], np.minimum(controls, self._high), self._controls),
             table[:, CHOICE].copy() if self._has_choices else None,
-            shut_above=table[:, CUT].copy() if is_trial(table) else None,
         )
 
     def roles(self, table: Floats) -> tuple[np.ndarray, np.ndarray]:
@@ -71,7 +70,7 @@ class Tables:
 
 
 def is_trial(table: Floats) -> bool:
-    """Whether it shuts wells by their water cut, which no plan of the problem can."""
+    """Whether a table from an old checkpoint shuts wells by their water cut, which no plan of the problem can."""
     return bool((table[:, CUT] < NO_CUT).any())
 
 
