@@ -85,9 +85,9 @@ def forecast(simulator, start):
     return np.array([produced[1], produced[:2].sum(), made.mean_pressure[-1]])
 
 
-def in_one_piece(deck):
+def in_one_piece(deck, *arguments):
     """The same from Flow, on a deck that ends with FUTURE. Flow's files are left beside it."""
-    run_flow(deck, deck.parent, FlowOptions(arguments=("--parsing-strictness=low",), max_step_days=10))
+    run_flow(deck, deck.parent, FlowOptions(arguments=("--parsing-strictness=low", *arguments), max_step_days=10))
     summary = read_summary(case_of(deck, deck.parent))
     oil, water = (summary[name][-1] - summary[name][-len(DAYS) - 1] for name in ("FOPT", "FWPT"))
     return np.array([oil, oil + water, summary["FPR"][-1]])

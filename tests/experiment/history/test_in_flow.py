@@ -92,7 +92,12 @@ def written_twice(folder, schedule=PAST, **changes):
 
 @pytest.mark.parametrize("case", CASES)
 def test_flow_goes_on_from_a_stored_history_as_in_one_piece(case, tmp_path):
-    deck, expected = written_twice(tmp_path, **CASES[case])
+    changes = {"schedule": PAST} | CASES[case]
+    deck = write_field(tmp_path, **changes)
+    # Both must take the same steps, or their truncation error would be blamed on the restart.
+    past, future = (f"TUNING\n 1* {days} /\n/\n/\n" for days in (366 / 800, FINE.max_step_days))
+    changes["schedule"] = past + changes["schedule"] + future + FUTURE
+    expected = in_one_piece(write_field(tmp_path, name="WHOLE.DATA", **changes), "--enable-tuning=true")
     start = history_of(deck, FINE).start()
     made = forecast(FlowSimulator(start.reservoir, FINE, history=start.history), start)
     np.testing.assert_allclose(made, expected, rtol=2e-3)
