@@ -186,3 +186,8 @@ def test_tables_load_no_heavy_library(tmp_path):
         "sys.exit(', '.join({'numba', 'matplotlib', 'scipy'} & set(sys.modules)) or 0)"
     )
     subprocess.run([sys.executable, "-c", program, tmp_path], check=True, stdout=subprocess.DEVNULL)
+
+
+def test_a_base_case_that_wins_shows_no_loss(tmp_path):
+    store_run(tmp_path, "study", "run_01", [(8, "all", 1e8 + 0.004)], base_npv=1e8 + 0.004)
+    assert "+0.0%" in printed(tmp_path).stdout

@@ -15,7 +15,8 @@ class Gain(NamedTuple):
 
     @property
     def amount(self) -> float:
-        return self.npv - self.base
+        difference = self.npv - self.base
+        return difference if abs(difference) >= 0.01 else 0.0  # history.csv holds NPVs to the cent
 
     @property
     def share(self) -> float | None:
