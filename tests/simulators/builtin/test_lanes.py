@@ -32,7 +32,7 @@ def test_a_result_does_not_depend_on_its_lane_or_its_neighbours(shape, gas):
 def test_a_plan_that_overflows_fails_alone():
     reservoir = box_reservoir((7, 6, 3), gas=True)
     good = random_plan(reservoir, 0)
-    broken = plan_of(100, 2, well(reservoir, "water_injector", 0, 1e35, 2))
+    broken = plan_of(100, 2, well(reservoir, "water_injector", 0, 1e35, 2, factor=1e35))
     simulator = BuiltinSimulator(reservoir)
     (alone,) = simulator.simulate([good])
     outcomes = simulator.simulate([broken] * 7 + [good] * 9)
