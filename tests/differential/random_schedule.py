@@ -28,6 +28,8 @@ FEATURES = {
     "efficiency": Feature(0.2),
     "WECON": Feature(0.15),
     "group_limits": Feature(0.15, excludes=("history", "efficiency")),
+    "group_limits_with_anything": Feature(0),
+    "GECON": Feature(0),
     "idle_schedule_keywords": Feature(0.3),
 }
 
@@ -165,6 +167,11 @@ def _limit_group(wells, well):
         wells.add("GCONINJE", [group, well.fluid, "RATE", 0.7 * wells.target(well.fluid)])
 
 
+def _limit_group_economics(wells, well):
+    least, cut = wells.pick([(0.3 * wells.target("ORAT"), None), (None, wells.rng.uniform(0.1, 0.5)), (0, 0)])
+    wells.add("GECON", [wells.pick(["FIELD", well.group]), least, None, cut, "2*", "WELL"])
+
+
 def _idle(wells, well):
     texts = [
         "TUNING\n 1 10 /\n /\n 12 1 50 /",
@@ -188,5 +195,7 @@ _EVENTS = {
     "efficiency": (_set_efficiency,),
     "WECON": (_limit_water_cut, _limit_water_cut, _open_or_close),
     "group_limits": (_limit_group,),
+    "group_limits_with_anything": (_limit_group,),
+    "GECON": (_limit_group_economics, _open_or_close),
     "idle_schedule_keywords": (_idle,),
 }

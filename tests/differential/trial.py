@@ -16,7 +16,6 @@ from wellopt_cli.simulators.flow.process import FlowFailed
 from wellopt_cli.simulators.flow.statics import Gap, static_gaps, statics_of
 from wellopt_cli.simulators.protocol import Failure
 from wellopt_cli.wells.schedule import read_simulation
-from wellopt_cli.wells.schedule.substeps import with_frequent_checks
 
 AGREES, LEFT_OUT = "agrees", "left out"
 DIFFERS, REFUSED, ENGINE_FAILED, FLOW_FAILED = "differs", "refused", "engine failed", "Flow failed"
@@ -105,15 +104,13 @@ def _dynamic(ours, path, step_days):
     statics = _judge_statics(reservoir, first)
     if not statics.passed:
         return statics
-    checked, reports = with_frequent_checks(plan)
     simulator = BuiltinSimulator(reservoir)
-    (outcome,) = simulator.simulate([checked])
+    (outcome,) = simulator.simulate([plan])
     if isinstance(outcome, Failure):
         return Verdict(ENGINE_FAILED, statics.gaps, (outcome.reason,))
-    outcome = replace(outcome, volumes=outcome.volumes[reports], mean_pressure=outcome.mean_pressure[reports])
     totals = totals_of(plan, outcome, reservoir.deck_units)
     verdict = judge_production(totals, first, answers, reservoir.deck_units)
-    balance = balance_gaps(reservoir, checked, simulator.simulate_to_state(checked))
+    balance = balance_gaps(reservoir, plan, simulator.simulate_to_state(plan))
     status = DIFFERS if _too_wide(balance) else verdict.status
     return Verdict(status, statics.gaps + verdict.gaps + balance, verdict.remarks)
 

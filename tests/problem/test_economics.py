@@ -7,11 +7,10 @@ import pytest
 
 from tests.support.experiments import BASE
 from tests.support.studies import INJECTORS, PRODUCERS, first_start, study
-from wellopt_cli.problem.development import Development
 from wellopt_cli.problem.economics import Economics, abandonment_day, cash_flows, net_present_value, oil_revenue
 from wellopt_cli.problem.prices import ByYear, step_prices
 from wellopt_cli.simulators.protocol import Production
-from wellopt_cli.wells.plan import Well
+from wellopt_cli.wells.plan import Plan, Well
 
 YEARS = 365.0 * np.arange(1, 5)
 PLAIN = Economics(100.0, 10.0, 5.0, 0.1)
@@ -21,7 +20,7 @@ def field(*wells):
     """Each well is its kind, its opening day and its water, oil and gas in each of four years."""
     made = [Well(f"W{n}", kind, np.array([n]), np.ones(1), 0.0, np.ones(4)) for n, (kind, _, _) in enumerate(wells)]
     volumes = np.array([yearly for _, _, yearly in wells], dtype=float).swapaxes(0, 1).cumsum(axis=0)
-    return Development(YEARS, tuple(made), drilled=tuple(day for _, day, _ in wells)), Production(volumes, np.ones(4))
+    return Plan(YEARS, tuple(made), drilled=tuple(day for _, day, _ in wells)), Production(volumes, np.ones(4))
 
 
 def oil(*yearly):

@@ -6,13 +6,14 @@ import numpy as np
 
 from tests.support.reservoirs import box_deck
 from wellopt_cli.experiment.history import FieldHistory
+from wellopt_cli.experiment.history.schedule import HistorySpec
 from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.simulators.flow.files import read_summary
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.process import case_of, run_flow
 from wellopt_cli.simulators.protocol import Failure
-from wellopt_cli.wells.existing import HistorySpec
-from wellopt_cli.wells.plan import GroupLimit, Plan
+from wellopt_cli.wells.groups import with_members
+from wellopt_cli.wells.reports import on_reports
 
 SHAPE = (6, 5, 2)
 WELLS = """
@@ -68,12 +69,7 @@ def history_of(deck, flow=None, **spec):
 
 
 def kept_plan(existing):
-    places = {well.name: place for place, well in enumerate(existing.wells)}
-    limits = (
-        GroupLimit(tuple(places[name] for name in limit.wells), limit.stream, np.full(len(DAYS), limit.rate))
-        for limit in existing.limits
-    )
-    return Plan(DAYS, tuple(well.kept(len(DAYS)) for well in existing.wells), tuple(limits))
+    return with_members(on_reports(existing.until(DAYS[-1]), DAYS))
 
 
 def forecast(simulator, start):

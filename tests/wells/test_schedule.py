@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -82,7 +83,7 @@ ACTION = "ACTIONX\n A 1 /\n FWCT > 0.5 /\n/\n" + keyword("WELOPEN", "'?' SHUT") 
         (with_(keyword("GCONINJE", "FIELD WATER VREP 3* 1")), "GCONINJE.*other than a surface rate"),
         (with_(keyword("GCONPROD", "H ORAT 5")), "GCONPROD.*no group 'H'"),
         (with_(FIELD_LIMIT, keyword("WGRUPCON", "P YES 5 OIL")), "WGRUPCON.*guide rates"),
-        (with_(FIELD_LIMIT, keyword("WCONHIST", "P OPEN ORAT 9")), "GCONPROD.*can't control"),
+        (with_(FIELD_LIMIT, keyword("WGRUPCON", "P NO")), "GCONPROD.*can't control"),
         (with_(keyword("GRUPTREE", "G H", "H G")), "GRUPTREE.*loop"),
         (with_(keyword("WELSEGS", "P 2000 0 1* ABS")), "WELSEGS.*multi-segment"),
         (with_(ACTION), "ACTIONX.*actions"),
@@ -125,7 +126,7 @@ def test_what_would_change_the_answer_is_refused(read, schedule, cause):
     ids=lambda text: text.split()[0],
 )
 def test_what_changes_nothing_is_accepted(read, idle):
-    assert repr(read(with_(idle))[1]) == repr(read(FLOOD)[1])
+    assert repr(replace(read(with_(idle))[1], trees=())) == repr(replace(read(FLOOD)[1], trees=()))
 
 
 def test_every_obstacle_and_error_can_be_had_at_once(tmp_path):

@@ -1,10 +1,9 @@
 """Targets and limits of wells and groups. The expected values are those of Flow 2026.4."""
 
 import numpy as np
-import pytest
 
 from tests.wells.schedule_decks import HEAD, LOWER, PRODUCE, PRODUCER, STEP, UPPER, by_step, keyword, read, statuses
-from wellopt_cli.wells.schedule.substeps import with_frequent_checks
+from wellopt_cli.wells.reports import on_reports
 
 INF = np.inf
 
@@ -92,13 +91,11 @@ def test_limits_follow_a_well_to_its_new_group_and_come_before_the_fields(tmp_pa
     assert group_limits(plan) == [((0,), "liquid", [50, INF]), ((0, 1), "liquid", [INF, 50]), ((2,), "water", [70, 70])]
 
 
-def test_frequent_checks_keep_the_reports_and_what_holds_between_them(tmp_path):
+def test_more_reports_keep_what_holds_between_the_decks(tmp_path):
     events = UPPER + keyword("WELOPEN", "P STOP")
     plan = read(
         tmp_path, PRODUCER + keyword("WECON", "P 2* 0.5 2* WELL") + "TSTEP\n 300 /\n" + events + "TSTEP\n 100 /"
     )
-    checked, rows = with_frequent_checks(plan)
-    assert checked.report_days == pytest.approx(np.arange(1, 401))
-    assert checked.report_days[rows].tolist() == [300, 400]
+    checked = on_reports(plan, np.arange(1.0, 401))
     assert statuses(checked.wells[0]) == "O" * 300 + "T" * 100
     assert [np.count_nonzero(row) for row in by_step(checked.wells[0], "connection_factors")] == [2] * 300 + [3] * 100

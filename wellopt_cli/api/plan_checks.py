@@ -39,7 +39,11 @@ def checked_limit(limit: GroupLimit, wells: list[Well], reports: int) -> GroupLi
     if len(kinds := {wells[place].kind for place in places}) > 1:
         raise InputError(f"{subject}: its wells must all be of one kind.")
     _check_stream(limit.stream, kinds.pop(), subject)
-    return GroupLimit(tuple(places.tolist()), limit.stream, _each(limit.rates, reports, f"{subject}: `rates`"))
+    return GroupLimit(tuple(places.tolist()), limit.stream, checked_rates(limit, reports))
+
+
+def checked_rates(limit: GroupLimit, reports: int) -> Floats:
+    return _each(limit.rates, reports, f"The group limit on {limit.stream}: `rates`")
 
 
 def _checked_well(well: Well, reports: int, cell_count: int) -> Well:

@@ -4,17 +4,19 @@ A plan gives opening days and groups by the wells' places, which an edit shifts.
 it began, and `dataclasses.replace` passes that on.
 """
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wellopt_cli.api.plan_checks import checked_days, checked_limit, checked_wells
+from wellopt_cli.api.plan_checks import checked_days, checked_limit, checked_rates, checked_wells
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
-from wellopt_cli.problem.development import Development, drilled_days, start_of
-from wellopt_cli.problem.planning import SAME_DAY, field_rates, shut_during
-from wellopt_cli.wells.plan import GroupLimit, Plan, Stream, Well, WellKind
+from wellopt_cli.problem.planning import limits_of, shut_during
+from wellopt_cli.wells.groups import LimitName, named_limits, with_members
+from wellopt_cli.wells.plan import GroupLimit, Plan, Well
+from wellopt_cli.wells.reports import SAME_MOMENT, on_reports
 
 if TYPE_CHECKING:
     from wellopt_cli.experiment.setup import Setup
@@ -25,13 +27,8 @@ class _EditablePlan(Plan):
     original: Plan | None = field(default=None, repr=False)
 
 
-@dataclass(frozen=True, eq=False)
-class _EditableDevelopment(Development):
-    original: Plan | None = field(default=None, repr=False)
-
-
 def editable(plan: Plan) -> Plan:
-    return (_EditableDevelopment if isinstance(plan, Development) else _EditablePlan)(**vars(plan), original=plan)
+    return _EditablePlan(**{each.name: getattr(plan, each.name) for each in fields(Plan)}, original=plan)
 
 
 def completed(plan: Plan, setup: "Setup", realization: int) -> Plan:
@@ -43,24 +40,21 @@ def completed(plan: Plan, setup: "Setup", realization: int) -> Plan:
     original: Plan | None = getattr(plan, "original", None)
     was = _former_places(list(plan.wells), original) if original else {}
 
-    if isinstance(plan, Development) and plan.drilled and not (original and plan.drilled is drilled_days(original)):
+    if plan.drilled and not (original and plan.drilled is original.drilled):
         if len(drilled := plan.drilled) != len(wells):
             raise InputError(f"The plan has {len(wells)} wells, but `drilled` has {len(drilled)} days. Give one each.")
     else:
-        old = {well.name for well in start.existing.wells} if start else set()
-        known = {place: drilled_days(original)[former] for place, former in was.items()} if original else {}
+        old = start.existing.names if start else ()
+        known = {place: original.drilled_days[former] for place, former in was.items()} if original else {}
         drilled = tuple(
             known.get(place, None if well.name in old else _first_day(well, days) if setup.spec.start else 0.0)
             for place, well in enumerate(wells)
         )
     wells = [_waiting(well, day, days) if day else well for well, day in zip(wells, drilled, strict=True)]
 
-    limits = list(plan.group_limits)
-    if original:
-        rates = field_rates(setup.spec, start.existing.limits if start else ())
-        limits = _regrouped(limits, wells, original, was, rates)
-    groups = tuple(checked_limit(limit, wells, len(days)) for limit in limits if len(limit.wells))
-    return Development(days, tuple(wells), groups, tuple(drilled), start_of(plan) or setup.spec.start)
+    forecast = on_reports(start.existing.plan, days) if start else Plan(days, ())
+    dated = replace(forecast, wells=tuple(wells), drilled=tuple(drilled), start=plan.start or setup.spec.start)
+    return _with_limits(dated, plan.group_limits, original, limits_of(setup.spec, forecast))
 
 
 def _former_places(wells: list[Well], original: Plan) -> dict[int, int]:
@@ -92,34 +86,30 @@ def _first_day(well: Well, days: Floats) -> float:
 
 def _waiting(well: Well, day: float, days: Floats) -> Well:
     """New controls do not let a well flow before it is drilled."""
-    if np.abs(days - day).min() > SAME_DAY:
+    if np.abs(days - day).min() > SAME_MOMENT:
         raise InputError(f"Well {well.name} opens on day {day:g}. Make that one of the plan's `report_days`.")
-    return shut_during(well, days < day + SAME_DAY)
+    return shut_during(well, days < day + SAME_MOMENT)
 
 
-def _regrouped(
-    limits: list[GroupLimit],
-    wells: list[Well],
-    original: Plan,
-    was: dict[int, int],
-    field_wide: dict[tuple[WellKind, Stream], float],
-) -> list[GroupLimit]:
-    """The original's groups follow their wells, and the field's take in newcomers. The user's own stay as they are."""
-    now = {former: place for place, former in was.items() if wells[place].kind == original.wells[former].kind}
-    # The field's limit comes after those of its groups.
-    outermost = {(original.wells[each.wells[0]].kind, each.stream): each.wells for each in original.group_limits}
+def _with_limits(
+    plan: Plan, given: Sequence[GroupLimit], original: Plan | None, usual: dict[LimitName, Floats]
+) -> Plan:
+    """A named group's limit covers the wells that are now in the group. The user's own lists stay as they are.
 
-    def members(kind: WellKind) -> tuple[int, ...]:
-        return tuple(place for place, well in enumerate(wells) if well.kind == kind and len(well.cells))
-
-    def followed(limit: GroupLimit) -> GroupLimit:
-        if not any(limit.wells is each.wells for each in original.group_limits):
-            return limit
-        key = original.wells[limit.wells[0]].kind, limit.stream
-        if key in field_wide and limit.wells is outermost.get(key):
-            return replace(limit, wells=members(key[0]))
-        return replace(limit, wells=tuple(now[former] for former in limit.wells if former in now))
-
-    unused = {key: rate for key, rate in field_wide.items() if key not in outermost}
-    added = [GroupLimit(members(kind), stream, np.array(rate)) for (kind, stream), rate in unused.items()]
-    return [*map(followed, limits), *added]
+    The `usual` limits hold wherever the original had no wells for them.
+    """
+    wells, steps = list(plan.wells), len(plan.report_days)
+    known = [each.wells for each in original.group_limits] if original else []
+    named, own = [], []
+    for limit in given:
+        if limit.group and (not limit.wells or any(limit.wells is each for each in known)):
+            named.append(replace(limit, rates=checked_rates(limit, steps)))
+        elif len(limit.wells):
+            own.append(checked_limit(limit, wells, steps))
+    limits = named_limits(replace(plan, group_limits=tuple(named)))
+    if original is not None:
+        had = named_limits(on_reports(original, plan.report_days))
+        for name, rates in usual.items():
+            unused = np.where(np.isinf(had[name]), rates, np.inf) if name in had else rates
+            limits[name] = np.minimum(limits.get(name, np.inf), unused)
+    return with_members(replace(plan, group_limits=tuple(own)), limits)

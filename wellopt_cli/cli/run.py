@@ -109,7 +109,7 @@ def _print_results(slots: Sequence["Slot"]) -> None:
         words = (
             f"{gain_words(gain.amount, gain.share)} on the base case, {base_case_name(record)} ({dollars(gain.base)})"
         )
-        if slot.experiment.config.history:
+        if slot.experiment.config.keeps_wells:
             print(printable(f"{line}; {words}"))
         else:  # programs read the line as it has always been
             print(printable(line), flush=True)

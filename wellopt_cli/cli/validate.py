@@ -57,7 +57,7 @@ def _describe(config: "Config", spec: "ProblemSpec") -> str:
         lines[0] += f"; {plans} simulated on {count} realization{'s' * (count > 1)}"
         if held_out := len(config.model.realizations) - count:
             lines[0] += f", with {held_out} more held out"
-    if config.history:
+    if config.keeps_wells:
         optimized = ", ".join(well.name for well in spec.wells if well.existing) or "no existing well"
         lines.append(f"  the plan starts on {str(spec.start)[:10]}, and optimizes the controls of {optimized}")
     for size in sizes:

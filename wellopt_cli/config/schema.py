@@ -94,6 +94,7 @@ class Config(Section):
     runs: Integer | None = Field(None, ge=1, le=MAX_RUNS)
     seed: Integer = Field(1, ge=0, lt=2**63)
     history: History | None = None
+    forecast: Literal["hold", "deck"] = "hold"
     field: FieldLimits | None = None
     drilling: Drilling | None = None
     robust: Robust | None = None
@@ -112,8 +113,10 @@ class Config(Section):
     def _check_wells(self) -> Self:
         if self.history and self.model.deck is None:
             raise Fault("a benchmark is optimized from its initial state. Give your own `model.deck`", "history")
+        if self.keeps_wells and self.model.deck is None:
+            raise Fault("a benchmark has no schedule to follow. Give your own `model.deck`", "forecast")
         try:
-            self.wells.check_existing() if self.history else self.wells.check_without_history()
+            self.wells.check_existing() if self.keeps_wells else self.wells.check_without_history()
         except Fault as fault:
             raise Fault(str(fault), "wells", *fault.path) from None
         spec = self.problem()
@@ -179,6 +182,11 @@ class Config(Section):
                     raise Fault(str(error), "cma") from None
 
     @property
+    def keeps_wells(self) -> bool:
+        """Whether the deck's own wells are part of every plan."""
+        return self.history is not None or self.forecast == "deck"
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """On what its files say that their author may not have meant."""
         return self._notes
@@ -211,7 +219,7 @@ class Config(Section):
             counts=self.wells.counts(),
             field_limits=self.field.limits() if self.field else (),
             rigs=self.drilling.rigs if self.drilling else None,
-            existing=self.wells.existing_rules() if self.history else (),
+            existing=self.wells.existing_rules() if self.keeps_wells else (),
             worst_share=float((self.robust and self.robust.worst_share) or 1.0),
         )
 

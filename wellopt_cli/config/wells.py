@@ -4,7 +4,7 @@ import re
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from wellopt_cli.config.existing import BOUNDS, Existing, existing_rules
 from wellopt_cli.config.field import Drilling, ProductionLimits, rate_limits
@@ -32,6 +32,7 @@ from wellopt_cli.problem.spec import ExistingRules, WellCount, WellSpec
 
 MAX_WELLS = 200
 
+_GROUP_NAME = re.compile(r"(?!.*--)[\w.+#&:-]{1,32}", re.ASCII)
 _WELL_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,7}")
 
 
@@ -45,6 +46,13 @@ def _count(value: Any) -> int | tuple[int, int]:
     if fewest < 0 or most > MAX_WELLS:
         raise ValueError(f"must be from 0 to {MAX_WELLS}")
     return (fewest, most) if is_range else most
+
+
+def _group_name(value: Any) -> str:
+    """YAML reads a name of digits as a number."""
+    if isinstance(value, bool | float) or not _GROUP_NAME.fullmatch(name := str(value)):
+        raise ValueError("expected the name of a group as the deck has it, such as PLAT-A")
+    return name
 
 
 class Geometry(Section):
@@ -61,6 +69,7 @@ class Geometry(Section):
     fixed: bool | None = None
     cross_flow: bool | None = None
     drilling_time: Life | None = None
+    group: Annotated[str, BeforeValidator(_group_name)] | None = None
 
 
 class Group(Geometry):
@@ -139,7 +148,7 @@ class Wells(Geometry):
     def check_without_history(self) -> None:
         names = [name for name, _ in self._members()]
         if self.existing is not None:
-            raise Fault("existing wells are those that the deck's history leaves. Add `history: all`", "existing")
+            raise Fault("existing wells are the deck's own. Add `history: all` or `forecast: deck`", "existing")
         if all(group is self.injectors for _, group in self._members()):
             raise Fault("there must be at least one producer", "producers")
         for name in self._others():

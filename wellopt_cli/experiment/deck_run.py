@@ -6,7 +6,6 @@ from wellopt_cli.errors import WelloptError
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.protocol import Failure, Production
 from wellopt_cli.wells.plan import Plan
-from wellopt_cli.wells.schedule.substeps import with_frequent_checks
 
 
 def run_schedule(reservoir: Reservoir, plan: Plan, refinement: int, notify: Callable[[str], None]) -> Production:
@@ -14,8 +13,7 @@ def run_schedule(reservoir: Reservoir, plan: Plan, refinement: int, notify: Call
 
     simulator = BuiltinSimulator(reservoir, refinement=refinement)
     simulator.compile(notify)
-    checked, reports = with_frequent_checks(plan)
-    (outcome,) = simulator.simulate([checked])
+    (outcome,) = simulator.simulate([plan])
     if isinstance(outcome, Failure):
         raise WelloptError(f"{reservoir.deck or reservoir.name}: the simulation failed: {outcome.reason}")
-    return Production(outcome.volumes[reports], outcome.mean_pressure[reports], outcome.work)
+    return outcome

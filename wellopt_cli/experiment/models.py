@@ -11,6 +11,7 @@ import numpy as np
 from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.history import FieldHistory
+from wellopt_cli.experiment.history.schedule import HistorySpec
 from wellopt_cli.experiment.resolving import cautions, resolved_spec
 from wellopt_cli.problem.bounds import resolve_bounds, starting_design
 from wellopt_cli.problem.spec import ProblemSpec
@@ -21,7 +22,7 @@ from wellopt_cli.reservoir.realizations import load_realization
 from wellopt_cli.reservoir.synthetic import synthetic_model
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.store.layout import check_name
-from wellopt_cli.wells.existing import ExistingField, HistorySpec
+from wellopt_cli.wells.forecast import Forecast
 
 
 def load_reservoirs(config: Config, synthetic: bool | None = None) -> tuple[Reservoir, ...]:
@@ -54,10 +55,15 @@ def _sharing_arrays(own: Any, base: Any) -> Any:
 
 def load_history(config: Config, reservoirs: tuple[Reservoir, ...]) -> FieldHistory | None:
     """Reads and checks the deck's schedule, but simulates nothing."""
-    if config.history is None:
+    if not config.keeps_wells:
         return None
-    until, restart = config.history.until, config.history.restart
-    spec = HistorySpec(datetime.combine(until, time()) if until else None, Path(restart) if restart else None)
+    until, restart = (config.history.until, config.history.restart) if config.history else (None, None)
+    spec = HistorySpec(
+        datetime.combine(until, time()) if until else None,
+        Path(restart) if restart else None,
+        follows_deck=config.forecast == "deck",
+        has_history=config.history is not None,
+    )
     return FieldHistory(reservoirs, spec, flow_options(config, None), config.simulator.refinement or 1)
 
 
@@ -105,7 +111,7 @@ class ModelCache:
         return self._read(config)
 
     def history(self, config: Config) -> FieldHistory | None:
-        key = repr((config.model, config.simulator, config.history))
+        key = repr((config.model, config.simulator, config.history, config.forecast))
         if key not in self._histories:
             self._histories[key] = load_history(config, self._read(config))
         return self._histories[key]
@@ -113,7 +119,7 @@ class ModelCache:
     def spec(self, config: Config) -> ProblemSpec:
         return resolved_spec(config, self._read(config)[0], self._outline(config))
 
-    def _outline(self, config: Config) -> ExistingField | None:
+    def _outline(self, config: Config) -> Forecast | None:
         history = self.history(config)
         return history.outline() if history else None
 

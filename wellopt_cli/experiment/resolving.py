@@ -10,23 +10,28 @@ from wellopt_cli.config.section import Fault
 from wellopt_cli.errors import InputError
 from wellopt_cli.optimizers.plugin import PluginSettings, load_factory
 from wellopt_cli.problem.drilling import check_drilling
-from wellopt_cli.problem.existing import with_existing_wells, without_pressure_limit
+from wellopt_cli.problem.existing import below_their_limit, with_existing_wells, without_pressure_limit
+from wellopt_cli.problem.grouping import check_groups, default_group_notes
 from wellopt_cli.problem.spec import ProblemSpec
 from wellopt_cli.reservoir.eclipse.keywords import Deck
 from wellopt_cli.reservoir.eclipse.scanner import scan_text
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.wells.existing import ExistingField
+from wellopt_cli.wells.forecast import Forecast
 from wellopt_cli.wells.schedule.dates import start_date
 
 _OVERPRESSURE = 1.2  # how far injection may raise the reservoir's pressure, above which a producer is sure to stop
 
 
-def resolved_spec(config: Config, reservoir: Reservoir, field: ExistingField | None) -> ProblemSpec:
+def resolved_spec(config: Config, reservoir: Reservoir, field: Forecast | None) -> ProblemSpec:
     """With the existing wells and the plan's first date."""
     spec = config.problem()
     try:
         if field is not None:
             spec = with_existing_wells(spec, field, _OVERPRESSURE * float(reservoir.initial.pressure.max()))
+            check_groups(spec, field)
+        elif grouped := [well.name for well in spec.wells if well.group]:
+            mend = "Add `history` or `forecast: deck`, or leave out `group`."
+            raise InputError(f"wells: {grouped[0]} is to join a group, but the deck's own are not used. {mend}")
         elif spec.has_dates or spec.rigs:
             runspec = re.split(r"^GRID\b", reservoir.deck_text, maxsplit=1, flags=re.MULTILINE)[0]
             spec = replace(spec, start=start_date(Deck(config.name, scan_text(runspec, config.name))).isoformat())
@@ -47,7 +52,7 @@ def check_search(config: Config, spec: ProblemSpec) -> None:
             load_factory(stage.settings, as_on_disk=True)
 
 
-def cautions(config: Config, spec: ProblemSpec, reservoir: Reservoir, field: ExistingField | None) -> Iterator[str]:
+def cautions(config: Config, spec: ProblemSpec, reservoir: Reservoir, field: Forecast | None) -> Iterator[str]:
     """What a config allows but its author may not expect."""
     yield from config.notes
     if field and (names := without_pressure_limit(spec, field)):
@@ -55,8 +60,15 @@ def cautions(config: Config, spec: ProblemSpec, reservoir: Reservoir, field: Exi
             f"the deck puts no limit on the bottom-hole pressure of {', '.join(names)}. Give `min_bhp` and `max_bhp` "
             "in wells.existing, or the forecast may reach pressures that no real well could."
         )
+    if field and (names := below_their_limit(spec, field)):
+        yield (
+            f"the bounds of {', '.join(names)} reach below the deck's lowest pressure, which holds in every plan as in "
+            "the base case. Give `min_bhp` to lower it for both."
+        )
+    if field:
+        yield from default_group_notes(spec, field)
     has_gas = reservoir.initial.gas_saturation.any() or reservoir.initial.solution_gas.any() or reservoir.unsupported
-    injects_gas = field and any(well.kind == "gas_injector" for well in field.wells)
+    injects_gas = field and any(well.kind == "gas_injector" for well in field.plan.wells)
     if spec.economics.gas_price and not has_gas and not injects_gas:
         yield "the model has no gas, so economics.gas_price adds nothing."
     fixed = [well.name for well in spec.wells if well.fixed and well.shape == "directional"]

@@ -1,6 +1,7 @@
 """From a config to its reservoirs, problems and simulators."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.experiment.history import FieldHistory, Start
+from wellopt_cli.experiment.history.running import FlowMissing
 from wellopt_cli.experiment.identity import digest
 from wellopt_cli.experiment.models import flow_options, load_history, load_reservoirs
 from wellopt_cli.experiment.resolving import resolved_spec
@@ -17,7 +19,7 @@ from wellopt_cli.reservoir.deck_words import files_named_in, words_hash
 from wellopt_cli.reservoir.fingerprint import fingerprint, model_words, summed_fingerprint
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.past import DeckHistory
+from wellopt_cli.simulators.flow.past import DeckSchedule
 from wellopt_cli.simulators.protocol import Simulator
 from wellopt_cli.store.records import RunRecord, UnitSystem
 
@@ -30,7 +32,7 @@ class SimulatorRecipe:
     flow: FlowOptions | None  # None for the built-in simulator
     version: int | str
     refinement: int = 1
-    history: DeckHistory | None = None  # only Flow needs more of it than the reservoir's state
+    history: DeckSchedule | None = None  # only Flow needs more of it than the reservoir's state
 
     def __call__(self) -> Simulator:
         if (found := engine_version(self.flow)) != self.version:
@@ -169,11 +171,19 @@ class Setup:
         if self.history is None:
             return None
         start = self.history.start(realization, self._notify)
-        for note in start.existing.notes:
+        for note in (*start.existing.notes, *map(str, start.existing.unfollowed_within(self.spec.life))):
             if note not in self._noted:
                 self._noted.add(note)
                 self._notify(f"Note: {note}")
         return start
+
+    def deck_schedule(self, realization: int = 0, *, own_names: bool = False) -> DeckSchedule | None:
+        """The deck's own keywords, for Flow to run with a plan's edits. None where the deck's wells are not used."""
+        if self.history is None:
+            return None
+        with suppress(FlowMissing):  # the deck's words then tell which wells there are
+            self.start(realization)
+        return self.history.for_flow(realization, own_names=own_names)
 
     def problem(self, realization: int = 0) -> Problem:
         if realization not in self._problems:

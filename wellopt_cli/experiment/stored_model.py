@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from wellopt_cli.arrays import Floats
 from wellopt_cli.config.load import config_from_resolved
 from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.experiment.identity import deck_was_edited, start_change
@@ -19,6 +20,7 @@ from wellopt_cli.store.files import DamagedFile
 from wellopt_cli.store.maps import draw_maps
 from wellopt_cli.store.reader import START, StoredRun
 from wellopt_cli.store.records import Solution
+from wellopt_cli.wells.plan import Well
 
 _SAME_PLACE = 0.1  # metres
 _SAME_LOG_PERMEABILITY = 0.01  # beyond the rounding of a stored map, which is a hundredth of its range
@@ -72,10 +74,14 @@ def _wells_differ(run: StoredRun, setup: Setup) -> bool:
     now = {well.name: well for well in setup.outline.plan(design_of(start)).wells}
     return any(
         np.array_equal(well.cells, now[well.name].cells)
-        and not np.allclose(well.connection_factors, now[well.name].connection_factors, rtol=1e-3, atol=0)
+        and not np.allclose(_factors(well), _factors(now[well.name]), rtol=1e-3, atol=0)
         for well in start.plan.wells
         if well.ends is not None and well.name in now
     )
+
+
+def _factors(well: Well) -> Floats:
+    return well.connection_factors / (well.efficiency or 1.0)
 
 
 def rebuild_setup(

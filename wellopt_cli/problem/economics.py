@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.problem.development import drilled_days, start_of
-from wellopt_cli.problem.prices import DAYS_PER_YEAR, ByYear, Price, step_prices
+from wellopt_cli.problem.prices import DAYS_PER_YEAR, Price, step_prices
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production
 from wellopt_cli.wells.plan import Plan
 
@@ -53,8 +52,10 @@ def cash_flows(plan: Plan, production: Production, economics: Economics) -> Cash
     producers = np.array([well.kind == "producer" for well in plan.wells], dtype=bool)
     produced, injected = volumes[:, producers].sum(axis=1), volumes[:, ~producers].sum(axis=1)
 
+    discount = _discount(days, economics)
+
     def worth(amounts: Floats, price: Price) -> Floats:
-        return amounts * step_prices(price, days, start_of(plan)) * _discount(days, economics)
+        return amounts * step_prices(price, days, plan.start) * discount
 
     oil, gas = worth(produced[:, OIL], economics.oil_price), worth(produced[:, GAS], economics.gas_price)
     handling = (
@@ -62,15 +63,16 @@ def cash_flows(plan: Plan, production: Production, economics: Economics) -> Cash
         + worth(injected[:, WATER], economics.water_injection_cost)
         + worth(injected[:, GAS], economics.gas_injection_cost)
     )
-    well_days = lengths * _wells_in_operation(plan, volumes.sum(axis=2) / lengths[:, None])
-    operating = worth(lengths, economics.field_operating_cost) + worth(well_days, economics.well_operating_cost)
+    operating = worth(lengths, economics.field_operating_cost)
+    if economics.well_operating_cost:
+        well_days = lengths * _wells_in_operation(plan, volumes.sum(axis=2) / lengths[:, None])
+        operating += worth(well_days, economics.well_operating_cost)
     end = _economic_limit(plan, oil + gas - handling - operating) if economics.abandon else len(days)
     return CashFlows(days[:end], oil[:end], gas[:end], handling[:end], operating[:end], drilling_cost(plan, economics))
 
 
 def net_present_value(plan: Plan, production: Production, economics: Economics) -> float:
-    value = _thesis_npv(plan, production, economics)
-    return cash_flows(plan, production, economics).npv if value is None else value
+    return cash_flows(plan, production, economics).npv
 
 
 def oil_revenue(plan: Plan, production: Production, economics: Economics) -> float:
@@ -85,7 +87,7 @@ def abandonment_day(plan: Plan, production: Production, economics: Economics) ->
 
 def drilling_cost(plan: Plan, economics: Economics) -> float:
     """Discounted from the day that each new well opens. The plan does without a well that meets no active cell."""
-    wells = zip(plan.wells, drilled_days(plan), strict=True)
+    wells = zip(plan.wells, plan.drilled_days, strict=True)
     new = [(well, float(_discount(day, economics))) for well, day in wells if day is not None and len(well.cells)]
     cost = economics.well_cost * sum(factor for _, factor in new)
     if economics.length_cost:
@@ -100,33 +102,15 @@ def _discount(days: Floats | float, economics: Economics) -> Floats:
 def _wells_in_operation(plan: Plan, rates: Floats) -> Floats:
     """For each step. A well counts from the day that it opens to the end of the last step in which it flows."""
     flows_again = np.logical_or.accumulate(rates[::-1] > _LEAST_FLOW, axis=0)[::-1]
-    has_opened = plan.report_days[:, None] > np.array([day or 0.0 for day in drilled_days(plan)])
-    return (flows_again & has_opened).sum(axis=1)
+    has_opened = [
+        np.logical_or.accumulate(well.is_open | (own > _LEAST_FLOW)) if day is None else plan.report_days > day
+        for well, day, own in zip(plan.wells, plan.drilled_days, rates.T, strict=True)
+    ]
+    return (flows_again & np.transpose(has_opened)).sum(axis=1)
 
 
 def _economic_limit(plan: Plan, net: Floats) -> int:
     """After how many steps the cumulative cash flow peaks. Every well that is paid for gets at least one step."""
-    last_opening = max((day or 0.0 for day in drilled_days(plan)), default=0.0)
+    last_opening = max((day or 0.0 for day in plan.drilled_days), default=0.0)
     first = min(int(np.searchsorted(plan.report_days, last_opening, side="right")), len(net) - 1)
     return first + int(np.argmax(np.cumsum(net)[first:])) + 1
-
-
-def _thesis_npv(plan: Plan, production: Production, economics: Economics) -> float | None:
-    """`CashFlows.npv` where only Eq. 4.1 applies, else None. Stored runs go on only if it keeps rounding as it does."""
-    oil_price, water_cost = economics.oil_price, economics.water_production_cost
-    injection_cost = economics.water_injection_cost
-    if isinstance(oil_price, ByYear) or isinstance(water_cost, ByYear) or isinstance(injection_cost, ByYear):
-        return None
-    drilling = economics.well_cost, economics.length_cost
-    if economics != Economics(oil_price, water_cost, injection_cost, economics.discount_rate, *drilling):
-        return None
-    increments = np.array(production.volumes, dtype=float)
-    increments[1:] -= production.volumes[:-1]
-    volumes = (_discount(plan.report_days, economics)[:, None, None] * increments).sum(axis=0)
-    value = -drilling_cost(plan, economics)
-    for well, (water, oil) in zip(plan.wells, volumes[:, [WATER, OIL]].tolist(), strict=True):
-        if well.kind == "producer":
-            value += oil_price * oil - water_cost * water
-        else:
-            value -= injection_cost * water
-    return value

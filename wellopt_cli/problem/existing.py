@@ -1,4 +1,4 @@
-"""How a plan runs the wells that a history leaves."""
+"""How a config and a search edit the controls of the deck's own wells."""
 
 import math
 from dataclasses import replace
@@ -9,97 +9,154 @@ from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
 from wellopt_cli.problem.spec import ExistingRules, Interval, ProblemSpec, WellSpec
 from wellopt_cli.reservoir.model import Grid
-from wellopt_cli.wells.existing import ExistingField, ExistingWell
-from wellopt_cli.wells.plan import Stream, Well, WellKind
+from wellopt_cli.wells.forecast import Forecast
+from wellopt_cli.wells.plan import HIGHEST_BHP, LOWEST_BHP, MAIN_STREAM, Stream, Well
 
-_INJECTED: dict[WellKind, Stream] = {"water_injector": "water", "gas_injector": "gas"}
 _BOUNDS_KEY = {"producer": "bhp", "water_injector": "rate", "gas_injector": "gas_rate"}
 
 
-def with_existing_wells(spec: ProblemSpec, field: ExistingField, highest_pressure: float) -> ProblemSpec:
-    """Adds the history's last day, and after the new wells the existing ones whose controls are optimized."""
-    taken = {name.upper() for name in (*field.names, *(well.name for well in field.wells))}
+def with_existing_wells(spec: ProblemSpec, field: Forecast, highest_pressure: float) -> ProblemSpec:
+    """Adds the plan's first day, and after the new wells the existing ones whose controls are optimized."""
+    taken = {name.upper() for name in field.names}
     for name in spec.names:
         if name.upper() in taken:
             raise InputError(
                 f"wells: the deck already has a well called {name}. Give the new wells other `names`, such as NEW1."
             )
-    wells = {well.name: well for well in field.wells}
+    wells = first_roles(field, spec.life)
     for rules in spec.existing[1:]:
         _check_rules(rules, spec.existing[0], wells)
     optimized = [
-        _well_spec(well, rules, highest_pressure)
-        for well in field.wells
-        if (rules := rules_of(spec, well.name)).optimize and not well.stopped
+        _well_spec(well, rules, highest_pressure, well.name in field.held_by_tubing)
+        for well in wells.values()
+        if (rules := rules_of(spec, well.name)).optimize
     ]
     return replace(spec, wells=(*spec.wells, *optimized), start=field.date.isoformat())
+
+
+def first_roles(field: Forecast, life: float) -> dict[str, Well]:
+    """The wells that are open at some time. One that changes its kind is optimized only until it does."""
+    wells: dict[str, Well] = {}
+    for well in field.until(life).wells:
+        if well.is_open.any():
+            wells.setdefault(well.name, well)
+    return wells
 
 
 def rules_of(spec: ProblemSpec, name: str) -> ExistingRules:
     return next((rules for rules in spec.existing if rules.name == name), spec.existing[0])
 
 
-def forecast(well: ExistingWell, rules: ExistingRules, steps: int, controls: Floats | None = None) -> Well:
-    """The well through the plan's steps: with these controls, or else with those that it has, within its rules.
+def operated(well: Well, rules: ExistingRules, controls: Floats | None = None, *, held_by_tubing: bool = False) -> Well:
+    """The well within its rules, and with these controls if it is given any. It is shut whenever the deck shuts it.
 
     As in a deck, the rules' and the controls' rates are those while the well works, and the plan's are daily means.
     """
-    kept = well.kept(steps)
-    if well.stopped:
-        return kept
-    bhp, bounds = np.full(steps, _kept_pressure(well, rules)), _given_bounds(well, rules)
-    replaced = controls is not None and (rules.rate_limits if well.kind == "producer" else bounds)
-    limits = {} if replaced else dict(kept.rate_limits)
-    if well.kind == "producer":
+    if not well.is_open.any():
+        return well
+    produces, bounds = well.kind == "producer", _given_bounds(well, rules)
+    bhp, water_cut = _kept_pressure(well, rules, held_by_tubing), rules.max_water_cut if produces else None
+    if produces and controls is not None:
+        bhp = np.maximum(controls, _allowed_pressure(well, rules, held_by_tubing))
+    limited = bool(rules.rate_limits) if produces else bool(bounds) or controls is not None
+    if not limited and not water_cut and np.array_equal(bhp, well.bhp):
+        return well
+
+    if limited or water_cut:
+        well = _without_observations(well)
+    # Rates that the config gives an optimized well replace the deck's, so that the search can open it further.
+    replaces = controls is not None and (rules.rate_limits if produces else bounds)
+    limits = {} if replaces else dict(well.rate_limits)
+    main, unlimited = MAIN_STREAM[well.kind], np.where(well.is_open, np.inf, 0.0)
+    if produces:
         for stream, rate in rules.rate_limits:
-            limits[stream] = np.minimum(limits.get(stream, np.inf), np.full(steps, rate * well.efficiency))
-        water_cut = rules.max_water_cut or well.max_water_cut
-        return replace(kept, bhp=bhp if controls is None else controls, rate_limits=limits, max_water_cut=water_cut)
-    stream = _INJECTED[well.kind]
-    if controls is not None:
-        limits[stream] = controls * well.efficiency
+            limits[stream] = np.minimum(limits.get(stream, unlimited), rate * well.efficiencies)
+    elif controls is not None:
+        limits[main] = np.minimum(limits.get(main, unlimited), controls * well.efficiencies)
     elif bounds:
-        limits[stream] = np.clip(limits.get(stream, np.full(steps, np.inf)), *np.multiply(bounds, well.efficiency))
-    return replace(kept, bhp=bhp, rate_limits=limits)
+        limits[main] = np.clip(limits.get(main, unlimited), *np.outer(bounds, well.efficiencies)) * well.is_open
+    # Whoever sets a well's controls also starts it again when it can flow.
+    reworks = (replace(each, retested=True, max_water_cut=water_cut or each.max_water_cut) for each in well.reworks)
+    edited = replace(well, bhp=bhp, rate_limits=limits, retested=True, reworks=tuple(reworks))
+    return replace(edited, max_water_cut=water_cut) if water_cut else edited
 
 
-def without_pressure_limit(spec: ProblemSpec, field: ExistingField) -> list[str]:
+def _without_observations(well: Well) -> Well:
+    """A deck can't add limits to the reservoir volume of observed rates, so the well holds their liquid instead."""
+    if well.observed_rates is None:
+        return well
+    observed, unlimited = well.observed_rates.any(axis=1), np.where(well.is_open, np.inf, 0.0)
+    liquid, gas = well.observed_rates[:, :2].sum(axis=1), well.observed_rates[:, 2]
+    limits = {**well.rate_limits, "reservoir": np.where(observed, np.inf, well.rate_limits["reservoir"])}
+    held: tuple[tuple[Stream, Floats], ...] = ("liquid", liquid), ("gas", gas * (liquid <= 0))
+    for stream, rates in held:
+        limits[stream] = np.minimum(limits.get(stream, unlimited), np.where(rates > 0, rates, np.inf))
+    return replace(well, rate_limits=limits, observed_rates=None)
+
+
+def has_pressure_limit(well: Well) -> bool:
+    """In the last step in which it is open. Otherwise it has only a deck's default, which no real well could reach."""
+    bhp = well.bhp[well.is_open][-1]
+    return bool(bhp > 1.02 * LOWEST_BHP if well.kind == "producer" else bhp < 0.98 * HIGHEST_BHP)
+
+
+def without_pressure_limit(spec: ProblemSpec, field: Forecast) -> list[str]:
     """The flowing wells whose pressure neither the deck nor the config limits."""
 
-    def is_limited(well: ExistingWell, rules: ExistingRules) -> bool:
+    def is_limited(well: Well, rules: ExistingRules) -> bool:
         given = (rules.min_bhp or _given_bounds(well, rules)) if well.kind == "producer" else rules.max_bhp
-        return well.stopped or well.has_bhp_limit or bool(given)
+        return has_pressure_limit(well) or bool(given)
 
-    return [well.name for well in field.wells if not is_limited(well, rules_of(spec, well.name))]
+    wells = first_roles(field, spec.life)
+    return [name for name, well in wells.items() if not is_limited(well, rules_of(spec, name))]
 
 
-def paths(field: ExistingField, grid: Grid) -> list[Floats]:
-    """For each well, the (segments, 2, 3) line through the centres of its cells."""
-    centres = [grid.corners[grid.full_index[well.cells]].mean(axis=1) for well in field.wells if len(well.cells)]
+def below_their_limit(spec: ProblemSpec, field: Forecast) -> list[str]:
+    """The producers whose bounds reach below a pressure limit of the deck's, which holds all the same."""
+    return [
+        name
+        for name, well in first_roles(field, spec.life).items()
+        if well.kind == "producer"
+        and (bounds := _given_bounds(well, rules := rules_of(spec, name)))
+        and not rules.min_bhp
+        and bounds[0] < well.bhp[well.is_open].min() - 1e-6
+    ]
+
+
+def paths(field: Forecast, grid: Grid) -> list[Floats]:
+    """For each wellbore, open or shut, the (segments, 2, 3) line through the centres of its cells."""
+    centres = [grid.corners[grid.full_index[well.cells]].mean(axis=1) for well in field.bores if len(well.cells)]
     return [np.stack((points, np.vstack((points[1:], points[-1:]))), axis=1) for points in centres]
 
 
-def _given_bounds(well: ExistingWell, rules: ExistingRules) -> Interval | None:
+def _given_bounds(well: Well, rules: ExistingRules) -> Interval | None:
     return getattr(rules, _BOUNDS_KEY[well.kind]) if rules.optimize else None
 
 
-def _kept_pressure(well: ExistingWell, rules: ExistingRules) -> float:
-    if well.kind != "producer":
-        return float(rules.max_bhp or well.bhp)
-    low, high = _given_bounds(well, rules) or (0.0, math.inf)
-    return float(max(min(rules.min_bhp or well.bhp, high), low, rules.min_bhp or 0.0))
+def _allowed_pressure(well: Well, rules: ExistingRules, held_by_tubing: bool) -> Floats:
+    """The limit that the base case and every plan keep. A config replaces the deck's, but can't widen the tubing."""
+    given, tighter = (rules.min_bhp, np.maximum) if well.kind == "producer" else (rules.max_bhp, np.minimum)
+    if not given:
+        return well.bhp
+    return tighter(well.bhp, float(given)) if held_by_tubing else np.full(len(well.bhp), float(given))
 
 
-def _well_spec(well: ExistingWell, rules: ExistingRules, highest_pressure: float) -> WellSpec:
+def _kept_pressure(well: Well, rules: ExistingRules, held_by_tubing: bool) -> Floats:
+    allowed, bounds = _allowed_pressure(well, rules, held_by_tubing), _given_bounds(well, rules)
+    return np.maximum(allowed, bounds[0]) if bounds and well.kind == "producer" else allowed
+
+
+def _well_spec(well: Well, rules: ExistingRules, highest_pressure: float, held_by_tubing: bool) -> WellSpec:
+    """It starts fully open, which the deck's own limits then turn into the base case."""
     bounds = _given_bounds(well, rules)
     if well.kind == "producer":
-        start = _kept_pressure(well, rules)
-        low, high = bounds or (start, float(math.ceil(highest_pressure)))
-        bounds = max(low, rules.min_bhp or 0.0), max(high, start)
+        start = float(_kept_pressure(well, rules, held_by_tubing)[well.is_open].min())
+        bounds = start, max(bounds[1] if bounds else float(math.ceil(highest_pressure)), start)
     else:
         # A volume of water is nearly the same in the reservoir as at the surface.
         streams: tuple[Stream, ...] = ("water", "reservoir") if well.kind == "water_injector" else ("gas",)
-        start = min(well.rate_limits.get(stream, math.inf) for stream in streams) / well.efficiency
+        rates = np.min([well.rate_limits.get(stream, np.full(len(well.bhp), np.inf)) for stream in streams], axis=0)
+        start = float((rates / well.efficiencies)[well.is_open].max())
         if bounds is None and math.isinf(start):
             raise InputError(
                 f"wells.existing: the deck gives {well.name} no surface rate, so its rate has no bounds. "
@@ -110,11 +167,11 @@ def _well_spec(well: ExistingWell, rules: ExistingRules, highest_pressure: float
     return WellSpec(well.name, well.kind, bounds, shape="vertical", fixed=True, existing=True, start_control=start)
 
 
-def _check_rules(own: ExistingRules, shared: ExistingRules, wells: dict[str, ExistingWell]) -> None:
+def _check_rules(own: ExistingRules, shared: ExistingRules, wells: dict[str, Well]) -> None:
     place = f"wells.individual.{own.name}"
-    if (well := wells.get(str(own.name))) is None or well.stopped:
-        names = ", ".join(name for name, well in wells.items() if not well.stopped) or "none"
-        raise InputError(f"{place}: this is no new well, nor one that the history leaves open. Those are: {names}.")
+    if (well := wells.get(str(own.name))) is None:
+        names = ", ".join(wells) or "none"
+        raise InputError(f"{place}: this is no new well, nor one that is open in the forecast. Those are: {names}.")
     fitting = ("rate_limits", "min_bhp", "max_water_cut") if well.kind == "producer" else ("max_bhp",)
     for key, value in vars(own).items():
         if key not in ("name", "optimize", _BOUNDS_KEY[well.kind], *fitting) and value != getattr(shared, key):

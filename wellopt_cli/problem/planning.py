@@ -1,4 +1,4 @@
-"""From a design to the plan that a simulator runs."""
+"""From a design to the plan that a simulator runs: the deck's forecast, with the design's edits."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -8,16 +8,17 @@ import numpy as np
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.problem.choices import decide
 from wellopt_cli.problem.design import Design
-from wellopt_cli.problem.development import Development
 from wellopt_cli.problem.drilling import opening_days
-from wellopt_cli.problem.existing import forecast, rules_of
+from wellopt_cli.problem.existing import operated, rules_of
+from wellopt_cli.problem.grouping import NearestGroup, neighbours
 from wellopt_cli.problem.spec import ProblemSpec, WellSpec
 from wellopt_cli.reservoir.model import Grid
-from wellopt_cli.wells.existing import ExistingField, ExistingLimit
-from wellopt_cli.wells.plan import GroupLimit, Plan, Stream, Well, WellKind
+from wellopt_cli.wells.forecast import Forecast
+from wellopt_cli.wells.group_tree import FIELD
+from wellopt_cli.wells.groups import LimitName, joined, named_limits, with_members
+from wellopt_cli.wells.plan import Plan, Stream, Well, WellKind
+from wellopt_cli.wells.reports import SAME_MOMENT, on_reports, steps_on
 from wellopt_cli.wells.trajectory import Driller
-
-SAME_DAY = 1e-6
 
 
 @lru_cache(maxsize=8)
@@ -27,16 +28,20 @@ def driller_of(grid: Grid) -> Driller:
 
 
 class Planner:
-    def __init__(self, spec: ProblemSpec, grid: Grid, field: ExistingField | None) -> None:
+    def __init__(self, spec: ProblemSpec, grid: Grid, field: Forecast | None) -> None:
         self._spec, self._grid = spec, grid
-        self._existing, self._deck_limits = (field.wells, field.limits) if field else ((), ())
+        self.forecast = field.until(spec.life) if field else Plan(np.array([spec.life]), ())
+        self._held_by_tubing = field.held_by_tubing if field else frozenset()
+        kinds: tuple[WellKind, ...] = ("producer", "water_injector")
+        self._nearest = {
+            kind: NearestGroup(neighbours(field, spec.life, kind) if field else [], grid) for kind in kinds
+        }
         self._vertical = np.array([well.shape == "vertical" for well in spec.wells], dtype=bool)
         self._optimized = {(well.name, well.kind): index for index, well in enumerate(spec.wells) if well.existing}
         self.equal_reports = spec.life * np.arange(1, spec.reports + 1) / spec.reports
         # Plans that share their report days are discounted alike, however many wells each drills.
         usual = opening_days(spec, [well for well in spec.wells if not well.existing])
-        self._usual_openings = set(usual.values())
-        self._dated = bool(spec.start or spec.rigs or any(usual.values()))
+        self._usual_events = {*usual.values(), *self.forecast.report_days[:-1].tolist()}
 
     @property
     def _driller(self) -> Driller:
@@ -45,48 +50,57 @@ class Planner:
     def ends(self, design: Design) -> Floats:
         return self._driller.ends(design.trajectories, self._vertical)
 
-    def plan(self, design: Design) -> Plan:
+    def plan(self, design: Design, absent: str = "") -> Plan:
         spec, ends, decisions = self._spec, self.ends(design), decide(self._spec, design)
         links = {index: self._driller.connections(ends[index], spec.wells[index].radius) for index in decisions.queue}
         # A well that meets no active cell is not drilled, so it holds no rig.
         openings = opening_days(spec, [spec.wells[index] for index in links if len(links[index][0])])
-        days = self._report_days(self._usual_openings | set(openings.values()))
+        days = self._report_days(self._usual_events | set(openings.values()))
         controls = design.controls
         if days is not self.equal_reports:
-            controls = controls[:, np.searchsorted(self.equal_reports, days - np.diff(days, prepend=0.0) / 2)]
+            controls = controls[:, steps_on(self.equal_reports, days)]
 
-        wells = self._existing_wells(None if design.base_case else controls, len(days))
+        base = on_reports(self.forecast, days)
+        wells = self._existing_wells(base, None if design.base_case else controls)
         drilled: list[float | None] = [None] * len(wells)
         for index in sorted(links):
             well = spec.wells[index]
             if well.name in openings or not len(links[index][0]):
                 made = self._new_well(well, ends[index], links[index], controls[index], index in decisions.injectors)
                 drilled.append(day := openings.get(well.name, 0.0))
-                wells.append(shut_during(made, days < day + SAME_DAY) if day else made)
+                made = shut_during(made, days < day + SAME_MOMENT) if day else made
+                wells.append(joined(made, well.group or self._nearest[made.kind](ends[index]), base))
         if not wells:  # simulators need a well, and one without connections does nothing
             wells, drilled = [Well("NONE", "producer", np.zeros(0, int), np.zeros(0), 0.0, np.ones(len(days)))], [0.0]
         if design.shut_above is not None:
             cuts = dict(zip(spec.names, design.shut_above.tolist(), strict=True))
             wells = [_shut_above(well, cuts.get(well.name, 1.0)) for well in wells]
-        limits = self._group_limits(wells, len(days))
-        if self._dated:
-            return Development(days, tuple(wells), limits, drilled=tuple(drilled), start=spec.start)
-        return Plan(days, tuple(wells), limits)
+        if absent:
+            wells = [_unconnected(well) if well.name == absent else well for well in wells]
+        dates = tuple(drilled) if spec.start or any(day != 0 for day in drilled) else ()
+        return with_members(replace(base, wells=tuple(wells), drilled=dates, start=spec.start), limits_of(spec, base))
 
-    def _report_days(self, openings: set[float]) -> Floats:
-        """The equal reports and each well's first day. A report gives way to one that is very near."""
-        equal, events = self.equal_reports, np.array(sorted(day for day in openings if day > SAME_DAY))
+    def _report_days(self, changes: set[float]) -> Floats:
+        """The equal reports and each day on which the wells change. A report gives way to one that is very near."""
+        equal, events = self.equal_reports, np.array(sorted(day for day in changes if day > SAME_MOMENT))
         if not len(events):
             return equal
-        events = events[np.diff(events, prepend=0.0) > SAME_DAY]
-        apart = np.abs(equal[:-1, None] - events).min(axis=1) > min(1.0, equal[0] / 10)
+        events = events[np.diff(events, prepend=0.0) > SAME_MOMENT]
+        after = np.searchsorted(events, equal[:-1])
+        beside = events[np.clip([after - 1, after], 0, len(events) - 1)]
+        apart = np.abs(equal[:-1] - beside).min(axis=0) > min(1.0, equal[0] / 10)
         return np.sort(np.concatenate((equal[:-1][apart], events, equal[-1:])))
 
-    def _existing_wells(self, controls: Floats | None, steps: int) -> list[Well]:
+    def _existing_wells(self, base: Plan, controls: Floats | None) -> list[Well]:
         rows = {} if controls is None else {role: controls[index] for role, index in self._optimized.items()}
         return [
-            forecast(each, rules_of(self._spec, each.name), steps, rows.get((each.name, each.kind)))
-            for each in self._existing
+            operated(
+                well,
+                rules_of(self._spec, well.name),
+                rows.get((well.name, well.kind)),
+                held_by_tubing=well.name in self._held_by_tubing,
+            )
+            for well in base.wells
         ]
 
     def _new_well(
@@ -112,23 +126,16 @@ class Planner:
             cross_flow=well.cross_flow,
         )
 
-    def _group_limits(self, wells: list[Well], steps: int) -> tuple[GroupLimit, ...]:
-        """The deck's groups, which no new well joins, and then the field, where the config overrules the deck."""
-        places = {well.name: place for place, well in enumerate(wells)}
-        limits = [
-            GroupLimit(tuple(places[name] for name in limit.wells), limit.stream, np.full(steps, limit.rate))
-            for limit in self._deck_limits
-            if not limit.is_field_wide
-        ]
-        for (kind, stream), rate in field_rates(self._spec, self._deck_limits).items():
-            if members := tuple(place for place, well in enumerate(wells) if well.kind == kind and len(well.cells)):
-                limits.append(GroupLimit(members, stream, np.full(steps, rate)))
-        return tuple(limits)
+
+def limits_of(spec: ProblemSpec, forecast: Plan) -> dict[LimitName, Floats]:
+    """The config's limits on the field overrule the deck's."""
+    steps = len(forecast.report_days)
+    own = {(FIELD, each.kind, each.stream): np.full(steps, each.rate) for each in spec.field_limits}
+    return named_limits(forecast) | own
 
 
-def field_rates(spec: ProblemSpec, deck_limits: tuple[ExistingLimit, ...]) -> dict[tuple[WellKind, Stream], float]:
-    rates = {(limit.kind, limit.stream): limit.rate for limit in deck_limits if limit.is_field_wide}
-    return rates | {(limit.kind, limit.stream): limit.rate for limit in spec.field_limits}
+def _unconnected(well: Well) -> Well:
+    return replace(well, cells=np.zeros(0, int), connection_factors=np.zeros(0), reworks=())
 
 
 def _shut_above(well: Well, water_cut: float) -> Well:

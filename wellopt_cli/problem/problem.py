@@ -1,5 +1,6 @@
 """A problem on one reservoir: from a design to a plan, and from what that produces to its value."""
 
+from copy import copy
 from dataclasses import replace
 from typing import Literal
 
@@ -17,18 +18,18 @@ from wellopt_cli.problem.spec import Layout, Position, ProblemSpec, Variables
 from wellopt_cli.problem.stage import Stage
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.protocol import Production
-from wellopt_cli.wells.existing import ExistingField
+from wellopt_cli.wells.forecast import Forecast
 from wellopt_cli.wells.plan import Plan
 
 
 class Problem:
-    def __init__(self, spec: ProblemSpec, reservoir: Reservoir, field: ExistingField | None = None) -> None:
-        """A problem with a history needs the `field` that it leaves, and a spec from `with_existing_wells`."""
+    def __init__(self, spec: ProblemSpec, reservoir: Reservoir, field: Forecast | None = None) -> None:
+        """To keep the deck's wells, give their forecast as `field`, and a spec from `with_existing_wells`."""
         if spec.existing and field is None:
             raise ValueError("A problem with a history needs its existing wells. Take it from Setup.problem().")
         self.spec = spec
         self.bounds = resolve_bounds(spec, reservoir.grid)
-        self._grid = reservoir.grid
+        self._grid, self._absent = reservoir.grid, ""
         self._planner = Planner(spec, reservoir.grid, field)
         self._existing_paths = paths(field, reservoir.grid) if field else []
         self.report_days = self._planner.equal_reports  # those of a design's controls; a plan may add to them
@@ -60,8 +61,14 @@ class Problem:
         return Stage(self.spec, self.bounds, spelled_out(self.adopt(design)), variables)
 
     def plan(self, design: Design) -> Plan:
-        """The existing wells, and then the new wells that are drilled."""
-        return self._planner.plan(design)
+        """The deck's wells, and then the new wells that are drilled."""
+        return self._planner.plan(design, self._absent)
+
+    def without_well(self, name: str) -> "Problem":
+        """That well loses its connections, so it neither flows nor costs anything. The others keep their dates."""
+        variant = copy(self)
+        variant._absent = name
+        return variant
 
     def violation(self, design: Design) -> float:
         """The metres by which new wells are too close to each other and to existing wells, summed. Zero is feasible."""

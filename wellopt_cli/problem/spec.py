@@ -50,6 +50,7 @@ class WellSpec:
     either: tuple[Interval, Interval] | None = None
     existing: bool = False  # one of the deck's wells, of which only the controls are decided
     start_control: float | None = None  # None is mid-range
+    group: str | None = None  # None is that of the nearest well of its kind
 
     @property
     def movable(self) -> tuple[int, ...]:
@@ -134,7 +135,7 @@ class ProblemSpec:
     counts: tuple[WellCount, ...] = ()
     field_limits: tuple[FieldLimit, ...] = ()
     rigs: int | None = None  # None is as many as there are wells
-    existing: tuple[ExistingRules, ...] = ()  # empty without a history
+    existing: tuple[ExistingRules, ...] = ()  # empty where the deck's wells are not used
     start: str | None = None  # the date of day 0, in ISO form, once the model has told it
     worst_share: float = 1.0  # of the realizations; the objective is the mean NPV of these
 

@@ -4,7 +4,6 @@ import statistics
 from typing import NamedTuple
 
 from wellopt_cli.experiment.appraisal import BASE_CASE, Appraisal, AppraisedPlan
-from wellopt_cli.problem.development import drilled_days
 from wellopt_cli.problem.economics import cash_flows
 from wellopt_cli.problem.prices import DAYS_PER_YEAR
 from wellopt_cli.reporting.tables import NOTHING, SYNTHETIC, Row, Table
@@ -54,7 +53,7 @@ def appraisal_csv(appraisal: Appraisal) -> str:
 def _figures(appraisal: Appraisal, appraised: AppraisedPlan) -> _Figures:
     solution, base = appraised.solution, appraisal.plans[0].solution.npv
     plan, production, spread = solution.plan, solution.production, solution.realization_npvs
-    days = drilled_days(plan)
+    days = plan.drilled_days
     new = [well.kind for well, day in zip(plan.wells, days, strict=True) if day is not None and len(well.cells)]
     counts = new.count("producer"), len(new) - new.count("producer")
     if solution.npv is None or production is None:

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import resfo
 
-from wellopt_cli.problem.development import drilled_days
 from wellopt_cli.reporting.curves import Vector, vectors
 from wellopt_cli.simulators.flow.schedule import deck_names
 from wellopt_cli.simulators.protocol import Production
@@ -54,7 +53,7 @@ def write_summary(
 
 def _exported_names(plan: Plan) -> dict[str, str]:
     """As in the exported deck, where a history's wells keep their names and may hold those that others would get."""
-    old = [well.name for well, day in zip(plan.wells, drilled_days(plan), strict=True) if day is None]
+    old = [well.name for well, day in zip(plan.wells, plan.drilled_days, strict=True) if day is None]
     rivals = tuple(well for well in plan.wells if well.name not in old or re.fullmatch(r"[Ww]\d{1,7}", well.name))
     new = zip((well.name for well in rivals), deck_names(Plan(plan.report_days, rivals)), strict=True)
     return dict(new) | {name: name for name in old}

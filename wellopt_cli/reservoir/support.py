@@ -1,6 +1,7 @@
 """The allow-list: a keyword that could change the answer is either honoured or refused."""
 
 import difflib
+from collections.abc import Callable
 
 from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.eclipse import vocabulary
@@ -38,7 +39,8 @@ def check_model_keywords(deck: Deck) -> None:
         raise count.error("several reservoirs in one grid are not supported. Use one set of pillars.")
 
 
-def check_keyword(deck: Deck, keyword: Keyword) -> None:
+def check_keyword(deck: Deck, keyword: Keyword, refuse: Callable[[Keyword, str], None] | None = None) -> None:
+    """One that is not honoured goes to `refuse`, by default the deck's."""
     name = keyword.name
     for remark in keyword.remarks:
         deck.note(keyword, remark)
@@ -51,7 +53,7 @@ def check_keyword(deck: Deck, keyword: Keyword) -> None:
         raise keyword.error(f"not supported, even with `simulator: flow`: {vocabulary.NEVER[name]}.")
     honoured = vocabulary.HONOURED.get(keyword.section, frozenset())
     if name not in honoured:
-        _refuse(deck, keyword)
+        (refuse or deck.refuse)(keyword, _feature(keyword))
 
 
 def check_single_region(deck: Deck, grid: Grid) -> None:
@@ -83,7 +85,7 @@ def _check_option(deck: Deck, keyword: Keyword) -> None:
             raise keyword.error(f"the deck is in {expected} units, but this file is not. Convert it.")
 
 
-def _refuse(deck: Deck, keyword: Keyword) -> None:
+def _feature(keyword: Keyword) -> str:
     name, section = keyword.name, keyword.section
     home = vocabulary.SPECS[name].sections if name in vocabulary.SPECS else ()
     if home and section != "SCHEDULE":
@@ -92,4 +94,4 @@ def _refuse(deck: Deck, keyword: Keyword) -> None:
     if feature is None:
         similar = difflib.get_close_matches(name, vocabulary.HONOURED.get(section, ()), n=1, cutoff=0.8)
         feature = f"this keyword (did you mean {similar[0]}?)" if similar else "this keyword"
-    deck.refuse(keyword, feature)
+    return feature

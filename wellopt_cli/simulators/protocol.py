@@ -34,6 +34,7 @@ class Production:
     # Only from `BuiltinSimulator.simulate_to_state`.
     final_state: State | None = None
     closed_wells: tuple[int, ...] = ()  # the places in the plan of those that are closed for good
+    dead_wells: tuple[int, ...] = ()  # those of them that could not flow
 
 
 @dataclass(frozen=True)

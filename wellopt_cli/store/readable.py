@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.problem.development import Development
 from wellopt_cli.problem.prices import date_of
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production
 from wellopt_cli.store.files import FORMAT_VERSION
@@ -58,10 +57,12 @@ def plan_json(solution: Solution, system: UnitSystem, record: RunRecord | None =
     optional = {
         "base_npv": record and record.base_npv,
         "gain": record and record.gain,
-        "start": plan.start if isinstance(plan, Development) else None,
+        "start": plan.start,
         "abandonment_day": record and record.abandonment_day,
         "group_limits": [
-            {"wells": [plan.wells[place].name for place in limit.wells]} | _limit(limit.stream, limit.rates, units)
+            ({"group": limit.group} if limit.group else {})
+            | {"wells": [plan.wells[place].name for place in limit.wells]}
+            | _limit(limit.stream, limit.rates, units)
             for limit in plan.group_limits
         ]
         or None,
@@ -112,7 +113,7 @@ def parse_rates(text: str) -> dict[tuple[str, str], Floats]:
 
 
 def _opening(plan: Plan, place: int) -> dict[str, Any]:
-    if not isinstance(plan, Development):
+    if not plan.drilled:
         return {}
     if (day := plan.drilled[place]) is None:
         return {"existing": True}
@@ -126,6 +127,8 @@ def _limit(stream: Stream, rates: Floats, units: Units) -> dict[str, Any]:
 
 def _describe(well: Well, units: Units, opening: dict[str, Any]) -> dict[str, Any]:
     described: dict[str, Any] = {"name": well.name, "kind": well.kind, **opening, "connections": len(well.cells)}
+    if well.group:
+        described["group"] = well.group
     if well.ends is not None:
         described["ends"] = [_rounded(end / units.length.size) for end in well.ends]
     described["reference_depth"] = _rounded(np.array([well.reference_depth / units.length.size]))[0]

@@ -7,10 +7,10 @@ from importlib.metadata import PackageNotFoundError, version
 from types import UnionType
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args, get_origin
 
-from wellopt_cli.problem.development import Development
 from wellopt_cli.simulators.protocol import Production, Work
 from wellopt_cli.store.files import check_shapes
-from wellopt_cli.wells.plan import GroupLimit, Plan, Rework, Well
+from wellopt_cli.wells.group_tree import GroupTree
+from wellopt_cli.wells.plan import EconomicLimit, GroupLimit, Plan, Rework, Well
 
 Status: TypeAlias = Literal["running", "paused", "finished", "failed"]
 UnitSystem: TypeAlias = Literal["FIELD", "METRIC"]
@@ -145,7 +145,8 @@ class Solution:
                 "work": asdict(self.production.work),
             }
         wells = [_members(well) | {"reworks": list(map(_members, well.reworks))} for well in self.plan.wells]
-        plan = _members(self.plan) | {"wells": wells, "group_limits": list(map(_members, self.plan.group_limits))}
+        lists = {name: list(map(_members, getattr(self.plan, name))) for name in _PARTS_OF_A_PLAN}
+        plan = _members(self.plan) | {"wells": wells} | lists
         return _members(self) | {"plan": plan, "production": production}
 
     @classmethod
@@ -162,6 +163,9 @@ class Solution:
         )
 
 
+_PARTS_OF_A_PLAN: dict[str, type] = {"group_limits": GroupLimit, "trees": GroupTree, "economic_limits": EconomicLimit}
+
+
 def _plan(tree: Mapping[str, Any]) -> Plan:
     wells = []
     for well in tree["wells"]:
@@ -170,10 +174,12 @@ def _plan(tree: Mapping[str, Any]) -> Plan:
         _check_well(wells[-1], len(tree["report_days"]))
     check_shapes(report_days=(tree["report_days"], (len(tree["report_days"]),)))
     limits = [{**limit, "wells": tuple(limit["wells"])} for limit in tree.get("group_limits", ())]
-    group_limits = tuple(GroupLimit(**_known(GroupLimit, limit)) for limit in limits)
-    parts = {**tree, "wells": tuple(wells), "group_limits": group_limits, "drilled": tuple(tree.get("drilled", ()))}
-    kind = Development if "drilled" in tree else Plan
-    return kind(**_known(kind, parts))
+    listed = {**tree, "group_limits": limits}
+    parts = {
+        name: tuple(kind(**_known(kind, each)) for each in listed.get(name, ()))
+        for name, kind in _PARTS_OF_A_PLAN.items()
+    }
+    return Plan(**_known(Plan, {**tree, **parts, "wells": tuple(wells), "drilled": tuple(tree.get("drilled", ()))}))
 
 
 def _check_well(well: Well, reports: int) -> None:

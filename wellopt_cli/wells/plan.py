@@ -1,14 +1,25 @@
-"""A development plan: what a simulator is asked to run. Plain data in internal units."""
+"""A schedule of wells and groups: a deck's history, its forecast, or either with edits. Plain data, internal units."""
 
+from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, TypeAlias
 
+import numpy as np
+
 from wellopt_cli.arrays import Floats, Ints
+from wellopt_cli.wells.group_tree import GroupTree
 
 WellKind: TypeAlias = Literal["producer", "water_injector", "gas_injector"]
 Stream: TypeAlias = Literal["water", "oil", "gas", "liquid", "reservoir"]
 """The last is all that flows, in rm3 at the field's mean pressure, as RESV. The others are in sm3."""
+
+Quantity: TypeAlias = Literal["oil_rate", "gas_rate", "water_cut", "gas_oil_ratio", "water_gas_ratio"]
+
+MAIN_STREAM: dict[WellKind, Stream] = {"producer": "liquid", "water_injector": "water", "gas_injector": "gas"}
+LOWEST_BHP, HIGHEST_BHP = 1.01325, 6895.0
+"""These stand for no limit: no real well could reach them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +34,8 @@ class Rework:
     reopens: bool = False  # whether a well that was closed for good gets another chance
     retested: bool = True
     stops_when_closed: bool = False
+    group: str = ""
+    efficiency: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +43,7 @@ class Well:
     """A well flows at its bottom-hole pressure unless that would exceed one of its rate limits.
 
     So a BHP producer has no rate limit, and a rate injector's `bhp` is its pressure limit. A limit of zero shuts the
-    well for that report step, and infinity lifts the limit.
+    well for that report step, and infinity lifts the limit. A well that changes its kind is several of one name.
 
     Without `cross_flow`, nothing flows backwards through a connection. With it, a connection may take the wellbore's
     mixture back into the rock, or feed an injector. If the whole well would flow backwards it stops at the surface.
@@ -43,7 +56,7 @@ class Well:
     reference_depth: float  # where `bhp` holds
     bhp: Floats  # one value for each report step
     rate_limits: Mapping[Stream, Floats] = field(default_factory=dict)  # sm3/day, one for each report step
-    max_water_cut: float | None = None  # a producer above it at a report is closed for good
+    max_water_cut: float | None = None  # a producer above it is closed for good
     radius: float = 0.1
     ends: Floats | None = None  # (2, 3) x, y and depth of the trajectory's ends, where it is known
     cross_flow: bool = False
@@ -53,11 +66,40 @@ class Well:
     observed_rates: Floats | None = None
     retested: bool = True  # else it is closed for good once it can't flow at its `bhp`
     stops_when_closed: bool = False  # whether cross-flow goes on after it is closed for good
-    checked_at_reports: bool = True  # only for released callers: the water cut is always checked at each report
+    checked_at_reports: bool = True  # else its water cut is watched all the time, as a deck asks
+    group: str = ""  # the one that holds it; without one it is only part of the field
+    # The share of the time that it works, with that of its groups. Its connection factors and rates include it.
+    efficiency: float = 1.0
 
     @property
     def completions(self) -> tuple["Well | Rework", ...]:
         return self, *self.reworks
+
+    def as_of(self, step: int) -> "Well | Rework":
+        """The completion that holds in a report step."""
+        done = bisect_right(self.reworks, step, key=lambda rework: rework.step)
+        return self.reworks[done - 1] if done else self
+
+    @cached_property
+    def completion_numbers(self) -> Ints:
+        """For each report step, the place in `completions` of the one that holds."""
+        return np.searchsorted([rework.step for rework in self.reworks], np.arange(len(self.bhp)), side="right")
+
+    @cached_property
+    def efficiencies(self) -> Floats:
+        """For each report step."""
+        return np.array([each.efficiency for each in self.completions])[self.completion_numbers]
+
+    @cached_property
+    def is_open(self) -> np.ndarray:
+        """For each report step, whether its controls let anything pass the surface."""
+        is_open = np.ones(len(self.bhp), dtype=bool)
+        for stream, rates in self.rate_limits.items():
+            observed = self.observed_rates if stream == "reservoir" else None
+            is_open &= (rates if observed is None else rates + observed.sum(axis=1)) > 0
+        if self.stopped is not None:
+            is_open[self.stopped] = False
+        return is_open
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +109,20 @@ class GroupLimit:
     They share it in proportion to what each could flow at its `bhp`, and what one can't take goes to the others.
     """
 
-    wells: tuple[int, ...]  # their places in the plan
+    wells: tuple[int, ...]  # their places in the plan; `with_members` finds those of a named group
     stream: Stream
     rates: Floats  # one for each report step
+    group: str = ""
+    kind: WellKind = "producer"  # of a named group's wells that it covers
+
+
+@dataclass(frozen=True, eq=False)
+class EconomicLimit:
+    """Below a rate, all of a group's wells are closed for good. Above a ratio, the producer whose own is highest."""
+
+    group: str
+    quantity: Quantity
+    values: Floats  # one for each report step, and zero for none
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,3 +130,16 @@ class Plan:
     report_days: Floats  # the end of each report step, counted from the start
     wells: tuple[Well, ...]
     group_limits: tuple[GroupLimit, ...] = ()  # a group comes before any that contains it
+    # For each well, the day on which it opens, or None for one of the deck's. Left empty, all are new on day 0.
+    drilled: tuple[float | None, ...] = ()
+    start: str | None = None  # the date of day 0, in ISO form, where it is known
+    trees: tuple[GroupTree, ...] = ()  # in order of their steps
+    economic_limits: tuple[EconomicLimit, ...] = ()
+
+    @property
+    def drilled_days(self) -> tuple[float | None, ...]:
+        return self.drilled or (0.0,) * len(self.wells)
+
+    def tree_at(self, step: int) -> GroupTree:
+        done = bisect_right(self.trees, step, key=lambda tree: tree.step)
+        return self.trees[done - 1] if done else GroupTree()

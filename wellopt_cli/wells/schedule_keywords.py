@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.wells.plan import Stream, WellKind
+from wellopt_cli.wells.plan import MAIN_STREAM, Stream, WellKind
 from wellopt_cli.wells.schedule.names import matching
 from wellopt_cli.wells.schedule.obstacles import obstacles_of
-from wellopt_cli.wells.schedule.state import MAIN_STREAM, FieldState
+from wellopt_cli.wells.schedule.state import FieldState
 from wellopt_cli.wells.schedule.timeline import Period, Timeline, apply_keyword
 from wellopt_cli.wells.schedule.workovers import finish_step
 

@@ -108,10 +108,10 @@ def test_the_engine_takes_over_what_only_flow_can_run(case, tmp_path):
     deck, expected = written_twice(tmp_path, **CASES[case])
     messages = []
     start = history_of(deck).start(0, messages.append)
-    assert "in Flow" in messages[0] and any("without friction" in note for note in start.existing.notes)
+    assert "in Flow" in messages[0] and start.existing.unfollowed[0].feature in ("multi-segment wells", "actions")
     np.testing.assert_allclose(forecast(BuiltinSimulator(start.reservoir), start), expected, rtol=0.01)
     if case == "an action":
-        _, cut, injector = start.existing.wells
+        _, cut, injector = start.existing.plan.wells
         assert (cut.cells.tolist(), injector.rate_limits, injector.bhp) == ([5], {"water": 75}, 280)
 
 
@@ -122,9 +122,9 @@ def test_names_padded_with_blanks_reach_flow(tmp_path):
     np.testing.assert_allclose(made, expected, rtol=2e-3)
 
 
-def test_no_action_of_the_history_is_taken_in_the_forecast(tmp_path):
-    _, expected = written_twice(tmp_path)
-    start = history_of(write_field(tmp_path, PAST.replace(OBSERVED, LATE_ACTION + OBSERVED)), FINE).start()
+def test_flow_still_takes_the_historys_actions_in_the_forecast(tmp_path):
+    deck, expected = written_twice(tmp_path, PAST.replace(OBSERVED, LATE_ACTION + OBSERVED))
+    start = history_of(deck, FINE).start()
     made = forecast(FlowSimulator(start.reservoir, FINE, history=start.history), start)
     np.testing.assert_allclose(made, expected, rtol=2e-3)
 
@@ -158,7 +158,7 @@ def test_the_wells_of_a_restart_file_are_part_of_its_digest(tmp_path):
     whole, same, shut = (
         history_of(deck, restart=tmp_path / f"{n}.UNRST", until=END) for n in ("WHOLE", "SAME", "SHUT")
     )
-    assert len(shut.start().existing.wells) < len(whole.start().existing.wells)
+    assert len(shut.start().existing.plan.wells) < len(whole.start().existing.plan.wells)
     assert whole.digest == same.digest != shut.digest
 
 

@@ -7,11 +7,12 @@ import pytest
 from tests.support.histories import DAYS, FORECAST, FUTURE, OBSERVED, PAST, WELLS, forecast, history_of, write_field
 from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.history import FieldHistory, storage
+from wellopt_cli.experiment.history.schedule import HistorySpec
+from wellopt_cli.problem.existing import has_pressure_limit
 from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.reservoir.model import Past, State
 from wellopt_cli.reservoir.realizations import load_realization
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
-from wellopt_cli.wells.existing import HistorySpec
 from wellopt_cli.wells.schedule import read_simulation
 
 
@@ -39,13 +40,13 @@ def test_existing_wells_keep_their_connections_datum_kind_and_last_rates(tmp_pat
     gas += "COMPDAT\nG 2* 2 2 OPEN 1* 7 0.3 /\n/\nWCONINJH\nG GAS OPEN 900 /\n/\n"
     field = history_of(write_field(tmp_path, WELLS + gas + OBSERVED)).outline()
     assert field.names == ("LONG_NAME_1", "P2", "INJ", "G", "S")
-    assert [(well.kind, well.rate_limits, well.has_bhp_limit) for well in field.wells] == [
+    assert [(well.kind, well.rate_limits, has_pressure_limit(well)) for well in field.plan.wells] == [
         ("producer", {"liquid": 0.8 * 31}, False),
         ("producer", {"oil": 20}, False),
         ("water_injector", {"water": 50}, False),
         ("gas_injector", {"gas": 900}, False),
     ]
-    first, *_, last = field.wells
+    first, *_, last = field.plan.wells
     assert (first.reference_depth, first.cells.tolist()) == (2001, [29, 59])
     assert (last.reference_depth, last.cells.tolist(), last.connection_factors.tolist()) == (2007.5, [54], [7])
 
@@ -53,9 +54,9 @@ def test_existing_wells_keep_their_connections_datum_kind_and_last_rates(tmp_pat
 def test_a_well_that_the_history_closed_stays_closed(tmp_path):
     flooded = f"{WELLS}{FORECAST}WECON\nP2 2* 0.01 2* WELL /\n/\nTSTEP\n900 /\n"
     history = history_of(write_field(tmp_path, flooded))
-    assert [well.name for well in history.outline().wells] == ["LONG_NAME_1", "P2", "INJ"]
+    assert [well.name for well in history.outline().plan.wells] == ["LONG_NAME_1", "P2", "INJ"]
     for each in (history, history_of(tmp_path / "FIELD.DATA")):
-        assert [well.name for well in each.start().existing.wells] == ["LONG_NAME_1", "INJ"]
+        assert [well.name for well in each.start().existing.plan.wells] == ["LONG_NAME_1", "INJ"]
 
 
 def test_a_history_is_simulated_once_for_each_content(tmp_path):
@@ -72,7 +73,7 @@ def test_a_history_is_simulated_once_for_each_content(tmp_path):
     base = read_deck(deck)
     both = FieldHistory([base, load_realization(base, tmp_path / "TIGHT.INC")], HistorySpec(until))
     assert [simulations(both, index) for index in (0, 1, 1)] == [0, 1, 0]
-    factors = [both.start(index).existing.wells[0].connection_factors for index in (0, 1)]
+    factors = [both.start(index).existing.plan.wells[0].connection_factors for index in (0, 1)]
     np.testing.assert_allclose(factors[1], factors[0] / 2)
 
 

@@ -42,7 +42,7 @@ STUDY = {
 
 
 def write(folder, **changes):
-    write_field(folder, f"{PAST.replace(OBSERVED, RETEST + OBSERVED)}WELOPEN\n'*' SHUT /\n/\n", GRID=TURNED)
+    write_field(folder, PAST.replace(OBSERVED, RETEST + OBSERVED), GRID=TURNED)
     (folder / "study.yaml").write_text(yaml.safe_dump(STUDY | changes))
     return folder / "study.yaml"
 

@@ -11,8 +11,6 @@ from wellopt_cli.experiment.pool import Pool
 from wellopt_cli.experiment.search import design_of
 from wellopt_cli.experiment.setup import Setup
 from wellopt_cli.experiment.stored_model import why_outdated
-from wellopt_cli.problem.design import Design
-from wellopt_cli.problem.problem import Problem
 from wellopt_cli.reservoir.eclipse.keywords import Deck
 from wellopt_cli.reservoir.eclipse.scanner import scan_text
 from wellopt_cli.reservoir.in_place import fluids_in_place
@@ -20,23 +18,7 @@ from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.protocol import OIL
 from wellopt_cli.store.analysis import Analysis
 from wellopt_cli.store.reader import BASE, BEST, StoredRun
-from wellopt_cli.wells.plan import Plan
 from wellopt_cli.wells.schedule.dates import start_date
-
-
-class _WithoutWell(Problem):
-    """One well loses its connections, so it neither flows nor costs anything. The others keep dates and controls."""
-
-    def __init__(self, problem: Problem, place: int) -> None:
-        vars(self).update(vars(problem))
-        self._place = place
-
-    def plan(self, design: Design) -> Plan:
-        plan, place = super().plan(design), self._place
-        wells = list(plan.wells)
-        wells[place] = replace(wells[place], cells=np.zeros(0, int), connection_factors=np.zeros(0))
-        limits = (replace(each, wells=tuple(n for n in each.wells if n != place)) for each in plan.group_limits)
-        return replace(plan, wells=tuple(wells), group_limits=tuple(each for each in limits if each.wells))
 
 
 def describe_rock(setup: Setup) -> Analysis:
@@ -54,15 +36,15 @@ def describe_rock(setup: Setup) -> Analysis:
         permeability=grid.permeability[:, 0].astype(np.float32),
         original_oil=None if reservoir.unsupported else float(fluids_in_place(reservoir)[OIL]),
     )
-    return rock if setup.history or reservoir.unsupported else _with_start(rock, reservoir)
+    return rock if setup.config.history or reservoir.unsupported else _with_start(rock, reservoir)
 
 
 def simulate_best_plan(run: StoredRun, setup: Setup, pool: Pool, progress: Callable[[int, int], None]) -> Analysis:
     problem = setup.problem()
     designs = [design_of(run.solutions[name]) for name in (BEST, BASE) if name in run.solutions]
-    flowing = {well.name: place for place, well in enumerate(problem.plan(designs[0]).wells) if len(well.cells)}
+    flowing = list({well.name: None for well in problem.plan(designs[0]).wells if len(well.cells)})
     tasks = [pool.task(design, keep=True) for design in designs]
-    tasks += [pool.task(designs[0], problem=pool.add_problem(_WithoutWell(problem, n))) for n in flowing.values()]
+    tasks += [pool.task(designs[0], problem=pool.add_problem(problem.without_well(name))) for name in flowing]
     results = pool.work(tasks, progress)
     best, base = results[0], results[1].production if len(designs) > 1 else None
     if best.production is None:

@@ -11,7 +11,6 @@ from wellopt_cli.experiment.pool import Pool
 from wellopt_cli.experiment.setup import Setup
 from wellopt_cli.problem.choices import NO, YES, spelled_out
 from wellopt_cli.problem.design import Design
-from wellopt_cli.problem.development import drilled_days
 from wellopt_cli.problem.prices import step_prices
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.problem.spec import ProblemSpec, WellSpec
@@ -43,7 +42,7 @@ def map_opportunities(
     without = _with_undrilled(spelled_out(design), well, len(others))
     designs = [without.changed(_NAME, x=x, y=y, drilled=YES) for x, y in _centres(grid, columns)]
     plan = problem.plan(designs[len(designs) // 2])
-    if (day := dict(zip((each.name for each in plan.wells), drilled_days(plan), strict=True)).get(_NAME)) is None:
+    if (day := dict(zip((each.name for each in plan.wells), plan.drilled_days, strict=True)).get(_NAME)) is None:
         return None
     allowed = [site for site, each in enumerate(designs) if problem.violation(each) <= 0]
     key = pool.add_problem(problem)

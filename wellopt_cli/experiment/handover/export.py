@@ -10,8 +10,8 @@ from wellopt_cli.experiment.handover.well_paths import trajectories_csv, well_pa
 from wellopt_cli.experiment.search import design_of
 from wellopt_cli.experiment.setup import Setup
 from wellopt_cli.experiment.stored_model import rebuild_setup, refitted, why_outdated
-from wellopt_cli.problem.development import start_of
 from wellopt_cli.simulators.flow.deck import DeckTemplate, well_sizes
+from wellopt_cli.simulators.flow.past import DeckSchedule
 from wellopt_cli.simulators.flow.schedule import deck_names, schedule_text
 from wellopt_cli.store.files import write_atomic, writing
 from wellopt_cli.store.reader import BEST, StoredRun
@@ -61,10 +61,7 @@ def export_run(
         index = next((number for number, file in files if f"realization {file})" in reason), 0)
         plan, subject = refitted(run, setup, solution, index).plan, f"the plan of failed simulation {failed}"
 
-    reservoir, history = (
-        setup.originals[index],
-        setup.history.for_flow(index, own_names=True) if setup.history else None,
-    )
+    reservoir, history = setup.originals[index], setup.deck_schedule(index, own_names=True)
     notes = [f"wellopt, {run.record.experiment!a:.60} {run.record.run!a:.20}:", f"{subject}."]
     if outdated := why_outdated(run, setup):
         notify(f"{run.folder}: {outdated}. Its stored NPV may be outdated: `wellopt verify` values the plan again.")
@@ -74,7 +71,7 @@ def export_run(
         held_out = ", held out of the search" * (index >= setup.config.searched_realizations)
         notes.append(f"This is realization {index + 1} of {count}{held_out}; the NPV is {setup.config.objective_name}.")
     notes += ["The model is synthetic."] * reservoir.synthetic
-    if history is not None:
+    if history is not None and history.days:
         notes.append(f"The deck's history runs to {shown(history.end)}, and the plan follows it.")
     if setup.config.history and setup.config.history.restart:
         notes.append("The run took the state at that date from a restart file, and this deck simulates the history.")
@@ -83,11 +80,11 @@ def export_run(
     if last_day is not None:
         notes.append(f"The plan ends at the field's economic limit, after {last_day:,.0f} days.")
     header = "".join(f"-- {note}\n" for note in notes)
-    place = f"the history's step to {shown(history.end)}" if history else "SCHEDULE"
+    place = f"the history's step to {shown(history.end)}" if history and history.days else "SCHEDULE"
     sizes = " ".join(well_sizes(plan, history).split()[:4])
     usage = f"-- INCLUDE this after {place}, in a {reservoir.deck_units} deck with at least WELLDIMS {sizes}.\n"
-    start = datetime.fromisoformat(date) if (date := start_of(plan)) else None
-    schedule = schedule_text(reservoir, plan, history=history, start=start, last_day=last_day or math.inf)
+    usage += "-- It holds the deck's own later keywords too, so it replaces them.\n" * (history is not None)
+    schedule = _schedule(setup, plan, index, history, last_day or math.inf)
     names = deck_names(plan, history)
     contents = {
         out / DECK: f"{header}\n{DeckTemplate.of(reservoir, history=history).text(plan, schedule)}",
@@ -97,6 +94,18 @@ def export_run(
     contents |= {out / WELL_PATHS / f"{name}.dev": text for name, text in well_paths(reservoir, plan, names).items()}
     _write_all(out, contents, setup, overwrite)
     return list(contents)
+
+
+def deck_text(setup: Setup, plan: Plan, realization: int = 0) -> str:
+    """The whole deck that is exported for a plan."""
+    history = setup.deck_schedule(realization, own_names=True)
+    template = DeckTemplate.of(setup.originals[realization], history=history)
+    return template.text(plan, _schedule(setup, plan, realization, history, math.inf))
+
+
+def _schedule(setup: Setup, plan: Plan, realization: int, history: DeckSchedule | None, last_day: float) -> str:
+    start = datetime.fromisoformat(plan.start) if plan.start else None
+    return schedule_text(setup.originals[realization], plan, history=history, start=start, last_day=last_day)
 
 
 def _write_all(out: Path, contents: dict[Path, str], setup: Setup, overwrite: bool) -> None:

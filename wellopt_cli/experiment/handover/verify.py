@@ -15,7 +15,7 @@ from wellopt_cli.simulators.flow.deck import DeckTemplate, OwnFilesTemplate, Tem
 from wellopt_cli.simulators.flow.dry_run import FlowRefuses, first_moment
 from wellopt_cli.simulators.flow.limits import LimitUse
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.past import DeckHistory
+from wellopt_cli.simulators.flow.past import DeckSchedule
 from wellopt_cli.simulators.flow.simulator import FlowSimulator
 from wellopt_cli.simulators.flow.statics import Gap
 from wellopt_cli.simulators.protocol import Failure
@@ -90,13 +90,14 @@ def verify_run(
     if setup.config.history and setup.config.history.restart:
         notify("Flow simulates the history itself, so the difference includes that from the restart file's state.")
     for index, stored_npv in enumerate(best.realization_npvs or [best.npv]):
-        reservoir, history = setup.originals[index], setup.history.for_flow(index) if setup.history else None
+        reservoir, history = setup.originals[index], setup.deck_schedule(index)
         is_as_read = not setup.config.model.realizations
         template, gaps = _model_for_flow(reservoir, history, options, notify, is_as_read=is_as_read)
         subject = f"realization {index + 1}" if best.realization_npvs else "the best plan"
-        subject = f"the history and {subject}" if history else subject
+        subject = f"the history and {subject}" if history and history.days else subject
         notify(f"Running {subject} in Flow {backend.version}, in steps of at most {step:.4g} days.")
         plan = plan_on(setup, best, index)
+        plan = history.forecast.with_shut_wells(plan) if history else plan
         simulator = FlowSimulator(reservoir, options, template=template, history=history, checks_limits=True)
         (outcome,) = simulator.simulate([plan])
         if isinstance(outcome, Failure):
@@ -120,7 +121,7 @@ def _step_count(cells: int, reports: int) -> int:
 
 def _model_for_flow(
     reservoir: Reservoir,
-    history: DeckHistory | None,
+    history: DeckSchedule | None,
     options: FlowOptions,
     notify: Callable[[str], None],
     *,

@@ -9,7 +9,6 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
-from wellopt_cli.problem.development import drilled_days, start_of
 from wellopt_cli.problem.prices import date_of
 from wellopt_cli.reservoir.eclipse.keywords import Keyword
 from wellopt_cli.reservoir.model import Reservoir
@@ -53,12 +52,12 @@ def map_axes(reservoir: Reservoir) -> MapAxes:
 
 def trajectories_csv(reservoir: Reservoir, plan: Plan, names: list[str]) -> str:
     """Each new well's two ends, in the deck's coordinates and units, and then on the map."""
-    unit, axes, start = UNITS[reservoir.deck_units].length, map_axes(reservoir), start_of(plan)
+    unit, axes, start = UNITS[reservoir.deck_units].length, map_axes(reservoir), plan.start
     lengths = [f"{name}_{unit.name}" for name in ("x", "y", "depth", "along_well")]
     on_map = [f"{name}_{axes.unit.name}" for name in ("easting", "northing")]
     heading = ["well", "name_in_deck", "kind", "connections", "end", *lengths, *on_map, "opening_day", "opening_date"]
     lines = [csv_line(heading)]
-    for name, well, day in zip(names, plan.wells, drilled_days(plan), strict=True):
+    for name, well, day in zip(names, plan.wells, plan.drilled_days, strict=True):
         opening = [round(day or 0.0, 2), date_of(day or 0.0, start) if start else ""]
         for end, point, along in _ends(well):
             numbers = np.round([*point / unit.size, along / unit.size, *axes.on_map(point)[:2]], 3).tolist()

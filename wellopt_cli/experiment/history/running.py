@@ -6,23 +6,25 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from wellopt_cli.errors import InputError, WelloptError
-from wellopt_cli.experiment.history.schedule import ReadHistory
 from wellopt_cli.experiment.history.storage import Ended
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.backends import find_backend
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.past import DeckHistory
+from wellopt_cli.simulators.flow.past import DeckSchedule
 from wellopt_cli.simulators.flow.past_run import run_history
 from wellopt_cli.simulators.flow.process import FlowFailed
 from wellopt_cli.simulators.flow.restart_state import state_in
 from wellopt_cli.simulators.protocol import Failure
 from wellopt_cli.wells.schedule.planning import plan_of
-from wellopt_cli.wells.schedule.substeps import with_frequent_checks
 from wellopt_cli.wells.schedule.timeline import Timeline
 
 _LEAST_TIME_LIMIT = 7 * 24 * 3600.0  # a limit meant for one plan must not cut a history short
 # Flow's default steps smear fronts and close wells late. Each is the most cells, and the fewest steps on such a grid.
 _LEAST_STEPS = ((1000, 800), (30_000, 400), (math.inf, 80))
+
+
+class FlowMissing(InputError):
+    """A history needs Flow, and there is none."""
 
 
 def engine_method(refinement: int) -> str:
@@ -47,7 +49,7 @@ def on_engine(reservoir: Reservoir, timeline: Timeline, refinement: int, notify:
 
     simulator = BuiltinSimulator(reservoir, refinement=refinement)
     simulator.compile(notify)
-    plan, _ = with_frequent_checks(plan_of(timeline))
+    plan = plan_of(timeline)
     outcome = simulator.simulate_to_state(plan)
     if isinstance(outcome, Failure):
         raise WelloptError(
@@ -56,16 +58,19 @@ def on_engine(reservoir: Reservoir, timeline: Timeline, refinement: int, notify:
         )
     assert outcome.final_state is not None
     roles = {name: well.control.kind for name, well in timeline.periods[-1].wells.items() if well.control}
-    closed = (plan.wells[place] for place in outcome.closed_wells)
-    return Ended(outcome.final_state, tuple(well.name for well in closed if roles.get(well.name) == well.kind))
+
+    def names(places: tuple[int, ...]) -> tuple[str, ...]:
+        return tuple(well.name for place in places if roles.get((well := plan.wells[place]).name) == well.kind)
+
+    return Ended(outcome.final_state, names(outcome.closed_wells), dead=names(outcome.dead_wells))
 
 
-def in_flow(reservoir: Reservoir, history: DeckHistory, options: FlowOptions) -> Ended:
+def in_flow(reservoir: Reservoir, history: DeckSchedule, options: FlowOptions) -> Ended:
     other_ways = "Give your own simulator's state with `history: {restart: FIELD.UNRST}`, or an earlier `until`."
     try:
         find_backend(options.backend)
     except InputError as error:
-        raise InputError(" ".join([*history.unsupported[:1], str(error), other_ways])) from None
+        raise FlowMissing(" ".join([*history.unsupported[:1], str(error), other_ways])) from None
     try:
         step = min(history.days / _least_steps(reservoir), options.max_step_days or math.inf)
         patient = replace(options, max_step_days=step, time_limit=max(options.time_limit, _LEAST_TIME_LIMIT))
@@ -75,15 +80,7 @@ def in_flow(reservoir: Reservoir, history: DeckHistory, options: FlowOptions) ->
     return Ended(state_in(snapshot, [reservoir], active, checked=False), restart=snapshot.as_bytes())
 
 
-def simplifications(read: ReadHistory, flow: FlowOptions | None) -> list[str]:
-    reasons = read.unsupported
-    if not reasons:
-        return []
-    if flow is not None:
-        return ["In the forecast, wells are held by rates and bottom-hole pressure alone, and no action is taken."]
-    return [
-        *reasons,
-        "So the built-in simulator takes over only at the end of the history. From there each well is one wellbore "
-        "without friction or valves, held by rates and bottom-hole pressure alone, and no action is taken. "
-        "`wellopt verify` keeps the deck's own wellbores, and so shows what that costs.",
-    ]
+def why_in_flow(reasons: tuple[str, ...], flow: FlowOptions | None) -> tuple[str, ...]:
+    if flow is not None or not reasons:
+        return ()
+    return *reasons, "So Flow runs the history, and the built-in simulator takes over at its end."

@@ -28,6 +28,7 @@ class Ended:
     state: State
     closed: tuple[str, ...] = ()  # wells that the built-in simulator closed for good
     restart: bytes = b""  # if Flow ran it
+    dead: tuple[str, ...] = ()  # those of the closed wells that could not flow
 
 
 def folder() -> Path:
@@ -46,7 +47,7 @@ def load(key: str) -> Ended | None:
             return None
         past = Past(header["days"], **{name: stored[name] for name in _arrays(Past) if name in stored})
         state = State(**{name: stored[name] for name in _arrays(State) if name in stored}, past=past)
-        ended = Ended(state, tuple(header["closed"]), stored["restart"].tobytes())
+        ended = Ended(state, tuple(header["closed"]), stored["restart"].tobytes(), tuple(header["dead"]))
     except Exception:  # one wrong byte can make zipfile or NumPy raise nearly anything
         return None
     with contextlib.suppress(OSError):
@@ -56,7 +57,7 @@ def load(key: str) -> Ended | None:
 
 def save(key: str, ended: Ended, notify: Callable[[str], None]) -> None:
     state, path = ended.state, _path(key)
-    header = {"format": FORMAT_VERSION, "days": state.past.days, "closed": ended.closed}
+    header = {"format": FORMAT_VERSION, "days": state.past.days, "closed": ended.closed, "dead": ended.dead}
     arrays: dict[str, Any] = {name: getattr(part, name) for part in (state, state.past) for name in _arrays(type(part))}
     arrays |= {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
     arrays |= {"restart": np.frombuffer(ended.restart, np.uint8)}

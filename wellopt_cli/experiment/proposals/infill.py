@@ -9,15 +9,18 @@ import numpy as np
 
 from wellopt_cli.errors import InputError
 from wellopt_cli.experiment.history import FieldHistory
+from wellopt_cli.experiment.history.schedule import HistorySpec
 from wellopt_cli.experiment.proposals.limits import field_key, highest
 from wellopt_cli.experiment.proposals.sites import cells_between_wells, oil_pressure, positions, two_figures
 from wellopt_cli.experiment.proposals.wording import POPULATION
+from wellopt_cli.problem.existing import has_pressure_limit
 from wellopt_cli.problem.spec import Position
 from wellopt_cli.reservoir.eclipse.keywords import Deck
 from wellopt_cli.reservoir.eclipse.scanner import scan_file
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.backends import find_backend
-from wellopt_cli.wells.existing import ExistingField, ExistingWell, HistorySpec
+from wellopt_cli.wells.forecast import Forecast
+from wellopt_cli.wells.group_tree import FIELD
 from wellopt_cli.wells.plan import Plan, Well
 from wellopt_cli.wells.schedule.dates import start_date
 from wellopt_cli.wells.schedule.ending import date_after
@@ -73,7 +76,7 @@ def infill_proposal(deck: Path, reservoir: Reservoir) -> Infill | None:
     until = None if is_all else date_after(start_date(written), timeline.report_days[steps - 1])
     history = FieldHistory([reservoir], HistorySpec(until))
     field, past = history.outline(), plan_of(timeline, open_only=True)
-    flowing = [well for well in field.wells if not well.stopped]
+    flowing = [well for well in field.plan.wells if well.is_open[0]]
     producers = [well for well in flowing if well.kind == "producer"]
     injectors = [well for well in flowing if well.kind != "producer"]
 
@@ -84,8 +87,8 @@ def infill_proposal(deck: Path, reservoir: Reservoir) -> Infill | None:
     liquid, water = _rates(past, "producer", steps), _rates(past, "water_injector", steps)
     usual = 0.02 / 365 * float(reservoir.grid.pore_volume.sum()) / max(len(producers), 1)
     well_rate = highest(liquid) or usual
-    wide = [limit for limit in field.limits if limit.is_field_wide]
-    of_field = {key: limit.rate for limit in wide if (key := field_key(limit.kind, limit.stream))}
+    wide = [limit for limit in field.plan.group_limits if limit.group == FIELD]
+    of_field = {key: float(limit.rates[0]) for limit in wide if (key := field_key(limit.kind, limit.stream))}
     guessed = {}
     if not any(limit.kind == "producer" for limit in wide):
         guessed["max_liquid_rate"] = _HEADROOM * max(liquid.sum(axis=0).max(), _kept(producers, "liquid"), well_rate)
@@ -109,7 +112,7 @@ def infill_proposal(deck: Path, reservoir: Reservoir) -> Infill | None:
         max_liquid_rate=well_rate,
         max_injection_rate=highest(water) or well_rate,
         of_field=of_field | {key: two_figures(rate, reservoir, "liquid") for key, rate in guessed.items()},
-        radius=(producers or flowing)[0].radius if flowing else ExistingWell.radius,
+        radius=(producers or flowing)[0].radius if flowing else Well.radius,
         min_distance=float(np.median(reservoir.grid.size[:, :2])),
         simulations=POPULATION * int(np.clip(round(iterations), _FEWEST_ITERATIONS, _MOST_ITERATIONS)),
         remarks=tuple(_remarks(history, bool(existing or individual), list(guessed))),
@@ -129,18 +132,18 @@ def _observed_steps(timeline: Timeline) -> int:
     return 0
 
 
-def _limited(wells: list[ExistingWell]) -> list[float]:
-    return [well.bhp for well in wells if well.has_bhp_limit]
+def _limited(wells: list[Well]) -> list[float]:
+    return [float(well.bhp[0]) for well in wells if has_pressure_limit(well)]
 
 
 def _pressure_limits(
-    usual: dict[str, tuple[list[ExistingWell], float]],
+    usual: dict[str, tuple[list[Well], float]],
 ) -> tuple[dict[str, float], dict[str, dict[str, float]]]:
     """A key for all wells would replace the limits that the deck does give."""
     shared: dict[str, float] = {}
     individual: dict[str, dict[str, float]] = {}
     for key, (wells, pressure) in usual.items():
-        free = [well.name for well in wells if not well.has_bhp_limit]
+        free = [well.name for well in wells if not has_pressure_limit(well)]
         if free and len(free) == len(wells):
             shared[key] = pressure
         else:
@@ -159,11 +162,11 @@ def _rates(plan: Plan, kind: str, steps: int) -> np.ndarray:
     return np.array([np.zeros(steps), *(of_well(well) for well in plan.wells if well.kind == kind)])
 
 
-def _kept(wells: list[ExistingWell], stream: str) -> float:
-    return sum(rate for well in wells for name, rate in well.rate_limits.items() if name == stream)
+def _kept(wells: list[Well], stream: str) -> float:
+    return sum(float(rates[0]) for well in wells for name, rates in well.rate_limits.items() if name == stream)
 
 
-def _names(prefix: str, field: ExistingField, wanted: int) -> list[str]:
+def _names(prefix: str, field: Forecast, wanted: int) -> list[str]:
     taken = {name.upper() for name in field.names}
     return list(islice((name for number in count(1) if (name := f"{prefix}{number}") not in taken), wanted))
 

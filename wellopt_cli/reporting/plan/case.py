@@ -13,7 +13,6 @@ from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.config.load import config_from_resolved
 from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import InputError
-from wellopt_cli.problem.development import drilled_days, start_of
 from wellopt_cli.problem.economics import Economics, cash_flows, drilling_cost
 from wellopt_cli.problem.prices import DAYS_PER_YEAR, date_of, day_of
 from wellopt_cli.reporting.curves import stored_production, vectors
@@ -79,7 +78,7 @@ class Case:
         flows = cash_flows(plan, self.production, economics)
         net = (flows.oil + flows.gas - flows.handling - flows.operating)[: self.steps]
         cash = np.diff(np.interp(edges, np.append(0, plan.report_days[: self.steps]), np.append(0, net.cumsum())))
-        for well, day in zip(plan.wells, drilled_days(plan), strict=True):
+        for well, day in zip(plan.wells, plan.drilled_days, strict=True):
             if day is not None:
                 year = min(int(np.searchsorted(edges, day, side="right")), len(cash)) - 1
                 cash[year] -= drilling_cost(Plan(plan.report_days, (well,)), economics)
@@ -105,7 +104,7 @@ class BestPlan:
         self.best = self._read(lambda: self._case("Best plan", BEST, run.well_rates, pressures[0]))
         self.base = self._read(lambda: self._case("Base case", BASE, run.base_rates, pressures[1]))
         self.cases = [case for case in (self.best, self.base) if case] if self.best else []
-        self.start = start_of(self.plan)
+        self.start = self.plan.start
 
     @property
     def perforations(self) -> list[Ints]:

@@ -5,7 +5,6 @@ from html import escape
 
 import numpy as np
 
-from wellopt_cli.problem.development import drilled_days
 from wellopt_cli.reporting.formats import as_html
 from wellopt_cli.reporting.gains import Gain, base_case_name
 from wellopt_cli.reporting.gallery import SUMMARY, Gallery
@@ -86,7 +85,7 @@ def _headline(shown: BestPlan) -> Iterator[str]:
         return
     new = [
         well.kind
-        for well, day in zip(plan.wells, drilled_days(plan), strict=True)
+        for well, day in zip(plan.wells, plan.drilled_days, strict=True)
         if day is not None and len(well.cells)
     ]
     counts = {"producer": new.count("producer"), "injector": len(new) - new.count("producer")}
@@ -143,7 +142,7 @@ def _rock(name: str, shown: BestPlan, analysis: Analysis, maps: Maps, gallery: G
     for part in np.array_split(layers, -(-len(layers) // _LAYERS_ABREAST)):
         figure = layer_maps(f"{title}: layers", shown, analysis, maps, part.tolist())
         yield gallery.add(f"{name} layers", figure, caption)
-    days = drilled_days(plan)
+    days = plan.drilled_days
     new = [n for n, well in enumerate(plan.wells) if days[n] is not None and well.ends is not None and len(well.cells)]
     caption = f"The vertical plane through each new well, in {shown.units.length.name} from its centre."
     caption += " A vertical well's runs along x."

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from wellopt_cli.problem.development import drilled_days
 from wellopt_cli.problem.prices import DAYS_PER_YEAR
 from wellopt_cli.reporting.plan.case import BestPlan, Case
 from wellopt_cli.reporting.tables import NOTHING, Row, Table, money
@@ -99,7 +98,7 @@ def volumes_table(shown: BestPlan) -> Table | None:
     known = [(worth or {}).get(well.name, math.nan) for well in wells]
     values = money([None if math.isnan(each) else each for each in known], 6)
     rows = []
-    for place, (well, day) in enumerate(zip(wells, drilled_days(case.plan), strict=True)):
+    for place, (well, day) in enumerate(zip(wells, case.plan.drilled_days, strict=True)):
         flowing = np.flatnonzero(np.diff(case.production.volumes[: case.steps, place].sum(axis=1), prepend=0) > 0)
         opens = "existing" if day is None else shown.when(day) if len(well.cells) else "not drilled"
         until = shown.when(case.plan.report_days[flowing[-1]]) if len(flowing) else "never flows"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
-from itertools import chain
+from itertools import chain, takewhile
 from typing import Any, TypeVar
 
 import numpy as np
@@ -184,6 +184,7 @@ class Deck:
     for_flow: bool = False
     unsupported: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    _said: set[str] = field(default_factory=set, init=False, repr=False)  # a long history may have a note each day
 
     def __contains__(self, name: str) -> bool:
         return self.find(name) is not None
@@ -196,8 +197,8 @@ class Deck:
 
     def find(self, *names: str) -> Keyword | None:
         """The last keyword before the schedule with one of these names."""
-        found = (keyword for keyword in reversed(self.keywords) if keyword.name in names)
-        return next((keyword for keyword in found if keyword.section != "SCHEDULE"), None)
+        model = list(takewhile(lambda keyword: keyword.section != "SCHEDULE", self.keywords))
+        return next((keyword for keyword in reversed(model) if keyword.name in names), None)
 
     def section(self, name: str) -> Iterator[Keyword]:
         return (keyword for keyword in self.keywords if keyword.section == name and keyword.name != name)
@@ -231,13 +232,16 @@ class Deck:
             raise keyword.error(f"neither the built-in simulator nor OPM Flow supports {feature}.")
         if not self.for_flow:
             raise InputError(f"{reason} {advice}")
-        if reason not in self.unsupported:
-            self.unsupported.append(reason)
+        self._say(reason, self.unsupported)
 
     def note(self, keyword: Keyword, text: str) -> None:
         """Something that the user should know, though the deck runs."""
-        if (note := f"{keyword.place}: {text}") not in self.notes:
-            self.notes.append(note)
+        self._say(f"{keyword.place}: {text}", self.notes)
+
+    def _say(self, text: str, among: list[str]) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            among.append(text)
 
 
 def keywords_from(sections: Mapping[str, Mapping[str, Any]]) -> list[Keyword]:

@@ -5,8 +5,16 @@ import numpy as np
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.simulators.builtin.state import FIRST_STEP, RUNNING, Engine
 from wellopt_cli.simulators.builtin.vectors.memory import Field, blocks_of
+from wellopt_cli.simulators.builtin.wells.closing import load_watches, most_watches
 from wellopt_cli.simulators.builtin.wells.periods import BHP, LIQUID, OBSERVED, RESERVOIR, STOPPED, Periods, periods_of
-from wellopt_cli.simulators.builtin.wells.state import Wells, allocate_groups, allocate_schedule, allocate_wells
+from wellopt_cli.simulators.builtin.wells.state import (
+    DEAD,
+    Wells,
+    allocate_groups,
+    allocate_schedule,
+    allocate_watches,
+    allocate_wells,
+)
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production, Work
 from wellopt_cli.wells.plan import Plan, Rework, Well
 
@@ -19,13 +27,15 @@ def with_room_for(engine: Engine, plan: Plan) -> Engine:
     count = max(old.well_count, len(plan.wells))
     slots = max([old.slots, *(len(well.cells) for well in plan.wells)])
     periods, groups = max(old_periods, len(plan.report_days) + 1), max(old_groups, len(plan.group_limits))
-    if (count, slots, periods, groups) == (old.well_count, old.slots, old_periods, old_groups):
+    watches = max(old_watches := engine.watches.watch_count, most_watches(plan))
+    if (count, slots, periods, groups, watches) == (old.well_count, old.slots, old_periods, old_groups, old_watches):
         return engine
     slots = slots if slots == old.slots else slots + slots // 2
     grown = engine._replace(
         wells=allocate_wells(count, slots),
         schedule=allocate_schedule(periods, count),
         groups=allocate_groups(groups, count, periods),
+        watches=allocate_watches(watches, count),
     )
     grown.wells.used_slots[: old.well_count] = old.used_slots
     for source, target in zip(plan_tables(engine), plan_tables(grown), strict=True):
@@ -34,13 +44,14 @@ def with_room_for(engine: Engine, plan: Plan) -> Engine:
 
 
 def plan_tables(engine: Engine) -> list[np.ndarray]:
-    """Views of the fields whose size follows the plans, each by well, period or group."""
+    """Views of the fields whose size follows the plans, each by well, period, group or watch."""
     periods, groups = len(engine.schedule.length.values), engine.groups
     parts = (
         (engine.wells, engine.wells.well_count),
         (engine.schedule, periods),
         (groups[:-1], max(groups.group_count, 1)),
         ([groups.rate], periods),
+        (engine.watches, max(engine.watches.watch_count, 1)),
     )
     return [_as_table(block, rows) for part, rows in parts for block in blocks_of(part)]
 
@@ -55,7 +66,8 @@ def _as_table(values: np.ndarray, rows: int) -> np.ndarray:
 
 
 def clear_lane(engine: Engine, lane: int) -> None:
-    for block in blocks_of(engine.wells, engine.schedule, engine.groups, engine.clock, *engine.aquifers.options):
+    parts = engine.wells, engine.schedule, engine.groups, engine.watches, engine.clock
+    for block in blocks_of(*parts, *engine.aquifers.options):
         block[..., lane] = 0
     engine.faces.spent.values[engine.mesh.threshold_faces, :, lane] = 0
 
@@ -122,17 +134,16 @@ def count_used_slots(wells: Wells) -> None:
 
 def apply_reworks(engine: Engine, lane: int, plan: Plan, periods: Periods, depth: Floats) -> None:
     """Change the wells as the plan does at the lane's period, and let it run until they next change."""
-    clock, first_reports = engine.clock, np.append(0, periods.last_reports + 1)
-    step = first_reports[int(clock.period.values[0, 0, lane])]
-    next_step = len(plan.report_days)
-    for number, well in enumerate(plan.wells):
-        for rework in well.reworks:
-            if rework.step == step:
-                _load_completion(engine.wells, number, lane, well, rework, depth)
-                engine.wells.abandoned.values[number, 0, lane] *= not rework.reopens
-            elif rework.step > step:
-                next_step = min(next_step, rework.step)
-    clock.period_count.values[0, 0, lane] = np.searchsorted(first_reports, next_step)
+    clock, closed = engine.clock, engine.wells.abandoned.values[:, 0, lane]
+    period = int(clock.period.values[0, 0, lane])
+    for number, rework in periods.reworks.get(period, ()):
+        _load_completion(engine.wells, number, lane, plan.wells[number], rework, depth)
+        if rework.reopens or (rework.retested and closed[number] == DEAD):
+            closed[number] = 0
+    if engine.watches.watch_count:
+        load_watches(engine, lane, plan, int(periods.last_reports[period]))
+    later = periods.changing[np.searchsorted(periods.changing, period, side="right") :]
+    clock.period_count.values[0, 0, lane] = later[0] if len(later) else len(periods.lengths)
     clock.status.values[0, 0, lane] = RUNNING
 
 
@@ -148,7 +159,7 @@ def _load_well(engine: Engine, number: int, lane: int, well: Well, position: Int
 
 
 def _load_completion(wells: Wells, number: int, lane: int, well: Well, now: Well | Rework, depth: Floats) -> None:
-    water_cut = now.max_water_cut if well.kind == "producer" else None
+    water_cut = now.max_water_cut if well.kind == "producer" and well.checked_at_reports else None
     wells.max_water_cut.values[number, 0, lane] = 2 if water_cut is None else min(water_cut, 2)
     wells.cross_flow.values[number, 0, lane] = now.cross_flow
     wells.closes_when_idle.values[number, 0, lane] = not now.retested

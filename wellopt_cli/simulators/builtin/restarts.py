@@ -6,6 +6,7 @@ from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.reservoir.model import Past, Reservoir, RockTable, State
 from wellopt_cli.simulators.builtin.state import Engine
 from wellopt_cli.simulators.builtin.vectors.memory import Field
+from wellopt_cli.simulators.builtin.wells.state import DEAD
 from wellopt_cli.wells.plan import Plan
 
 _LAST_STEP = 1 / 64  # of the longest
@@ -28,6 +29,10 @@ def taper_last_steps(engine: Engine, lane: int, plan: Plan) -> None:
 
 def closed_wells(engine: Engine, lane: int) -> tuple[int, ...]:
     return tuple(np.flatnonzero(engine.wells.abandoned.values[:, 0, lane]).tolist())
+
+
+def dead_wells(engine: Engine, lane: int) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(engine.wells.abandoned.values[:, 0, lane] == DEAD).tolist())
 
 
 def read_state(engine: Engine, lane: int, position: Ints, reservoir: Reservoir, plan: Plan) -> State:

@@ -21,14 +21,20 @@ from wellopt_cli.simulators.builtin.linear.multigrid import allocate_multigrid
 from wellopt_cli.simulators.builtin.loading import apply_reworks, clear_lane, load_plan, read_production, with_room_for
 from wellopt_cli.simulators.builtin.mesh import build_mesh
 from wellopt_cli.simulators.builtin.parking import Parked, most_bytes, park, unpark
-from wellopt_cli.simulators.builtin.restarts import closed_wells, load_past, read_state, taper_last_steps
+from wellopt_cli.simulators.builtin.restarts import closed_wells, dead_wells, load_past, read_state, taper_last_steps
 from wellopt_cli.simulators.builtin.settings import numerics_for
 from wellopt_cli.simulators.builtin.turns import Forecast, Progress, choose_turn
 from wellopt_cli.simulators.builtin.vectors.bundles import Bundle
 from wellopt_cli.simulators.builtin.vectors.lanes import LANES
 from wellopt_cli.simulators.builtin.water_zone.state import find_water_zone, put_to_sleep
+from wellopt_cli.simulators.builtin.wells.closing import close_wells
 from wellopt_cli.simulators.builtin.wells.periods import Periods
-from wellopt_cli.simulators.builtin.wells.state import allocate_groups, allocate_schedule, allocate_wells
+from wellopt_cli.simulators.builtin.wells.state import (
+    allocate_groups,
+    allocate_schedule,
+    allocate_watches,
+    allocate_wells,
+)
 from wellopt_cli.simulators.protocol import Failure, Key, Outcome
 from wellopt_cli.wells.plan import Plan
 
@@ -103,6 +109,7 @@ class BuiltinSimulator:
             gas_scanning=state.allocate_scanning(scanned_cells, general),
             aquifers=aquifers,
             aquifer_count=len(reservoir.aquifers),
+            watches=allocate_watches(0, 1),
             water_zone=find_water_zone(mesh, may_sleep, np.concatenate([each.cells for each in aquifers.options])),
         )
 
@@ -175,7 +182,12 @@ class BuiltinSimulator:
             advance(self._bundle, int(min(turn, 1 + _CELL_ITERATIONS_BETWEEN_LOOKS // self._mesh.cell_count)))
             for job, lane in [(job, job.lane) for job in jobs if job.lane is not None]:
                 job.progress.note(float(day[lane] / job.plan.report_days[-1]), float(iterations[lane]))
-                if status[lane] == state.FAILED and self._ease(job):
+                if status[lane] in (state.PAUSED, state.FINISHED):
+                    stepped_in = int(period[lane]) - int(status[lane] == state.FINISHED)
+                    close_wells(self._engine, lane, job.plan, int(job.periods.last_reports[stepped_in]))
+                if status[lane] == state.PAUSED:
+                    status[lane] = state.RUNNING
+                elif status[lane] == state.FAILED and self._ease(job):
                     job.progress = Progress()
                     self._start(lane, job)
                 elif status[lane] == state.FINISHED and period[lane] < len(job.periods.lengths):
@@ -246,7 +258,8 @@ class BuiltinSimulator:
             production = read_production(self._engine, lane, job.periods, position, job.retried)
             if job.gives_state:
                 final = read_state(self._engine, lane, self._position, self._reservoir, job.plan)
-                return replace(production, final_state=final, closed_wells=closed_wells(self._engine, lane))
+                closed, dead = closed_wells(self._engine, lane), dead_wells(self._engine, lane)
+                return replace(production, final_state=final, closed_wells=closed, dead_wells=dead)
             return production
         cause = f"reached its limit of {limit:,.0f} iterations" if iterations >= limit else "did not converge"
         day = job.periods.lengths[: int(period) + 1].sum() - days_left

@@ -14,12 +14,12 @@ from wellopt_cli.simulators.builtin.vectors.bundles import Choice
 from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, Mask, inlined
 from wellopt_cli.simulators.builtin.vectors.memory import ABSENT, ONE, Field, allocate
 from wellopt_cli.simulators.builtin.water_zone.state import WaterZone
-from wellopt_cli.simulators.builtin.wells.state import Groups, Schedule, Wells
+from wellopt_cli.simulators.builtin.wells.state import Groups, Schedule, Watches, Wells
 from wellopt_cli.simulators.builtin.wells.state import allocate_schedule as allocate_schedule
 from wellopt_cli.simulators.builtin.wells.state import allocate_wells as allocate_wells
 
 # A lane's status.
-IDLE, RUNNING, FINISHED, FAILED = range(4)
+IDLE, RUNNING, FINISHED, FAILED, PAUSED = range(5)
 # What a lane does before its next iteration.
 CONTINUE, NEXT_STEP, RETRY_STEP, FIRST_STEP = range(4)
 
@@ -156,6 +156,7 @@ class Engine(NamedTuple):
     aquifers: Choice[Source] = Choice([])
     aquifer_count: int = 0
     water_zone: WaterZone = WaterZone()
+    watches: Watches = Watches()
 
 
 @inlined

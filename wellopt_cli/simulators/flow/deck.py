@@ -12,7 +12,7 @@ from wellopt_cli.reservoir.grid.for_flow import plain_keywords
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.idle_gas import idle_gas_keywords, lacks_gas, with_idle_gas
 from wellopt_cli.simulators.flow.original import DeckFiles
-from wellopt_cli.simulators.flow.past import DeckHistory
+from wellopt_cli.simulators.flow.past import DeckSchedule
 from wellopt_cli.simulators.flow.restart import Snapshot
 from wellopt_cli.simulators.flow.schedule import dissolution_keyword
 from wellopt_cli.simulators.flow.sizes import with_true_sizes
@@ -44,10 +44,12 @@ class DeckTemplate:
 
     runspec: str
     rest: str  # GRID to SUMMARY
-    history: DeckHistory | None = None
+    history: DeckSchedule | None = None
 
     @classmethod
-    def of(cls, reservoir: Reservoir, *, needs_gas: bool = False, history: DeckHistory | None = None) -> "DeckTemplate":
+    def of(
+        cls, reservoir: Reservoir, *, needs_gas: bool = False, history: DeckSchedule | None = None
+    ) -> "DeckTemplate":
         keywords = at_section_ends(_model_keywords(reservoir, history is not None), {"GRID": [Keyword("INIT")]})
         if needs_gas and lacks_gas(keywords):
             keywords = with_idle_gas(keywords)
@@ -60,9 +62,11 @@ class DeckTemplate:
 
     def text(self, plan: Plan, schedule: str) -> str:
         sizes = f"WELLDIMS\n {well_sizes(plan, self.history)} /\n\nUNIFOUT\n"
-        schedule = _after(self.history, schedule)
         if self.history is not None and self.history.restart:
+            schedule = _after(self.history, f"{self.history.restated}\n{schedule}")
             sizes, schedule = f"{sizes}\nUNIFIN\n", f"SKIPREST\n\n{schedule}"
+        else:
+            schedule = _after(self.history, schedule)
         return "\n".join([self.runspec, sizes, self.rest, "SCHEDULE\n", schedule, "END\n"])
 
     def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
@@ -80,11 +84,11 @@ class OwnFilesTemplate:
 
     files: DeckFiles
     has_gas: bool
-    history: DeckHistory | None = None  # it is simulated, whether or not it has a restart file
+    history: DeckSchedule | None = None  # it is simulated, whether or not it has a restart file
 
     @classmethod
     def of(
-        cls, reservoir: Reservoir, deck: Path, *, needs_gas: bool = False, history: DeckHistory | None = None
+        cls, reservoir: Reservoir, deck: Path, *, needs_gas: bool = False, history: DeckSchedule | None = None
     ) -> "OwnFilesTemplate":
         files = DeckFiles.read(deck, model_only=True).with_schedule("").with_files_on()
         if needs_gas and reservoir.fluids.gas is None:
@@ -102,22 +106,23 @@ class OwnFilesTemplate:
         return files.inserting(_STATICS * statics + _summary(self.has_gas), "SCHEDULE").write(folder / "deck")
 
 
-def well_sizes(plan: Plan, history: DeckHistory | None = None) -> str:
+def well_sizes(plan: Plan, history: DeckSchedule | None = None) -> str:
     """The items of WELLDIMS."""
-    wells, connections = max(len(plan.wells), 1), max([1, *(len(well.cells) for well in plan.wells)])
-    groups = 2 + 2 * len(plan.group_limits)
+    bores = (*plan.wells, *(history.forecast.bores if history else ()))
+    wells, connections = max(len(bores), 1), max([1, *(len(well.cells) for well in bores)])
+    named = {name for tree in (*plan.trees, *(history.forecast.plan.trees if history else ())) for name in tree.parents}
+    groups = 2 + 2 * len(plan.group_limits) + len(named) + len({well.group for well in plan.wells} - {""})
     if history is None:
-        return f"{wells} {connections} {groups} {max(wells, groups) if plan.group_limits else wells}"
-    wells, groups = max(wells + len(history.wells), history.sizes[0]), groups + len(history.group_efficiencies)
-    groups, connections = max(groups, history.sizes[2]), max(connections, history.most_connections, history.sizes[1])
+        return f"{wells} {connections} {groups} {max(wells, groups) if groups > 2 else wells}"
+    wells, connections, groups = map(max, (wells, connections, groups), history.sizes)
     return " ".join(map(str, [wells, connections, groups, max(wells, groups), *history.sizes[4:]]))
 
 
-def _after(history: DeckHistory | None, schedule: str) -> str:
+def _after(history: DeckSchedule | None, schedule: str) -> str:
     return schedule if history is None else "\n".join([history.earlier, history.last_step, schedule])
 
 
-def _with_dissolution(history: DeckHistory, reservoir: Reservoir) -> DeckHistory:
+def _with_dissolution(history: DeckSchedule, reservoir: Reservoir) -> DeckSchedule:
     """A config may overrule the deck's DRSDT."""
     return replace(history, earlier=f"{dissolution_keyword(reservoir)}\n{history.earlier}")
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.simulators.flow.past import DeckHistory
+from wellopt_cli.simulators.flow.past import DeckSchedule
 from wellopt_cli.simulators.flow.schedule import DECK_UNITS, deck_names
 from wellopt_cli.wells.plan import Plan, Stream, Well
 
@@ -45,7 +45,7 @@ class LimitUse:
 
 
 def limit_uses(
-    steps: Mapping[str, Floats], reservoir: Reservoir, plan: Plan, history: DeckHistory | None
+    steps: Mapping[str, Floats], reservoir: Reservoir, plan: Plan, history: DeckSchedule | None
 ) -> tuple[LimitUse, ...]:
     """`steps` is Flow's summary at every time step."""
     return tuple(_Output(steps, reservoir, plan, history).uses())
@@ -53,7 +53,7 @@ def limit_uses(
 
 class _Output:
     def __init__(
-        self, steps: Mapping[str, Floats], reservoir: Reservoir, plan: Plan, history: DeckHistory | None
+        self, steps: Mapping[str, Floats], reservoir: Reservoir, plan: Plan, history: DeckSchedule | None
     ) -> None:
         self._plan, self._units, self._is_metric = (
             plan,
@@ -61,7 +61,6 @@ class _Output:
             reservoir.deck_units != "FIELD",
         )
         self._names = deck_names(plan, history)
-        self._efficiencies = {name: well.efficiency for name, well in history.wells.items()} if history else {}
         blur = 2e-7 * steps["TIME"][-1] + 2e-5  # the file's times are in single precision
         days = steps["TIME"] - (history.days if history else 0.0)
         self._steps = {key: values[days > blur] for key, values in steps.items()}
@@ -77,13 +76,15 @@ class _Output:
         for limit in self._plan.group_limits:
             kinds = {self._plan.wells[place].kind for place in limit.wells}
             is_field = len(limit.wells) == sum(well.kind in kinds for well in self._plan.wells)
-            owner = "the field" if is_field else " + ".join(self._plan.wells[place].name for place in limit.wells)
+            owner = (
+                "the field" if is_field else limit.group or " + ".join(self._plan.wells[n].name for n in limit.wells)
+            )
             yield from self._rate_use(owner, limit.wells, limit.stream, limit.rates)
 
     def _rate(self, place: int, stream: Stream) -> Floats:
         name, vectors = self._names[place], _VECTORS[self._plan.wells[place].kind].get(stream, ())
         total = sum((self._steps.get(f"{vector}:{name}", 0.0) for vector in vectors), np.zeros(len(self._days)))
-        return total * self._efficiencies.get(name, 1.0)
+        return total * self._plan.wells[place].efficiencies[self._report]
 
     def _rate_use(self, owner: str, places: tuple[int, ...], stream: Stream, rates: Floats) -> Iterator[LimitUse]:
         limits, trace = rates[self._report] / self._units.rate(stream), _TRACE / self._units.rate(stream)

@@ -7,11 +7,11 @@ import numpy as np
 from wellopt_cli.arrays import Floats
 from wellopt_cli.reservoir.model import Grid, Reservoir
 from wellopt_cli.simulators.flow.files import read_arrays, read_restarts, read_summary
-from wellopt_cli.simulators.flow.past import DeckHistory
+from wellopt_cli.simulators.flow.past import DeckSchedule
 from wellopt_cli.simulators.flow.process import FlowFailed
 from wellopt_cli.simulators.flow.restart import Snapshot
 from wellopt_cli.simulators.flow.restart_wells import totals_in
-from wellopt_cli.simulators.flow.schedule import DECK_UNITS, connected_wells, deck_names
+from wellopt_cli.simulators.flow.schedule import DECK_UNITS, connected_wells, deck_days, deck_names
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production, Work
 from wellopt_cli.wells.plan import Plan
 
@@ -20,18 +20,24 @@ _TOTALS = {
     "water_injector": {WATER: "WWIT"},
     "gas_injector": {GAS: "WGIT"},
 }
+_CUMULATIVE = tuple(f"{vector}:" for vectors in _TOTALS.values() for vector in vectors.values())
+_TRACE = 1e-3  # of a phase's total
 
 
 def read_production(
-    case: Path, reservoir: Reservoir, plan: Plan, work: Work, *, keep_state: bool, history: DeckHistory | None = None
+    case: Path, reservoir: Reservoir, plan: Plan, work: Work, *, keep_state: bool, history: DeckSchedule | None = None
 ) -> Production:
     summary, units = read_summary(case), DECK_UNITS[reservoir.deck_units]
-    reports, days, before = len(plan.report_days), plan.report_days, {}
+    days, before = deck_days(plan, history), {}
+    reports, rows = len(plan.report_days), np.searchsorted(days, plan.report_days)
     if history is not None:
-        days, before = days + history.days, _totals_after(history, summary, reports)
-        summary = {key: values[-reports:] for key, values in summary.items()}
-    if len(summary["TIME"]) != reports or not np.allclose(summary["TIME"], days, rtol=1e-5, atol=1e-3):
+        days, before = days + history.days, _totals_after(history, summary, len(days))
+        summary = {key: values[-len(days) :] for key, values in summary.items()}
+    if len(summary["TIME"]) != len(days) or not np.allclose(summary["TIME"], days, rtol=1e-5, atol=1e-3):
         raise FlowFailed(f"Flow stopped before day {plan.report_days[-1]:g}")
+    summary = {
+        key: values[rows] - before.get(key, 0.0) * key.startswith(_CUMULATIVE) for key, values in summary.items()
+    }
     connected = connected_wells(plan, history)
     if lost := [well.name for name, well in connected.items() if f"WOPT:{name}" not in summary]:
         raise FlowFailed(f"Flow's summary has no totals for the well {lost[0]!a}")
@@ -40,7 +46,8 @@ def read_production(
         for phase, vector in _TOTALS[well.kind].items():
             unit = units.gas if phase == GAS else units.liquid
             if (key := f"{vector}:{name}") in summary:
-                volumes[:, index, phase] = (summary[key] - before.get(key, 0.0)) * unit
+                volumes[:, index, phase] = summary.pop(key) * unit
+    _check_all_counted(summary, volumes[-1] / (units.liquid, units.liquid, units.gas))
     if reservoir.fluids.gas is None:
         volumes[:, :, GAS] = 0  # rounding leaves traces of the idle gas
     if not np.isfinite(volumes).all():
@@ -49,7 +56,17 @@ def read_production(
     return Production(volumes, summary["FPR"] * units.pressure, work, oil)
 
 
-def _totals_after(history: DeckHistory, summary: dict[str, Floats], reports: int) -> dict[str, float]:
+def _check_all_counted(left: dict[str, Floats], counted: Floats) -> None:
+    """`left` is what remains of the summary, and `counted` the (wells, 3) totals that were taken from it."""
+    phases = {f"{vector}:": phase for vectors in _TOTALS.values() for phase, vector in vectors.items()}
+    for key, values in left.items():
+        if key[:5] in phases and values[-1] > _TRACE * counted[:, phases[key[:5]]].sum() + 1:
+            raise FlowFailed(
+                f"the deck lets the well {key[5:]} flow ({key[:4]}) in a way that the plan has no place for"
+            )
+
+
+def _totals_after(history: DeckSchedule, summary: dict[str, Floats], reports: int) -> dict[str, float]:
     """Flow carries a restart file's totals on, and writes no report for its date."""
     if history.restart:
         totals = totals_in(Snapshot.of_bytes(history.restart, "Flow's restart file"))

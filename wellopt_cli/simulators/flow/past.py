@@ -1,48 +1,37 @@
-"""The part of a deck's schedule that comes before a plan, as Flow is given it."""
+"""A deck's own schedule as Flow is given it: the history, and the forecast that a plan edits."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
-from wellopt_cli.reservoir.eclipse import vocabulary
 from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword, Record
-from wellopt_cli.reservoir.eclipse.sections.general import NOT_FOR_FLOW
 from wellopt_cli.simulators.flow.short_names import renamed, short_names
 from wellopt_cli.simulators.flow.words import size_in, text_of
-from wellopt_cli.wells.schedule.ending import Ending, date_after
-from wellopt_cli.wells.schedule.groups import lineage
-from wellopt_cli.wells.schedule.standing import group_efficiency
-from wellopt_cli.wells.schedule.timeline import Period
+from wellopt_cli.wells.forecast import Forecast
+from wellopt_cli.wells.schedule.ending import Ending, changes_nothing, date_after
+from wellopt_cli.wells.schedule.timeline import Period, outside_actions
 
 _USUAL_SIZES = (0, 0, 0, 0, 5, 10, 5, 4, 3, 0, 1, 1)
-_OUTPUT = frozenset({"SAVE", "SKIPREST", "SUMTHIN", "WRFT", "WRFTPLT", "WTRACER", "MESSAGES", "NOSIM"})
-
-
-@dataclass(frozen=True)
-class PastWell:
-    groups: tuple[str, ...]  # its own and those above it
-    efficiency: float  # with that of its groups
-    has_economic_limits: bool
-    has_own_share: bool  # of a group's limit, from WGRUPCON
 
 
 @dataclass(frozen=True, eq=False)
-class DeckHistory:
+class DeckSchedule:
     """Plain data, so that it can be sent to a worker."""
 
-    earlier: str  # the keywords before the last step
+    earlier: str  # the history's keywords before its last step
     last_step: str
     start: datetime
-    days: float
-    wells: Mapping[str, PastWell]  # by their names in this text
-    aliases: Mapping[str, str]  # those names, where they are not the deck's
-    group_efficiencies: Mapping[str, float]
-    group_controls: tuple[tuple[str, str], ...]  # each group that may be under control, and the kind of its wells
-    actions: tuple[str, ...]
-    most_connections: int
+    days: float  # of the history, which may be none
+    forecast: Forecast
+    # For each step of the forecast: the deck's keywords at its start, and how they leave the wells and groups.
+    later: tuple[tuple[Keyword, ...], ...]
+    periods: tuple[Period, ...]
+    aliases: Mapping[str, str]  # the wells' names in these keywords, where they are not the deck's
     sizes: tuple[int, ...]  # the items of the deck's WELLDIMS
+    restated: str  # the history's keywords that a restart file does not bring back
     unsupported: tuple[str, ...] = ()  # why the built-in simulator can't run it
     restart: bytes = field(default=b"", repr=False)  # Flow's file at the end, if a plan is to start from there
 
@@ -50,48 +39,56 @@ class DeckHistory:
     def end(self) -> datetime:
         return date_after(self.start, self.days)
 
+    @property
+    def names(self) -> dict[str, str]:
+        """Each of the deck's wells, and what Flow is to call it."""
+        return {name: self.aliases.get(name, name) for name in self.forecast.names}
 
-def deck_history(
-    deck: Deck, ending: Ending, period: Period, *, keeps_drsdt: bool, own_names: bool = False
-) -> DeckHistory:
-    """`period` is the history's last. Without `keeps_drsdt`, the reservoir's own setting is written instead.
+
+def deck_schedule(
+    deck: Deck,
+    ending: Ending,
+    later: list[list[Keyword]],
+    forecast: Forecast,
+    periods: list[Period],
+    *,
+    keeps_drsdt: bool,
+    own_names: bool = False,
+) -> DeckSchedule:
+    """Without `keeps_drsdt`, the reservoir's own setting is written instead.
 
     `own_names` is for a deck that the user gets, and whose results wellopt does not read.
     """
-    kept = [_trimmed(one) for one in ending.keywords if _is_kept(one) and (keeps_drsdt or one.name != "DRSDT")]
-    if "GAS" not in deck:
-        kept = [_without_observed_gas(one) if one.name == "WCONHIST" else one for one in kept]
-    if aliases := {} if own_names else short_names(period.wells):
-        kept = renamed(kept, aliases)
-    names = {keyword.name for keyword in kept}
-    actions = [keyword.lines[0].split()[0].strip("'") for keyword in kept if keyword.name == "ACTIONX"]
-    wells = {
-        aliases.get(name, name): PastWell(
-            tuple(lineage(period.groups, well.group)),
-            well.efficiency * group_efficiency(period, well.group),
-            well.economic_limits.keyword is not None or bool(actions and "WECON" in names),
-            well.guide_rate is not None or not well.follows_group,
-        )
-        for name, well in period.wells.items()
-    }
-    controls = {(name, str(kind)) for name, group in period.groups.items() for kind in group.controls}
-    if actions or "UDQ" in names:  # they may have set what the timeline lacks
-        kinds = ["producer"] * ("GCONPROD" in names) + ["water_injector"] * ("GCONINJE" in names)
-        controls |= {(name, kind) for name in period.groups for kind in kinds}
-    return DeckHistory(
-        earlier=text_of(kept[:-1]),
-        last_step=kept[-1].text,
+
+    def for_flow(keywords: list[Keyword]) -> list[Keyword]:
+        kept = [_trimmed(one) for one in keywords if not changes_nothing(one) and (keeps_drsdt or one.name != "DRSDT")]
+        return [_without_observed_gas(one) if one.name == "WCONHIST" and not has_gas else one for one in kept]
+
+    has_gas = "GAS" in deck
+    blocks = [for_flow(block) for block in (ending.keywords, *later)]
+    if aliases := {} if own_names else short_names(forecast.names):
+        in_turn = iter(renamed([keyword for block in blocks for keyword in block], aliases))
+        blocks = [[next(in_turn) for _ in block] for block in blocks]
+    return DeckSchedule(
+        earlier=text_of(blocks[0][:-1]),
+        last_step=text_of(blocks[0][-1:]),
         start=ending.start,
-        days=ending.report_days[-1],
-        wells=wells,
+        days=ending.days,
+        forecast=forecast,
+        later=tuple(map(tuple, blocks[1:])),
+        periods=tuple(periods),
         aliases=aliases,
-        group_efficiencies={name: group_efficiency(period, name) for name in period.groups},
-        group_controls=tuple(sorted(controls)),
-        actions=tuple(dict.fromkeys(actions)),
-        most_connections=max([1, *(len(well.connections) for well in period.wells.values())]),
         sizes=tuple(size_in(deck.find("WELLDIMS"), item, usual) for item, usual in enumerate(_USUAL_SIZES, start=1)),
-        unsupported=tuple(deck.unsupported),
+        restated=text_of(_lost_in_a_restart(blocks[0])),
+        unsupported=(*deck.unsupported, *map(str, forecast.unfollowed)),
     )
+
+
+def _lost_in_a_restart(history: list[Keyword]) -> list[Keyword]:
+    """Flow's restart file loses some of the groups' limits. Those that an action may have changed are left to it."""
+    plain = list(outside_actions(history))
+    acted_on = Counter(keyword.name for keyword in history) - Counter(keyword.name for keyword in plain)
+    return [each for each in plain if each.name in ("GCONPROD", "GCONINJE", "GECON") and each.name not in acted_on]
 
 
 def _trimmed(keyword: Keyword) -> Keyword:
@@ -108,8 +105,3 @@ def _without_observed_gas(keyword: Keyword) -> Keyword:
 
 def _padded(record: Record) -> list[Any]:
     return [*record, *[None] * (6 - len(record))]
-
-
-def _is_kept(keyword: Keyword) -> bool:
-    name = keyword.name
-    return not (name in _OUTPUT or name in NOT_FOR_FLOW or name.startswith("RPT") or vocabulary.is_tracer(name))

@@ -11,7 +11,7 @@ from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.backends import find_backend
 from wellopt_cli.simulators.flow.deck import DeckTemplate
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.past import DeckHistory
+from wellopt_cli.simulators.flow.past import DeckSchedule
 from wellopt_cli.simulators.flow.process import FlowFailed, case_of
 from wellopt_cli.simulators.flow.restart import Snapshot, active_cells_beside, read_snapshot
 from wellopt_cli.simulators.flow.scratch import scratch_folder
@@ -21,7 +21,7 @@ from wellopt_cli.wells.plan import Plan
 _WHOLE_STATE = ("--ecl-output-double-precision=true", "--enable-opm-rst-file=true")
 
 
-def run_history(reservoir: Reservoir, history: DeckHistory, options: FlowOptions) -> tuple[Snapshot, Ints | None]:
+def run_history(reservoir: Reservoir, history: DeckSchedule, options: FlowOptions) -> tuple[Snapshot, Ints | None]:
     """Also gives the cells that are active in Flow. Raises FlowFailed."""
     with_restart = replace(history, last_step=f"RPTRST\n 'BASIC=2' /\n\n{history.last_step}", restart=b"")
     needs_gas = find_backend(options.backend).program is None

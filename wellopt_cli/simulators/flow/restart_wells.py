@@ -1,7 +1,6 @@
 """The wells of a restart file: what a simulation has made of those that the deck describes."""
 
 from collections.abc import Iterator
-from copy import copy
 from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
@@ -12,9 +11,10 @@ from wellopt_cli.reservoir.eclipse.keywords import DeckUnits, Keyword
 from wellopt_cli.reservoir.model import Grid
 from wellopt_cli.simulators.flow.restart import Snapshot
 from wellopt_cli.simulators.flow.short_names import LONGEST, short_names
-from wellopt_cli.wells.plan import Stream, WellKind
-from wellopt_cli.wells.schedule.state import FIELD, MAIN_STREAM, Connection, Control, WellState
-from wellopt_cli.wells.schedule.timeline import Period
+from wellopt_cli.wells.group_tree import FIELD
+from wellopt_cli.wells.plan import MAIN_STREAM, Stream, WellKind
+from wellopt_cli.wells.schedule.forecast import close_wells
+from wellopt_cli.wells.schedule.state import Connection, Control, FieldState, WellState
 
 # Places in INTEHEAD of the number of wells, of connections for each, and of each array's items
 _WELLS, _CONNECTIONS = 16, 17
@@ -53,35 +53,35 @@ def totals_in(snapshot: Snapshot) -> dict[str, float]:
     return {f"{key}:{name}": float(rows.double[at]) for name, rows in wells.items() for key, at in _TOTALS.items()}
 
 
-def wells_as_simulated(period: Period, simulated: Period, snapshot: Snapshot, grid: Grid, *, steered: bool) -> Period:
-    """`simulated` is the history's last period, and `period` the same with any controls that follow it.
+def take_wells(state: FieldState, snapshot: Snapshot, *, steered: bool, without_tubing: bool) -> None:
+    """Changes the deck's wells at the end of a history to what the simulation has made of them.
 
-    The file tells which wells are shut. If the schedule is `steered`, it also tells their connections and controls.
+    The file tells which are shut. If the schedule is `steered`, it also tells their connections and controls.
     """
-    wells = dict(period.wells)
+    wells = state.wells
     # wellopt gives Flow short names, and another simulator cuts them.
     own = {name[:LONGEST]: name for name in wells if sum(name[:LONGEST] == other[:LONGEST] for other in wells) == 1}
-    own |= {alias: name for name, alias in short_names(simulated.wells).items()}
+    own |= {alias: name for name, alias in short_names(wells).items()}
     ambiguous = {name[:LONGEST] for name in wells if len(name) > LONGEST} - own.keys()
     for written, rows in _wells(snapshot).items():
         name = own.get(written, written)
         if written in ambiguous or (name not in wells and not steered):
             continue
-        well = wells[name] = copy(wells[name]) if name in wells else WellState(name, FIELD, (1, 1), (1, 1))
+        well = wells.setdefault(name, WellState(name, FIELD, (1, 1), (1, 1)))
         if steered:
-            well.connections = tuple(_connections(rows, grid, snapshot))
+            well.connections = tuple(_connections(rows, state.reservoir.grid, snapshot))
             well.datum = well.datum or float(rows.single[_DATUM]) * snapshot.units.length
-        if name in simulated.wells and well.control is not simulated.wells[name].control:
-            continue
         status = int(rows.whole[_STATUS])
-        if status < 0:  # it may only have failed to flow, and then WTEST gives it another chance
-            well.status = well.status if "P" in well.retests and not steered else "SHUT"
+        if status < 0 and steered:
+            well.status = "SHUT"
+        elif status < 0 and "P" not in well.retests:  # it can only have failed to flow
+            close_wells(state, [name], dead=[name])
         elif steered:
             well.status = "OPEN" if status else "STOP"
             if not (well.control and well.control.observed is not None and rows.whole[_HISTORY_MODE] > 0):
                 well.control = _control(rows, well.control, snapshot.units)
-        well.control = _without_tubing(well.control, rows, snapshot.units)
-    return replace(period, wells=wells)
+        if without_tubing:
+            well.control = _without_tubing(well.control, rows, snapshot.units)
 
 
 def _wells(snapshot: Snapshot) -> dict[str, _Rows]:
@@ -142,4 +142,5 @@ def _without_tubing(control: Control | None, rows: _Rows, units: DeckUnits) -> C
     bhp = float(rows.double[_BHP]) * units.pressure
     if control is None or control.observed is not None or not (0 < rows.single[_THP_LIMIT] < _NO_LIMIT and bhp > 0):
         return control
-    return replace(control, bhp=max(control.bhp, bhp) if control.kind == "producer" else min(control.bhp, bhp))
+    tighter = max(control.bhp, bhp) if control.kind == "producer" else min(control.bhp, bhp)
+    return replace(control, bhp=tighter, stands_for_tubing=True)

@@ -40,6 +40,25 @@ def renamed(keywords: list[Keyword], aliases: Mapping[str, str]) -> list[Keyword
     return result
 
 
+def sparing(keyword: Keyword, added: Collection[str], declared: Collection[str]) -> Keyword:
+    """The keyword for the deck's own wells alone: a pattern that an added well matches becomes the `declared` names."""
+
+    def spelled(word: str) -> list[str]:
+        pattern = word.strip("' ")
+        is_pattern = _is_pattern(word) or pattern == "*"
+        return (
+            [f"'{well}'" for well in matching(pattern, declared)] if is_pattern and matching(pattern, added) else [word]
+        )
+
+    if not added or not keyword.name.startswith(_OF_WELLS) or not (records := list(_records(keyword))):
+        return keyword
+    if keyword.name == "WLIST":
+        changed = [record[:2] + [well for word in record[2:] for well in spelled(word)] for record in records]
+    else:
+        changed = [[well, *record[1:]] for record in records for well in spelled(record[0])]
+    return keyword if changed == records else replace(keyword, lines=[" ".join(record) for record in changed])
+
+
 def _records(keyword: Keyword) -> Iterator[list[str]]:
     words: list[str] = []
     for line in keyword.lines:

@@ -16,7 +16,7 @@ from wellopt_cli.simulators.flow.idle_gas import lacks_gas
 from wellopt_cli.simulators.flow.limits import LimitUse, limit_uses
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.output import read_production, read_summary
-from wellopt_cli.simulators.flow.past import DeckHistory
+from wellopt_cli.simulators.flow.past import DeckSchedule
 from wellopt_cli.simulators.flow.process import LOG, Cost, FlowFailed, case_of, run_flow
 from wellopt_cli.simulators.flow.schedule import schedule_text
 from wellopt_cli.simulators.flow.scratch import scratch_folder
@@ -40,7 +40,7 @@ class FlowSimulator:
         options: FlowOptions | None = None,
         *,
         template: Template | None = None,
-        history: DeckHistory | None = None,
+        history: DeckSchedule | None = None,
         checks_limits: bool = False,
     ) -> None:
         """With a history, a plan's days and volumes count from its end. A template must hold the same history.

@@ -3,13 +3,10 @@
 from dataclasses import replace
 from typing import cast
 
-from wellopt_cli.wells.plan import Stream, WellKind
+from wellopt_cli.wells.plan import HIGHEST_BHP, LOWEST_BHP, MAIN_STREAM, Stream, WellKind
 from wellopt_cli.wells.schedule.entry import Entry, Obstacle
 from wellopt_cli.wells.schedule.names import wells_named
 from wellopt_cli.wells.schedule.state import (
-    HIGHEST_BHP,
-    LOWEST_BHP,
-    MAIN_STREAM,
     RATE_MODES,
     Control,
     FieldState,
@@ -32,7 +29,7 @@ def set_status(state: FieldState, entry: Entry, well: WellState, item: int) -> N
         if status == "STOP" and well.status == "OPEN" and not well.opened_by:
             fault = "Flow 2026.4 lets a flowing well go on; a rate of zero stops it there too."
             state.deck.note(entry.keyword, f"{well.name} is stopped, as the deck says. {fault}")
-        well.status = cast(Status, status)
+        well.status, well.has_died = cast(Status, status), False
         if status != "STOP":
             well.opened_by = entry.keyword if status == "OPEN" else None
 
@@ -53,7 +50,7 @@ def wconprod(state: FieldState, entry: Entry) -> None:
     bhp = entry.amount(9, state.units.pressure, state.default_bhp[0])
     for well in wells_named(state, entry):
         set_status(state, entry, well, 2)
-        well.control = Control(entry.keyword, "producer", mode, bhp, rates, obstacles=tuple(obstacles))
+        well.control = Control(entry.keyword, "producer", mode, bhp, rates, None, tuple(obstacles), entry.record[9:12])
 
 
 def wconinje(state: FieldState, entry: Entry) -> None:
@@ -68,7 +65,7 @@ def wconinje(state: FieldState, entry: Entry) -> None:
     if entry.get(6) is not None:
         rates["reservoir"] = entry.amount(6, state.units.liquid)
     bhp = entry.amount(7, state.units.pressure, state.default_bhp[1])
-    control = Control(entry.keyword, kind, mode, bhp, rates, obstacles=obstacles)
+    control = Control(entry.keyword, kind, mode, bhp, rates, None, obstacles, entry.record[7:10])
     for well in wells_named(state, entry):
         set_status(state, entry, well, 3)
         well.control = well.last_injection = control
@@ -124,9 +121,10 @@ def _set_target(state: FieldState, entry: Entry, well: WellState, control: Contr
     """`value` is in the deck's units. A producer gains a limit that it lacked, but in Flow an injector does not."""
     produces, stream = control.kind == "producer", RATE_MODES.get(target)
     if target == "BHP":
-        control = replace(control, bhp=value * state.units.pressure)
+        control = replace(control, bhp=value * state.units.pressure, stands_for_tubing=False)
     elif target in ("THP", "CRAT") or (target == "RESV" and control.observed is not None):
         control = replace(control, obstacles=(*control.obstacles, entry.obstacle(f"this {target} target", 2)))
+        control = replace(control, lift=[value, *control.lift[1:]]) if target == "THP" else control
     elif stream and not produces and stream not in (MAIN_STREAM[control.kind], "reservoir"):
         raise entry.keyword.error(f"{well.name} injects {MAIN_STREAM[control.kind]}, so it has no {target} target.")
     elif stream and (produces or stream in control.rate_limits):

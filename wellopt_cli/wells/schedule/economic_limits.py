@@ -1,7 +1,8 @@
-"""What closes a well that no longer pays, and what tries it again: WECON and WTEST."""
+"""What closes a well that no longer pays, and what tries it again: WECON, GECON and WTEST."""
 
+from wellopt_cli.wells.plan import Quantity
 from wellopt_cli.wells.schedule.entry import Entry
-from wellopt_cli.wells.schedule.names import wells_named
+from wellopt_cli.wells.schedule.names import groups_named, wells_named
 from wellopt_cli.wells.schedule.state import EconomicLimits, FieldState
 
 _LEAST_RATES = (2, 3, 14, 16)
@@ -24,7 +25,22 @@ def wecon(state: FieldState, entry: Entry) -> None:
     if water_cut and entry.get(9):
         obstacles.append(entry.obstacle("follow-on wells", 9))
     for well in wells_named(state, entry):
-        well.economic_limits = EconomicLimits(entry.keyword, water_cut or None, tuple(obstacles))
+        well.economic_limits = EconomicLimits(entry.keyword, water_cut or None, tuple(obstacles), entry.record)
+
+
+def gecon(state: FieldState, entry: Entry) -> None:
+    """As in WECON, zero means no limit, and a limit on a ratio needs a workover."""
+    workover, gas, liquid = entry.choice(7, "NONE CON +CON WELL PLUG", "NONE"), state.units.gas, state.units.liquid
+    items: dict[Quantity, tuple[int, float]] = {"oil_rate": (2, liquid), "gas_rate": (3, gas)}
+    if workover == "WELL":
+        items |= {"water_cut": (4, 1.0), "gas_oil_ratio": (5, gas / liquid), "water_gas_ratio": (6, liquid / gas)}
+    elif workover != "NONE" and any(entry.amount(item) for item in (4, 5, 6)):
+        state.obstacles.append(entry.obstacle("workovers other than shutting the well", 7))
+    if entry.choice(8, "YES NO", "NO") == "YES":
+        state.obstacles.append(entry.obstacle("ending the run early", 8))
+    limits = {name: entry.amount(*place) for name, place in items.items() if state.has_gas or "gas" not in name}
+    for group in groups_named(state, entry):
+        group.economic_limits = {name: value for name, value in limits.items() if value}
 
 
 def wtest(state: FieldState, entry: Entry) -> None:
@@ -34,3 +50,6 @@ def wtest(state: FieldState, entry: Entry) -> None:
         )
     for well in wells_named(state, entry):
         well.retests, well.retested_by = entry.get(3, "").upper(), entry.keyword
+        well.days_between_tests = entry.amount(2, default=0.0)
+        if well.has_died and "P" in well.retests:
+            well.status, well.has_died = "OPEN", False

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
-from wellopt_cli.wells.plan import Stream, WellKind
+from wellopt_cli.wells.group_tree import FIELD
+from wellopt_cli.wells.plan import MAIN_STREAM, Stream, WellKind
 from wellopt_cli.wells.schedule.entry import Entry, Obstacle
 from wellopt_cli.wells.schedule.names import groups_named, wells_named
-from wellopt_cli.wells.schedule.state import FIELD, MAIN_STREAM, RATE_MODES, FieldState, Group, GroupControl
+from wellopt_cli.wells.schedule.state import RATE_MODES, FieldState, Group, GroupControl
 
 _ACTIONS = "NONE CON +CON WELL PLUG RATE"
 _LIMIT_AND_ACTION_ITEMS = {"ORAT": (3, 7), "WRAT": (4, 11), "GRAT": (5, 12), "LRAT": (6, 13)}
@@ -52,7 +53,7 @@ def gconprod(state: FieldState, entry: Entry) -> None:
             rates[stream] = limit
         else:
             obstacles.append(entry.obstacle("workovers to keep a group's limit", action_item))
-    _control(state, entry, "producer", GroupControl(entry.keyword, rates, tuple(obstacles)))
+    _control(state, entry, "producer", GroupControl(entry.keyword, rates, tuple(obstacles), entry.record))
 
 
 def gconinje(state: FieldState, entry: Entry) -> None:
@@ -66,7 +67,8 @@ def gconinje(state: FieldState, entry: Entry) -> None:
         entry.obstacle("limits on a group's injection other than a surface rate", item) for item in others
     )
     if fluid != "OIL":  # a well that injects oil is refused itself
-        _control(state, entry, kind, GroupControl(entry.keyword, {} if rate is None else {stream: rate}, obstacles))
+        rates = {} if rate is None else {stream: rate}
+        _control(state, entry, kind, GroupControl(entry.keyword, rates, obstacles, entry.record))
 
 
 def _control(state: FieldState, entry: Entry, kind: WellKind, control: GroupControl) -> None:

@@ -1,10 +1,10 @@
 """Wells that follow what was observed: WCONHIST, WCONINJH and WHISTCTL."""
 
-from wellopt_cli.wells.plan import Stream
+from wellopt_cli.wells.plan import MAIN_STREAM, Stream
 from wellopt_cli.wells.schedule.controls import injected_fluid, set_status
 from wellopt_cli.wells.schedule.entry import Entry
 from wellopt_cli.wells.schedule.names import wells_named
-from wellopt_cli.wells.schedule.state import MAIN_STREAM, RATE_MODES, Control, FieldState
+from wellopt_cli.wells.schedule.state import RATE_MODES, Control, FieldState
 
 _MODES = "ORAT WRAT GRAT LRAT RESV BHP"
 
@@ -20,15 +20,16 @@ def whistctl(state: FieldState, entry: Entry) -> None:
 def wconhist(state: FieldState, entry: Entry) -> None:
     """Only the mode's rate is held. With RESV that is the reservoir volume of all three."""
     mode = state.history_mode or entry.choice(3, _MODES)
-    oil, water = entry.amount(4, state.units.liquid, 0.0), entry.amount(5, state.units.liquid, 0.0)
-    gas = entry.amount(6, state.units.gas, 0.0) if state.has_gas else 0.0
-    observed: dict[Stream, float] = {"oil": oil, "water": water, "gas": gas, "liquid": oil + water}
+    oil, water = (_observed(state, entry, item, 0.0) * state.units.liquid for item in (4, 5))
+    gas = _observed(state, entry, 6, 0.0) * state.units.gas if state.has_gas else 0.0
+    given: dict[Stream, float] = {"oil": oil, "water": water, "gas": gas, "liquid": oil + water}
+    observed = {stream: max(rate, 0.0) for stream, rate in given.items()}
     if mode == "GRAT" and not state.has_gas:
         raise entry.error("GRAT control needs GAS in RUNSPEC.")
     rates = {RATE_MODES[mode]: observed[RATE_MODES[mode]]} if mode not in ("RESV", "BHP") else {}
     for well in wells_named(state, entry):
         set_status(state, entry, well, 2)
-        well.observed_bhp = entry.amount(10, state.units.pressure, well.observed_bhp[0]), well.observed_bhp[1]
+        well.observed_bhp = _pressure(state, entry, 10, well.observed_bhp[0]), well.observed_bhp[1]
         before = well.control if well.control and well.control.kind == "producer" else None
         bhp = well.observed_bhp[0] if mode == "BHP" else _kept_bhp(before, state.default_bhp[0])
         well.control = Control(entry.keyword, "producer", mode, bhp, rates, observed=observed)
@@ -41,8 +42,8 @@ def wconinjh(state: FieldState, entry: Entry) -> None:
     mode = "BHP" if entry.choice(12, "RATE BHP RESV THP GRUP", "RATE") == "BHP" else "RATE"
     for well in wells_named(state, entry):
         set_status(state, entry, well, 3)
-        well.injection_rate = entry.amount(4, default=well.injection_rate)
-        well.observed_bhp = well.observed_bhp[0], entry.amount(5, state.units.pressure, well.observed_bhp[1])
+        well.injection_rate = max(_observed(state, entry, 4, well.injection_rate), 0.0)
+        well.observed_bhp = well.observed_bhp[0], _pressure(state, entry, 5, well.observed_bhp[1])
         last = well.last_injection
         before = last if well.control is last else None
         bhp = well.observed_bhp[1] if mode == "BHP" else _kept_bhp(before, state.default_bhp[1])
@@ -53,6 +54,20 @@ def wconinjh(state: FieldState, entry: Entry) -> None:
             rates |= observed
         control = Control(entry.keyword, kind, mode, bhp, rates, observed, obstacles)
         well.control = well.last_injection = control
+
+
+def _observed(state: FieldState, entry: Entry, item: int, default: float) -> float:
+    """In the deck's units. Allocating a platform's rates to its wells can leave one slightly below zero."""
+    if isinstance(value := entry.get(item), float | int) and value < 0:
+        state.deck.note(entry.keyword, "a negative observed rate counts as zero, but for its part in a liquid rate.")
+        return value
+    return float(entry.amount(item, default=default))
+
+
+def _pressure(state: FieldState, entry: Entry, item: int, default: float) -> float:
+    """Databases write a negative number where nothing was measured."""
+    is_missing = isinstance(value := entry.get(item), float | int) and value < 0
+    return default if is_missing else float(entry.amount(item, state.units.pressure, default))
 
 
 def _kept_bhp(before: Control | None, default: float) -> float:

@@ -9,16 +9,20 @@ from wellopt_cli.wells.schedule.timeline import Period, Timeline
 
 
 def obstacles_of(timeline: Timeline) -> list[Obstacle]:
-    """Each feature once for a keyword's name, where it first comes into force: a history repeats it every month."""
-    found = list(timeline.obstacles)
+    return [obstacle for obstacle, _ in first_steps(timeline)]
+
+
+def first_steps(timeline: Timeline) -> list[tuple[Obstacle, int]]:
+    """Each feature once for a keyword's name, with the step in which it comes into force: a history repeats it."""
+    found = [(obstacle, timeline.first_steps.get(obstacle, 0)) for obstacle in timeline.obstacles]
     for period in timeline.periods:
         for well in period.wells.values():
             if well.control and well.is_working:
-                found += _of_well(well, well.control)
-                found += _of_groups(period, well, well.control) if well.status == "OPEN" else ()
-    first: dict[tuple[str, str], Obstacle] = {}
-    for obstacle in found:
-        first.setdefault((obstacle.keyword.name, obstacle.feature), obstacle)
+                of_groups = _of_groups(period, well, well.control) if well.status == "OPEN" else ()
+                found += [(obstacle, period.steps.start) for obstacle in (*_of_well(well, well.control), *of_groups)]
+    first: dict[tuple[str, str], tuple[Obstacle, int]] = {}
+    for obstacle, step in found:
+        first.setdefault((obstacle.keyword.name, obstacle.feature), (obstacle, step))
     return list(first.values())
 
 
@@ -43,6 +47,8 @@ def _of_groups(period: Period, well: WellState, control: Control) -> Iterator[Ob
             yield from limit.obstacles
             if limit.rate_limits:
                 yield from sharing
-                if control.observed is not None or not well.follows_group:
+                if not well.follows_group:
                     yield Obstacle(limit.keyword, f"a group's limit over a well that it can't control ({well.name})")
+        if group.economic_limits and well.retested_by and {*well.retests} & {*"EG"}:
+            yield Obstacle(well.retested_by, f"reopening wells that a group's limit shut (item 3 for {well.name})")
         sharing += group.sharing

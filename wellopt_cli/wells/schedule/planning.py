@@ -1,16 +1,26 @@
 """From a timeline to the plan that a simulator runs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from math import prod
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.wells.plan import GroupLimit, Plan, Rework, Stream, Well, WellKind
-from wellopt_cli.wells.schedule.groups import lineage
-from wellopt_cli.wells.schedule.state import MAIN_STREAM, Control, WellState
+from wellopt_cli.wells.group_tree import GroupTree
+from wellopt_cli.wells.groups import LimitName, with_members
+from wellopt_cli.wells.plan import (
+    MAIN_STREAM,
+    EconomicLimit,
+    GroupLimit,
+    Plan,
+    Quantity,
+    Rework,
+    Stream,
+    Well,
+    WellKind,
+)
+from wellopt_cli.wells.schedule.state import Control, WellState
 from wellopt_cli.wells.schedule.timeline import Period, Timeline
 
 _Role: TypeAlias = tuple[str, WellKind]
@@ -30,32 +40,68 @@ def plan_of(timeline: Timeline, *, open_only: bool = False) -> Plan:
 
     `open_only` leaves out those in which nothing ever passes the surface.
     """
+    return with_members(schedule_of(timeline, open_only=open_only))
+
+
+def schedule_of(timeline: Timeline, *, open_only: bool = False) -> Plan:
+    """As `plan_of`, but the groups' limits are yet to be given their wells."""
     spells: dict[_Role, list[_Spell]] = {}
+    trees: list[GroupTree] = []
+    limits: dict[LimitName, Floats] = {}
+    economic: dict[tuple[str, Quantity], Floats] = {}
     for period in timeline.periods:
+        tree, steps = _tree(period), slice(period.steps.start, period.steps.stop)
+        if not trees or replace(tree, step=trees[-1].step) != trees[-1]:
+            trees.append(tree)
+        for name, rate in _group_limits(period, tree):
+            if name not in limits:
+                limits[name] = np.full(len(timeline.report_days), np.inf)
+            limits[name][steps] = rate
+        for key, value in _economic_limits(period, tree):
+            if key not in economic:
+                economic[key] = np.zeros(len(timeline.report_days))
+            economic[key][steps] = value
         for well, control in _working(period):
-            if efficiency := well.efficiency * _efficiency(period, well.group):
+            if efficiency := well.efficiency * tree.efficiency(well.group):
                 spells.setdefault((well.name, control.kind), []).append(_Spell(period.steps, well, control, efficiency))
     declared = {name: place for place, name in enumerate(timeline.periods[-1].wells if spells else ())}
     roles = [role for role in spells if not (open_only and all(map(_is_closed, spells[role])))]
     roles.sort(key=lambda role: declared[role[0]])
-    wells = tuple(_well(spells[role], len(timeline.report_days)) for role in roles)
-    return Plan(np.array(timeline.report_days), wells, _group_limits(timeline, roles))
+    wells = tuple(_well(spells[role], len(timeline.report_days), bool(economic)) for role in roles)
+    unplaced = tuple(GroupLimit((), stream, rates, group, kind) for (group, kind, stream), rates in limits.items())
+    closing = tuple(EconomicLimit(*key, values) for key, values in economic.items())
+    return Plan(np.array(timeline.report_days), wells, unplaced, trees=tuple(trees), economic_limits=closing)
 
 
 def _working(period: Period) -> Iterator[tuple[WellState, Control]]:
     return ((well, well.control) for well in period.wells.values() if well.control and well.is_working)
 
 
-def _efficiency(period: Period, group: str) -> float:
-    return prod(period.groups[name].efficiency for name in lineage(period.groups, group))
+def _tree(period: Period) -> GroupTree:
+    parents = {name: group.parent for name, group in period.groups.items() if group.parent}
+    efficiencies = {name: group.efficiency for name, group in period.groups.items() if group.efficiency != 1}
+    return GroupTree(period.steps.start, parents, efficiencies)
 
 
-def _well(spells: list[_Spell], step_count: int) -> Well:
+def _group_limits(period: Period, tree: GroupTree) -> Iterator[tuple[LimitName, float]]:
+    for name, group in period.groups.items():
+        for kind, control in group.controls.items():
+            for stream, rate in control.rate_limits.items():
+                yield (name, kind, stream), rate * tree.efficiency(name)
+
+
+def _economic_limits(period: Period, tree: GroupTree) -> Iterator[tuple[tuple[str, Quantity], float]]:
+    for name, group in period.groups.items():
+        for quantity, value in group.economic_limits.items():
+            yield (name, quantity), value * (tree.efficiency(name) if quantity.endswith("_rate") else 1.0)
+
+
+def _well(spells: list[_Spell], step_count: int, is_watched: bool) -> Well:
     _, last, control, _ = spells[-1]
     used = {link.cell for spell in spells for link in spell.well.connections if link.is_open}
     links = [link for link in last.connections if link.cell in used]
     cells = [link.cell for link in links]
-    first, *reworks = _reworks(spells, cells)
+    first, *reworks = _reworks(spells, cells, is_watched)
 
     # Outside its spells it is shut by a limit of zero.
     streams = {stream for spell in spells for stream in _rate_limits(spell)}
@@ -89,22 +135,25 @@ def _well(spells: list[_Spell], step_count: int) -> Well:
         observed_rates=observed if observed.any() else None,
         retested=first.retested,
         stops_when_closed=first.stops_when_closed,
+        checked_at_reports=False,
+        group=first.group,
+        efficiency=first.efficiency,
     )
 
 
-def _reworks(spells: list[_Spell], cells: list[int]) -> Iterator[Rework]:
-    before, is_watched = None, False
+def _reworks(spells: list[_Spell], cells: list[int], is_watched: bool) -> Iterator[Rework]:
+    """A well `is_watched` once something may close it for good."""
+    before = None
     for steps, well, control, efficiency in spells:
         factors = {link.cell: link.factor * efficiency for link in well.connections if link.is_open}
         water_cut = well.economic_limits.max_water_cut if control.kind == "producer" else None
         retested, reopens = "P" in well.retests, is_watched and well.opened_by is not None
-        now = factors, well.datum, water_cut, well.may_cross_flow, retested, well.stops_when_closed
+        settings = retested, well.stops_when_closed, well.group, efficiency
+        now = factors, well.datum, water_cut, well.may_cross_flow, settings
         if now != before or reopens:
             assert well.datum is not None
             row = np.array([factors.get(cell, 0.0) for cell in cells])
-            yield Rework(
-                steps.start, row, well.datum, water_cut, well.may_cross_flow, reopens, retested, well.stops_when_closed
-            )
+            yield Rework(steps.start, row, well.datum, water_cut, well.may_cross_flow, reopens, *settings)
         before, is_watched = now, is_watched or water_cut is not None or not retested
 
 
@@ -127,43 +176,3 @@ def _rate_limits(spell: _Spell) -> dict[Stream, float]:
         return {MAIN_STREAM[control.kind]: 0.0}
     limits = {stream: rate * spell.efficiency for stream, rate in control.rate_limits.items()}
     return limits | {"reservoir": 0.0} if _voidage(control).any() else limits
-
-
-@dataclass
-class _Shared:
-    """One limit of a group, for as long as no working well has joined or left the group."""
-
-    height: int
-    rates: Floats
-    inside: set[int] = field(default_factory=set)
-    outside: set[int] = field(default_factory=set)
-
-
-def _group_limits(timeline: Timeline, roles: list[_Role]) -> tuple[GroupLimit, ...]:
-    places = {role: place for place, role in enumerate(roles)}
-    found: dict[tuple[str, WellKind, Stream], list[_Shared]] = {}
-    for period in timeline.periods:
-        for name, group in period.groups.items():
-            for kind, control in group.controls.items():
-                inside, outside = _members(period, name, kind, places)
-                for stream, rate in control.rate_limits.items() if inside else ():
-                    limits = found.setdefault((name, kind, stream), [])
-                    if not limits or inside & limits[-1].outside or outside & limits[-1].inside:
-                        height = -len(list(lineage(period.groups, name)))
-                        limits.append(_Shared(height, np.full(len(timeline.report_days), np.inf)))
-                    limits[-1].inside |= inside
-                    limits[-1].outside |= outside
-                    limits[-1].rates[period.steps.start : period.steps.stop] = rate * _efficiency(period, name)
-    shared = [(limit, stream) for (_, _, stream), limits in found.items() for limit in limits]
-    shared.sort(key=lambda pair: pair[0].height)
-    return tuple(GroupLimit(tuple(sorted(limit.inside)), stream, limit.rates) for limit, stream in shared)
-
-
-def _members(period: Period, group: str, kind: WellKind, places: dict[_Role, int]) -> tuple[set[int], set[int]]:
-    """The places of the working wells of this kind that are in the group, and of those that are not."""
-    inside: set[int] = set()
-    outside: set[int] = set()
-    for well, control in _working(period):
-        if control.kind == kind and (well.name, kind) in places:
-            (inside if group in lineage(period.groups, well.group) else outside).add(places[well.name, kind])
-    return inside, outside

@@ -1,21 +1,19 @@
 """The wells and groups of a deck, as its keywords leave them at one moment. All is in internal units."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from copy import copy
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeAlias
 
-from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword
+from wellopt_cli.reservoir.eclipse.keywords import Deck, Keyword, Record
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.wells.plan import Stream, WellKind
+from wellopt_cli.wells.group_tree import FIELD
+from wellopt_cli.wells.plan import HIGHEST_BHP, LOWEST_BHP, Quantity, Stream, WellKind
 from wellopt_cli.wells.schedule.entry import Obstacle
-
-LOWEST_BHP, HIGHEST_BHP = 1.01325, 6895.0
-FIELD = "FIELD"
 
 Status: TypeAlias = Literal["OPEN", "STOP", "SHUT"]
 """STOP closes a well at the surface, which leaves its layers joined. SHUT closes it at every connection."""
 
-MAIN_STREAM: dict[WellKind, Stream] = {"producer": "liquid", "water_injector": "water", "gas_injector": "gas"}
 RATE_MODES: dict[str, Stream] = {"ORAT": "oil", "WRAT": "water", "GRAT": "gas", "LRAT": "liquid", "RESV": "reservoir"}
 
 
@@ -44,6 +42,9 @@ class Control:
     rate_limits: Mapping[Stream, float] = field(default_factory=dict)
     observed: Mapping[Stream, float] | None = None  # a history's rates; None in a forecast
     obstacles: tuple[Obstacle, ...] = ()
+    lift: Record = ()  # the limit at the tubing head and the items that follow it, as the deck gives them
+    is_assumed: bool = False  # no keyword gives it: it holds a history's last rates
+    stands_for_tubing: bool = False  # `bhp` is the last that a limit at the tubing head allowed
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class EconomicLimits:
     keyword: Keyword | None = None
     max_water_cut: float | None = None
     obstacles: tuple[Obstacle, ...] = ()
+    record: Record = ()
 
 
 @dataclass
@@ -75,12 +77,15 @@ class WellState:
     economic_limits: EconomicLimits = EconomicLimits()
     retests: str = ""  # WTEST's reasons
     retested_by: Keyword | None = None
+    days_between_tests: float = 0.0
     follows_group: bool = True
     guide_rate: Obstacle | None = None
     # What later history keywords fall back on
     last_injection: Control | None = None
     injection_rate: float = 0.0  # in the deck's units, as the fluid may change
     observed_bhp: tuple[float, float] = (0.0, 0.0)  # as a producer and as an injector
+    prefers_water: bool = False  # WELSPECS item 6, which tells the kind of a well that has no controls
+    has_died: bool = False  # a simulation closed it because it could not flow, so WTEST may open it again
 
     @property
     def is_working(self) -> bool:
@@ -97,6 +102,7 @@ class GroupControl:
     keyword: Keyword
     rate_limits: Mapping[Stream, float]
     obstacles: tuple[Obstacle, ...] = ()
+    record: Record = ()
 
 
 @dataclass
@@ -105,6 +111,7 @@ class Group:
     efficiency: float = 1.0
     controls: Mapping[WellKind, GroupControl] = field(default_factory=dict)
     sharing: tuple[Obstacle, ...] = ()  # how it asks to take its part of a higher group's limit
+    economic_limits: Mapping[Quantity, float] = field(default_factory=dict)
 
 
 @dataclass
@@ -127,6 +134,13 @@ class FieldState:
     def __post_init__(self) -> None:
         self.units = self.deck.units
         self.has_gas = "GAS" in self.deck
+
+    def copy(self) -> "FieldState":
+        """One that can be read on from here, which leaves this one as it is."""
+        wells = {name: copy(well) for name, well in self.wells.items()}
+        groups = {name: copy(group) for name, group in self.groups.items()}
+        fresh: dict[str, Any] = {"obstacles": [], "new_wells": set(), "recompleted": set(), "well_multipliers": {}}
+        return replace(self, wells=wells, groups=groups, lists=dict(self.lists), **fresh)
 
     def rate_unit(self, stream: Stream) -> float:
         return self.units.gas if stream == "gas" else self.units.liquid

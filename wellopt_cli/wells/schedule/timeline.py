@@ -1,6 +1,6 @@
 """Goes through a schedule's keywords, and keeps the state of the wells for each report step."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, field
@@ -35,6 +35,7 @@ HANDLERS: dict[str, Callable[[FieldState, Entry], None]] = {
     "WCONINJH": history.wconinjh,
     "WHISTCTL": history.whistctl,
     "WECON": economic_limits.wecon,
+    "GECON": economic_limits.gecon,
     "WTEST": economic_limits.wtest,
     "GRUPTREE": groups.gruptree,
     "GEFAC": groups.gefac,
@@ -65,6 +66,7 @@ class Timeline:
     periods: list[Period] = field(default_factory=list)
     obstacles: list[Obstacle] = field(default_factory=list)  # those of whole keywords; a well's are in its state
     errors: list[InputError] = field(default_factory=list)
+    first_steps: dict[Obstacle, int] = field(default_factory=dict)  # of the `obstacles`
 
     @contextmanager
     def collecting_errors(self) -> Iterator[None]:
@@ -75,25 +77,50 @@ class Timeline:
 
 
 def read_timeline(deck: Deck, reservoir: Reservoir) -> Timeline:
-    timeline, state = Timeline(), FieldState(deck, reservoir)
+    return read_on(FieldState(deck, reservoir), deck.section("SCHEDULE"))
+
+
+def read_on(state: FieldState, schedule: Iterable[Keyword]) -> Timeline:
+    """Leaves `state` as it is after these keywords, which start at the deck's START."""
+    timeline, deck = Timeline(), state.deck
     if early := deck.find("FBHPDEF"):
         deck.note(early, "as in Flow, it counts only in the SCHEDULE section. Move it there.")
-    for keywords, ending in _blocks(deck):
-        state.ordering = next((keyword for keyword in keywords if keyword.name == "COMPORD"), None)
-        for keyword in keywords:
-            with timeline.collecting_errors():
-                if keyword.name in _FEATURE:
-                    state.obstacles.append(Obstacle(keyword, _FEATURE[keyword.name]))
-                else:
-                    check_keyword(deck, keyword)
-                    apply_keyword(state, keyword, timeline)
+    for keywords, ending in blocks(schedule):
+        apply_block(state, keywords, timeline)
         if ending is not None:
             with timeline.collecting_errors():
                 check_keyword(deck, ending)
-                _advance(timeline, state, report_days(deck, ending, timeline.report_days))
-        elif timeline.periods and (idle := [k for k in keywords if k.name in HANDLERS or k.name in _FEATURE]):
+                advance(timeline, state, report_days(deck, ending, timeline.report_days))
+        elif unknown := [each for each in state.obstacles if each.keyword.name not in _FEATURE | HANDLERS]:
+            timeline.obstacles += unknown  # it may be a misspelt TSTEP
+        elif timeline.periods and (idle := [keyword for keyword in keywords if acts_on_wells(keyword)]):
             deck.note(idle[0], "no TSTEP or DATES follows, so the keywords from here on have no effect.")
     return timeline
+
+
+def acts_on_wells(keyword: Keyword) -> bool:
+    return keyword.name in HANDLERS or keyword.name in _FEATURE
+
+
+def apply_block(state: FieldState, keywords: Sequence[Keyword], timeline: Timeline) -> None:
+    """The keywords of one date. An action's own wait for its condition."""
+    plain = list(outside_actions(keywords))
+    state.ordering = next((keyword for keyword in plain if keyword.name == "COMPORD"), None)
+    for keyword in plain:
+        with timeline.collecting_errors():
+            if keyword.name in _FEATURE:
+                state.obstacles.append(Obstacle(keyword, _FEATURE[keyword.name]))
+            else:
+                check_keyword(state.deck, keyword, lambda *unknown: state.obstacles.append(Obstacle(*unknown)))
+                apply_keyword(state, keyword, timeline)
+
+
+def outside_actions(keywords: Iterable[Keyword]) -> Iterator[Keyword]:
+    in_action = False
+    for keyword in keywords:
+        if not in_action:
+            yield keyword
+        in_action = keyword.name == "ACTIONX" or (in_action and keyword.name != "ENDACTIO")
 
 
 def apply_keyword(state: FieldState, keyword: Keyword, timeline: Timeline) -> None:
@@ -110,23 +137,20 @@ def apply_keyword(state: FieldState, keyword: Keyword, timeline: Timeline) -> No
     completion.finish_compdat(state)
 
 
-def _blocks(deck: Deck) -> Iterator[tuple[list[Keyword], Keyword | None]]:
-    """The keywords before each TSTEP or DATES, and those after the last. An action's own wait for its condition."""
+def blocks(schedule: Iterable[Keyword]) -> Iterator[tuple[list[Keyword], Keyword | None]]:
+    """The keywords before each TSTEP or DATES, and those after the last."""
     keywords: list[Keyword] = []
-    in_action = False
-    for keyword in deck.section("SCHEDULE"):
+    for keyword in schedule:
         if keyword.name in ("TSTEP", "DATES"):
             yield keywords, keyword
-            keywords, in_action = [], False
-        elif in_action:
-            in_action = keyword.name != "ENDACTIO"
+            keywords = []
         else:
             keywords.append(keyword)
-            in_action = keyword.name == "ACTIONX"
     yield keywords, None
 
 
-def _advance(timeline: Timeline, state: FieldState, days: list[float]) -> None:
+def advance(timeline: Timeline, state: FieldState, days: list[float]) -> None:
+    """Adds report steps in which the wells stand as they do now."""
     if not days:
         return
     workovers.finish_step(state)
@@ -136,6 +160,7 @@ def _advance(timeline: Timeline, state: FieldState, days: list[float]) -> None:
     tree = {name: copy(group) for name, group in state.groups.items()}
     timeline.periods.append(Period(steps, wells, tree, state.guide_formula))
     timeline.report_days += days
+    timeline.first_steps |= dict.fromkeys(state.obstacles, steps.start)
     timeline.obstacles += state.obstacles
     state.obstacles.clear()
     state.new_wells.clear()

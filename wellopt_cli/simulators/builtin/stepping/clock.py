@@ -24,6 +24,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     where,
 )
 from wellopt_cli.simulators.builtin.wells.limits import TINY, period_entry
+from wellopt_cli.simulators.builtin.wells.state import DEAD, UNECONOMIC
 
 _MOST_FOR_WATER = 32.0  # times the usual number of steps
 _NO_OIL = 5000.0  # volumes of water for each of oil; such a plan is plainly worthless
@@ -51,7 +52,7 @@ def _book(engine: Engine, accepted: Mask, ending: Mask, mean_pressure: Lanes) ->
         schedule.volumes[period_entry(engine, well)] += where(accepted, volumes, 0)
         too_wet = volumes.water > wells.max_water_cut[well] * (volumes.water + volumes.oil)
         given_up = accepted & (wells.idle[well] * wells.closes_when_idle[well] > 0)
-        wells.abandoned[well] = where((ending & too_wet) | given_up, 1, wells.abandoned[well])
+        wells.abandoned[well] = where(ending & too_wet, UNECONOMIC, where(given_up, DEAD, wells.abandoned[well]))
     return oil, water
 
 

@@ -6,7 +6,7 @@ from wellopt_cli.simulators.builtin.cells.thresholds import revise_thresholds
 from wellopt_cli.simulators.builtin.cells.transport import apply_pressure, relax
 from wellopt_cli.simulators.builtin.fluids.scaled_curves import remember_turns
 from wellopt_cli.simulators.builtin.linear.conjugate_gradients import solve_pressure
-from wellopt_cli.simulators.builtin.state import CONTINUE, FIRST_STEP, NEXT_STEP, RUNNING, Engine, is_code
+from wellopt_cli.simulators.builtin.state import CONTINUE, FIRST_STEP, NEXT_STEP, PAUSED, RUNNING, Engine, is_code
 from wellopt_cli.simulators.builtin.stepping.clock import is_leap, move_clocks
 from wellopt_cli.simulators.builtin.stepping.guesses import begin_steps, calm_gas
 from wellopt_cli.simulators.builtin.stepping.survey import QUIET_FLOW, survey_cells
@@ -29,6 +29,7 @@ from wellopt_cli.simulators.builtin.wells.flow import inject, linearize_wells, o
 from wellopt_cli.simulators.builtin.wells.groups import unused_share
 from wellopt_cli.simulators.builtin.wells.limits import TINY, read_controls
 from wellopt_cli.simulators.builtin.wells.metering import meter_wells
+from wellopt_cli.simulators.builtin.wells.watching import watch_limits
 from wellopt_cli.simulators.builtin.wells.wellbore import update_heads
 
 _MINOR_FLOW = 0.1  # of all that the wells move; the same, for production and injection apart
@@ -116,6 +117,8 @@ def iterate(engine: Engine) -> None:
         overdraft(engine, throughput, survey.local_pressure_change) > numerics.overdraft_tolerance * moved
     )
     overshoots |= wells_agree & sound & is_leap(engine, survey.pressure_change)
+    passes_limit, passes_blindly = watch_limits(engine, accepted & ~overshoots, span)
+    overshoots |= passes_blindly
     accepted &= ~overshoots
     cut = running & ~accepted & (overshoots | ~sound | (clock.attempts[0] >= numerics.max_attempts))
     clock.moved[0] = where(accepted, moved, clock.moved[0])
@@ -133,6 +136,7 @@ def iterate(engine: Engine) -> None:
         survey.swept_change,
         survey.pressure_change,
     )
+    clock.status[0] = where(accepted & passes_limit & is_code(clock.status[0], RUNNING), PAUSED, clock.status[0])
 
 
 @inlined

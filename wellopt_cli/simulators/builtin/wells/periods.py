@@ -6,7 +6,7 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER
-from wellopt_cli.wells.plan import Plan
+from wellopt_cli.wells.plan import Plan, Rework
 
 LIQUID, BHP, RESERVOIR, STOPPED = 3, 4, 5, 6
 OBSERVED = slice(7, 10)
@@ -17,6 +17,7 @@ _HIGHEST_BHP = 1e4  # bar; beside a higher limit, float32 would lose the drawdow
 _STEADY = 0.08  # of a control's range: how far it may drift within a period
 _JUMP = 0.2  # a change this large starts a transient
 _SETTLING_REPORTS = 2
+_INSTANT = 1e-4  # of the longest step: float32 can't tell what flows in so short a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,8 @@ class Periods:
     shares: Floats  # (reports, wells): each report's part in its period's volumes
     before_jumps: Ints  # periods after which the controls jump
     group_rates: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # (periods, groups)
+    reworks: dict[int, list[tuple[int, Rework]]] = field(default_factory=dict)  # by period, with their wells' places
+    changing: Ints = field(default_factory=lambda: np.zeros(0, int))  # the periods at which wells or their rules change
 
     def period_of_reports(self) -> Ints:
         return np.searchsorted(self.last_reports, np.arange(len(self.report_days)))
@@ -44,11 +47,18 @@ class Periods:
 
 def periods_of(plan: Plan, longest: float, reservoir_pressure: float) -> Periods:
     lengths, count = np.diff(plan.report_days, prepend=0.0), len(plan.wells)
-    controls = _controls(plan)
-    changes = _changes(controls, reservoir_pressure)
-    changes[[rework.step for well in plan.wells for rework in well.reworks if rework.step < len(changes)]] = 1.0
-    watched = any(each.max_water_cut is not None for well in plan.wells for each in well.completions)
+    controls, lasting = _controls(plan), np.flatnonzero(lengths > _INSTANT * longest)
+    if has_instants := 0 < len(lasting) < len(lengths):  # they count as part of the next report step, or of the last
+        controls = controls[lasting[np.searchsorted(lasting, np.arange(len(lengths))).clip(max=len(lasting) - 1)]]
+    end = lasting[-1] + 1 if has_instants else len(lengths)
+    changes, events = _changes(controls, reservoir_pressure), [step for step in _events(plan) if step < end]
+    changes[events] = 1.0
+    completions = [each for well in plan.wells if well.checked_at_reports for each in well.completions]
+    watched = any(each.max_water_cut is not None for each in completions)
     first = np.arange(len(lengths)) if watched else _first_reports(lengths, changes, longest)
+    if has_instants:
+        has_length = np.diff(np.searchsorted(lasting, np.append(first, len(lengths)))) > 0
+        first = first[np.append(True, has_length[:-1]) & (first < end)]
     last = np.append(first[1:], len(lengths)) - 1
 
     period_lengths = np.add.reduceat(lengths, first)
@@ -57,7 +67,20 @@ def periods_of(plan: Plan, longest: float, reservoir_pressure: float) -> Periods
     pace = (np.minimum(controls[:, :count, :BHP].min(axis=2), voidage) + 1e-30) * lengths[:, None]
     shares = pace / np.repeat(np.add.reduceat(pace, first), last - first + 1, axis=0)
     before_jumps = np.flatnonzero(changes[first[1:]] > _STEADY)
-    return Periods(plan.report_days, last, period_lengths, means[:, :count], shares, before_jumps, means[:, count:, 0])
+    reworks: dict[int, list[tuple[int, Rework]]] = {}
+    for number, well in enumerate(plan.wells):
+        for rework in (rework for rework in well.reworks if rework.step < end):
+            reworks.setdefault(int(np.searchsorted(last, rework.step)), []).append((number, rework))
+    changing, by_well, by_group = np.unique(np.searchsorted(last, events)), means[:, :count], means[:, count:, 0]
+    return Periods(plan.report_days, last, period_lengths, by_well, shares, before_jumps, by_group, reworks, changing)
+
+
+def _events(plan: Plan) -> set[int]:
+    """The report steps at which a well is reworked, or what is watched changes."""
+    steps = {rework.step for well in plan.wells for rework in well.reworks}
+    for limit in plan.economic_limits:
+        steps |= {*(np.flatnonzero(np.diff(limit.values)) + 1).tolist(), *(tree.step for tree in plan.trees)}
+    return steps
 
 
 def _controls(plan: Plan) -> Floats:

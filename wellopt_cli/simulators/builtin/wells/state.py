@@ -6,6 +6,8 @@ import numpy as np
 
 from wellopt_cli.simulators.builtin.vectors.memory import ABSENT, ONE, Field, Parts, allocate
 
+UNECONOMIC, DEAD = 1, 2
+
 _PHASES: Parts = (True, True, True)
 
 
@@ -19,7 +21,7 @@ class Wells(NamedTuple):
     sign: Field  # 1 for a producer, -1 for an injector
     injected: Field  # 1 for the phase that an injector takes
     max_water_cut: Field
-    abandoned: Field
+    abandoned: Field  # UNECONOMIC or DEAD, if it is closed for good
     on_rate: Field
     choke: Field  # how far a rate limit holds the BHP back from its target
     volumes: Field  # surface volumes over the span
@@ -90,6 +92,18 @@ class Groups(NamedTuple):
     rate: Field = ABSENT
 
 
+class Watches(NamedTuple):
+    """Economic limits. One is passed while some member is open, and its `excess` is above zero."""
+
+    watch_count: int = 0
+    # For each watch.
+    weights: Field = ABSENT  # of what its members produce
+    least: Field = ABSENT  # a rate, which is added to their weighted sum
+    excess: Field = ABSENT  # in the step just accepted
+    # For each watch and well.
+    member: Field = ABSENT
+
+
 def _scalars(names: str) -> dict[str, Parts]:
     return dict.fromkeys(names.split(), ONE)
 
@@ -126,3 +140,8 @@ def allocate_groups(count: int, wells: int, periods: int) -> Groups:
         **allocate(count * wells, **_scalars("member guide capacity")),
         **allocate(periods * count, rate=ONE),
     )
+
+
+def allocate_watches(count: int, wells: int) -> Watches:
+    for_watch = allocate(count, weights=_PHASES, least=ONE, excess=ONE)
+    return Watches(count, **for_watch, **allocate(count * wells, member=ONE))
