@@ -14,7 +14,7 @@ from benchmarks.flow_timing import FLOW_SETTINGS, FlowTimer, npv_error
 from benchmarks.measure import CONFIGS, cost_of, population, setup_of, simulations_in, start_run
 from benchmarks.side_by_side import side_by_side
 from wellopt_cli.errors import WelloptError
-from wellopt_cli.experiment.setup import Setup
+from wellopt_cli.runs.setup import Setup
 from wellopt_cli.simulators.protocol import Production
 from wellopt_cli.store.reader import StoredRun
 from wellopt_cli.wells.plan import Plan

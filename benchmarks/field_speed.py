@@ -9,12 +9,12 @@ from benchmarks.fields.models import FIELDS
 from benchmarks.flow_timing import FlowTimer, npv_error
 from benchmarks.measure import cost_of, start_run
 from wellopt_cli.config.load import load_config
-from wellopt_cli.experiment.proposal import deck_proposal
-from wellopt_cli.experiment.proposal_text import write_config
-from wellopt_cli.experiment.search import design_of
-from wellopt_cli.experiment.setup import build_setup
+from wellopt_cli.runs.setup import build_setup
+from wellopt_cli.runs.stages.search import design_of
 from wellopt_cli.simulators.protocol import Production
 from wellopt_cli.store.reader import BEST, StoredRun
+from wellopt_cli.study.init.proposal import deck_proposal
+from wellopt_cli.study.init.text import write_config
 
 TIMED_FIELDS = ("spe9", "reek", "drogon")
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from wellopt_cli.errors import WelloptError
-from wellopt_cli.experiment.setup import Setup
 from wellopt_cli.problem.economics import oil_revenue
+from wellopt_cli.runs.setup import Setup
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.simulator import FlowSimulator
 from wellopt_cli.simulators.protocol import Production

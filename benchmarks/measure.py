@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from wellopt_cli.config.load import load_config
-from wellopt_cli.experiment.search import design_of
-from wellopt_cli.experiment.setup import Setup, build_setup
 from wellopt_cli.optimizers.cma import CmaEs, CmaSettings
 from wellopt_cli.problem.design import Design
+from wellopt_cli.runs.setup import Setup, build_setup
+from wellopt_cli.runs.stages.search import design_of
 from wellopt_cli.store.reader import BEST, StoredRun
 
 CONFIGS = {"punq": "punq_case3b", "egg": "egg_case1_b2"}

@@ -12,8 +12,8 @@ from unittest.mock import patch
 import numpy as np
 
 import wellopt_cli as wellopt
-from wellopt_cli.problem.auto import climb, moves, proposing, scouting
-from wellopt_cli.problem.auto.sites import Sites
+from wellopt_cli.search.auto import batches, climb, moves, screening
+from wellopt_cli.search.auto.sites import Sites
 
 Patches = Callable[[], list[AbstractContextManager[Any]]]
 
@@ -23,12 +23,12 @@ def without_moves(*kinds: str) -> Patches:
 
 
 def without_survey() -> list[AbstractContextManager[Any]]:
-    offer = proposing.Batch.offer
+    offer = batches.Batch.offer
 
-    def unless_survey(batch: proposing.Batch, kind: str, table: Any, *, again: bool = False) -> bool:
+    def unless_survey(batch: batches.Batch, kind: str, table: Any, *, again: bool = False) -> bool:
         return kind != "survey" and offer(batch, kind, table, again=again)
 
-    return [patch.object(proposing.Batch, "offer", unless_survey)]
+    return [patch.object(batches.Batch, "offer", unless_survey)]
 
 
 def without_judging_rock() -> list[AbstractContextManager[Any]]:
@@ -52,7 +52,7 @@ PARTS: dict[str, Patches] = {
     "combining": lambda: [patch.object(climb, "combinations", lambda *_: ())],
     "survey": without_survey,
     "drives": lambda: [patch.object(moves.Moves, "line_drive", lambda *_: None)],
-    "surrogate": lambda: [patch.object(scouting, "FEW_WELLS", 0)],
+    "surrogate": lambda: [patch.object(screening, "FEW_WELLS", 0)],
     "rock": without_judging_rock,
     "following": without_moves("repeat", "reverse", "revisit"),
     "adapting": without_adapting,

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import CONFIGS, cost_of, population, setup_of, start_run
+from wellopt_cli.deck.reader import build_reservoir
+from wellopt_cli.deck.syntax.keywords import Deck, keywords_from
 from wellopt_cli.problem.problem import Problem
-from wellopt_cli.reservoir.deck import build_reservoir
-from wellopt_cli.reservoir.eclipse.keywords import Deck, keywords_from
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.simulators.protocol import Production

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from wellopt_cli.config.load import load_config
 from wellopt_cli.errors import WelloptError
-from wellopt_cli.experiment.search import design_of
-from wellopt_cli.experiment.setup import build_setup
+from wellopt_cli.runs.setup import build_setup
+from wellopt_cli.runs.stages.search import design_of
 from wellopt_cli.simulators.protocol import Production
 from wellopt_cli.store.reader import BEST, StoredRun
 

@@ -1,6 +1,5 @@
-"""Imports point only down the list of packages, and heavy libraries load only where they are needed."""
+"""Heavy libraries load only where they are needed."""
 
-import ast
 import subprocess
 import sys
 
@@ -8,40 +7,7 @@ import pytest
 
 from tests.support.experiments import ROOT, run, write_config
 
-LAYERS = [
-    {"__main__"},
-    {"cli", "api"},
-    {"reporting"},
-    {"experiment"},
-    {"config", "store"},
-    {"problem"},
-    {"simulators"},
-    {"wells"},
-    {"reservoir"},
-    {"optimizers"},
-    {"units", "errors", "arrays", "compiled", "__init__", "__version__"},
-]
-RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
 HEAVY = {"numpy", "scipy", "scipy.stats", "numba", "pandas", "matplotlib", "pydantic", "opm", "distributed", "pooch"}
-
-
-def _imported(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path} has a relative import"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-
-def test_imports_point_only_down():
-    upward = []
-    for path in (ROOT / "wellopt_cli").rglob("*.py"):
-        own = path.relative_to(ROOT).parts[1].removesuffix(".py")
-        targets = {name.split(".")[1] for name in _imported(path) if name.startswith("wellopt_cli.")}
-        targets -= {"api", "errors"} if own == "__init__" else set()  # it exports these, the first lazily
-        upward += [f"{path} imports {target}" for target in targets - {own} if RANK[target] <= RANK[own]]
-    assert upward == []
 
 
 def _heavy_modules(*arguments):

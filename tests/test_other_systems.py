@@ -12,7 +12,7 @@ import pytest
 from tests.support.experiments import ROOT, histories, run, write_config
 from wellopt_cli.errors import InputError
 from wellopt_cli.store import layout
-from wellopt_cli.store.lock import RunBusy
+from wellopt_cli.store.disk.lock import RunBusy
 
 # A Western code page for the console, and an error wherever text is read or written in the system's own encoding.
 ENVIRONMENT = {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "cp437", "PYTHONWARNDEFAULTENCODING": "1"}

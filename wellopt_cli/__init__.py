@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from wellopt_cli._released.hook import OldPaths
+from wellopt_cli._released.table import MOVED
 from wellopt_cli.errors import InputError, WelloptError
 
 if TYPE_CHECKING:
@@ -21,3 +23,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
+
+
+OldPaths(__name__, MOVED).install()

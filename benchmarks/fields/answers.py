@@ -3,7 +3,7 @@
 from benchmarks.fields.models import Field
 from benchmarks.fields.plans import REPORT_DAYS, REPORTS, StoredWell, schedule_of, stored_plan
 from tests.differential.oracle import Answer, Settings, ask_flow, cache_folder
-from wellopt_cli.simulators.flow.schedule import DECK_UNITS
+from wellopt_cli.simulators.flow.writing.schedule import DECK_UNITS
 
 _TIME_LIMIT = 24 * 3600.0
 

@@ -10,16 +10,16 @@ from benchmarks.fields.models import Field
 from benchmarks.fields.plans import plan_on
 from tests.differential.oracle import Answer
 from tests.differential.production import totals_of
+from wellopt_cli.deck.reader import read_deck
 from wellopt_cli.errors import InputError
-from wellopt_cli.experiment.export import best_solution
-from wellopt_cli.experiment.stored_model import rebuild_setup, refitted
 from wellopt_cli.problem.economics import DAYS_PER_YEAR, Economics
-from wellopt_cli.reservoir.deck import read_deck
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.simulators.flow.schedule import schedule_text
-from wellopt_cli.simulators.flow.statics import Gap, static_gaps, statics_of
+from wellopt_cli.runs.resume.stored_model import rebuild_setup, refitted
+from wellopt_cli.simulators.flow.reading.statics import Gap, static_gaps, statics_of
+from wellopt_cli.simulators.flow.writing.schedule import schedule_text
 from wellopt_cli.simulators.protocol import Failure
 from wellopt_cli.store.reader import StoredRun
+from wellopt_cli.study.export import best_solution
 from wellopt_cli.units import BARREL
 from wellopt_cli.wells.plan import Plan
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from wellopt_cli.simulators.flow.original import DeckFiles
+from wellopt_cli.simulators.flow.writing.original import DeckFiles
 
 
 def _with_idle_gas(files: DeckFiles) -> DeckFiles:

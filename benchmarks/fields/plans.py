@@ -9,8 +9,8 @@ import numpy as np
 
 from tests.differential.draft import stream
 from wellopt_cli.reservoir.model import Grid
-from wellopt_cli.simulators.flow.schedule import DeckUnits
-from wellopt_cli.simulators.flow.statics import Statics
+from wellopt_cli.simulators.flow.reading.statics import Statics
+from wellopt_cli.simulators.flow.writing.schedule import DeckUnits
 from wellopt_cli.wells.plan import Plan, Well
 
 REPORTS, REPORT_DAYS = 24, 45.0

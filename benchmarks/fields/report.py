@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.fields.comparison import MEAN_NPV_LIMIT, NPV_LIMIT, OIL_LIMIT, WATER_LIMIT, Comparison
 from wellopt_cli.problem.economics import DAYS_PER_YEAR
-from wellopt_cli.simulators.flow.statics import LIMIT
+from wellopt_cli.simulators.flow.reading.statics import LIMIT
 
 _GRID = ("active cells", "pore volume", "depth", "transmissibility")
 _CURVES = {"FOPT": ("Oil", "#009e73"), "FWPT": ("Water", "#0072b2"), "FGPT": ("Gas", "#d55e00")}
@@ -43,7 +43,7 @@ def draw(comparisons: list[Comparison], path: Path) -> None:
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
-    from wellopt_cli.reporting.drawing import as_png, style
+    from wellopt_cli.reporting.figures.drawing import as_png, style
 
     shown = [(one.name, max(one.cases, key=lambda case: abs(case.npv_error))) for one in comparisons if one.cases]
     columns = min(len(shown), _PANELS_IN_A_ROW)

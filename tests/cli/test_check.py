@@ -33,7 +33,7 @@ def without_flow(monkeypatch):
     def missing():
         raise InputError("OPM Flow is not installed.")
 
-    monkeypatch.setattr("wellopt_cli.experiment.deck_check.find_backend", missing)
+    monkeypatch.setattr("wellopt_cli.study.check.find_backend", missing)
 
 
 @needs_flow()

@@ -7,12 +7,12 @@ import pytest
 from tests.support.reservoirs import box_deck
 from wellopt_cli.cli.init import init
 from wellopt_cli.config.load import load_config
+from wellopt_cli.deck.reader import read_deck
 from wellopt_cli.errors import InputError
-from wellopt_cli.experiment.proposals import infill
-from wellopt_cli.experiment.setup import build_setup
 from wellopt_cli.problem.problem import Problem
-from wellopt_cli.reservoir.deck import read_deck
+from wellopt_cli.runs.setup import build_setup
 from wellopt_cli.store.reader import StoredRun
+from wellopt_cli.study.init import infill
 
 SCHEDULE = """
 WELSPECS

@@ -11,7 +11,7 @@ from tests.support.histories import OBSERVED, WELLS, write_field
 from tests.support.reference import model_file
 from wellopt_cli.cli.init import init
 from wellopt_cli.config.load import load_config
-from wellopt_cli.experiment.setup import build_setup
+from wellopt_cli.runs.setup import build_setup
 
 
 def wellopt(*arguments, folder):

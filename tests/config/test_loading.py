@@ -11,7 +11,7 @@ from wellopt_cli.config.changes import differences, thesis_changes
 from wellopt_cli.config.load import config_from_resolved, load_config
 from wellopt_cli.config.quantities import DIMENSIONS, parse_date
 from wellopt_cli.config.schema import Config
-from wellopt_cli.config.section import Section
+from wellopt_cli.config.sections.base import Section
 
 CLEAN = """\
 # Température du réservoir

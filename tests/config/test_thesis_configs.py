@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.experiments import ROOT
 from wellopt_cli.config.load import load_config
-from wellopt_cli.experiment.budget import stage_sizes
+from wellopt_cli.runs.stages.budget import stage_sizes
 from wellopt_cli.units import BARREL, FOOT, PSI
 
 PLACEMENT = (54, 15, 3540)

@@ -55,7 +55,7 @@ def cases(options):
 def source_digest():
     """A run takes up the verdicts of an earlier one only while the code is the same."""
     digest = hashlib.sha256()
-    for path in sorted([*(ROOT / "wellopt_cli").rglob("*.py"), *Path(__file__).parent.glob("*.py")]):
+    for path in sorted([*(ROOT / "wellopt_cli").rglob("*.py"), *Path(__file__).parent.rglob("*.py")]):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 

@@ -16,27 +16,27 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from tests.differential import random_schedule
 from tests.differential.decks import write_deck
 from tests.differential.features import stream
+from tests.differential.generators import random_schedule
 from tests.differential.oracle import Settings
 from tests.differential.production import OIL_LIMIT
 from tests.differential.trial import AGREES, DIFFERS, ENGINE_FAILED, FLOW_FAILED, REFUSED, Verdict
 from tests.support.experiments import BASE
 from wellopt_cli.config.load import load_config
+from wellopt_cli.deck.reader import read_deck
 from wellopt_cli.errors import InputError
-from wellopt_cli.experiment.handover.export import deck_text
-from wellopt_cli.experiment.history.storage import FOLDER_VARIABLE
-from wellopt_cli.experiment.setup import build_setup
-from wellopt_cli.reservoir.deck import read_deck
+from wellopt_cli.history.storage import FOLDER_VARIABLE
 from wellopt_cli.reservoir.in_place import fluids_in_place
-from wellopt_cli.simulators.flow.files import read_summary
+from wellopt_cli.runs.setup import build_setup
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.original import DeckFiles
-from wellopt_cli.simulators.flow.process import FlowFailed, case_of, run_flow
-from wellopt_cli.simulators.flow.schedule import DECK_UNITS
-from wellopt_cli.simulators.flow.statics import Gap
+from wellopt_cli.simulators.flow.reading.result_files import read_summary
+from wellopt_cli.simulators.flow.reading.statics import Gap
+from wellopt_cli.simulators.flow.running.process import FlowFailed, case_of, run_flow
+from wellopt_cli.simulators.flow.writing.original import DeckFiles
+from wellopt_cli.simulators.flow.writing.schedule import DECK_UNITS
 from wellopt_cli.simulators.protocol import OIL, Failure
+from wellopt_cli.study.export import deck_text
 
 _CHANCES = {name: feature.chance for name, feature in random_schedule.FEATURES.items()}
 _CHANCES |= {"group_limits": 0, "group_limits_with_anything": 0.4, "GECON": 0.15, "efficiency": 0.4, "more_wells": 0.7}

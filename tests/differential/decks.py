@@ -9,9 +9,9 @@ import importlib.util
 from dataclasses import dataclass
 from pathlib import Path
 
-from tests.differential import random_fluids, random_grid, random_schedule
 from tests.differential.draft import FIELD, Draft, Units
 from tests.differential.features import Feature, choose_features
+from tests.differential.generators import random_fluids, random_grid, random_schedule
 
 _GENERATORS = (random_grid, random_fluids, random_schedule)
 # It has FEATURES too, and `retype(draft, text)`, which gives the same deck as someone else might have typed it.

@@ -13,14 +13,14 @@ import numpy as np
 from tests.differential.decks import write_deck
 from tests.differential.oracle import Settings
 from tests.differential.trial import files_for_flow
-from wellopt_cli.reservoir.deck import read_deck
-from wellopt_cli.reservoir.eclipse.keywords import UNITS
-from wellopt_cli.reservoir.fluids.evaluation import by_pvt, phase_pressures, relperms
+from wellopt_cli.deck.reader import read_deck
+from wellopt_cli.deck.syntax.keywords import UNITS
+from wellopt_cli.reservoir.fluids.cell_values import by_pvt, phase_pressures, relperms
 from wellopt_cli.reservoir.fluids.properties import Curve, Properties
 from wellopt_cli.reservoir.model import Fetkovich
-from wellopt_cli.simulators.flow.files import read_arrays, read_restarts
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.process import run_flow
+from wellopt_cli.simulators.flow.reading.result_files import read_arrays, read_restarts
+from wellopt_cli.simulators.flow.running.process import run_flow
 
 LIMIT = 1e-3
 _STEP = 1e-7

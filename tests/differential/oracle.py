@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from wellopt_cli.simulators.flow.backends import find_backend
-from wellopt_cli.simulators.flow.files import read_summary
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.original import DeckFiles
-from wellopt_cli.simulators.flow.process import LOG, FlowFailed, run_flow
-from wellopt_cli.simulators.flow.statics import Statics, read_statics
+from wellopt_cli.simulators.flow.reading.result_files import read_summary
+from wellopt_cli.simulators.flow.reading.statics import Statics, read_statics
+from wellopt_cli.simulators.flow.running.backends import find_backend
+from wellopt_cli.simulators.flow.running.process import LOG, FlowFailed, run_flow
+from wellopt_cli.simulators.flow.writing.original import DeckFiles
 
 CACHE_VARIABLE = "WELLOPT_FLOW_ANSWERS"
 _LENIENT = ("--parsing-strictness=low", "--check-satfunc-consistency=false")

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from wellopt_cli.reservoir.in_place import fluids_in_place
-from wellopt_cli.simulators.flow.schedule import DECK_UNITS
-from wellopt_cli.simulators.flow.statics import Gap
+from wellopt_cli.simulators.flow.reading.statics import Gap
+from wellopt_cli.simulators.flow.writing.schedule import DECK_UNITS
 
 OIL_LIMIT, WATER_LIMIT, GAS_LIMIT, PRESSURE_LIMIT = 0.015, 0.02, 0.03, 0.02
 BALANCE_LIMIT = 1e-3

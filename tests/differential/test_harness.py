@@ -10,7 +10,7 @@ from tests.differential.decks import make_draft
 from tests.differential.features import Feature, choose_features
 from tests.differential.trial import AGREES, DIFFERS, LEFT_OUT, judge_production, too_many_left_out
 from tests.support.reservoirs import box_reservoir
-from wellopt_cli.simulators.flow.statics import static_gaps, statics_of
+from wellopt_cli.simulators.flow.reading.statics import static_gaps, statics_of
 
 KNOWN = {
     "base": Feature(0.5),

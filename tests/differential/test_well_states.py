@@ -2,13 +2,13 @@
 
 import pytest
 
-from tests.differential import random_schedule
 from tests.differential.decks import FEATURES, write_deck
+from tests.differential.generators import random_schedule
 from wellopt_cli import units
-from wellopt_cli.reservoir.deck import reservoir_of_file
-from wellopt_cli.reservoir.eclipse.keywords import Deck
-from wellopt_cli.reservoir.eclipse.scanner import scan_file
-from wellopt_cli.wells.schedule.timeline import read_timeline
+from wellopt_cli.deck.reader import reservoir_of_file
+from wellopt_cli.deck.schedule.timeline import read_timeline
+from wellopt_cli.deck.syntax.keywords import Deck
+from wellopt_cli.deck.syntax.scanner import scan_file
 
 pytest.importorskip("opm")
 

@@ -6,16 +6,16 @@ from pathlib import Path
 from tests.differential.decks import write_deck
 from tests.differential.oracle import Settings, ask_flow
 from tests.differential.production import balance_gaps, production_gaps, totals_of
+from wellopt_cli.deck.reader import read_deck
+from wellopt_cli.deck.schedule import read_simulation
+from wellopt_cli.deck.syntax.scanner import scan_file
 from wellopt_cli.errors import InputError
-from wellopt_cli.reservoir.deck import read_deck
-from wellopt_cli.reservoir.eclipse.scanner import scan_file
-from wellopt_cli.simulators.flow.backends import find_backend
-from wellopt_cli.simulators.flow.deck import whole_deck_with_gas
-from wellopt_cli.simulators.flow.original import DeckFiles
-from wellopt_cli.simulators.flow.process import FlowFailed
-from wellopt_cli.simulators.flow.statics import Gap, static_gaps, statics_of
+from wellopt_cli.simulators.flow.reading.statics import Gap, static_gaps, statics_of
+from wellopt_cli.simulators.flow.running.backends import find_backend
+from wellopt_cli.simulators.flow.running.process import FlowFailed
+from wellopt_cli.simulators.flow.writing.deck import whole_deck_with_gas
+from wellopt_cli.simulators.flow.writing.original import DeckFiles
 from wellopt_cli.simulators.protocol import Failure
-from wellopt_cli.wells.schedule import read_simulation
 
 AGREES, LEFT_OUT = "agrees", "left out"
 DIFFERS, REFUSED, ENGINE_FAILED, FLOW_FAILED = "differs", "refused", "engine failed", "Flow failed"

@@ -7,10 +7,10 @@ import pytest
 
 from tests.support.experiments import BASE, run, write_config
 from wellopt_cli.config.load import load_config
-from wellopt_cli.experiment.search import correlation_blocks
-from wellopt_cli.experiment.setup import build_setup
 from wellopt_cli.optimizers.enopt import EnOpt, EnOptSettings
 from wellopt_cli.problem.spec import Variables
+from wellopt_cli.runs.setup import build_setup
+from wellopt_cli.runs.stages.search import correlation_blocks
 from wellopt_cli.wells.controls import ControlBasis
 
 

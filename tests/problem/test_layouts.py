@@ -2,9 +2,9 @@ import pytest
 
 from tests.support.reference import model_file
 from wellopt_cli.config.load import load_config
+from wellopt_cli.deck.benchmarks.synthetic import synthetic_model
+from wellopt_cli.deck.reader import read_deck
 from wellopt_cli.problem.problem import Problem
-from wellopt_cli.reservoir.deck import read_deck
-from wellopt_cli.reservoir.synthetic import synthetic_model
 
 
 @pytest.mark.parametrize("real", [True, False], ids=["real", "synthetic"])

@@ -5,9 +5,9 @@ import re
 import pytest
 
 from tests.support.experiments import ROOT
-from wellopt_cli.reporting.claims import comparisons
-from wellopt_cli.reporting.published import FINAL_MEANS
 from wellopt_cli.reporting.results import load_results, summarize
+from wellopt_cli.reporting.thesis.claims import comparisons
+from wellopt_cli.reporting.thesis.published import FINAL_MEANS
 
 PUBLISHED = ROOT / "results/published"
 PAGE = (ROOT / "docs/reproduction.md").read_text(encoding="utf-8")

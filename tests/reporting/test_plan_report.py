@@ -17,20 +17,20 @@ from tests.support.reservoirs import box_reservoir
 from tests.support.stored import record, solution, store_run
 from tests.support.studies import PRODUCERS, write_study
 from wellopt_cli.cli.report import report
-from wellopt_cli.experiment.analysis import analyse_run
-from wellopt_cli.experiment.handover.export import export_run
-from wellopt_cli.reporting.drawing import as_png, style
+from wellopt_cli.reporting.figures.drawing import as_png, style
+from wellopt_cli.reporting.figures.plan_figures import well_maps, well_operation
 from wellopt_cli.reporting.plan.case import BestPlan
 from wellopt_cli.reporting.plan.limits import limit_uses
 from wellopt_cli.reporting.plan.rock_figures import section
-from wellopt_cli.reporting.plan_figures import well_maps, well_operation
 from wellopt_cli.reporting.summary_files import write_summary
 from wellopt_cli.store.analysis import Analysis, Opportunities, kept_with
 from wellopt_cli.store.reader import BASE as BASE_CASE
 from wellopt_cli.store.reader import BEST, START, StoredRun
-from wellopt_cli.store.records import HistoryRow
+from wellopt_cli.store.records import LogRow
 from wellopt_cli.store.verdict import StoredVerdict, keep_verdict
 from wellopt_cli.store.writer import RunWriter
+from wellopt_cli.study.analysis import analyse_run
+from wellopt_cli.study.export import export_run
 from wellopt_cli.units import BARREL
 
 HELD = PRODUCERS | {"bhp": ["150 bar", "150 bar"], "max_water_cut": 0.875}
@@ -198,7 +198,7 @@ def test_the_spread_says_how_often_the_plan_wins(tmp_path):
     with RunWriter(tmp_path / "study/run_01", made, reservoir) as writer:
         writer.keep(BEST, replace(solution(reservoir, 3e6), realization_npvs=(1e6, 3e6, 5e6)))
         writer.keep(BASE_CASE, replace(solution(reservoir, 2e6), realization_npvs=(2e6,) * 3))
-        writer.append(HistoryRow(3, "all", 3e6))
+        writer.append(LogRow(3, "all", 3e6))
         writer.save({})
     report(tmp_path, no_simulation=True)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -11,8 +11,8 @@ from tests.support.experiments import ROOT, write_config
 from tests.support.stored import store_run
 from wellopt_cli.cli.table import print_tables
 from wellopt_cli.errors import InputError
-from wellopt_cli.reporting.claims import claims_table, comparisons
 from wellopt_cli.reporting.results import load_results
+from wellopt_cli.reporting.thesis.claims import claims_table, comparisons
 from wellopt_cli.store.published import MARKER, refuse_published
 
 

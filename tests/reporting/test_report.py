@@ -7,8 +7,8 @@ from PIL import Image
 from tests.support.stored import store_run
 from wellopt_cli.cli.report import report
 from wellopt_cli.errors import InputError
-from wellopt_cli.reporting.convergence import compare_strategies, mean_curve, save_headline_figure
-from wellopt_cli.reporting.plan_figures import well_operation
+from wellopt_cli.reporting.figures.convergence import compare_strategies, mean_curve, save_headline_figure
+from wellopt_cli.reporting.figures.plan_figures import well_operation
 from wellopt_cli.reporting.results import load_results
 from wellopt_cli.store.reader import StoredRun
 

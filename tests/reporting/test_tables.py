@@ -13,9 +13,9 @@ from typer.testing import CliRunner
 from tests.support.stored import store_run
 from wellopt_cli.cli.table import table
 from wellopt_cli.errors import InputError
-from wellopt_cli.reporting.claims import comparisons
-from wellopt_cli.reporting.published import TABLES
 from wellopt_cli.reporting.results import load_results
+from wellopt_cli.reporting.thesis.claims import comparisons
+from wellopt_cli.reporting.thesis.published import TABLES
 
 FORMATS = ["rich", "csv", "markdown", "latex"]
 

@@ -7,14 +7,14 @@ import pytest
 
 from tests.support.feature_decks import FEATURES, flow_connections, require_flow, run_in_flow, write_feature_deck
 from tests.support.reference import model_file
-from wellopt_cli.reservoir.eclipse.keywords import UNITS
+from wellopt_cli.deck.schedule import read_simulation
+from wellopt_cli.deck.schedule.summary import field_totals
+from wellopt_cli.deck.syntax.keywords import UNITS
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.output import read_summary
+from wellopt_cli.simulators.flow.reading.production import read_summary
 from wellopt_cli.simulators.flow.simulator import run_deck
 from wellopt_cli.simulators.protocol import GAS
-from wellopt_cli.wells.schedule import read_simulation
-from wellopt_cli.wells.schedule_summary import field_totals
 
 ecl = pytest.importorskip("opm.io.ecl")
 

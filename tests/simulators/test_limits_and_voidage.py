@@ -6,9 +6,9 @@ import pytest
 from tests.differential.trial import AGREES, try_deck
 from tests.support.flow import needs_flow
 from tests.support.reservoirs import box_deck
+from wellopt_cli.deck.schedule import read_simulation
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.simulators.protocol import Failure
-from wellopt_cli.wells.schedule import read_simulation
 
 WELLS = """
 WELSPECS

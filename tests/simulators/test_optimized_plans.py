@@ -6,9 +6,9 @@ import pytest
 
 from tests.support.reference import model_file
 from wellopt_cli.config.load import load_config
-from wellopt_cli.experiment.search import design_of
-from wellopt_cli.experiment.setup import build_setup
 from wellopt_cli.problem.economics import oil_revenue
+from wellopt_cli.runs.setup import build_setup
+from wellopt_cli.runs.stages.search import design_of
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.store.reader import BEST, StoredRun
 

@@ -7,9 +7,9 @@ from typer.testing import CliRunner
 from tests.support.reference import reference_table, write_reference_deck
 from wellopt_cli import units
 from wellopt_cli.cli.app import app
+from wellopt_cli.deck.schedule import read_simulation
+from wellopt_cli.deck.schedule.summary import field_totals
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
-from wellopt_cli.wells.schedule import read_simulation
-from wellopt_cli.wells.schedule_summary import field_totals
 
 
 def npv(days, oil, water, injected):

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from tests.reservoir.grid.test_cases import FLUIDS, simulate
+from tests.deck.grid.test_cases import FLUIDS, simulate
 from tests.simulators.test_typed_cases import PROPS, SCHEDULE
 from tests.support.reservoirs import box_deck
+from wellopt_cli.deck.schedule import read_simulation
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.simulators.protocol import OIL
-from wellopt_cli.wells.schedule import read_simulation
 
 
 def test_a_contact_inside_a_cell_is_averaged_by_default(tmp_path):

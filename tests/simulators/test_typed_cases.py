@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from tests.support.reservoirs import box_deck
+from wellopt_cli.deck.schedule import read_simulation
+from wellopt_cli.deck.schedule.summary import field_totals
 from wellopt_cli.errors import InputError
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
-from wellopt_cli.wells.schedule import read_simulation
-from wellopt_cli.wells.schedule_summary import field_totals
 
 SCHEDULE = """WELSPECS
  P1 G 6 5 1* OIL 3* NO /

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from wellopt_cli.errors import InputError
-from wellopt_cli.store import archive
-from wellopt_cli.store.archive import pack, unpack
-from wellopt_cli.store.files import DamagedFile
+from wellopt_cli.store.disk import archive
+from wellopt_cli.store.disk.archive import pack, unpack
+from wellopt_cli.store.disk.files import DamagedFile
 
 PATH = Path("some.zip")
 

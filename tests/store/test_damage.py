@@ -12,8 +12,8 @@ import pytest
 from tests.support.experiments import run
 from wellopt_cli.cli.table import table
 from wellopt_cli.errors import InputError
-from wellopt_cli.store.archive import pack, read_archive
-from wellopt_cli.store.files import DamagedFile
+from wellopt_cli.store.disk.archive import pack, read_archive
+from wellopt_cli.store.disk.files import DamagedFile
 from wellopt_cli.store.reader import StoredRun
 
 READERS = {

@@ -9,8 +9,9 @@ import pytest
 from tests.support.experiments import BASE_CASE, SEQUENTIAL, Messages, run, write_config
 from wellopt_cli.config.load import load_any
 from wellopt_cli.errors import WelloptError
-from wellopt_cli.experiment.rosenbrock import run_study
-from wellopt_cli.store import files, layout, lock
+from wellopt_cli.runs.rosenbrock import run_study
+from wellopt_cli.store import layout
+from wellopt_cli.store.disk import files, lock
 from wellopt_cli.store.reader import BEST, StoredRun
 from wellopt_cli.store.rosenbrock import read_runs
 

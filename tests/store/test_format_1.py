@@ -9,7 +9,7 @@ from tests.support.experiments import BASE_CASE, Messages, Toy, ToySimulator, ru
 from wellopt_cli.cli.export import export
 from wellopt_cli.cli.report import report
 from wellopt_cli.cli.table import table
-from wellopt_cli.experiment import setup
+from wellopt_cli.runs import setup
 from wellopt_cli.store.reader import BEST, StoredRun
 
 

@@ -10,8 +10,8 @@ import pytest
 
 from tests.support.experiments import Messages, run
 from wellopt_cli.errors import InputError
-from wellopt_cli.experiment.stored_model import rebuild_setup, why_outdated
 from wellopt_cli.reporting.results import load_results
+from wellopt_cli.runs.resume.stored_model import rebuild_setup, why_outdated
 from wellopt_cli.store.reader import StoredRun
 
 

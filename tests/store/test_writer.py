@@ -12,9 +12,9 @@ import pytest
 from tests.support.stored import record, small_reservoir, solution, store_run
 from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.store import layout
-from wellopt_cli.store.lock import RunBusy
+from wellopt_cli.store.disk.lock import RunBusy
 from wellopt_cli.store.reader import BEST, START, StoredRun
-from wellopt_cli.store.records import HistoryRow
+from wellopt_cli.store.records import LogRow
 from wellopt_cli.store.writer import RunWriter
 
 ITERATIONS = 3
@@ -31,7 +31,7 @@ def work(folder, until=ITERATIONS):
         writer.publish()
         for iteration in range(done + 1, until + 1):
             npv = 1e9 + iteration / 3
-            writer.append(HistoryRow(10 * iteration, "stage", npv, npv / 2, 0.5), [npv, None])
+            writer.append(LogRow(10 * iteration, "stage", npv, npv / 2, 0.5), [npv, None])
             writer.keep(BEST, solution(small_reservoir(), npv, seed=iteration))
             writer.record.simulations, writer.record.best_npv = 10 * iteration, npv
             writer.record.status = "finished" if iteration == ITERATIONS else "running"

@@ -21,8 +21,8 @@ import yaml
 
 from tests.support.reservoirs import box_deck
 from wellopt_cli.config.load import load_config
-from wellopt_cli.experiment import setup
-from wellopt_cli.experiment.runner import RunOptions, run_experiments
+from wellopt_cli.runs import setup
+from wellopt_cli.runs.runner import RunOptions, run_experiments
 from wellopt_cli.simulators.protocol import OIL, WATER, Failure, Production
 
 ROOT = Path(__file__).parents[2]

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from tests.support.reservoirs import box_deck, box_sections, corey_table
+from wellopt_cli.deck.syntax.scanner import scan_file
 from wellopt_cli.errors import InputError
-from wellopt_cli.reservoir.eclipse.scanner import scan_file
-from wellopt_cli.simulators.flow.backends import find_backend
-from wellopt_cli.simulators.flow.deck import whole_deck_with_gas
-from wellopt_cli.simulators.flow.idle_gas import lacks_gas
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.process import run_flow
+from wellopt_cli.simulators.flow.running.backends import find_backend
+from wellopt_cli.simulators.flow.running.process import run_flow
+from wellopt_cli.simulators.flow.writing.deck import whole_deck_with_gas
+from wellopt_cli.simulators.flow.writing.idle_gas import lacks_gas
 
 SHAPE = NX, NY, NZ = 6, 5, 4
 COUNT = NX * NY * NZ

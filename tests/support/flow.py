@@ -3,7 +3,7 @@
 import pytest
 
 from wellopt_cli.errors import InputError
-from wellopt_cli.simulators.flow.backends import find_backend
+from wellopt_cli.simulators.flow.running.backends import find_backend
 
 
 def needs_flow(backend="package"):

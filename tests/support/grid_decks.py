@@ -4,9 +4,9 @@ import numpy as np
 
 from tests.support.reservoirs import box_deck
 from wellopt_cli import units
-from wellopt_cli.reservoir.eclipse.keywords import Deck
-from wellopt_cli.reservoir.eclipse.scanner import scan_text
-from wellopt_cli.reservoir.grid import read_grid
+from wellopt_cli.deck.grid.reading import read_grid
+from wellopt_cli.deck.syntax.keywords import Deck
+from wellopt_cli.deck.syntax.scanner import scan_text
 
 PORE_VOLUME = 100 * 100 * 10 * 0.2
 LATERAL = units.DARCY * 100 * 100 * 10 / 100

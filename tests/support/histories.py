@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from tests.support.reservoirs import box_deck
-from wellopt_cli.experiment.history import FieldHistory
-from wellopt_cli.experiment.history.schedule import HistorySpec
-from wellopt_cli.reservoir.deck import read_deck
-from wellopt_cli.simulators.flow.files import read_summary
+from wellopt_cli.deck.reader import read_deck
+from wellopt_cli.history import FieldHistory
+from wellopt_cli.history.schedule import HistorySpec
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.process import case_of, run_flow
+from wellopt_cli.simulators.flow.reading.result_files import read_summary
+from wellopt_cli.simulators.flow.running.process import case_of, run_flow
 from wellopt_cli.simulators.protocol import Failure
 from wellopt_cli.wells.groups import with_members
 from wellopt_cli.wells.reports import on_reports

@@ -7,8 +7,8 @@ The box's top is at 2000 m and 200 bar, with no water contact in it. With gas, t
 
 import numpy as np
 
-from wellopt_cli.reservoir.deck import build_reservoir
-from wellopt_cli.reservoir.eclipse.keywords import Deck, keywords_from
+from wellopt_cli.deck.reader import build_reservoir
+from wellopt_cli.deck.syntax.keywords import Deck, keywords_from
 
 
 def corey_table(first, last, end_point, oil_end_point=0.9, capillary=(0.0, 0.0), rows=11):

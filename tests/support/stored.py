@@ -9,7 +9,7 @@ import numpy as np
 from tests.support.reservoirs import box_reservoir
 from wellopt_cli.simulators.protocol import Production
 from wellopt_cli.store.reader import BEST, START, stage_solution
-from wellopt_cli.store.records import HistoryRow, RunRecord, Solution, StageRecord
+from wellopt_cli.store.records import LogRow, RunRecord, Solution, StageRecord
 from wellopt_cli.store.writer import RunWriter
 from wellopt_cli.wells.plan import Plan, Well
 
@@ -59,7 +59,7 @@ def store_run(out, experiment, run, history, *, folder=None, prefix="W", **chang
         writer.keep(START, solution(reservoir, None, prefix=prefix))
         for index, (stage, rows) in enumerate(itertools.groupby(history, key=lambda row: row[1])):
             for row in rows:
-                writer.append(HistoryRow(*row))
+                writer.append(LogRow(*row))
                 made.simulations, made.best_npv = row[0], row[2]
             best = solution(reservoir, made.best_npv, seed=index + 1, prefix=prefix)
             writer.keep(BEST, best)

@@ -6,7 +6,7 @@ import yaml
 from tests.support.experiments import BASE
 from tests.support.reservoirs import box_deck
 from wellopt_cli.config.load import load_config
-from wellopt_cli.experiment.setup import build_setup
+from wellopt_cli.runs.setup import build_setup
 
 HISTORY = """
 WELSPECS

@@ -3,7 +3,7 @@
 import importlib
 import os
 
-from wellopt_cli.experiment.evaluation import Evaluator, Workload
+from wellopt_cli.runs.evaluate.evaluator import Evaluator, Workload
 
 
 class _Call:

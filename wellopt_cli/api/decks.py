@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from wellopt_cli.api.frames import production_frame
 from wellopt_cli.api.messages import notify
 from wellopt_cli.api.options import check_counts
-from wellopt_cli.experiment.deck_run import run_schedule
-from wellopt_cli.wells.schedule import read_simulation
+from wellopt_cli.deck.schedule import read_simulation
+from wellopt_cli.study.simulate import run_schedule
 
 if TYPE_CHECKING:
     from pandas import DataFrame

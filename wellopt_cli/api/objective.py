@@ -9,10 +9,10 @@ from wellopt_cli.api.messages import notify
 from wellopt_cli.api.plans import editable
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
-from wellopt_cli.experiment.pool import Pool
-from wellopt_cli.experiment.setup import Setup
-from wellopt_cli.experiment.valuing import on_realization
 from wellopt_cli.problem.stage import Stage
+from wellopt_cli.runs.evaluate.given_designs import on_realization
+from wellopt_cli.runs.evaluate.pool import Pool
+from wellopt_cli.runs.setup import Setup
 from wellopt_cli.wells.plan import Plan
 
 _ROUNDING = 1e-9

@@ -19,7 +19,7 @@ from wellopt_cli.wells.plan import GroupLimit, Plan, Well
 from wellopt_cli.wells.reports import SAME_MOMENT, on_reports
 
 if TYPE_CHECKING:
-    from wellopt_cli.experiment.setup import Setup
+    from wellopt_cli.runs.setup import Setup
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.reporting.curves import stored_production
 from wellopt_cli.reporting.results import load_results
 from wellopt_cli.store.reader import BEST, StoredRun
-from wellopt_cli.store.records import HistoryRow
+from wellopt_cli.store.records import LogRow
 from wellopt_cli.wells.plan import Plan
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class Results:
         import pandas as pd
 
         rows = [(name, run.record.run, *row) for name, _, run in self._runs for row in run.history]
-        return pd.DataFrame(rows, columns=["experiment", "run", *HistoryRow._fields])
+        return pd.DataFrame(rows, columns=["experiment", "run", *LogRow._fields])
 
     def plan(self, experiment: str | None = None, run: str | None = None) -> Plan:
         """A run's best plan, on the first realization."""

@@ -14,13 +14,13 @@ from wellopt_cli.api.results import Results, read_results
 from wellopt_cli.config.load import load_config
 from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import InputError, WelloptError
-from wellopt_cli.experiment.experiment import starting_designs
-from wellopt_cli.experiment.models import ModelCache
-from wellopt_cli.experiment.runner import RunOptions, run_experiments, synthetic_message
-from wellopt_cli.experiment.setup import Setup
-from wellopt_cli.experiment.stored_start import find_stored_start
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.spec import Variables
+from wellopt_cli.runs.experiment import starting_designs
+from wellopt_cli.runs.models import ModelCache
+from wellopt_cli.runs.runner import RunOptions, run_experiments, synthetic_message
+from wellopt_cli.runs.setup import Setup
+from wellopt_cli.runs.start_from import find_stored_start
 from wellopt_cli.simulators.protocol import Failure, Simulator
 from wellopt_cli.wells.plan import Plan
 

@@ -11,7 +11,7 @@ from wellopt_cli import __version__
 from wellopt_cli.cli import check, data, evaluate, export, init, report, run, simulate, table, validate
 from wellopt_cli.cli.messages import printable
 from wellopt_cli.errors import WelloptError
-from wellopt_cli.experiment.shortage import memory_advice
+from wellopt_cli.runs.executors.out_of_memory import memory_advice
 
 _THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 

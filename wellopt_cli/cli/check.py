@@ -11,7 +11,7 @@ from wellopt_cli.cli.messages import printable
 from wellopt_cli.errors import InputError
 
 if TYPE_CHECKING:
-    from wellopt_cli.experiment.deck_check import DeckCheck
+    from wellopt_cli.study.check import DeckCheck
 
 _PLACE = re.compile(r".*?, line \d+: ")
 _REPEATS_SHOWN = 3
@@ -19,7 +19,7 @@ _REPEATS_SHOWN = 3
 
 def check(deck: Annotated[Path, typer.Argument(help="An Eclipse deck (.DATA).")]) -> None:
     """List every obstacle in a deck, by file and line, and say which simulator can run it."""
-    from wellopt_cli.experiment.deck_check import check_deck
+    from wellopt_cli.study.check import check_deck
 
     found = check_deck(deck)
     for line in _report(deck, found):

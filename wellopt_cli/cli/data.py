@@ -17,9 +17,9 @@ def fetch(
     missing: Annotated[bool, typer.Option("--missing", help="Leave alone any model that is there.")] = False,
 ) -> None:
     """Download the benchmark models and check them. Egg's terms ask for attribution and non-commercial use."""
-    from wellopt_cli.reservoir.benchmarks import BENCHMARKS
-    from wellopt_cli.reservoir.catalog import MODELS, find_model
-    from wellopt_cli.reservoir.install import fetch_model
+    from wellopt_cli.deck.benchmarks.catalog import MODELS, find_model
+    from wellopt_cli.deck.benchmarks.install import fetch_model
+    from wellopt_cli.deck.benchmarks.sources import BENCHMARKS
 
     installed = {name: find_model(name) for name in map(str.lower, models or MODELS)}
     for name, deck in installed.items():
@@ -39,8 +39,8 @@ def import_(
     folder: Annotated[Path, typer.Argument(help="A folder that holds the model's files, at any depth.")],
 ) -> None:
     """Install a benchmark model from files that you downloaded yourself."""
-    from wellopt_cli.reservoir.benchmarks import BENCHMARKS
-    from wellopt_cli.reservoir.install import import_model
+    from wellopt_cli.deck.benchmarks.install import import_model
+    from wellopt_cli.deck.benchmarks.sources import BENCHMARKS
 
     name = model.lower()
     deck = import_model(name, folder)
@@ -51,7 +51,7 @@ def import_(
 @app.command()
 def status() -> None:
     """Show which benchmark models are installed, where, and whether they are the published ones."""
-    from wellopt_cli.reservoir.catalog import MODELS, data_folders, find_model
+    from wellopt_cli.deck.benchmarks.catalog import MODELS, data_folders, find_model
 
     for name in MODELS:
         if deck := find_model(name):
@@ -65,8 +65,8 @@ _SOUND = "installed"
 
 
 def _condition(name: str, deck: Path) -> str:
+    from wellopt_cli.deck.benchmarks.install import is_published_model
     from wellopt_cli.errors import InputError
-    from wellopt_cli.reservoir.install import is_published_model
 
     mend = f"`wellopt data fetch {name}` restores it"
     try:

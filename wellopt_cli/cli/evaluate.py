@@ -25,9 +25,9 @@ def evaluate(
 
     loaded = load_config(config, overrides or (), search=False)
 
-    from wellopt_cli.experiment.appraisal import appraise
-    from wellopt_cli.experiment.runner import RunOptions
     from wellopt_cli.reporting.appraisal import appraisal_csv, appraisal_table
+    from wellopt_cli.runs.runner import RunOptions
+    from wellopt_cli.study.evaluate import appraise
 
     options = RunOptions(out, workers=workers, allow_synthetic=not no_synthetic)
     appraisal = appraise(loaded, options, lambda message: print(printable(message), file=sys.stderr))

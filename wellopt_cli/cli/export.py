@@ -11,8 +11,8 @@ from wellopt_cli.cli.messages import dollars, printable
 from wellopt_cli.errors import InputError, WelloptError
 
 if TYPE_CHECKING:
-    from wellopt_cli.experiment.handover.verify import Verdict
     from wellopt_cli.store.reader import StoredRun
+    from wellopt_cli.study.verify import Verdict
 
 RunFolder = Annotated[
     Path, typer.Argument(metavar="RUN_DIR", help="A run's folder, or an experiment's to take its best run.")
@@ -29,8 +29,8 @@ def export(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files of the same names.")] = False,
 ) -> None:
     """Write the best plan as a deck, a schedule include, and its wells' paths."""
-    from wellopt_cli.experiment.handover.export import export_run
     from wellopt_cli.store.reader import StoredRun
+    from wellopt_cli.study.export import export_run
 
     run = _open(folder) if failed is None else StoredRun.open(folder)
     paths = export_run(run, out, failed=failed, realization=realization, deck=deck, overwrite=overwrite, notify=_notify)
@@ -52,8 +52,8 @@ def verify(
     ] = None,
 ) -> None:
     """Run the best plan in OPM Flow, and print both NPVs, their difference, and whether the limits are kept."""
-    from wellopt_cli.experiment.handover.verify import TOLERANCE, mean_verdict, verify_run
     from wellopt_cli.store.verdict import StoredVerdict, keep_verdict
+    from wellopt_cli.study.verify import TOLERANCE, mean_verdict, verify_run
 
     if max_step is not None and not 0 < max_step < math.inf:
         raise InputError(f"--max-step {max_step:g} is not a length of time. Give a positive number of days.")
@@ -91,7 +91,7 @@ def verify(
 
 
 def _print_limits(verdict: "Verdict") -> None:
-    from wellopt_cli.simulators.flow.limits import SLACK
+    from wellopt_cli.simulators.flow.reading.limits import SLACK
 
     count, broken = len(verdict.limits), [use for use in verdict.limits if not use.is_kept]
     if broken:

@@ -20,8 +20,8 @@ def init(
     ] = False,
 ) -> None:
     """Write a commented config to edit, and print its path. An existing file is never replaced."""
-    from wellopt_cli.experiment.proposals.proposal import Proposal, benchmark_proposal, deck_proposal, study_proposal
-    from wellopt_cli.experiment.proposals.text import check_new_path, default_path, write_config
+    from wellopt_cli.study.init.proposal import Proposal, benchmark_proposal, deck_proposal, study_proposal
+    from wellopt_cli.study.init.text import check_new_path, default_path, write_config
 
     path = out or default_path(deck)
     check_new_path(path)

@@ -14,7 +14,7 @@ from rich.text import Text
 from wellopt_cli.cli.messages import dollars, duration, printable
 
 if TYPE_CHECKING:
-    from wellopt_cli.experiment.resuming import Slot
+    from wellopt_cli.runs.resume.existing_results import Slot
 
 _RATE_WINDOW = 60.0  # seconds
 _FIRST_LOG_LINE, _BETWEEN_LOG_LINES = 5.0, 30.0

@@ -44,7 +44,7 @@ def report(
 
         for experiment in () if no_simulation else featured(results, full=full):
             if (run := experiment.best_run) is not None:
-                from wellopt_cli.experiment.analysis import analyse_run
+                from wellopt_cli.study.analysis import analyse_run
 
                 try:
                     analyse_run(run, places=places, workers=workers, notify=display.say, progress=display.show)

@@ -9,11 +9,11 @@ from rich.text import Text
 from wellopt_cli.cli.messages import printable
 from wellopt_cli.config.rosenbrock import RosenbrockConfig
 from wellopt_cli.errors import InputError
-from wellopt_cli.experiment.rosenbrock import run_study
+from wellopt_cli.runs.rosenbrock import run_study
 from wellopt_cli.store.layout import check_name
 
 if TYPE_CHECKING:
-    from wellopt_cli.experiment.runner import RunOptions
+    from wellopt_cli.runs.runner import RunOptions
 
 
 def describe_study(config: RosenbrockConfig) -> str:
@@ -28,7 +28,7 @@ def describe_study(config: RosenbrockConfig) -> str:
 
 def run_and_draw(config: RosenbrockConfig, options: "RunOptions") -> None:
     """Prints the paths of the summary and the figures."""
-    from wellopt_cli.experiment.runner import available_cores
+    from wellopt_cli.runs.runner import available_cores
 
     if options.scheduler:
         raise InputError("The Rosenbrock study runs on this machine alone. Leave out --scheduler.")
@@ -53,7 +53,7 @@ def run_and_draw(config: RosenbrockConfig, options: "RunOptions") -> None:
             progress=show,
         )
 
-    from wellopt_cli.reporting.rosenbrock import draw_study
+    from wellopt_cli.reporting.thesis.rosenbrock import draw_study
 
     for path in draw_study(folder):
         print(path)

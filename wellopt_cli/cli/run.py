@@ -14,7 +14,7 @@ from wellopt_cli.cli.messages import dollars, gain_words, printable
 from wellopt_cli.errors import InputError, WelloptError
 
 if TYPE_CHECKING:
-    from wellopt_cli.experiment.resuming import Slot
+    from wellopt_cli.runs.resume.existing_results import Slot
     from wellopt_cli.store.records import RunRecord
 
 Configs = Annotated[list[str], typer.Argument(metavar="CONFIG...", help="A YAML file, or a shipped config's name.")]
@@ -51,7 +51,7 @@ def run(
     studies = [config for config in loaded if not isinstance(config, Config)]
 
     from wellopt_cli.cli.progress import ProgressDisplay
-    from wellopt_cli.experiment.runner import RunOptions, run_experiments
+    from wellopt_cli.runs.runner import RunOptions, run_experiments
 
     options = RunOptions(out, runs, max_sims, workers, scheduler, fresh, allow_synthetic=not no_synthetic)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # how a batch system ends a job

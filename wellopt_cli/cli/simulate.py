@@ -22,9 +22,9 @@ def simulate(
     refinement: Annotated[int, typer.Option(min=1, max=64, metavar="N", help="Take time steps N times shorter.")] = 1,
 ) -> None:
     """Run a deck's own schedule on the built-in simulator, and print the field's totals."""
-    from wellopt_cli.experiment.deck_run import run_schedule
-    from wellopt_cli.wells.schedule import read_simulation
-    from wellopt_cli.wells.schedule.summary import UNIT_NAMES, field_totals
+    from wellopt_cli.deck.schedule import read_simulation
+    from wellopt_cli.deck.schedule.summary import UNIT_NAMES, field_totals
+    from wellopt_cli.study.simulate import run_schedule
 
     def say(message: str) -> None:
         typer.echo(message, err=True)

@@ -38,9 +38,9 @@ def table(
 ) -> None:
     """Print the NPV of stored runs, beside the thesis's figures where it has them."""
     from wellopt_cli.reporting import formats
-    from wellopt_cli.reporting.claims import claims_table, comparisons
     from wellopt_cli.reporting.results import load_results
     from wellopt_cli.reporting.tables import lay_out, sections
+    from wellopt_cli.reporting.thesis.claims import claims_table, comparisons
 
     if claims and number:
         raise InputError("--claims covers all the tables. Give it or --table, not both.")

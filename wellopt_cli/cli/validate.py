@@ -18,8 +18,8 @@ def validate(configs: Configs, overrides: Overrides = None) -> None:
     """Check configs, and print each stage's dimension, population and budget."""
     from wellopt_cli.config.load import load_any
     from wellopt_cli.config.schema import Config
-    from wellopt_cli.experiment.models import ModelCache, check_experiment_name
-    from wellopt_cli.experiment.resolving import check_search
+    from wellopt_cli.runs.models import ModelCache, check_experiment_name
+    from wellopt_cli.runs.problem_spec import check_search
 
     models, faults = ModelCache(note=lambda text: print(printable(text), file=sys.stderr)), []
     for source in configs:
@@ -43,7 +43,7 @@ def validate(configs: Configs, overrides: Overrides = None) -> None:
 
 
 def _describe(config: "Config", spec: "ProblemSpec") -> str:
-    from wellopt_cli.experiment.budget import stage_sizes
+    from wellopt_cli.runs.stages.budget import stage_sizes
 
     sizes, runs = stage_sizes(config, spec), config.run_count
     each = sum(size.simulations for size in sizes)

@@ -8,7 +8,7 @@ from typing import Any
 from wellopt_cli.config.load import dotted, load_config
 from wellopt_cli.config.quantities import Quantity
 from wellopt_cli.config.schema import Config
-from wellopt_cli.config.section import Section
+from wellopt_cli.config.sections.base import Section
 from wellopt_cli.config.sources import shipped_configs
 from wellopt_cli.errors import InputError
 

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from wellopt_cli.config.document import Node
-from wellopt_cli.config.layouts import with_listed_order
 from wellopt_cli.config.notes import notes_on
 from wellopt_cli.config.schema import Config
-from wellopt_cli.config.section import Fault, suggestion
-from wellopt_cli.config.section import dotted as dotted
+from wellopt_cli.config.sections.base import Fault, suggestion
+from wellopt_cli.config.sections.base import dotted as dotted
+from wellopt_cli.config.sections.layouts import with_listed_order
 from wellopt_cli.config.sources import find_config, locate, read_tree
 from wellopt_cli.errors import InputError
 

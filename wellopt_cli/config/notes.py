@@ -5,7 +5,7 @@ from typing import Any
 
 from wellopt_cli.config.document import Node
 from wellopt_cli.config.quantities import Quantity
-from wellopt_cli.config.section import Section, dotted
+from wellopt_cli.config.sections.base import Section, dotted
 
 
 def notes_on(config: Section, tree: Node) -> Iterator[str]:

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from wellopt_cli.config.section import Fault, Integer, Number, Section
+from wellopt_cli.config.sections.base import Fault, Integer, Number, Section
 from wellopt_cli.optimizers.cma import CmaSettings, population_size
 
 

@@ -5,19 +5,19 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, PrivateAttr, TypeAdapter, ValidationInfo, WrapValidator, model_validator
 
-from wellopt_cli.config.economics import Prices as Prices
-from wellopt_cli.config.field import Drilling, FieldLimits, History
-from wellopt_cli.config.layouts import Start, check_layout
-from wellopt_cli.config.optimizers import Cma, EnOpt
-from wellopt_cli.config.robust import Robust
-from wellopt_cli.config.section import ClockTime, Fault, Integer, Length, Life, Point, Section
-from wellopt_cli.config.strategy import MAX_STEPS, Controls, StageSpec, Strategy
-from wellopt_cli.config.wells import Wells
+from wellopt_cli.config.sections.base import ClockTime, Fault, Integer, Length, Life, Point, Section
+from wellopt_cli.config.sections.economics import Prices as Prices
+from wellopt_cli.config.sections.field import Drilling, FieldLimits, History
+from wellopt_cli.config.sections.layouts import Start, check_layout
+from wellopt_cli.config.sections.optimizers import Cma, EnOpt
+from wellopt_cli.config.sections.robust import Robust
+from wellopt_cli.config.sections.strategy import MAX_STEPS, Controls, StageSpec, Strategy
+from wellopt_cli.config.sections.wells import Wells
 from wellopt_cli.errors import InputError
 from wellopt_cli.optimizers.cma import CmaSettings, Coefficients
-from wellopt_cli.problem.auto.settings import AutoSettings
 from wellopt_cli.problem.drilling import check_drilling
 from wellopt_cli.problem.spec import Layout, ProblemSpec, dimension
+from wellopt_cli.search.auto.settings import AutoSettings
 
 MAX_RUNS = 200
 MAX_REALIZATIONS = 1_000

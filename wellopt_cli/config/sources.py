@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wellopt_cli.config.document import MAX_DEPTH, Node, Place, parse
-from wellopt_cli.config.section import suggestion
+from wellopt_cli.config.sections.base import suggestion
 from wellopt_cli.config.text import read_text
 from wellopt_cli.errors import InputError
 

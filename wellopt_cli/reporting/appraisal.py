@@ -3,13 +3,13 @@
 import statistics
 from typing import NamedTuple
 
-from wellopt_cli.experiment.appraisal import BASE_CASE, Appraisal, AppraisedPlan
 from wellopt_cli.problem.economics import cash_flows
 from wellopt_cli.problem.prices import DAYS_PER_YEAR
 from wellopt_cli.reporting.tables import NOTHING, SYNTHETIC, Row, Table
 from wellopt_cli.simulators.protocol import OIL
 from wellopt_cli.store.failures import remedy
 from wellopt_cli.store.readable import csv_line
+from wellopt_cli.study.evaluate import BASE_CASE, Appraisal, AppraisedPlan
 from wellopt_cli.units import BARREL
 
 

@@ -5,9 +5,9 @@ import re
 import statistics
 from collections.abc import Iterable, Sequence
 
-from wellopt_cli.reporting.claims import Comparison
-from wellopt_cli.reporting.published import Figures
 from wellopt_cli.reporting.tables import Entry, Row, Section, Table
+from wellopt_cli.reporting.thesis.claims import Comparison
+from wellopt_cli.reporting.thesis.published import Figures
 from wellopt_cli.store.readable import csv_line
 
 _LATEX = {sign: "\\" + sign for sign in "&%$#_{}"} | {

@@ -9,20 +9,18 @@ from importlib.resources import files
 from pathlib import Path
 
 from wellopt_cli.errors import InputError
-from wellopt_cli.reporting.claims import claims_table, comparisons
-from wellopt_cli.reporting.convergence import compare_strategies, single_runs
-from wellopt_cli.reporting.drawing import DISTINCT_COLOURS, style
+from wellopt_cli.reporting.figures.convergence import compare_strategies, single_runs
+from wellopt_cli.reporting.figures.drawing import DISTINCT_COLOURS, style
+from wellopt_cli.reporting.figures.gallery import Gallery
 from wellopt_cli.reporting.formats import as_html
-from wellopt_cli.reporting.gallery import FIGURES, Gallery
 from wellopt_cli.reporting.plan import view3d
 from wellopt_cli.reporting.plan.case import BestPlan
 from wellopt_cli.reporting.plan.section import plan_in_brief, plan_in_full, wells_figure
 from wellopt_cli.reporting.results import Experiment, Results
 from wellopt_cli.reporting.tables import NOTHING, SYNTHETIC, Row, Section, Table, lay_out, sections
-from wellopt_cli.store.files import write_atomic
+from wellopt_cli.reporting.thesis.claims import claims_table, comparisons
+from wellopt_cli.store.disk.files import write_atomic
 from wellopt_cli.store.reader import BEST
-
-__all__ = ["FIGURES", "PAGE", "featured", "write_report"]
 
 PAGE = "report.html"
 _MOST_FEATURED = 3

@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from wellopt_cli.errors import InputError
-from wellopt_cli.reporting.published import Figures
+from wellopt_cli.reporting.thesis.published import Figures
 from wellopt_cli.store.layout import find_run_folders
 from wellopt_cli.store.published import is_published, published_in
 from wellopt_cli.store.reader import StoredRun

@@ -11,9 +11,9 @@ import numpy as np
 import resfo
 
 from wellopt_cli.reporting.curves import Vector, vectors
-from wellopt_cli.simulators.flow.schedule import deck_names
+from wellopt_cli.simulators.flow.writing.schedule import deck_names
 from wellopt_cli.simulators.protocol import Production
-from wellopt_cli.store.files import write_atomic
+from wellopt_cli.store.disk.files import write_atomic
 from wellopt_cli.store.records import UnitSystem
 from wellopt_cli.wells.plan import Plan
 

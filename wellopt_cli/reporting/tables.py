@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from wellopt_cli.reporting.gains import Gain, base_case_name, mean_gain
-from wellopt_cli.reporting.published import TABLES, Figures, PublishedRow, PublishedTable
 from wellopt_cli.reporting.results import Experiment, Results, Summary, summarize
+from wellopt_cli.reporting.thesis.published import TABLES, Figures, PublishedRow, PublishedTable
 from wellopt_cli.store.failures import why_no_gain
 
 NOTHING = "-"

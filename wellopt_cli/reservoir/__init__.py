@@ -1,1 +1,1 @@
-"""Deck to grid, rock, fluids and initial state; benchmark data; synthetic models."""
+"""The grid, rock, fluids and state as plain data, and their physics."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.reservoir.fluids.evaluation import by_pvt, phase_pressures, pore_volumes
+from wellopt_cli.reservoir.fluids.cell_values import by_pvt, phase_pressures, pore_volumes
 from wellopt_cli.reservoir.fluids.properties import Properties
 from wellopt_cli.reservoir.model import Reservoir
 

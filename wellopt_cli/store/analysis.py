@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields
 from typing import TypeVar
 
 from wellopt_cli.arrays import Floats, Ints
-from wellopt_cli.store.archive import pack, read_archive
-from wellopt_cli.store.files import check_shapes, reading, write_atomic
+from wellopt_cli.store.disk.archive import pack, read_archive
+from wellopt_cli.store.disk.files import check_shapes, reading, write_atomic
 from wellopt_cli.store.layout import LOCAL
 from wellopt_cli.store.reader import BEST, StoredRun
 

@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from wellopt_cli.errors import InputError
-from wellopt_cli.store.files import writing
-from wellopt_cli.store.lock import RunLock
+from wellopt_cli.store.disk.files import writing
+from wellopt_cli.store.disk.lock import RunLock
 
 RECORD = "run.json"
 HISTORY = "history.csv"

@@ -8,7 +8,7 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.reservoir.model import Grid, Reservoir
-from wellopt_cli.store.files import check_shapes
+from wellopt_cli.store.disk.files import check_shapes
 from wellopt_cli.wells.plan import Plan
 
 _LEVELS = 100  # finer than a colour scale shows, and too coarse to stand in for the model's own data

@@ -13,7 +13,7 @@ import numpy as np
 from wellopt_cli.arrays import Floats
 from wellopt_cli.problem.prices import date_of
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production
-from wellopt_cli.store.files import FORMAT_VERSION
+from wellopt_cli.store.disk.files import FORMAT_VERSION
 from wellopt_cli.store.records import RunRecord, Solution, UnitSystem
 from wellopt_cli.units import BARREL, FOOT, MSCF, PSI
 from wellopt_cli.wells.plan import Plan, Stream, Well

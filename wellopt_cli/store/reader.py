@@ -8,12 +8,12 @@ from pathlib import Path
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
 from wellopt_cli.store import layout
-from wellopt_cli.store.archive import read_archive, unpack
-from wellopt_cli.store.files import DamagedFile, check_format, reading
-from wellopt_cli.store.history import parse_history
+from wellopt_cli.store.disk.archive import read_archive, unpack
+from wellopt_cli.store.disk.files import DamagedFile, check_format, reading
 from wellopt_cli.store.maps import Maps
 from wellopt_cli.store.readable import parse_rates
-from wellopt_cli.store.records import HistoryRow, RunRecord, Solution
+from wellopt_cli.store.records import LogRow, RunRecord, Solution
+from wellopt_cli.store.search_log import parse_log
 from wellopt_cli.store.views import newest, read_view
 
 START, BEST, BASE = "start", "best", "base"
@@ -42,10 +42,10 @@ class StoredRun:
             return cls(folder, RunRecord.from_tree(tree))
 
     @cached_property
-    def history(self) -> list[HistoryRow]:
+    def history(self) -> list[LogRow]:
         path = self.folder / layout.HISTORY
         with reading(path):
-            rows = parse_history(self._text(layout.HISTORY), path)
+            rows = parse_log(self._text(layout.HISTORY), path)
         if self.record.status == "finished" and (rows[-1].simulations if rows else 0) != self.record.simulations:
             raise DamagedFile(path, f"it does not end at the run's {self.record.simulations:,} simulations")
         return rows

@@ -8,7 +8,7 @@ from types import UnionType
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args, get_origin
 
 from wellopt_cli.simulators.protocol import Production, Work
-from wellopt_cli.store.files import check_shapes
+from wellopt_cli.store.disk.files import check_shapes
 from wellopt_cli.wells.group_tree import GroupTree
 from wellopt_cli.wells.plan import EconomicLimit, GroupLimit, Plan, Rework, Well
 
@@ -115,7 +115,7 @@ def common_model_hash(record: RunRecord, others: Iterable[RunRecord]) -> str:
     return next((each.model_hash for each in others if (each.former_hash, each.deck_hash) == known), record.model_hash)
 
 
-class HistoryRow(NamedTuple):
+class LogRow(NamedTuple):
     """One iteration. NPVs are in dollars, and None while no plan has one."""
 
     simulations: int  # since the start of the run

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wellopt_cli.store.files import FORMAT_VERSION, check_format, reading, write_atomic, writing
+from wellopt_cli.store.disk.files import FORMAT_VERSION, check_format, reading, write_atomic, writing
 from wellopt_cli.store.layout import SET_ASIDE
 from wellopt_cli.store.views import newest, write_view
 

@@ -5,7 +5,7 @@ import json
 from dataclasses import asdict, dataclass
 
 from wellopt_cli.errors import WelloptError
-from wellopt_cli.store.files import FORMAT_VERSION, check_format, reading, write_atomic
+from wellopt_cli.store.disk.files import FORMAT_VERSION, check_format, reading, write_atomic
 from wellopt_cli.store.layout import LOCAL
 from wellopt_cli.store.reader import StoredRun
 

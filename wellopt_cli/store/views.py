@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from wellopt_cli.store import layout
-from wellopt_cli.store.files import FileInUse, write_atomic, writing
+from wellopt_cli.store.disk.files import FileInUse, write_atomic, writing
 
 _VIEWS = (
     layout.SOLUTIONS,

@@ -13,13 +13,13 @@ import numpy as np
 from wellopt_cli.arrays import Floats
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.store import layout, views
-from wellopt_cli.store.archive import pack, read_archive, unpack
-from wellopt_cli.store.files import FORMAT_VERSION, DamagedFile, reading, write_atomic, writing
-from wellopt_cli.store.history import HEADER, history_line, parse_history
+from wellopt_cli.store.disk.archive import pack, read_archive, unpack
+from wellopt_cli.store.disk.files import FORMAT_VERSION, DamagedFile, reading, write_atomic, writing
 from wellopt_cli.store.maps import column_means, draw_maps, perforated_cells
 from wellopt_cli.store.readable import csv_line, plan_json, rates_csv
 from wellopt_cli.store.reader import BASE, BEST, stage_solution
-from wellopt_cli.store.records import HistoryRow, RunRecord, Solution
+from wellopt_cli.store.records import LogRow, RunRecord, Solution
+from wellopt_cli.store.search_log import HEADER, log_line, parse_log
 
 MAX_FAILURES_KEPT = 200
 _SECONDS_BETWEEN_PLANS = 10.0  # writing a plan out costs more than all the rest of an iteration's files
@@ -35,7 +35,7 @@ class RunWriter:
         self.locked = self._lock.exclusive
         self.folder = folder
         self.record = record
-        self.history: list[HistoryRow] = []
+        self.history: list[LogRow] = []
         self.solutions: dict[str, Solution] = {}
         self.damage: list[DamagedFile] = []  # checkpoints that `resume` had to pass over
         self._reservoir = reservoir
@@ -77,17 +77,17 @@ class RunWriter:
                     path.replace(path.with_suffix(".damaged"))
         return None
 
-    def append(self, row: HistoryRow, evaluations: Iterable[float | None] = ()) -> None:
+    def append(self, row: LogRow, evaluations: Iterable[float | None] = ()) -> None:
         """Add an iteration. `evaluations` holds each candidate's NPV, or None where it has none."""
         self.history.append(row)
-        self._history_text += history_line(row)
+        self._history_text += log_line(row)
         start = csv_line([row.simulations, row.stage]).rstrip("\n")
         self._evaluations += [f"{start},{'' if npv is None else format(npv, '.2f')}\n" for npv in evaluations]
 
     def rewind(self, rows: int) -> None:
         """Keep only the first iterations."""
         self.history = self.history[:rows]
-        self._history_text = HEADER + "".join(map(history_line, self.history))
+        self._history_text = HEADER + "".join(map(log_line, self.history))
         if self._evaluation_bytes:
             with reading(self.folder / layout.EVALUATIONS):
                 lines = views.read_view(self.folder, layout.EVALUATIONS)[: self._evaluation_bytes].splitlines(True)
@@ -153,7 +153,7 @@ class RunWriter:
 
     def _restore(self, checkpoint: dict[str, Any], path: Path) -> Any:
         record = RunRecord.from_tree(checkpoint["record"])
-        history = parse_history(checkpoint["history"], path)
+        history = parse_log(checkpoint["history"], path)
         packed = checkpoint["solutions"]
         solutions = {name: Solution.from_tree(unpack(data.tobytes(), path)) for name, data in packed.items()}
         if missing := {stage_solution(index) for index in range(len(record.stages))} - solutions.keys():

@@ -7,7 +7,7 @@ import pytest
 
 from tests.differential.decks import write_deck
 from tests.support.plans import plan_of, well
-from wellopt_cli.reservoir.deck import read_deck
+from wellopt_cli.deck.reader import read_deck
 from wellopt_cli.reservoir.model import Past
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 

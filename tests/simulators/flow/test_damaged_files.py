@@ -12,14 +12,14 @@ from tests.support.feature_decks import corner_points
 from tests.support.flow import needs_flow
 from tests.support.histories import PAST, write_field
 from tests.support.reservoirs import box_deck
+from wellopt_cli.deck.reader import read_deck
+from wellopt_cli.deck.restart.snapshot import read_snapshot
 from wellopt_cli.errors import InputError
-from wellopt_cli.experiment.history import FieldHistory
-from wellopt_cli.experiment.history.schedule import HistorySpec
-from wellopt_cli.reservoir.deck import read_deck
-from wellopt_cli.simulators.flow.files import read_summary
+from wellopt_cli.history import FieldHistory
+from wellopt_cli.history.schedule import HistorySpec
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.process import FlowFailed, run_flow
-from wellopt_cli.simulators.flow.restart import read_snapshot
+from wellopt_cli.simulators.flow.reading.result_files import read_summary
+from wellopt_cli.simulators.flow.running.process import FlowFailed, run_flow
 
 BINARY, TEXT = resfo.Format.UNFORMATTED, resfo.Format.FORMATTED
 TRIES = 200

@@ -4,11 +4,11 @@ import pytest
 from tests.support.feature_decks import FLOOD
 from tests.support.flow import needs_flow
 from tests.support.reservoirs import box_deck
-from wellopt_cli.simulators.flow.files import read_summary
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.original import DeckFiles
-from wellopt_cli.simulators.flow.process import case_of, run_flow
+from wellopt_cli.simulators.flow.reading.result_files import read_summary
+from wellopt_cli.simulators.flow.running.process import case_of, run_flow
 from wellopt_cli.simulators.flow.simulator import run_deck
+from wellopt_cli.simulators.flow.writing.original import DeckFiles
 
 MORE = "WOPT\n/\nGOPR\n/\nBPR\n2 3 4 /\n/\nRPR\n/\nCOPR\nP /\n/\nSCHEDULE"
 TEXT = box_deck((6, 5, 4), gas=True, schedule=FLOOD.replace("20*50", "3*50")).replace("SCHEDULE", MORE)

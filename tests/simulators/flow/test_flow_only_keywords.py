@@ -8,12 +8,12 @@ import pytest
 from tests.simulators.flow.test_handover import before, box, oil_when_handed, oil_when_unchanged, written
 from tests.support.flow import needs_flow
 from tests.support.reservoirs import box_sections, corey_table
+from wellopt_cli.deck.reader import read_deck
+from wellopt_cli.deck.support import flow_keywords, vocabulary
+from wellopt_cli.deck.syntax.scanner import scan_text
+from wellopt_cli.deck.syntax.words import records_in
 from wellopt_cli.errors import InputError
-from wellopt_cli.reservoir.deck import read_deck
-from wellopt_cli.reservoir.eclipse import flow_keywords, vocabulary
-from wellopt_cli.reservoir.eclipse.scanner import scan_text
-from wellopt_cli.simulators.flow.dry_run import dry_run
-from wellopt_cli.simulators.flow.words import records_in
+from wellopt_cli.simulators.flow.running.dry_run import dry_run
 
 UNDECLARED = sorted({*flow_keywords.SIMULATED, *flow_keywords.SIMULATED_BY_PROGRAM} - set(vocabulary.SPECS))
 REGION_ARRAYS = ("MISCNUM", "PLMIXNUM")

@@ -12,19 +12,19 @@ from tests.support.feature_decks import corner_points
 from tests.support.flow import needs_flow
 from tests.support.plans import plan_of, well
 from tests.support.reservoirs import box_deck
+from wellopt_cli.deck.reader import read_deck
+from wellopt_cli.deck.syntax.words import text_of
 from wellopt_cli.errors import InputError
-from wellopt_cli.experiment.verify import verify_run
-from wellopt_cli.reservoir.deck import read_deck
-from wellopt_cli.simulators.flow import deck as deck_writer
-from wellopt_cli.simulators.flow.deck import DeckTemplate
-from wellopt_cli.simulators.flow.dry_run import FlowRefuses, dry_run
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.original import DeckFiles
-from wellopt_cli.simulators.flow.schedule import DECK_UNITS, schedule_text
+from wellopt_cli.simulators.flow.running.dry_run import FlowRefuses, dry_run
 from wellopt_cli.simulators.flow.simulator import FlowSimulator, run_deck
-from wellopt_cli.simulators.flow.words import text_of
+from wellopt_cli.simulators.flow.writing import deck as deck_writer
+from wellopt_cli.simulators.flow.writing.deck import DeckTemplate
+from wellopt_cli.simulators.flow.writing.original import DeckFiles
+from wellopt_cli.simulators.flow.writing.schedule import DECK_UNITS, schedule_text
 from wellopt_cli.simulators.protocol import OIL, Failure
 from wellopt_cli.store.reader import StoredRun
+from wellopt_cli.study.verify import verify_run
 
 pytestmark = needs_flow()
 

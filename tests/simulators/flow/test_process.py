@@ -10,9 +10,9 @@ import pytest
 from tests.support.flow import needs_flow
 from tests.support.stored import small_reservoir, solution
 from wellopt_cli.errors import InputError, WelloptError
-from wellopt_cli.simulators.flow import process
-from wellopt_cli.simulators.flow.backends import PROGRAM_VARIABLE, find_backend
 from wellopt_cli.simulators.flow.options import FlowOptions
+from wellopt_cli.simulators.flow.running import process
+from wellopt_cli.simulators.flow.running.backends import PROGRAM_VARIABLE, find_backend
 from wellopt_cli.simulators.flow.simulator import FlowSimulator
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs a shell and the opm package")

@@ -7,16 +7,16 @@ import pytest
 
 from tests.support.flow import needs_flow
 from tests.support.reservoirs import box_deck, box_reservoir, corey_table
+from wellopt_cli.deck.reader import read_deck
+from wellopt_cli.deck.schedule import read_simulation
 from wellopt_cli.errors import InputError
-from wellopt_cli.reservoir.deck import read_deck
-from wellopt_cli.simulators.flow.limits import limit_uses
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.schedule import schedule_text
+from wellopt_cli.simulators.flow.reading.limits import limit_uses
 from wellopt_cli.simulators.flow.simulator import FlowSimulator, run_deck
+from wellopt_cli.simulators.flow.writing.schedule import schedule_text
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Failure
 from wellopt_cli.units import BARREL, MSCF
 from wellopt_cli.wells.plan import GroupLimit, Plan, Rework, Well
-from wellopt_cli.wells.schedule import read_simulation
 
 pytestmark = needs_flow()
 

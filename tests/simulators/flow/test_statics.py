@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.support.reservoirs import box_reservoir
-from wellopt_cli.simulators.flow import statics
+from wellopt_cli.simulators.flow.reading import statics
 
 OURS = statics.statics_of(box_reservoir((1, 1, 1)))
 

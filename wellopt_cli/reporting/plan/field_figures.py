@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from wellopt_cli.problem.prices import DAYS_PER_YEAR
-from wellopt_cli.reporting.drawing import colour, new_figure
+from wellopt_cli.reporting.figures.drawing import colour, new_figure
 from wellopt_cli.reporting.plan.case import BestPlan
 from wellopt_cli.reporting.plan.tables import spreads
 

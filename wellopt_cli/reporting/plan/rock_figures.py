@@ -11,10 +11,10 @@ from matplotlib.colors import Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.reporting.drawing import new_figure
+from wellopt_cli.reporting.figures.drawing import new_figure
+from wellopt_cli.reporting.figures.plan_figures import HALO, MOST_LABELS, draw_wells, permeability_scale, well_style
 from wellopt_cli.reporting.formats import printable
 from wellopt_cli.reporting.plan.case import BestPlan
-from wellopt_cli.reporting.plan_figures import HALO, MOST_LABELS, draw_wells, permeability_scale, well_style
 from wellopt_cli.store.analysis import Analysis, Opportunities
 from wellopt_cli.store.maps import Maps
 

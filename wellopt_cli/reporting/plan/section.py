@@ -5,16 +5,16 @@ from html import escape
 
 import numpy as np
 
+from wellopt_cli.reporting.figures.gallery import SUMMARY, Gallery
+from wellopt_cli.reporting.figures.plan_figures import well_maps, well_operation
 from wellopt_cli.reporting.formats import as_html
 from wellopt_cli.reporting.gains import Gain, base_case_name
-from wellopt_cli.reporting.gallery import SUMMARY, Gallery
 from wellopt_cli.reporting.plan import tables
 from wellopt_cli.reporting.plan.case import BestPlan
 from wellopt_cli.reporting.plan.field_figures import field_curves, realization_spread
 from wellopt_cli.reporting.plan.limits import limits_table
 from wellopt_cli.reporting.plan.rock_figures import cross_sections, layer_maps, opportunity_map
 from wellopt_cli.reporting.plan.view3d import view_html
-from wellopt_cli.reporting.plan_figures import well_maps, well_operation
 from wellopt_cli.reporting.summary_files import write_summary
 from wellopt_cli.reporting.tables import Table, money
 from wellopt_cli.store.analysis import Analysis, Opportunities

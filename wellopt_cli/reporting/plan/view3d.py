@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from wellopt_cli.arrays import Floats
+from wellopt_cli.reporting.figures.plan_figures import MOST_LABELS, well_style
 from wellopt_cli.reporting.plan.case import BestPlan
-from wellopt_cli.reporting.plan_figures import MOST_LABELS, well_style
 from wellopt_cli.store.analysis import Analysis
 from wellopt_cli.store.maps import Maps
 

@@ -1,1 +1,1 @@
-"""From the PROPS and REGIONS sections to tables for the fluids and the rock."""
+"""What the tables of the fluids and the rock give at a pressure and a saturation."""

@@ -1,1 +1,1 @@
-"""From the SOLUTION section to the initial state, and to what follows from it."""
+"""The physics of a reservoir at rest, and of its aquifers."""

@@ -15,8 +15,6 @@ from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, Mask, inlined
 from wellopt_cli.simulators.builtin.vectors.memory import ABSENT, ONE, Field, allocate
 from wellopt_cli.simulators.builtin.water_zone.state import WaterZone
 from wellopt_cli.simulators.builtin.wells.state import Groups, Schedule, Watches, Wells
-from wellopt_cli.simulators.builtin.wells.state import allocate_schedule as allocate_schedule
-from wellopt_cli.simulators.builtin.wells.state import allocate_wells as allocate_wells
 
 # A lane's status.
 IDLE, RUNNING, FINISHED, FAILED, PAUSED = range(5)

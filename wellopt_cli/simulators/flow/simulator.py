@@ -8,19 +8,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.reservoir.eclipse.scanner import scan_file
+from wellopt_cli.deck.syntax.scanner import scan_file
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.simulators.flow.backends import find_backend
-from wellopt_cli.simulators.flow.deck import DeckTemplate, Template, whole_deck_with_gas
-from wellopt_cli.simulators.flow.idle_gas import lacks_gas
-from wellopt_cli.simulators.flow.limits import LimitUse, limit_uses
 from wellopt_cli.simulators.flow.options import FlowOptions
-from wellopt_cli.simulators.flow.output import read_production, read_summary
-from wellopt_cli.simulators.flow.past import DeckSchedule
-from wellopt_cli.simulators.flow.process import LOG, Cost, FlowFailed, case_of, run_flow
-from wellopt_cli.simulators.flow.schedule import schedule_text
-from wellopt_cli.simulators.flow.scratch import scratch_folder
-from wellopt_cli.simulators.flow.strictness import Strictness
+from wellopt_cli.simulators.flow.reading.limits import LimitUse, limit_uses
+from wellopt_cli.simulators.flow.reading.production import read_production, read_summary
+from wellopt_cli.simulators.flow.running.backends import find_backend
+from wellopt_cli.simulators.flow.running.process import LOG, Cost, FlowFailed, case_of, run_flow
+from wellopt_cli.simulators.flow.running.scratch import scratch_folder
+from wellopt_cli.simulators.flow.running.strictness import Strictness
+from wellopt_cli.simulators.flow.writing.deck import DeckTemplate, Template, whole_deck_with_gas
+from wellopt_cli.simulators.flow.writing.history import DeckSchedule
+from wellopt_cli.simulators.flow.writing.idle_gas import lacks_gas
+from wellopt_cli.simulators.flow.writing.schedule import schedule_text
 from wellopt_cli.simulators.protocol import Failure, Key, Outcome, Production
 from wellopt_cli.wells.plan import Plan
 

@@ -1,0 +1,98 @@
+"""The `layouts` section."""
+
+import math
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from wellopt_cli.config.sections.base import (
+    Azimuth,
+    Cell,
+    Coordinate,
+    Fault,
+    Fraction,
+    Inclination,
+    Integer,
+    Length,
+    LiquidRate,
+    Pressure,
+    Section,
+)
+from wellopt_cli.problem.spec import Position, WellSpec
+
+
+class Start(Section):
+    """Where and how one well of a layout starts."""
+
+    cell: Cell | None = None
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    layer: Integer | None = Field(None, ge=1)
+    relative_depth: Fraction | None = None
+    length: Length | None = None
+    azimuth: Azimuth | None = None
+    inclination: Inclination | None = None
+    drilled: bool | None = None
+    kind: Literal["producer", "injector"] | None = None
+    order: Integer | None = Field(None, ge=1)
+    bhp: Pressure | None = None
+    rate: LiquidRate | None = None
+
+    @model_validator(mode="after")
+    def _check_position(self) -> Self:
+        if (self.x is not None, self.y is not None) != (self.cell is None,) * 2:
+            raise Fault("give either `cell: [i, j]`, or both `x` and `y`")
+        if self.layer is not None and self.relative_depth is not None:
+            raise Fault("give either `layer` or `relative_depth`, not both")
+        return self
+
+    def position(self) -> Position:
+        return Position(**dict(self))
+
+
+def check_layout(layout: dict[str, Start], wells: tuple[WellSpec, ...], index: int) -> None:
+    names = [well.name for well in wells]
+    for name in layout:
+        if name not in names:
+            known = f"The wells are {', '.join(names)}" if names else "A layout places only new wells"
+            raise Fault(f"there is no such well. {known}", "layouts", index, name)
+    for well in wells:
+        if well.name not in layout:
+            if well.optional and not well.fixed:
+                continue
+            raise Fault(f"{well.name} has no start. Add `{well.name}: {{cell: [i, j]}}`", "layouts", index)
+        if well.shape == "directional" and not (well.length[1] or layout[well.name].length):
+            raise Fault("a fixed directional well needs a `length` here", "layouts", index, well.name)
+        if fault := _misfit(layout[well.name], well):
+            raise Fault(fault[1], "layouts", index, well.name, fault[0])
+
+
+def with_listed_order(layout: dict[str, Start], wells: tuple[WellSpec, ...]) -> dict[str, Start]:
+    """Where the order of the layout's keys decides the turns, it is spelled out, as configs are compared without it."""
+
+    def in_turn(names: list[str]) -> list[str]:
+        return sorted(names, key=lambda name: layout[name].order or math.inf)
+
+    waiting = [well.name for well in wells if well.name in layout and well.date is None]
+    listed = in_turn([name for name in layout if name in waiting])
+    if listed == in_turn(waiting):
+        return layout
+    return layout | {name: layout[name].model_copy(update={"order": turn}) for turn, name in enumerate(listed, 1)}
+
+
+def _misfit(start: Start, well: WellSpec) -> tuple[str, str] | None:
+    """A key that this well cannot take, and why."""
+    if start.drilled is False and not well.optional:
+        return "drilled", f"{well.name} is always drilled. To make it a choice, give its `count` as [fewest, most]"
+    if start.kind and not well.either:
+        return "kind", "only a well of `wells.either` has a choice of kind. Remove this key"
+    if start.order and (not well.drilling_time or well.date is not None):
+        return "order", "this needs `drilling`, and a well without a `date`. Remove this key"
+    injects = start.kind == "injector" or well.kind == "water_injector"
+    key, other = ("rate", "bhp") if injects else ("bhp", "rate")
+    if getattr(start, other) is not None:
+        return other, f"{well.name} starts as {'an injector' if injects else 'a producer'}, whose control is `{key}`"
+    low, high = well.either[injects] if well.either else well.control
+    if (value := getattr(start, key)) is not None and not low * (1 - 1e-12) <= value <= high * (1 + 1e-12):
+        return key, f"this is outside the bounds on {well.name}'s `{key}`. Change it, or widen them"
+    return None

@@ -1,0 +1,220 @@
+"""The `wells` section."""
+
+import re
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+
+from wellopt_cli.config.quantities import parse_integer
+from wellopt_cli.config.sections.base import (
+    AzimuthBounds,
+    CoordinateBounds,
+    DateOrTime,
+    Fault,
+    FractionBounds,
+    InclinationBounds,
+    LengthBounds,
+    Life,
+    PositiveFraction,
+    Pressure,
+    PressureBounds,
+    Radius,
+    RateBounds,
+    Section,
+    suggestion,
+)
+from wellopt_cli.config.sections.existing import BOUNDS, Existing, existing_rules
+from wellopt_cli.config.sections.field import Drilling, ProductionLimits, rate_limits
+from wellopt_cli.problem.spec import ExistingRules, WellCount, WellSpec
+
+MAX_WELLS = 200
+
+_GROUP_NAME = re.compile(r"(?!.*--)[\w.+#&:-]{1,32}", re.ASCII)
+_WELL_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,7}")
+
+
+def _count(value: Any) -> int | tuple[int, int]:
+    is_range = isinstance(value, list | tuple)
+    if is_range and len(value) != 2:
+        raise ValueError("expected one number, or two as [fewest, most]")
+    fewest, most = map(parse_integer, value if is_range else (value, value))
+    if fewest > most:
+        raise ValueError(f"the bounds are reversed: {fewest} is above {most}. Write [{most}, {fewest}]")
+    if fewest < 0 or most > MAX_WELLS:
+        raise ValueError(f"must be from 0 to {MAX_WELLS}")
+    return (fewest, most) if is_range else most
+
+
+def _group_name(value: Any) -> str:
+    """YAML reads a name of digits as a number."""
+    if isinstance(value, bool | float) or not _GROUP_NAME.fullmatch(name := str(value)):
+        raise ValueError("expected the name of a group as the deck has it, such as PLAT-A")
+    return name
+
+
+class Geometry(Section):
+    """May be given for all new wells, for a group of them, or for one well. The most specific holds."""
+
+    shape: Literal["directional", "vertical"] | None = None
+    radius: Radius | None = None
+    x: CoordinateBounds | None = None
+    y: CoordinateBounds | None = None
+    relative_depth: FractionBounds | None = None
+    length: LengthBounds | None = None
+    azimuth: AzimuthBounds | None = None
+    inclination: InclinationBounds | None = None
+    fixed: bool | None = None
+    cross_flow: bool | None = None
+    drilling_time: Life | None = None
+    group: Annotated[str, BeforeValidator(_group_name)] | None = None
+
+
+class Group(Geometry):
+    count: Annotated[int | tuple[int, int], PlainValidator(_count)] | None = None
+    names: list[str] | None = Field(None, max_length=MAX_WELLS)
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        if self.count is None and self.names is None:
+            raise Fault("say how many wells there are with `count`, or list their `names`")
+        if self.names is not None and self.size[1] != len(self.names):
+            most = "goes up to" if isinstance(self.count, tuple) else "is"
+            raise Fault(f"{len(self.names)} names are given, but `count` {most} {self.size[1]}", "names")
+        for index, name in enumerate(self.names or ()):
+            if not _WELL_NAME.fullmatch(name):
+                rule = "A deck allows up to 8 letters, digits, - and _, starting with a letter or digit"
+                raise Fault(f"{name!r} cannot name a well. {rule}", "names", index)
+        return self
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The fewest and the most wells that are drilled."""
+        count = len(self.names or ()) if self.count is None else self.count
+        return count if isinstance(count, tuple) else (count, count)
+
+    def members(self, prefix: str) -> list[str]:
+        return self.names or [f"{prefix}{number + 1}" for number in range(self.size[1])]
+
+
+class Producers(ProductionLimits, Group):
+    bhp: PressureBounds
+    max_water_cut: PositiveFraction | None = None
+
+
+class Injectors(Group):
+    rate: RateBounds
+    max_bhp: Pressure
+
+
+class Either(Injectors, Producers):
+    """Wells that the search makes producers or water injectors."""
+
+
+class OneWell(Existing, Geometry):
+    """Any key that a new or an existing well may take."""
+
+    date: DateOrTime | None = None
+
+
+class Wells(Geometry):
+    producers: Producers | None = None
+    injectors: Injectors | None = None
+    individual: dict[str, OneWell] = Field(default_factory=dict)
+    either: Either | None = None
+    existing: Existing | None = None
+
+    @model_validator(mode="after")
+    def _check_wells(self) -> Self:
+        members = self._members()
+        names = [name for name, _ in members]
+        if len(names) > MAX_WELLS:
+            raise Fault(f"there may be at most {MAX_WELLS} wells, not {len(names)}")
+        upper = [name.upper() for name in names]
+        if repeated := next((name for name in names if upper.count(name.upper()) > 1), None):
+            raise Fault(f"two wells are called {repeated}. Give each its own name")
+        for name, group in members:
+            for key in _given(self.individual.get(name)).keys() - {"date", *type(group).model_fields}:
+                kind = {Producers: "a producer", Injectors: "an injector"}.get(type(group), "a new well")
+                raise Fault(f"{name} is {kind}, which has no `{key}`", "individual", name, key)
+        for well in self.specs():
+            if well.shape == "directional" and not well.fixed and well.length[1] <= 0:
+                mend = "Give bounds such as `length: [0 ft, 500 ft]`, or `shape: vertical`"
+                raise Fault(f"the directional well {well.name} has no length. {mend}", "length")
+        return self
+
+    def check_without_history(self) -> None:
+        names = [name for name, _ in self._members()]
+        if self.existing is not None:
+            raise Fault("existing wells are the deck's own. Add `history: all` or `forecast: deck`", "existing")
+        if all(group is self.injectors for _, group in self._members()):
+            raise Fault("there must be at least one producer", "producers")
+        for name in self._others():
+            raise Fault(f"there is no such well. {suggestion(name, names)}", "individual", name)
+
+    def check_existing(self) -> None:
+        """What can be told without the deck."""
+        shared, optimized = _given(self.existing), [rules for rules in self.existing_rules() if rules.optimize]
+        mend = "these bounds are for the search. Set `controls: optimize`, or remove them"
+        for key in shared.keys() & BOUNDS if not optimized else ():
+            raise Fault(mend, "existing", key)
+        for name, own in self._others().items():
+            for key in own.keys() - Existing.model_fields.keys():
+                raise Fault(f"{name} is no new well, and an existing well has no `{key}`", "individual", name, key)
+            for key in own.keys() & BOUNDS if name not in [rules.name for rules in optimized] else ():
+                raise Fault(mend, "individual", name, key)
+
+    def specs(self, drilling: Drilling | None = None) -> tuple[WellSpec, ...]:
+        """The new wells."""
+        members = self._members()
+        undated = sum("date" not in _given(self.individual.get(name)) for name, _ in members)
+        queue = drilling is not None and drilling.order == "optimize" and undated > 1 and len(members) > drilling.rigs
+        return tuple(self._spec(name, group, drilling, queue) for name, group in members)
+
+    def counts(self) -> tuple[WellCount, ...]:
+        ranges = ((group, prefix) for group, prefix in self._groups() if group.size[0] < group.size[1])
+        return tuple(WellCount(tuple(group.members(prefix)), group.size[0]) for group, prefix in ranges)
+
+    def existing_rules(self) -> tuple[ExistingRules, ...]:
+        shared = _given(self.existing)
+        own = (existing_rules(name, shared | given) for name, given in self._others().items())
+        return existing_rules(None, shared), *own
+
+    def _groups(self) -> list[tuple[Group, str]]:
+        groups = ((self.producers, "P"), (self.injectors, "I"), (self.either, "W"))
+        return [(group, prefix) for group, prefix in groups if group]
+
+    def _members(self) -> list[tuple[str, Group]]:
+        return [(name, group) for group, prefix in self._groups() for name in group.members(prefix)]
+
+    def _others(self) -> dict[str, dict[str, Any]]:
+        """The keys of single wells that are not new."""
+        new = dict(self._members())
+        return {name: _given(own) for name, own in self.individual.items() if name not in new}
+
+    def _spec(self, name: str, group: Group, drilling: Drilling | None, queue: bool) -> WellSpec:
+        given = {"drilling_time": drilling.time_per_well} if drilling else {}
+        given |= _given(self) | _given(group) | _given(self.individual.get(name))
+        return _well_spec(name, group, given, queue)
+
+
+def _well_spec(name: str, group: Group, given: dict[str, Any], queue: bool) -> WellSpec:
+    keys = {key: given[key] for key in (*Geometry.model_fields, "max_water_cut") if key in given}
+    day = given.get("date")
+    keys |= {
+        "rate_limits": rate_limits(given),
+        "optional": group.size[0] < group.size[1],
+        "ordered": queue and day is None,
+        "date": day.isoformat() if isinstance(day, date) else day,
+    }
+    if isinstance(group, Either):
+        either = given["bhp"], given["rate"]
+        opening = (0.0 if any(low < high for low, high in either) else 1.0, 1.0)
+        return WellSpec(name, "either", opening, max_pressure=given["max_bhp"], either=either, **keys)
+    if isinstance(group, Producers):
+        return WellSpec(name, "producer", given["bhp"], **keys)
+    return WellSpec(name, "water_injector", given["rate"], max_pressure=given["max_bhp"], **keys)
+
+
+def _given(section: Section | None) -> dict[str, Any]:
+    return {key: value for key, value in section or () if value is not None}

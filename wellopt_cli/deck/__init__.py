@@ -1,0 +1,1 @@
+"""Eclipse's text and binary files: from a deck to a reservoir and a schedule."""

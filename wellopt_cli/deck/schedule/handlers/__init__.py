@@ -1,0 +1,1 @@
+"""What each keyword of a schedule does to the wells and groups."""

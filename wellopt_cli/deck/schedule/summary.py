@@ -1,0 +1,27 @@
+"""A simulation's field totals under Eclipse's summary names, in a deck's units."""
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.deck.syntax.keywords import UNITS
+from wellopt_cli.wells.plan import Plan
+
+UNIT_NAMES = {
+    "METRIC": {"days": "", "FOPT": "sm3", "FWPT": "sm3", "FGPT": "sm3", "FWIT": "sm3", "FPR": "bar"},
+    "FIELD": {"days": "", "FOPT": "STB", "FWPT": "STB", "FGPT": "Mscf", "FWIT": "STB", "FPR": "psi"},
+}
+
+
+def field_totals(plan: Plan, volumes: Floats, mean_pressure: Floats, deck_units: str) -> dict[str, Floats]:
+    """`volumes` is (reports, wells, 3): water, oil and gas."""
+    units = UNITS[deck_units]
+    produces = np.array([well.kind == "producer" for well in plan.wells], dtype=bool)
+    water, oil, gas = volumes[:, produces].sum(axis=1).T
+    return {
+        "days": plan.report_days,
+        "FOPT": oil / units.liquid,
+        "FWPT": water / units.liquid,
+        "FGPT": gas / units.gas,
+        "FWIT": volumes[:, ~produces, 0].sum(axis=1) / units.liquid,
+        "FPR": mean_pressure / units.pressure,
+    }

@@ -1,0 +1,1 @@
+"""Which keywords are known, and which simulator honours them."""

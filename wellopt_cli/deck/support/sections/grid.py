@@ -1,0 +1,43 @@
+"""Geometry, rock, connections between cells, and the edits of cell arrays."""
+
+from wellopt_cli.deck.support.spec import Layout, harmless, honoured
+
+GEOMETRY_ARRAYS = frozenset({"DX", "DY", "DZ", "TOPS", "ACTNUM"})
+ROCK_ARRAYS = frozenset({"PORO", "NTG", "PERMX", "PERMY", "PERMZ"})
+MULTIPLIER_ARRAYS = frozenset({"MULTPV", "MULTX", "MULTY", "MULTZ", "MULTX-", "MULTY-", "MULTZ-"})
+TRANSMISSIBILITY_ARRAYS = ("TRANX", "TRANY", "TRANZ")
+LABEL_ARRAYS = frozenset({"FIPNUM", "MULTNUM", "FLUXNUM", "OPERNUM"})
+BOX_EDITS = frozenset({"EQUALS", "ADD", "MULTIPLY", "COPY", "MINVALUE", "MAXVALUE"})
+UNREAD_EDITS: frozenset[str] = frozenset()
+
+_WITH_ARRAYS = "GRID EDIT PROPS REGIONS SOLUTION"
+
+KEYWORDS = {
+    **honoured(" ".join(GEOMETRY_ARRAYS | ROCK_ARRAYS | {"MINPVV"}), "GRID", Layout.CELL_ARRAY),
+    **honoured(" ".join(MULTIPLIER_ARRAYS), "GRID EDIT", Layout.CELL_ARRAY),
+    **honoured("PORV TRANX TRANY TRANZ DEPTH", "EDIT", Layout.CELL_ARRAY),
+    **honoured(" ".join(LABEL_ARRAYS), "GRID REGIONS", Layout.CELL_ARRAY),
+    **honoured("COORD ZCORN DXV DYV DZV DEPTHZ", "GRID", Layout.NUMBERS),
+    **honoured("SPECGRID", "GRID", Layout.RECORD, "iiiis"),
+    **honoured("MINPV MINPORV", "GRID", Layout.RECORD, "d"),
+    **honoured("PINCH", "GRID", Layout.RECORD, "dsdss"),
+    **honoured("FAULTS", "GRID", Layout.RECORD_LIST, "niiiiiis"),
+    **honoured("MULTFLT", "GRID EDIT", Layout.RECORD_LIST, "nd"),
+    **honoured("MULTREGT", "GRID EDIT", Layout.RECORD_LIST, "iidsss"),
+    **honoured("MULTREGP", "GRID EDIT", Layout.RECORD_LIST, "ids"),
+    **honoured("NNC", "GRID", Layout.RECORD_LIST, "iiiiiidiiiissdddd"),
+    **honoured("EDITNNC EDITNNCR", "EDIT", Layout.RECORD_LIST, "iiiiiidiiiissd"),
+    **honoured("NONNC", "RUNSPEC GRID", Layout.FLAG),
+    **honoured("OLDTRAN OLDTRANR", "GRID", Layout.FLAG),
+    **honoured("GRIDOPTS", "RUNSPEC", Layout.RECORD, "sii"),
+    **honoured("BOX", _WITH_ARRAYS, Layout.RECORD, "iiiiii"),
+    **honoured("ENDBOX", _WITH_ARRAYS, Layout.FLAG),
+    **honoured("EQUALS ADD MULTIPLY MINVALUE MAXVALUE", _WITH_ARRAYS, Layout.RECORD_LIST, "sdiiiiii"),
+    **honoured("COPY", _WITH_ARRAYS, Layout.RECORD_LIST, "ssiiiiii"),
+    **honoured("COPYBOX", _WITH_ARRAYS, Layout.RECORD_LIST, "s" + "i" * 12),
+    **honoured("EQUALREG ADDREG MULTIREG", _WITH_ARRAYS, Layout.RECORD_LIST, "sdis"),
+    **honoured("COPYREG", _WITH_ARRAYS, Layout.RECORD_LIST, "ssis"),
+    **honoured("OPERATE", _WITH_ARRAYS, Layout.RECORD_LIST, "siiiiiissdd"),
+    **honoured("OPERATER", _WITH_ARRAYS, Layout.RECORD_LIST, "sissdds"),
+    **harmless("NEWTRAN", Layout.FLAG),
+}

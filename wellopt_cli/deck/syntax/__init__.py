@@ -1,0 +1,1 @@
+"""From a deck's files to its keywords and their values."""

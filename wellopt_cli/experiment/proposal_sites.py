@@ -1,3 +1,0 @@
-"""Moved to `proposals.sites`."""
-
-from wellopt_cli.experiment.proposals.sites import *  # noqa: F403

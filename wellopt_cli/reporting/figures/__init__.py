@@ -1,0 +1,1 @@
+"""Figures of a search and of its best plan, and how they are drawn and saved."""

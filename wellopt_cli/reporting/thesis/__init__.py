@@ -1,0 +1,1 @@
+"""The thesis's tables, claims and Rosenbrock study, beside stored runs."""

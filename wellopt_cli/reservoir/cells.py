@@ -1,0 +1,20 @@
+"""Active cells by region, and by their i, j and k."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wellopt_cli.arrays import Ints
+from wellopt_cli.reservoir.model import Grid
+
+
+def groups(region_of_cell: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each region in use, with the places where it stands."""
+    order = np.argsort(region_of_cell, kind="stable")
+    regions, starts = np.unique(region_of_cell[order], return_index=True)
+    return zip(regions.tolist(), np.split(order, starts[1:]), strict=True)
+
+
+def cell_name(grid: Grid, cell: int) -> tuple[int, ...]:
+    """An active cell's i, j and k, as a deck counts them."""
+    return tuple(int(index) + 1 for index in np.unravel_index(grid.full_index[cell], grid.shape, order="F"))

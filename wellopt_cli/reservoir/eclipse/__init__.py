@@ -1,1 +1,0 @@
-"""The Eclipse deck format: files to keywords, and keywords to cell arrays."""

@@ -1,0 +1,1 @@
+"""From designs to NPVs, within a run or outside one."""

@@ -1,0 +1,134 @@
+"""Keeping many runs in flight on one executor, so that its lanes stay full."""
+
+import itertools
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from wellopt_cli.runs.evaluate.evaluator import Evaluator, Result, Task, Workload
+from wellopt_cli.runs.executors.protocol import Executor
+from wellopt_cli.runs.resume.existing_results import Slot
+from wellopt_cli.runs.resume.identity import digest
+from wellopt_cli.runs.run import Steps
+from wellopt_cli.runs.setup import Setup
+
+_TASKS_PER_LANE = 3  # kept out at all times, if there are runs left to start
+
+
+def add_to_workload(workload: Workload, setup: Setup) -> list[tuple[str, str]]:
+    """Each realization's simulator and problem, by key. Experiments on one model share a simulator's lanes."""
+    keys = []
+    for index, model in enumerate(setup.fingerprints):
+        simulator, problem = digest([model, repr(setup.flow), setup.refinement]), digest([model, repr(setup.spec)])
+        workload.simulators.setdefault(simulator, setup.recipe(index))
+        workload.problems.setdefault(problem, setup.problem(index))
+        keys.append((simulator, problem))
+    return keys
+
+
+def prepare(evaluator: Evaluator, setup: Setup, notify: Callable[[str], None]) -> list[tuple[str, str]]:
+    """`add_to_workload`, with every kernel loaded or compiled here, once, before any worker starts."""
+    workload = evaluator.workload
+    keys = add_to_workload(workload, setup)
+    if keys[0][0] not in workload.lanes:
+        simulator = evaluator.simulator(keys[0][0])
+        if hasattr(simulator, "compile"):
+            simulator.compile(notify)
+        if caveat := getattr(getattr(simulator, "backend", None), "caveat", None):
+            notify(caveat)
+        workload.lanes[keys[0][0]] = simulator.lanes
+        workload.memory[keys[0][0]] = getattr(simulator, "memory", 0)
+    for known in workload.lanes, workload.memory:
+        known |= {simulator: known.get(keys[0][0], 0) for simulator, _ in keys}
+    setup.problem().compile()
+    return keys
+
+
+@dataclass(eq=False)
+class _Flight:
+    """A started run, and the round that it is waiting for."""
+
+    slot: Slot
+    steps: Steps
+    keys: list[tuple[str, str]]
+    tasks: list[int] = field(default_factory=list)
+    results: dict[int, Result] = field(default_factory=dict)
+    counted: bool = True
+    reserved: int = 0  # room kept for the population that follows a base case, or too many runs would start
+
+
+class Scheduler:
+    """Starts runs in the order given, as lanes need them. Each run is told and asked again as soon as it can be."""
+
+    def __init__(self, executor: Executor, start: Callable[[Slot], Steps], all_at_once: bool) -> None:
+        self.simulations = 0
+        self._executor = executor
+        self._start = start
+        self._all_at_once = all_at_once
+        self._queued: dict[str, list[tuple[Slot, list[tuple[str, str]]]]] = {}
+        self._outstanding: Counter[str] = Counter()  # by a run's first simulator
+        self._flight_of: dict[int, _Flight] = {}
+        self._waiting: list[_Flight] = []
+        self._ids = itertools.count()
+
+    def queue(self, slot: Slot, keys: Sequence[tuple[str, str]]) -> None:
+        self._queued.setdefault(keys[0][0], []).append((slot, list(keys)))
+
+    def work(self, on_progress: Callable[[], None]) -> None:
+        while True:
+            self._fill()
+            if not self._flight_of:
+                assert not self._waiting, "a run waits for a stage that nobody is computing"
+                return
+            for result in self._executor.collect():
+                self._receive(result)
+            on_progress()
+
+    def _fill(self) -> None:
+        for simulator, queued in self._queued.items():
+            wanted = _TASKS_PER_LANE * self._executor.lanes
+            while queued and (self._all_at_once or self._outstanding[simulator] < wanted):
+                slot, keys = queued.pop(0)
+                self._advance(_Flight(slot, self._start(slot), keys), None)
+                self._wake()
+
+    def _receive(self, result: Result) -> None:
+        flight = self._flight_of.pop(result.task)
+        flight.results[result.task] = result
+        self._outstanding[flight.keys[0][0]] -= 1
+        self.simulations += flight.counted
+        flight.slot.unsaved += flight.counted
+        if len(flight.results) == len(flight.tasks):
+            self._outstanding[flight.keys[0][0]] -= flight.reserved
+            saved = flight.slot.record.simulations
+            self._advance(flight, [flight.results[task] for task in flight.tasks])
+            if flight.slot.record.simulations != saved:
+                flight.slot.unsaved = 0
+            self._wake()
+
+    def _wake(self) -> None:
+        """Let waiting runs look again for their shared stage, until none of them moves on."""
+        while waiting := self._waiting:
+            self._waiting = []
+            for flight in waiting:
+                self._advance(flight, [])
+            if len(self._waiting) == len(waiting):
+                break
+
+    def _advance(self, flight: _Flight, results: list[Result] | None) -> None:
+        try:
+            requests = next(flight.steps) if results is None else flight.steps.send(results)
+        except StopIteration:
+            return
+        if not requests:
+            self._waiting.append(flight)
+            return
+        tasks = [
+            Task(next(self._ids), *flight.keys[request.realization], request.design, request.keep_above)
+            for request in requests
+        ]
+        flight.tasks, flight.results, flight.counted = [task.id for task in tasks], {}, requests[0].counted
+        self._flight_of |= dict.fromkeys(flight.tasks, flight)
+        flight.reserved = 0 if flight.counted else flight.slot.experiment.sizes[0].per_iteration - len(tasks)
+        self._outstanding[flight.keys[0][0]] += len(tasks) + flight.reserved
+        self._executor.submit(tasks)

@@ -1,0 +1,1 @@
+"""One stage of a strategy: its size, its search and its iterations."""

@@ -1,0 +1,86 @@
+"""A stage of `auto` in progress. On an ensemble, its batches are raced."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.config.sections.strategy import StageSpec
+from wellopt_cli.optimizers.protocol import random_stream
+from wellopt_cli.problem.design import Design
+from wellopt_cli.runs.setup import Setup
+from wellopt_cli.runs.stages.search import Search
+from wellopt_cli.search.auto.climb import Climb
+from wellopt_cli.search.auto.settings import AutoSettings
+from wellopt_cli.search.auto.sites import Sites
+from wellopt_cli.search.auto.table import Tables
+from wellopt_cli.search.racing import Race, Slots, most_simulations
+from wellopt_cli.simulators.protocol import Production
+from wellopt_cli.store.records import Solution
+
+
+def make_search(setup: Setup, spec: StageSpec, seed: tuple[int, int], inherited: Solution) -> Search:
+    if isinstance(spec.settings, AutoSettings):
+        return AutoSearch(setup, spec, seed, inherited)
+    return Search(setup.problem(), spec, seed, inherited)
+
+
+class AutoSearch(Search):
+    optimizer: Climb
+
+    def __init__(self, setup: Setup, spec: StageSpec, seed: tuple[int, int], inherited: Solution) -> None:
+        self._sites = Sites(setup.problem(), setup.reservoirs[0])
+        self._realizations = setup.searched
+        self._kept_npvs: Floats | None = None
+        super().__init__(setup.problem(), spec, seed, inherited)
+
+    def _begin(self, base: Design) -> None:
+        assert isinstance(self.spec.settings, AutoSettings)
+        self._tables = Tables(self._problem, self._problem.adopt(base), self.spec.variables)
+        self.optimizer = Climb(self._tables, self._sites, self.spec.settings, self._seed)
+
+    @property
+    def keep_above(self) -> float:
+        return -math.inf if self.optimizer.value is None else min(self.optimizer.value, self.best_npv)
+
+    @property
+    def step_size(self) -> float:
+        return self.optimizer.step_size
+
+    def ask(self, simulations_left: float = math.inf) -> list[Design]:
+        tables = self.optimizer.ask()
+        while len(tables) > 1 and self._cost(len(tables)) > simulations_left:
+            tables.pop()
+        return [self._tables.design(table) for table in tables]
+
+    def _cost(self, plans: int) -> int:
+        unknown = self.optimizer.value is None
+        return unknown * self._realizations + most_simulations(plans - unknown, self._realizations)
+
+    def rounds(self, npvs: Floats, feasible: list[int]) -> Iterator[Slots]:
+        kept = None if self.optimizer.value is None else self._kept_npvs
+        self._race = Race(npvs, kept, self._problem.value, random_stream(self._seed, self.optimizer.iteration, 0))
+        if self._realizations > 1 and feasible:
+            return self._race.rounds(self._problem.spec.worst_share)
+        return super().rounds(npvs, feasible)
+
+    def all_failed(self, npvs: Floats) -> bool:
+        if self._realizations == 1:
+            return super().all_failed(npvs)
+        return bool(np.isnan(npvs if self.optimizer.value is not None else npvs.mean(axis=1)).all())
+
+    def tell(self, designs: list[Design], npvs: Floats, violations: Floats, made: Mapping[int, Production]) -> None:
+        self._keep_best(designs, npvs, made)
+        if self._realizations == 1 or not designs:
+            self.optimizer.tell(npvs[:, 0], made)
+        elif (kept := self.optimizer.tell(self._race.estimates(), made, self._race.complete())) is not None:
+            self._kept_npvs = npvs[kept].copy()
+
+    def state(self) -> dict[str, Any]:
+        return super().state() | {"kept_npvs": self._kept_npvs}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        super().restore(state)
+        self._kept_npvs = state.get("kept_npvs")

@@ -1,3 +1,0 @@
-"""Moved to `fluids.tables`."""
-
-from wellopt_cli.simulators.builtin.fluids.tables import *  # noqa: F403

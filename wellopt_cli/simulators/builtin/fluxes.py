@@ -1,3 +1,0 @@
-"""Moved to `cells.fluxes`."""
-
-from wellopt_cli.simulators.builtin.cells.fluxes import *  # noqa: F403

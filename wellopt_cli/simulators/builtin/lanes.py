@@ -1,3 +1,0 @@
-"""Moved to `vectors.lanes`."""
-
-from wellopt_cli.simulators.builtin.vectors.lanes import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved to `wells.periods`."""
-
-from wellopt_cli.simulators.builtin.wells.periods import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved to `fluids.pvt`."""
-
-from wellopt_cli.simulators.builtin.fluids.pvt import *  # noqa: F403

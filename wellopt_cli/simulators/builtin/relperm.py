@@ -1,3 +1,0 @@
-"""Moved to `fluids.relperm`."""
-
-from wellopt_cli.simulators.builtin.fluids.relperm import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved to `wells.wellbore`."""
-
-from wellopt_cli.simulators.builtin.wells.wellbore import *  # noqa: F403

@@ -1,0 +1,83 @@
+"""Reading what Flow wrote. `case` is the path of its files without their extension."""
+
+from pathlib import Path
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.deck.restart.snapshot import Snapshot
+from wellopt_cli.deck.restart.wells import totals_in
+from wellopt_cli.reservoir.model import Grid, Reservoir
+from wellopt_cli.simulators.flow.reading.result_files import read_arrays, read_restarts, read_summary
+from wellopt_cli.simulators.flow.running.process import FlowFailed
+from wellopt_cli.simulators.flow.writing.history import DeckSchedule
+from wellopt_cli.simulators.flow.writing.schedule import DECK_UNITS, connected_wells, deck_days, deck_names
+from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production, Work
+from wellopt_cli.wells.plan import Plan
+
+_TOTALS = {
+    "producer": {WATER: "WWPT", OIL: "WOPT", GAS: "WGPT"},
+    "water_injector": {WATER: "WWIT"},
+    "gas_injector": {GAS: "WGIT"},
+}
+_CUMULATIVE = tuple(f"{vector}:" for vectors in _TOTALS.values() for vector in vectors.values())
+_TRACE = 1e-3  # of a phase's total
+
+
+def read_production(
+    case: Path, reservoir: Reservoir, plan: Plan, work: Work, *, keep_state: bool, history: DeckSchedule | None = None
+) -> Production:
+    summary, units = read_summary(case), DECK_UNITS[reservoir.deck_units]
+    days, before = deck_days(plan, history), {}
+    reports, rows = len(plan.report_days), np.searchsorted(days, plan.report_days)
+    if history is not None:
+        days, before = days + history.days, _totals_after(history, summary, len(days))
+        summary = {key: values[-len(days) :] for key, values in summary.items()}
+    if len(summary["TIME"]) != len(days) or not np.allclose(summary["TIME"], days, rtol=1e-5, atol=1e-3):
+        raise FlowFailed(f"Flow stopped before day {plan.report_days[-1]:g}")
+    summary = {
+        key: values[rows] - before.get(key, 0.0) * key.startswith(_CUMULATIVE) for key, values in summary.items()
+    }
+    connected = connected_wells(plan, history)
+    if lost := [well.name for name, well in connected.items() if f"WOPT:{name}" not in summary]:
+        raise FlowFailed(f"Flow's summary has no totals for the well {lost[0]!a}")
+    volumes = np.zeros((reports, len(plan.wells), 3))
+    for index, (name, well) in enumerate(zip(deck_names(plan, history), plan.wells, strict=True)):
+        for phase, vector in _TOTALS[well.kind].items():
+            unit = units.gas if phase == GAS else units.liquid
+            if (key := f"{vector}:{name}") in summary:
+                volumes[:, index, phase] = summary.pop(key) * unit
+    _check_all_counted(summary, volumes[-1] / (units.liquid, units.liquid, units.gas))
+    if reservoir.fluids.gas is None:
+        volumes[:, :, GAS] = 0  # rounding leaves traces of the idle gas
+    if not np.isfinite(volumes).all():
+        raise FlowFailed("Flow reported volumes that are not numbers")
+    oil = _final_oil_saturation(case, reservoir.grid) if keep_state else None
+    return Production(volumes, summary["FPR"] * units.pressure, work, oil)
+
+
+def _check_all_counted(left: dict[str, Floats], counted: Floats) -> None:
+    """`left` is what remains of the summary, and `counted` the (wells, 3) totals that were taken from it."""
+    phases = {f"{vector}:": phase for vectors in _TOTALS.values() for phase, vector in vectors.items()}
+    for key, values in left.items():
+        if key[:5] in phases and values[-1] > _TRACE * counted[:, phases[key[:5]]].sum() + 1:
+            raise FlowFailed(
+                f"the deck lets the well {key[5:]} flow ({key[:4]}) in a way that the plan has no place for"
+            )
+
+
+def _totals_after(history: DeckSchedule, summary: dict[str, Floats], reports: int) -> dict[str, float]:
+    """Flow carries a restart file's totals on, and writes no report for its date."""
+    if history.restart:
+        totals = totals_in(Snapshot.of_bytes(history.restart, "Flow's restart file"))
+        return {key: float(np.float32(total)) for key, total in totals.items()}  # as a summary rounds them
+    return {key: float(values[-reports - 1]) for key, values in summary.items() if len(values) > reports}
+
+
+def _final_oil_saturation(case: Path, grid: Grid) -> Floats:
+    state = read_restarts(case)[-1]
+    oil = 1 - sum(np.asarray(state[phase], float) for phase in ("SWAT", "SGAS") if phase in state)
+    # Flow may differ from us on which cells are active, for one thing those of numerical aquifers.
+    full = np.zeros(len(grid.active_index))
+    full[read_arrays(case, "EGRID")["ACTNUM"] > 0] = oil
+    return full[grid.full_index]

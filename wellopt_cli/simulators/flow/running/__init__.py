@@ -1,0 +1,1 @@
+"""Finding Flow, and running it in a child process."""

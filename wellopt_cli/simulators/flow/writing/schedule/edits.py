@@ -1,0 +1,128 @@
+"""A plan's changes to the deck's own wells. Whatever it leaves alone stays as the deck's keywords have it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wellopt_cli.deck.schedule.state import WellState
+from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.simulators.flow.writing.schedule.controls import (
+    control_changes,
+    control_records,
+    control_table,
+    statuses,
+)
+from wellopt_cli.simulators.flow.writing.schedule.text import record, unwritable
+from wellopt_cli.wells.plan import Well
+
+_WATER_CUT, _WORKOVER, _OTHER_RATIOS = 3, 6, (4, 5, 12)  # places in a record of WECON
+
+
+class _Roles:
+    """The wells of one name, of which one at most works at a time."""
+
+    def __init__(self, wells: Sequence[Well], steps: int) -> None:
+        self.wells: list[Well | None] = [None] * steps
+        self.statuses, self.changes = np.full(steps, "SHUT"), np.zeros(steps, dtype=bool)
+        self.table = np.zeros((steps, 9))
+        for well in wells:
+            status = statuses(well)
+            works = status != "SHUT"
+            self.statuses[works], self.table[works] = status[works], control_table(well)[works]
+            self.changes |= control_changes(well)
+            for step in np.flatnonzero(works):
+                self.wells[step] = well
+        self.kinds = np.array([well.kind if well else "" for well in self.wells])
+
+
+class DeckWell:
+    def __init__(self, name: str, planned: Sequence[Well], forecast: Sequence[Well], steps: int) -> None:
+        """`planned` are the wells of this name in the plan, and `forecast` those in the deck's forecast."""
+        self._name = name
+        usual = {well.kind: well for well in forecast}
+        self._plan = _Roles([_like(well, usual.get(well.kind)) for well in planned], steps)
+        self._base = base = _Roles(forecast, steps)
+        moved = ~np.isclose(self._plan.table, base.table, rtol=1e-9, atol=0).all(axis=1) & (base.statuses == "OPEN")
+        self._differs = moved | (self._plan.statuses != base.statuses) | (self._plan.kinds != base.kinds)
+        self._is_edited = bool(self._differs.any())
+        self._water_cut: float | None = None  # as the plan last set it
+        self._is_retested = False
+
+    def records(
+        self, reservoir: Reservoir, step: int, now: WellState | None, before: WellState | None, is_new: bool
+    ) -> Iterator[tuple[str, str]]:
+        """`now` is the well as the deck's keywords leave it for this step, and `before` for the one before.
+
+        The step `is_new` if the deck has keywords at its start.
+        """
+        well, status = self._plan.wells[step], self._plan.statuses[step]
+        if now is None:
+            if well is not None:
+                raise unwritable(f"the well {well.name!a} before the deck declares it")
+            return
+        reopened = before is None or (is_new and now.opened_by is not None)
+        redone = reopened or (before is not None and (now.control is not before.control or now.status != before.status))
+        assumed = redone and now.control is not None and now.control.is_assumed and status == "OPEN"
+        as_in_deck = status != "OPEN" and not self._differs[max(step - 1, 0) : step + 1].any()
+        if assumed or (self._is_edited and not as_in_deck and (redone or self._plan.changes[step])):
+            if well is None:
+                yield "WELOPEN", f"'{self._name}' 'SHUT'"
+            else:
+                goes_on = self._plan.wells[step - 1] is well and self._plan.statuses[step - 1] == status == "OPEN"
+                amends = goes_on and not reopened and not assumed
+                yield from control_records(
+                    reservoir,
+                    self._name,
+                    well,
+                    step,
+                    status,
+                    amends=amends,
+                    is_amended_later=self._is_edited,
+                    in_force=now.control,
+                )
+        if well is not None:
+            yield from self._closing_records(step, well, now, before, assumed)
+
+    def _closing_records(
+        self, step: int, well: Well, now: WellState, before: WellState | None, assumed: bool
+    ) -> Iterator[tuple[str, str]]:
+        wanted, limits = well.as_of(step), now.economic_limits
+        if before is None or limits is not before.economic_limits:
+            self._water_cut = limits.max_water_cut
+        if well.kind == "producer" and wanted.max_water_cut != self._water_cut:
+            self._water_cut = wanted.max_water_cut
+            items: list[Any] = [self._name, *limits.record[1:], *[None] * 13]
+            if str(items[_WORKOVER] or "NONE").upper() == "NONE":  # a workover would wake the other ratios
+                items = [None if place in _OTHER_RATIOS else one for place, one in enumerate(items)]
+            items[_WATER_CUT], items[_WORKOVER] = self._water_cut, "WELL"
+            yield "WECON", record(items)
+
+        if before is None or now.retested_by is not before.retested_by:
+            self._is_retested = "P" in now.retests and not (now.control and now.control.is_assumed)
+        if wanted.retested and not self._is_retested and (assumed or self._is_edited):
+            self._is_retested, others = True, now.retests.replace("P", "")
+            yield "WTEST", record([self._name, now.days_between_tests if others else 0.001, f"P{others}"])
+
+
+def _like(well: Well, usual: Well | None) -> Well:
+    """The well with a limit, if only an endless one, on each stream that the deck limits."""
+    if usual is None:
+        return well
+    lifted = {stream: np.full(len(well.bhp), np.inf) for stream in usual.rate_limits if stream not in well.rate_limits}
+    if well.observed_rates is not None and "reservoir" in lifted:
+        del lifted["reservoir"]
+    return replace(well, rate_limits={**well.rate_limits, **lifted}) if lifted else well
+
+
+def check_connections(planned: Well, usual: Well) -> None:
+    """A plan gives one of the deck's wells other controls, but not other connections."""
+    steps = {0, *(rework.step for well in (planned, usual) for rework in well.reworks)}
+    for step in (step for step in steps if planned.is_open[step:].any()):
+        given, own = (
+            {*zip(well.cells.tolist(), well.as_of(step).connection_factors.astype(np.float32), strict=True)}
+            for well in (planned, usual)
+        )
+        if {link for link in given if link[1]} != {link for link in own if link[1]}:
+            raise unwritable(f"a change to the connections of {planned.name!a}, one of the deck's own wells")

@@ -1,0 +1,55 @@
+"""The simulations behind a report. They are no part of the run: they are not counted, and change none of its files."""
+
+import contextlib
+from collections.abc import Callable
+from functools import partial
+
+from wellopt_cli.errors import InputError
+from wellopt_cli.runs.evaluate.pool import Pool
+from wellopt_cli.runs.resume.stored_model import rebuild_setup
+from wellopt_cli.runs.stages.search import design_of
+from wellopt_cli.store.analysis import Analysis, Opportunities, Stored, keep_with, kept_with
+from wellopt_cli.store.reader import BEST, StoredRun
+from wellopt_cli.study.analysis.best_plan import describe_rock, simulate_best_plan
+from wellopt_cli.study.analysis.opportunities import default_places, map_opportunities
+
+
+def analyse_run(
+    run: StoredRun,
+    *,
+    places: int | None = None,
+    workers: int | None = None,
+    notify: Callable[[str], None] = lambda message: None,
+    progress: Callable[[str, int, int], None] = lambda *_: None,
+) -> None:
+    """Store whatever is missing of the best plan's `Analysis` and `Opportunities`. No `places` means no map.
+
+    Flow is too slow for this, so a run on Flow gets only its rock. `progress` is told a job, its count and its total.
+    """
+    if BEST not in run.solutions:
+        return
+    analysis, old_map, on_flow = _kept(run, Analysis), _kept(run, Opportunities), run.record.simulator == "flow"
+    needs_map = places != 0 and not on_flow and (old_map is None or places not in (None, old_map.places))
+    if analysis is not None and not needs_map:
+        return
+    setup = rebuild_setup(run, notify=notify)
+    if on_flow:
+        keep_with(run, describe_rock(setup))
+        return
+    with contextlib.closing(Pool(setup, workers, notify)) as pool:
+        if analysis is None:
+            keep_with(run, simulate_best_plan(run, setup, pool, partial(progress, "Each well's worth")))
+        if needs_map:
+            count, design = places or default_places(setup.originals[0].grid), design_of(run.solutions[BEST])
+            if found := map_opportunities(setup, design, count, pool, partial(progress, "Opportunity map")):
+                keep_with(run, found)
+            else:
+                notify(
+                    f"{run.folder}: no opportunity map, as the study has no producer to copy or no time to drill one."
+                )
+
+
+def _kept(run: StoredRun, kind: type[Stored]) -> Stored | None:
+    with contextlib.suppress(InputError):  # a damaged file is made again
+        return kept_with(run, kind)
+    return None
