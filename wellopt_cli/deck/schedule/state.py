@@ -77,7 +77,6 @@ class WellState:
     economic_limits: EconomicLimits = EconomicLimits()
     retests: str = ""  # WTEST's reasons
     retested_by: Keyword | None = None
-    days_between_tests: float = 0.0
     follows_group: bool = True
     guide_rate: Obstacle | None = None
     # What later history keywords fall back on
@@ -85,6 +84,7 @@ class WellState:
     injection_rate: float = 0.0  # in the deck's units, as the fluid may change
     observed_bhp: tuple[float, float] = (0.0, 0.0)  # as a producer and as an injector
     prefers_water: bool = False  # WELSPECS item 6, which tells the kind of a well that has no controls
+    days_between_tests: float = 0.0
     has_died: bool = False  # a simulation closed it because it could not flow, so WTEST may open it again
 
     @property
