@@ -1,5 +1,8 @@
 # Shared by the scripts that run another system's Python on Linux.
 
+# The wheels are installed without bytecode, and compiling them at every start takes longer than the work.
+unset PYTHONDONTWRITEBYTECODE
+
 # need PROGRAM ADVICE
 need() {
     command -v "$1" > /dev/null || { echo "$1 is missing. $2" >&2; exit 2; }

@@ -1,5 +1,6 @@
 import io
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -22,7 +23,7 @@ def test_without_the_data_a_labelled_look_alike_is_used_unless_refused(tmp_path,
 
     code, out, message = wellopt("run", "punq_case1", "--out", tmp_path / "out", *QUICK)
     assert code == 0 and "SYNTHETIC" in message and "wellopt data fetch punq" in message
-    assert re.fullmatch(r".*punq_case1_synthetic/run_01: paused, 17 simulations, best NPV \$[\d,]+\n", out)
+    assert re.fullmatch(r".*punq_case1_synthetic.run_01: paused, 17 simulations, best NPV \$[\d,]+\n", out)
 
 
 def test_every_table_config_starts(tmp_path, wellopt, toy):
@@ -68,6 +69,7 @@ def test_live_progress_shows_the_best_npv_the_speed_and_the_time_left(tmp_path, 
     assert f"best NPV ${slot.record.best_npv:,.0f}" in shown
 
 
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 def test_the_makefile_runs_every_shipped_config():
     targets = ["demo", "tables", "polishing", "rosenbrock", "RUNS=1", "MAX_SIMS=40"]
     plan = subprocess.run(["make", "--dry-run", *targets], cwd=ROOT, capture_output=True, text=True, check=True).stdout

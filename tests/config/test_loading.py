@@ -98,7 +98,7 @@ def test_paths_start_at_the_file_that_holds_them(tmp_path):
     folder.mkdir()
     write_config(folder, model={"deck": "..\\my field\\box.data"})
     (tmp_path / "top.yaml").write_text("extends: my field\\box.yaml")
-    assert load_config(tmp_path / "top.yaml").model.deck == str(folder / "BOX.DATA")
+    assert (folder / "BOX.DATA").samefile(load_config(tmp_path / "top.yaml").model.deck)
 
 
 def test_another_kind_of_strategy_or_model_replaces_the_inherited_one(tmp_path):

@@ -1,4 +1,5 @@
 import base64
+import os
 from html.parser import HTMLParser
 
 import pytest
@@ -29,7 +30,7 @@ class Page(HTMLParser):
 
 
 def test_the_page_stands_alone_and_names_stay_text(tmp_path, capsys):
-    name = "<b>&_% $\\x$ 井"
+    name = "&amp;_% $^$ 井" if os.name == "nt" else "<b>&_% $\\x$ 井"  # Windows allows no < or \ in a folder's name
     history = [(10, "<script>", 1e8), (20, "=1+1", 2e8)]
     store_run(tmp_path, name, "run_01", history, prefix='_"><i>$\\x$', synthetic=True)
     report(tmp_path)

@@ -107,6 +107,7 @@ def test_a_users_experiment_shows_its_failures_and_its_spread_over_realizations(
     assert "3 of 60 simulations failed" in text and "| mine | run_01 | 3 | 200.0 | 100.0 | 300.0 | 100.0 |" in text
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows allows no < or | in a folder's name")
 @pytest.mark.parametrize(
     ("style", "expected"),
     [

@@ -22,6 +22,7 @@ import yaml
 from tests.support.reservoirs import box_deck
 from wellopt_cli.config.load import load_config
 from wellopt_cli.runs import setup
+from wellopt_cli.runs.executors import processes, worker
 from wellopt_cli.runs.runner import RunOptions, run_experiments
 from wellopt_cli.simulators.protocol import OIL, WATER, Failure, Production
 
@@ -97,6 +98,17 @@ def wait_until(condition, seconds=120):
         time.sleep(0.005)
 
 
+def _open_to_append(path, flags):
+    """On Windows O_APPEND seeks and then writes, so two processes may write to one place."""
+    if os.name != "nt":
+        return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
+    import _winapi
+    import msvcrt
+
+    append_data, share_all, open_always = 4, 7, 4
+    return msvcrt.open_osfhandle(_winapi.CreateFile(str(path), append_data, share_all, 0, open_always, 0, 0), 0)
+
+
 class Toy:
     """Directs the toy simulators, and counts what they were asked to do.
 
@@ -117,7 +129,7 @@ class Toy:
 
     def note(self, name):
         """Add this process to a list, and say how long the list is."""
-        with (self.folder / name).open("ab", buffering=0) as log:
+        with open(self.folder / name, "wb", buffering=0, opener=_open_to_append) as log:
             log.write(b"%9d\n" % os.getpid())
             return log.tell() // 10
 
@@ -183,6 +195,13 @@ class ToySimulator:
 def use_toy(set_attribute=setattr):
     set_attribute(setup, "make_simulator", ToySimulator)
     set_attribute(setup, "engine_version", lambda flow: "toy")
+    set_attribute(processes, "serve", serve_with_toy)
+
+
+def serve_with_toy(*arguments):
+    """A spawned worker inherits no patches."""
+    use_toy()
+    worker.serve(*arguments)
 
 
 def dask_setup(worker):
