@@ -11,7 +11,8 @@ os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL
 _USER = os.getuid() if hasattr(os, "getuid") else 0  # on Windows each user has a temporary folder anyway
 
 # Tests never see the user's data cache. The folder is kept, since compiled kernels and font lists may be cached in it.
-os.environ["XDG_CACHE_HOME"] = os.path.join(tempfile.gettempdir(), f"wellopt-tests-{_USER}")
+_CACHE = os.path.join(tempfile.gettempdir(), f"wellopt-tests-{_USER}")
+os.environ.update(XDG_CACHE_HOME=_CACHE, WIN_PD_OVERRIDE_LOCAL_APPDATA=_CACHE)
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ import pytest
 
 from tests.support.experiments import BASE_CASE, Messages, histories, run, start_command, wait_until, write_config
 from tests.support.reservoirs import box_deck
+from tests.support.terminal import OWN_TERMINAL, signal_all
 from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.store.reader import StoredRun
 
@@ -67,8 +68,8 @@ def test_kill_at_a_random_moment_in_each_kind_of_stage(toy, config, unbroken, ou
         process = start_command("run", config, "--out", out, "--workers", workers)
         wait_until(lambda moment=moment: toy.simulations >= moment)
         process.kill()
-        process.communicate(timeout=60)  # its workers hold the pipes, so this also shows that they have left
-        assert process.returncode == -signal.SIGKILL
+        _, message = process.communicate(timeout=60)  # its workers hold the pipes, so they have left too
+        assert process.returncode == (1 if os.name == "nt" else -signal.SIGKILL) and "Error" not in message
         saved = StoredRun.open(out / "box" / "run_01").record.simulations
     toy.instruct()
     run(config, out=out)
@@ -78,13 +79,15 @@ def test_kill_at_a_random_moment_in_each_kind_of_stage(toy, config, unbroken, ou
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run_exits_130_and_a_second_process_is_refused_until_then(toy, config, unbroken, out, stop):
+    if os.name == "nt" and stop == signal.SIGTERM:
+        pytest.skip("Windows has no SIGTERM that a process can catch")
     toy.instruct(delay=0.2)
-    process = start_command("run", config, "--out", out, "--workers", 2, start_new_session=True)
+    process = start_command("run", config, "--out", out, "--workers", 2, **OWN_TERMINAL)
     wait_until(lambda: toy.simulations > 2)
     for fresh in (False, True):
         with pytest.raises(InputError, match="Another wellopt process"):
             run(config, out=out, fresh=fresh)
-    os.killpg(process.pid, stop)
+    signal_all(process, stop)
     _, message = process.communicate(timeout=60)
     assert process.returncode == 130
     assert "The same command goes on" in message and "Traceback" not in message
