@@ -19,7 +19,7 @@ ENVIRONMENT = {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "cp437", "PYTHONWARN
 
 
 def command(*arguments):
-    python = [sys.executable, "-m", "tests.support.without_posix"]
+    python = [sys.executable, "-m", "wellopt_cli" if os.name == "nt" else "tests.support.without_posix"]
     done = subprocess.run([*python, *map(str, arguments)], env=os.environ | ENVIRONMENT, capture_output=True)
     messages = done.stderr.decode("cp437")
     assert done.returncode == 0, messages

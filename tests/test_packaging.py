@@ -37,7 +37,7 @@ def _install(requirement, tmp_path):
 
     where = run(sys.executable, "-c", "import wellopt_cli; print(wellopt_cli.__file__)").stdout
     assert where.startswith(str(site))
-    return lambda *arguments: run(sys.executable, site / "bin" / "wellopt", *arguments).stdout
+    return lambda *arguments: run(shutil.which("wellopt", path=site / "bin"), *arguments).stdout
 
 
 def test_a_wheel_runs_a_shipped_config(tmp_path, source):
