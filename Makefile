@@ -22,13 +22,14 @@ POLISHING := $(foreach case,case2b case3b,punq_polish_$(case) punq_polish_$(case
 
 paths = $(patsubst %,configs/%.yaml,$(1))
 
-.PHONY: help setup demo test differential fields lowest wheels windows arm lint table-6.1 table-6.2 table-6.3 tables polishing rosenbrock bench bench-scaling
+.PHONY: help setup demo test differential cuts fields lowest wheels windows arm lint table-6.1 table-6.2 table-6.3 tables polishing rosenbrock bench bench-scaling
 .NOTPARALLEL:
 
 help:
 	@echo "make demo         a short optimization, through to its table"
 	@echo "make test         the tests"
 	@echo "make differential compare generated decks with OPM Flow; ARGS='--count 500', or --help"
+	@echo "make cuts         compare generated studies, cut at a random date and edited, with OPM Flow"
 	@echo "make fields       compare the public field models with OPM Flow; needs WELLOPT_DATA"
 	@echo "make lowest       the tests at the lowest declared versions of the dependencies"
 	@echo "make wheels       check that the dependencies have wheels for Windows and macOS"
@@ -65,6 +66,9 @@ test: $(VENV)/.installed-dev
 
 differential: $(VENV)/.installed-dev
 	$(VENV)/bin/python -m tests.differential $(ARGS)
+
+cuts: $(VENV)/.installed-dev
+	$(VENV)/bin/python -m tests.differential.cuts $(ARGS)
 
 fields: $(VENV)/.installed-dev
 	$(VENV)/bin/python -m benchmarks.fields $(ARGS)

@@ -168,8 +168,7 @@ def _limit_group(wells, well):
 
 
 def _limit_group_economics(wells, well):
-    least, cut = wells.pick([(0.3 * wells.target("ORAT"), None), (None, wells.rng.uniform(0.1, 0.5)), (0, 0)])
-    wells.add("GECON", [wells.pick(["FIELD", well.group]), least, None, cut, "2*", "WELL"])
+    wells.add("GECON", [wells.pick(["FIELD", well.group]), wells.pick([0, *[0.3 * wells.target("ORAT")] * 3])])
 
 
 def _idle(wells, well):

@@ -42,4 +42,6 @@ class Strictness:
             ) from None
 
     def _is_accepted(self, keyword: str) -> bool:
+        if keyword == "GECON":  # the built-in simulator has its workovers, but at the first one Flow never ends
+            return False
         return keyword in vocabulary.SPECS and not any(f"{keyword}: " in reason for reason in self.unsupported)
