@@ -13,7 +13,7 @@ from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 
 INJECTION = "WCONINJE\n I WATER OPEN RATE 300 1* 300 /\n/\n"
 DYING = "WCONPROD\n P1 OPEN BHP 5* 215 /\n P2 OPEN ORAT 20 4* 100 /\n/\nTSTEP\n 50 /\n"
-UNEVEN = FLOOD + "WELTARG\n P2 LRAT 280 /\n/\n"
+UNEVEN = FLOOD + "WELTARG\n P1 LRAT 80 /\n P2 LRAT 400 /\n/\n"
 LONG = "TSTEP\n 3*900 /\n"
 SCHEDULES = {
     "a test after the well has closed": f"{DYING}{INJECTION}TSTEP\n 2*50 /\nWTEST\n P1 1 P /\n/\nTSTEP\n 10*50 /\n",
