@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, time
 from functools import cached_property
 from typing import Any
 
@@ -62,6 +62,17 @@ def parse_date(value: Any) -> date:
         return date(year, month, day)
     except ValueError:
         raise ValueError(f"the calendar has no {value}. Check its month and day") from None
+
+
+def parse_moment(value: Any) -> date:
+    """A date, which is a `datetime` only if a time of day other than midnight follows it."""
+    match = re.fullmatch(r"(.*\d)[ T]+'?(\d\d?):(\d\d)(?::(\d\d))?'?", str(value).strip(), re.ASCII)
+    if match is None:
+        return parse_date(value)
+    day, (hour, minute, second) = parse_date(match[1]), (int(part or 0) for part in match.groups()[1:])
+    if hour > 23 or minute > 59 or second > 59:
+        raise ValueError(f"the clock has no such time as in {value}. Give one from 00:00:00 to 23:59:59")
+    return datetime.combine(day, time(hour, minute, second)) if hour or minute or second else day
 
 
 def _month(word: str) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass, replace
-from datetime import datetime, time
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -59,7 +59,7 @@ def load_history(config: Config, reservoirs: tuple[Reservoir, ...]) -> FieldHist
         return None
     until, restart = (config.history.until, config.history.restart) if config.history else (None, None)
     spec = HistorySpec(
-        datetime.combine(until, time()) if until else None,
+        datetime.fromisoformat(until.isoformat()) if until else None,
         Path(restart) if restart else None,
         follows_deck=config.forecast == "deck",
         has_history=config.history is not None,

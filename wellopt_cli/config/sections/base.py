@@ -114,7 +114,7 @@ _IN_ORDER = AfterValidator(_in_order)
 
 Integer = Annotated[int, BeforeValidator(parse_integer)]
 Number = Annotated[float, BeforeValidator(parse_number)]
-Date = Annotated[date, PlainValidator(parse_date)]
+Date = Annotated[date, PlainValidator(quantities.parse_moment)]
 DateOrTime = Annotated[date | float, PlainValidator(_date_or_time)]
 
 Coordinate = Annotated[float, _measure(quantities.LENGTH, low=None)]
