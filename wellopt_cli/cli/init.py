@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from wellopt_cli.cli.messages import printable
+from wellopt_cli.errors import InputError
 
 
 def init(
@@ -18,20 +19,40 @@ def init(
     no_history: Annotated[
         bool, typer.Option("--no-history", help="Develop the field from its start, even if the deck has a history.")
     ] = False,
+    keep_schedule: Annotated[
+        bool | None,
+        typer.Option(
+            "--keep-schedule/--replace-schedule",
+            help="Make the deck's own schedule the base case, or take its wells as new ones to be moved. "
+            "By default it is kept if it has a history, or if a copy of its wells would lose anything.",
+            show_default=False,
+        ),
+    ] = None,
 ) -> None:
     """Write a commented config to edit, and print its path. An existing file is never replaced."""
+    from wellopt_cli.study.init.infill import Infill
     from wellopt_cli.study.init.proposal import Proposal, benchmark_proposal, deck_proposal, study_proposal
     from wellopt_cli.study.init.text import check_new_path, default_path, write_config
 
+    if keep_schedule is not None and deck is None:
+        raise InputError("Only a deck has a schedule to keep or replace. Add --deck FIELD.DATA.")
     path = out or default_path(deck)
     check_new_path(path)
-    proposal = (deck_proposal if no_history else study_proposal)(deck) if deck else benchmark_proposal()
+    proposal: Proposal | Infill
+    if deck is None:
+        proposal = benchmark_proposal()
+    elif keep_schedule is False or (no_history and not keep_schedule):
+        proposal = deck_proposal(deck)
+    else:
+        proposal = study_proposal(deck, keep_schedule=bool(keep_schedule), use_history=not no_history)
     write_config(proposal, path)
 
     notes = [*proposal.notes, *proposal.remarks, *proposal.unsupported]
     if proposal.unsupported:
         notes.append("So the config asks for `simulator: flow`.")
-    if not isinstance(proposal, Proposal):
+    if isinstance(proposal, Infill) and proposal.forecast and not proposal.until:
+        notes.append("`wellopt run` keeps the deck's wells in place, optimizes their controls, and may add a few.")
+    elif isinstance(proposal, Infill):
         notes.append("The deck has a history, so this is an infill study: it keeps the field's wells and adds a few.")
     elif deck:
         notes.append("`wellopt run` uses the deck's reservoir and replaces its schedule.")

@@ -1,18 +1,11 @@
 """For a deck with a history: which few wells to add to those that the field has. Nothing is simulated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from itertools import count, islice
 from pathlib import Path
 
 import numpy as np
 
-from wellopt_cli.deck.schedule.dates import start_date
-from wellopt_cli.deck.schedule.ending import date_after
-from wellopt_cli.deck.schedule.planning import plan_of
-from wellopt_cli.deck.schedule.timeline import Period, Timeline, read_timeline
-from wellopt_cli.deck.syntax.keywords import Deck
-from wellopt_cli.deck.syntax.scanner import scan_file
 from wellopt_cli.errors import InputError
 from wellopt_cli.history import FieldHistory
 from wellopt_cli.history.schedule import HistorySpec
@@ -21,13 +14,15 @@ from wellopt_cli.problem.spec import Position
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.running.backends import find_backend
 from wellopt_cli.study.init.limits import field_key, highest
-from wellopt_cli.study.init.sites import cells_between_wells, oil_pressure, positions, two_figures
+from wellopt_cli.study.init.new_wells import new_wells
+from wellopt_cli.study.init.schedule import OwnSchedule
+from wellopt_cli.study.init.sites import oil_pressure, two_figures
 from wellopt_cli.study.init.wording import POPULATION
 from wellopt_cli.wells.forecast import Forecast
 from wellopt_cli.wells.group_tree import FIELD
 from wellopt_cli.wells.plan import Plan, Well
 
-NEW_PRODUCERS, NEW_INJECTORS = 2, 1
+HELD_YEARS = 10
 
 _HEADROOM = 1.25  # of the facilities over the history's highest rates
 _CELL_SIMULATIONS = 3.4e6  # the budget times the active cells, which is minutes on a laptop
@@ -35,11 +30,21 @@ _FEWEST_ITERATIONS, _MOST_ITERATIONS = 3, 40
 
 
 @dataclass(frozen=True)
+class DeckForecast:
+    """What differs in a study that follows the deck's own schedule."""
+
+    life: float
+    reports: int
+    producer_limits: dict[str, float]  # of the new ones
+    without_rate: tuple[str, ...]  # injectors to which the deck gives no rate that could bound a search
+
+
+@dataclass(frozen=True)
 class Infill:
     """In internal units. Limits are under their keys in a config."""
 
     reservoir: Reservoir
-    until: datetime | None  # None if the whole schedule is history
+    until: datetime | None  # None if the whole schedule is history, or with a `forecast` if none of it is
     end: datetime
     existing: dict[str, float]  # pressure limits for all existing wells
     individual: dict[str, dict[str, float]]  # and for those that alone lack one
@@ -54,6 +59,8 @@ class Infill:
     min_distance: float
     simulations: int
     remarks: tuple[str, ...]
+    groups: dict[str, str] = field(default_factory=dict)  # that each new well would join where it starts
+    forecast: DeckForecast | None = None
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -66,16 +73,16 @@ class Infill:
 
 def infill_proposal(deck: Path, reservoir: Reservoir) -> Infill | None:
     """None if no well follows observed rates."""
-    written = Deck(str(deck), scan_file(deck), for_flow=True)
-    if not any(keyword.name in ("WCONHIST", "WCONINJH") for keyword in written.section("SCHEDULE")):
-        return None
-    timeline = read_timeline(written, reservoir)
-    if not (steps := _observed_steps(timeline)):
-        return None
-    is_all = steps == len(timeline.report_days)
-    until = None if is_all else date_after(start_date(written), timeline.report_days[steps - 1])
+    schedule = OwnSchedule(deck, reservoir)
+    return held_proposal(schedule) if schedule.observed_steps else None
+
+
+def held_proposal(schedule: OwnSchedule, reasons: tuple[str, ...] = ()) -> Infill:
+    """The wells go on as the history leaves them."""
+    reservoir, steps, life = schedule.reservoir, schedule.observed_steps, HELD_YEARS * 365.0
+    until = schedule.date_after(steps) if schedule.days_after(steps) else None
     history = FieldHistory([reservoir], HistorySpec(until))
-    field, past = history.outline(), plan_of(timeline, open_only=True)
+    field, past = history.outline(), schedule.plan
     flowing = [well for well in field.plan.wells if well.is_open[0]]
     producers = [well for well in flowing if well.kind == "producer"]
     injectors = [well for well in flowing if well.kind != "producer"]
@@ -85,8 +92,7 @@ def infill_proposal(deck: Path, reservoir: Reservoir) -> Infill | None:
     ceiling = max(_limited(injectors), default=two_figures(1.3 * pressure, reservoir))
     existing, individual = _pressure_limits({"min_bhp": (producers, floor), "max_bhp": (injectors, ceiling)})
     liquid, water = _rates(past, "producer", steps), _rates(past, "water_injector", steps)
-    usual = 0.02 / 365 * float(reservoir.grid.pore_volume.sum()) / max(len(producers), 1)
-    well_rate = highest(liquid) or usual
+    well_rate = highest(liquid) or usual_rate(reservoir, len(producers))
     wide = [limit for limit in field.plan.group_limits if limit.group == FIELD]
     of_field = {key: float(limit.rates[0]) for limit in wide if (key := field_key(limit.kind, limit.stream))}
     guessed = {}
@@ -96,40 +102,37 @@ def infill_proposal(deck: Path, reservoir: Reservoir) -> Infill | None:
         injected = max(water.sum(axis=0).max(), _kept(injectors, "water"))
         guessed["max_injection_rate"] = _HEADROOM * (injected or well_rate)
 
-    drilled = [well.cells for well in past.wells]
-    sites = cells_between_wells(reservoir, drilled, NEW_PRODUCERS, NEW_INJECTORS)
-    iterations = _CELL_SIMULATIONS / reservoir.grid.active_count / POPULATION / (4 if reservoir.unsupported else 1)
+    new = new_wells(schedule, field, life)
+    remarks = _remarks(bool(existing or individual), list(guessed))
     return Infill(
         reservoir=reservoir,
         until=until,
         end=history.date,
         existing=existing,
         individual=individual,
-        producers=dict(zip(_names("NEW_P", field, NEW_PRODUCERS), positions(reservoir.grid, sites[0]), strict=True)),
-        injectors=dict(zip(_names("NEW_I", field, NEW_INJECTORS), positions(reservoir.grid, sites[1]), strict=True)),
+        producers=new.producers,
+        injectors=new.injectors,
         bhp=floor,
         max_bhp=ceiling,
         max_liquid_rate=well_rate,
         max_injection_rate=highest(water) or well_rate,
         of_field=of_field | {key: two_figures(rate, reservoir, "liquid") for key, rate in guessed.items()},
         radius=(producers or flowing)[0].radius if flowing else Well.radius,
-        min_distance=float(np.median(reservoir.grid.size[:, :2])),
-        simulations=POPULATION * int(np.clip(round(iterations), _FEWEST_ITERATIONS, _MOST_ITERATIONS)),
-        remarks=tuple(_remarks(history, bool(existing or individual), list(guessed))),
+        min_distance=new.min_distance,
+        simulations=budget(reservoir),
+        remarks=(*reasons, *remarks, *history_remarks(history), *unfollowed_remarks(reservoir, field, life)),
+        groups=new.groups,
     )
 
 
-def _observed_steps(timeline: Timeline) -> int:
-    """To the last step in which a producer follows observed rates, or an injector where no producer ever does."""
+def budget(reservoir: Reservoir) -> int:
+    iterations = _CELL_SIMULATIONS / reservoir.grid.active_count / POPULATION / (4 if reservoir.unsupported else 1)
+    return POPULATION * int(np.clip(round(iterations), _FEWEST_ITERATIONS, _MOST_ITERATIONS))
 
-    def kinds(period: Period) -> set[bool]:
-        controls = (well.control for well in period.wells.values() if well.status == "OPEN")
-        return {control.kind == "producer" for control in controls if control and control.observed is not None}
 
-    for produces in (True, False):
-        if observed := [period for period in timeline.periods if produces in kinds(period)]:
-            return observed[-1].steps.stop
-    return 0
+def usual_rate(reservoir: Reservoir, producers: int) -> float:
+    """For a well, where the deck tells none: between them they take 2% of the pore volume a year."""
+    return 0.02 / 365 * float(reservoir.grid.pore_volume.sum()) / max(producers, 1)
 
 
 def _limited(wells: list[Well]) -> list[float]:
@@ -166,16 +169,23 @@ def _kept(wells: list[Well], stream: str) -> float:
     return sum(float(rates[0]) for well in wells for name, rates in well.rate_limits.items() if name == stream)
 
 
-def _names(prefix: str, field: Forecast, wanted: int) -> list[str]:
-    taken = {name.upper() for name in field.names}
-    return list(islice((name for number in count(1) if (name := f"{prefix}{number}") not in taken), wanted))
-
-
-def _remarks(history: FieldHistory, guessed_pressures: bool, guessed_keys: list[str]) -> list[str]:
+def _remarks(guessed_pressures: bool, guessed_keys: list[str]) -> list[str]:
     remarks = ["The deck gives some wells no pressure limit, so theirs is a guess."] * guessed_pressures
     if guessed_keys:
         keys = " and ".join(f"`{key}`" for key in guessed_keys)
         remarks.append(f"In `field`, {keys}: a guess, a quarter above the history's highest rate.")
+    return remarks
+
+
+def unfollowed_remarks(reservoir: Reservoir, field: Forecast, life: float) -> list[str]:
+    """Flow follows all of it, if the reservoir needs Flow anyway."""
+    if reservoir.unsupported or not (unfollowed := field.unfollowed_within(life)):
+        return []
+    return [*map(str, unfollowed), "That is on the built-in simulator. `simulator: flow` follows these, more slowly."]
+
+
+def history_remarks(history: FieldHistory) -> list[str]:
+    remarks = []
     if history.needs_flow:
         remarks.append(f"OPM Flow runs the history, once. {history.needs_flow[0]}")
         try:

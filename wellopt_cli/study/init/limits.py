@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wellopt_cli.arrays import Floats
+from wellopt_cli.config.sections.wells import MAX_WELLS
 from wellopt_cli.wells.plan import Plan, Stream, Well, WellKind
 
 _STREAMS: tuple[Stream, ...] = ("oil", "water", "gas", "liquid")
-_MEANS_NO_LIMIT = 1e9  # sm3/day
+MEANS_NO_LIMIT = 1e9  # sm3/day
+MOST_COPIED_WELLS = MAX_WELLS // 2
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ def field_key(kind: WellKind, stream: Stream) -> str | None:
 
 def deck_limits(plan: Plan | None, producers: dict[str, Well], usual_liquid_rate: float) -> Limits:
     """A limit that changes with time is taken at its highest. Producers without any get the usual one."""
-    own = {name: _of_producer(well) for name, well in producers.items()}
+    own = {name: of_producer(well) for name, well in producers.items()}
     of_field, remarks = _of_field(plan) if plan else ({}, [])
     first = next(iter(own.values()), {})
     shared = {key: rate for key, rate in first.items() if all(each.get(key) == rate for each in own.values())}
@@ -47,12 +49,14 @@ def deck_limits(plan: Plan | None, producers: dict[str, Well], usual_liquid_rate
 
 
 def highest(rates: Floats) -> float | None:
-    limits = rates[(rates > 0) & (rates < _MEANS_NO_LIMIT)]
+    limits = rates[(rates > 0) & (rates < MEANS_NO_LIMIT)]
     return float(limits.max()) if len(limits) else None
 
 
-def _of_producer(well: Well) -> dict[str, float]:
-    rates = {stream: highest(rates) for stream, rates in well.rate_limits.items()}
+def of_producer(well: Well, *, while_working: bool = False) -> dict[str, float]:
+    """Its rates are daily means, unless they are asked for `while_working`, as the deck gives them."""
+    shares = well.efficiencies if while_working else 1.0
+    rates = {stream: highest(rates / shares) for stream, rates in well.rate_limits.items()}
     observed = None if well.observed_rates is None else highest(well.observed_rates[:, :2].sum(axis=1))
     # A reservoir volume has no key. The same volume at the surface is the nearest.
     rates["liquid"] = rates.get("liquid") or observed or rates.get("reservoir")

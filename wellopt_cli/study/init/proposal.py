@@ -8,15 +8,17 @@ from typing import Literal
 import numpy as np
 
 from wellopt_cli.config.load import load_config
-from wellopt_cli.config.sections.wells import MAX_WELLS
 from wellopt_cli.deck.reader import read_deck
 from wellopt_cli.deck.schedule import outline_schedule
 from wellopt_cli.errors import InputError
 from wellopt_cli.problem.spec import Position
 from wellopt_cli.reservoir.model import Grid, LiveOil, Reservoir
 from wellopt_cli.simulators.flow.running.dry_run import FlowRefuses, dry_run
-from wellopt_cli.study.init.infill import Infill, infill_proposal
-from wellopt_cli.study.init.limits import Limits, deck_limits, highest
+from wellopt_cli.study.init.forecast import followed, forecast_proposal
+from wellopt_cli.study.init.infill import Infill, held_proposal
+from wellopt_cli.study.init.limits import MOST_COPIED_WELLS, Limits, deck_limits, highest
+from wellopt_cli.study.init.losses import lost_in_a_layout
+from wellopt_cli.study.init.schedule import OwnSchedule
 from wellopt_cli.study.init.sites import cells_from_maps, oil_pressure, oil_volume, positions, two_figures
 from wellopt_cli.wells.plan import Plan, Well
 from wellopt_cli.wells.well_index import well_index
@@ -70,14 +72,60 @@ def benchmark_proposal() -> Proposal:
     )
 
 
-def study_proposal(deck: Path) -> Proposal | Infill:
-    """An infill study if the deck has a history that can be read, and else a development from the start."""
+def study_proposal(deck: Path, *, keep_schedule: bool = False, use_history: bool = True) -> Proposal | Infill:
+    """The study that suits the deck, with a remark on why. `keep_schedule` rules out a layout of its wells."""
     reservoir = _checked_reservoir(deck)
+    schedule = OwnSchedule(deck, reservoir)
     try:
-        return infill_proposal(deck, reservoir) or _from_the_start(deck, reservoir)
+        if use_history and schedule.observed_steps:
+            return _after_the_history(schedule, keep_schedule)
     except InputError as error:
+        if keep_schedule:
+            raise
         note = f"{error} So the deck's history is not used. Mend that and give this command again for an infill study."
         return _from_the_start(deck, replace(reservoir, notes=(*reservoir.notes, note)))
+    if keep_schedule:
+        return _as_planned(deck, schedule)
+    try:
+        if not schedule.produces_after(0):
+            return _from_the_start(deck, reservoir)
+        planned = followed(reservoir, None)
+        if losses := lost_in_a_layout(planned.outline(), schedule.days_after(0)):
+            reason = (
+                f"The config follows the deck's schedule, since a layout of its wells would lose {'; '.join(losses)}. "
+                "To move those wells all the same, use `wellopt init --replace-schedule`."
+            )
+            return forecast_proposal(schedule, planned, 0, reason)
+        reason = (
+            "The deck's wells keep constant controls from its start, so they are taken as new wells to be moved. "
+            "To keep them in place, with the deck's schedule as the base case, use `wellopt init --keep-schedule`."
+        )
+    except InputError as error:
+        reason = f"{error} So the deck's schedule can't be the base case."
+    proposal = _from_the_start(deck, reservoir)
+    return replace(proposal, remarks=(reason, *proposal.remarks))
+
+
+def _after_the_history(schedule: OwnSchedule, keep_schedule: bool) -> Infill:
+    steps = schedule.observed_steps
+    if not schedule.days_after(steps):
+        return held_proposal(schedule, ("The schedule ends with the history, so the wells go on as it leaves them.",))
+    if not (keep_schedule or schedule.produces_after(steps)):
+        return held_proposal(schedule, ("No well produces after the history, so the later schedule is left out.",))
+    reason = "The deck has a forecast after its history, so that is the base case, and gives the life."
+    try:
+        return forecast_proposal(schedule, followed(schedule.reservoir, schedule.date_after(steps)), steps, reason)
+    except InputError as error:
+        if keep_schedule:
+            raise
+        return held_proposal(schedule, (f"{error} So the deck's forecast is left out. Mend that to follow it.",))
+
+
+def _as_planned(deck: Path, schedule: OwnSchedule) -> Infill:
+    planned = followed(schedule.reservoir, None)
+    if not schedule.days_after(0):
+        raise InputError(f"{deck} has no schedule to keep: it has no TSTEP or DATES. Leave out --keep-schedule.")
+    return forecast_proposal(schedule, planned, 0, "The config follows the deck's schedule from its start, as asked.")
 
 
 def deck_proposal(deck: Path) -> Proposal:
@@ -118,6 +166,8 @@ def _from_the_start(deck: Path, reservoir: Reservoir) -> Proposal:
     floors = [bhp for well in producers if 2 < (bhp := well.bhp.min()) < 0.999 * pressure]
     ceilings = [bhp for well in injectors if 1.001 * pressure < (bhp := well.bhp.max()) < 3 * pressure]
     ceiling = float(max(ceilings, default=two_figures(1.3 * pressure, reservoir)))
+    if len(set(floors)) > 1 or len(set(ceilings)) > 1:
+        remarks.append("The deck's pressure limits differ from well to well, and all get the widest.")
     life = float(plan.report_days[-1]) if plan and plan.report_days[-1] >= _SHORTEST_LIFE else DEFAULT_LIFE
     radius = producers[0].radius if producers else DEFAULT_RADIUS
     flood = oil.sum() / life / len(injector_cells)
@@ -171,7 +221,7 @@ def _own_wells(plan: Plan | None, has_oil: np.ndarray) -> tuple[list[Well], list
     wells = {well.name: well for well in plan.wells if len(well.cells)}.values() if plan else []
     dry = [well.name for well in wells if well.kind == "producer" and not has_oil[well.cells].any()]
     producers = [well for well in wells if well.kind == "producer" and well.name not in dry]
-    if not producers or len(wells) > MAX_WELLS // 2:
+    if not producers or len(wells) > MOST_COPIED_WELLS:
         return [], [], dry
     return producers, [well for well in wells if well.kind != "producer"], dry
 

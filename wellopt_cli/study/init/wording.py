@@ -1,7 +1,7 @@
 """The lines that proposed configs share. In them a tab marks a comment that lines up with the others."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,12 +37,14 @@ class Wording:
     def limits(self, limits: Mapping[str, float], indent: int) -> str:
         return "".join(f"{' ' * indent}{self._limit(key, value)}\n" for key, value in limits.items())
 
-    def individual(self, wells: Mapping[str, Mapping[str, float]]) -> str:
+    def individual(self, wells: Mapping[str, Mapping[str, float | str]]) -> str:
         entries = {name: ", ".join(self._limit(*pair) for pair in limits.items()) for name, limits in wells.items()}
         lines = [f"    {json.dumps(name)}: {{{entry}}}\n" for name, entry in entries.items()]
         return "".join(["  individual:\n", *lines]) if lines else ""
 
-    def _limit(self, key: str, value: float) -> str:
+    def _limit(self, key: str, value: float | str) -> str:
+        if isinstance(value, str):
+            return f"{key}: {value}"
         kind = "pressure" if "bhp" in key else "share" if "cut" in key else "gas" if "gas" in key else "rate"
         return f"{key}: {self.show(value, kind, 6)}"
 
@@ -85,6 +87,11 @@ def layout(starts: Mapping[str, Position], *, layers: bool = True) -> str:
         return f"{{cell: {list(position.cell or ())}{layer}}}"
 
     return "  - " + "\n    ".join(f"{name}: {start(position)}" for name, position in starts.items())
+
+
+def some_of(names: Iterable[str], most: int = 4) -> str:
+    unique = list(dict.fromkeys(names))
+    return ", ".join(unique[:most]) + f" and {len(unique) - most} more" * (len(unique) > most)
 
 
 def number(value: float, figures: int) -> str:
