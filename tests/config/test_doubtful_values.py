@@ -100,9 +100,9 @@ def test_a_run_does_not_go_on_once_its_wells_are_listed_in_another_order(tmp_pat
         run(write_config(tmp_path, layouts=[backwards], **sections), out=tmp_path)
 
 
-def test_auto_keeps_the_limit_on_variables_but_a_stored_run_beyond_it_opens(tmp_path):
+def test_a_new_run_of_auto_keeps_the_limit_on_variables_but_a_stored_config_beyond_it_opens(tmp_path):
     wells = {"shape": "vertical", "producers": PRODUCERS | {"count": 150}}
     path = write_config(tmp_path, wells=wells, layouts=[], strategy="auto", reports=2000, controls={"steps": 2000})
     with pytest.raises(InputError, match=r"300,300 variables; the limit is 10,000\. Lower `controls\.steps`"):
-        load_config(path)
-    assert config_from_resolved(load_config(path, search=False).resolved()).controls.steps == 2000
+        run(path, out=tmp_path)
+    assert config_from_resolved(load_config(path).resolved()).controls.steps == 2000

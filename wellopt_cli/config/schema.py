@@ -163,7 +163,8 @@ class Config(Section):
             self.check_stages(spec)
         return self
 
-    def check_stages(self, spec: ProblemSpec) -> None:
+    def check_stages(self, spec: ProblemSpec, *, is_new: bool = False) -> None:
+        """`auto` is held to the limit on variables only if the experiment `is_new`: stored ones may be beyond it."""
         stages = self.stages()
         for index, stage in enumerate(stages):
             place = ("strategy", "stages", index) if self.strategy.stages else ("strategy",)
@@ -172,7 +173,7 @@ class Config(Section):
                 raise Fault(f"two stages are called `{stage.name}`. Rename one", *place)
             if size == 0:
                 raise Fault(f"the stage `{stage.name}` has nothing to optimize: all its variables are fixed", *place)
-            if size > MAX_VARIABLES:
+            if size > MAX_VARIABLES and (is_new or not isinstance(stage.settings, AutoSettings)):
                 fault = f"the stage `{stage.name}` has {size:,} variables; the limit is {MAX_VARIABLES:,}"
                 raise Fault(f"{fault}. Lower `controls.steps`, or optimize fewer wells", *place)
             if isinstance(stage.settings, CmaSettings):

@@ -139,6 +139,8 @@ class FieldHistory:
     def _forecast(self, realization: int, timeline: Timeline) -> Forecast:
         read, forecast = self._schedule(realization), forecast_of(timeline, self.date)
         notes = (*read.state.deck.notes, *running.why_in_flow(self.needs_flow, self._flow), *forecast.notes)
+        was_open = frozenset(name for name, well in read.state.wells.items() if well.status == "OPEN")
+        forecast = replace(forecast, open_before=was_open)
         if self._flow:  # it follows the deck's own keywords
             return replace(forecast, notes=notes, unfollowed=(), may_open_any=bool(forecast.unfollowed))
         return replace(forecast, notes=notes)

@@ -25,7 +25,8 @@ def with_existing_wells(spec: ProblemSpec, field: Forecast, highest_pressure: fl
             )
     wells = first_roles(field, spec.life)
     for rules in spec.existing[1:]:
-        _check_rules(rules, spec.existing[0], wells)
+        if rules.name not in field.open_before - wells.keys():
+            _check_rules(rules, spec.existing[0], wells)
     optimized = [
         _well_spec(well, rules, highest_pressure, well.name in field.held_by_tubing)
         for well in wells.values()
@@ -121,6 +122,12 @@ def below_their_limit(spec: ProblemSpec, field: Forecast) -> list[str]:
         and not rules.min_bhp
         and bounds[0] < well.bhp[well.is_open].min() - 1e-6
     ]
+
+
+def shut_with_rules(spec: ProblemSpec, field: Forecast) -> list[str]:
+    """The wells with rules of their own that the history leaves open, and the forecast does not."""
+    shut = field.open_before - first_roles(field, spec.life).keys()
+    return [str(rules.name) for rules in spec.existing if rules.name in shut]
 
 
 def paths(field: Forecast, grid: Grid) -> list[Floats]:

@@ -15,9 +15,10 @@ from wellopt_cli.problem.design import Design
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.runs.problem_spec import check_search
 from wellopt_cli.runs.resume.identity import digest
+from wellopt_cli.runs.resume.stored_design import design_today
 from wellopt_cli.runs.setup import Setup
 from wellopt_cli.runs.stages.budget import stage_sizes
-from wellopt_cli.runs.stages.search import design_of, solution_of
+from wellopt_cli.runs.stages.search import solution_of
 from wellopt_cli.runs.start_from import StoredStart, find_stored_start
 from wellopt_cli.search.auto.starting_plan import spread_wells
 from wellopt_cli.store import layout
@@ -38,7 +39,7 @@ class Experiment:
         self.config = config
         self.folder = layout.experiment_folder(out, config.name, synthetic=reservoirs[0].synthetic)
         self.setup = Setup(config, reservoirs, (self.folder / layout.LOCAL / "flow").absolute(), notify, history)
-        check_search(config, self.setup.spec)
+        check_search(config, self.setup.spec, is_new=not layout.find_run_folders(self.folder))
         self.stages = config.stages()
         plugins = [stage.settings for stage in self.stages if isinstance(stage.settings, PluginSettings)]
         self._code = {plugin.target: source_digest(plugin.module) for plugin in plugins}
@@ -117,7 +118,8 @@ def starting_designs(setup: Setup, stored: StoredStart | None, layouts: int) -> 
     config, problem = setup.config, setup.outline
     try:
         if stored:
-            return [problem.adopt(design_of(stored.solution))]  # refuses other wells, or wells out of bounds
+            # It refuses other new wells, or wells out of bounds.
+            return [problem.adopt(design_today(setup, stored.solution))]
         if not config.layouts and any(not well.existing for well in setup.spec.wells):
             return [spread_wells(problem, setup.originals[0], random_stream(0))]
         return [problem.start(config.layout(index)) for index in range(max(layouts, 1))]

@@ -13,7 +13,7 @@ from wellopt_cli.deck.syntax.scanner import scan_text
 from wellopt_cli.errors import InputError
 from wellopt_cli.optimizers.plugin import PluginSettings, load_factory
 from wellopt_cli.problem.drilling import check_drilling
-from wellopt_cli.problem.existing import below_their_limit, with_existing_wells, without_pressure_limit
+from wellopt_cli.problem.existing import below_their_limit, shut_with_rules, with_existing_wells, without_pressure_limit
 from wellopt_cli.problem.grouping import check_groups, default_group_notes
 from wellopt_cli.problem.spec import ProblemSpec
 from wellopt_cli.reservoir.model import Reservoir
@@ -41,10 +41,10 @@ def resolved_spec(config: Config, reservoir: Reservoir, field: Forecast | None) 
     return spec
 
 
-def check_search(config: Config, spec: ProblemSpec) -> None:
+def check_search(config: Config, spec: ProblemSpec, *, is_new: bool = True) -> None:
     """The config's own check of its stages, now that the existing wells are known. It imports a user's optimizer."""
     try:
-        config.check_stages(spec)
+        config.check_stages(spec, is_new=is_new)
     except Fault as fault:
         raise InputError(f"{config.name}: {dotted(fault.path)}: {fault}.") from None
     for stage in config.stages():
@@ -65,6 +65,8 @@ def cautions(config: Config, spec: ProblemSpec, reservoir: Reservoir, field: For
             f"the bounds of {', '.join(names)} reach below the deck's lowest pressure, which holds in every plan as in "
             "the base case. Give `min_bhp` to lower it for both."
         )
+    if field and (names := shut_with_rules(spec, field)):
+        yield f"the deck shuts {', '.join(names)} where the forecast starts, so wells.individual does nothing there."
     if field:
         yield from default_group_notes(spec, field)
     has_gas = reservoir.initial.gas_saturation.any() or reservoir.initial.solution_gas.any() or reservoir.unsupported

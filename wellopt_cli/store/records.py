@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
+from graphlib import CycleError, TopologicalSorter
 from importlib.metadata import PackageNotFoundError, version
 from types import UnionType
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args, get_origin
@@ -179,11 +180,45 @@ def _plan(tree: Mapping[str, Any]) -> Plan:
         name: tuple(kind(**_known(kind, each)) for each in listed.get(name, ()))
         for name, kind in _PARTS_OF_A_PLAN.items()
     }
-    return Plan(**_known(Plan, {**tree, **parts, "wells": tuple(wells), "drilled": tuple(tree.get("drilled", ()))}))
+    plan = Plan(**_known(Plan, {**tree, **parts, "wells": tuple(wells), "drilled": tuple(tree.get("drilled", ()))}))
+    _check_types(plan, ("start",))
+    if len(plan.drilled) not in (0, len(wells)) or not _has_type(list(plan.drilled), list[float | None]):
+        raise ValueError("the days on which the wells open do not fit the wells")
+    _check_groups(plan)
+    return plan
+
+
+def _check_groups(plan: Plan) -> None:
+    steps = plan.report_days.shape
+    for limit in plan.group_limits:
+        _check_types(limit, ("stream", "group", "kind"))
+        check_shapes(rates=(limit.rates if limit.rates is not None else (), steps))
+        if not all(_has_type(place, int) and place < len(plan.wells) for place in limit.wells):
+            raise ValueError("a group's limit covers a well that the plan lacks")
+    for closing in plan.economic_limits:
+        _check_types(closing, ("group", "quantity"))
+        check_shapes(values=(closing.values if closing.values is not None else (), steps))
+    for tree in plan.trees:
+        _check_types(tree, ("step",))
+        if not (_has_type([*tree.parents.values()], list[str]) and all(map(_is_share, tree.efficiencies.values()))):
+            raise ValueError("a group's parent or efficiency has the wrong kind of value")
+        try:
+            TopologicalSorter({name: [parent] for name, parent in tree.parents.items()}).prepare()
+        except CycleError:
+            raise ValueError("a group lies below itself") from None
+
+
+def _is_share(value: Any) -> bool:
+    return _has_type(value, float) and 0 <= value < math.inf
 
 
 def _check_well(well: Well, reports: int) -> None:
-    _check_types(well, ("name", "kind", "reference_depth", "max_water_cut", "radius"))
+    _check_types(well, ("name", "kind", "reference_depth", "max_water_cut", "radius", "group"))
+    for rework in well.reworks:
+        _check_types(rework, ("step", "reference_depth", "max_water_cut", "group"))
+        check_shapes(connection_factors=(rework.connection_factors, (len(well.cells),)))
+    if not all(_is_share(each.efficiency) for each in well.completions):
+        raise ValueError("a well's efficiency has the wrong kind of value")
     check_shapes(
         bhp=(well.bhp, (reports,)),
         cells=(well.cells, (len(well.connection_factors),)),
@@ -221,4 +256,5 @@ def _has_type(value: Any, kind: Any) -> bool:
 
 def _known(kind: Any, tree: Mapping[str, Any]) -> dict[str, Any]:
     """A later release may add fields without changing the format version."""
-    return {member.name: tree[member.name] for member in fields(kind) if member.name in tree}
+    names = {member.name for member in fields(kind)}
+    return {name: value for name, value in tree.items() if name in names}

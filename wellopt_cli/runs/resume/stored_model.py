@@ -13,8 +13,9 @@ from wellopt_cli.deck.benchmarks.sources import BENCHMARKS
 from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.runs.resume.after_upgrade import upgrades
 from wellopt_cli.runs.resume.identity import deck_was_edited, start_change
+from wellopt_cli.runs.resume.stored_design import design_today, solution_today
 from wellopt_cli.runs.setup import Setup, build_setup
-from wellopt_cli.runs.stages.search import design_of, solution_of
+from wellopt_cli.runs.stages.search import solution_of
 from wellopt_cli.simulators.protocol import Failure
 from wellopt_cli.store.disk.files import DamagedFile
 from wellopt_cli.store.maps import draw_maps
@@ -71,7 +72,7 @@ def _wells_differ(run: StoredRun, setup: Setup) -> bool:
     if not run.record.deck_hash or START not in run.solutions:
         return False
     start = run.solutions[START]
-    now = {well.name: well for well in setup.outline.plan(design_of(start)).wells}
+    now = {well.name: well for well in setup.outline.plan(design_today(setup, start)).wells}
     return any(
         np.array_equal(well.cells, now[well.name].cells)
         and not np.allclose(_factors(well), _factors(now[well.name]), rtol=1e-3, atol=0)
@@ -93,7 +94,8 @@ def rebuild_setup(
     if deck is not None:
         if stored is None:
             raise InputError(f"{run.folder} was run on the {run.record.model} model, not on a deck. Leave out --deck.")
-        resolved = resolved | {"model": resolved["model"] | {"deck": str(deck.absolute())}}
+        files = [_moved(file, Path(stored), deck) for file in resolved["model"].get("realizations", [])]
+        resolved = resolved | {"model": resolved["model"] | {"deck": str(deck.absolute()), "realizations": files}}
     elif stored is not None and not Path(stored).is_file():
         raise InputError(f"{run.folder} was run on {stored}, which is no longer there. Give its new place with --deck.")
     setup = build_setup(config_from_resolved(resolved), run.record.synthetic, notify)
@@ -105,6 +107,13 @@ def rebuild_setup(
     for change in start_was_moved(run, setup):
         raise InputError(f"Since {run.folder} was run, {change}. Restore the deck, or run it again with --fresh.")
     return setup
+
+
+def _moved(file: str, old_deck: Path, deck: Path) -> str:
+    """A file that is gone is looked for where it would be if it had moved with the deck."""
+    if Path(file).exists() or not Path(file).is_relative_to(old_deck.parent):
+        return file
+    return str(deck.absolute().parent / Path(file).relative_to(old_deck.parent))
 
 
 def why_outdated(run: StoredRun, setup: Setup) -> str:
@@ -119,7 +128,7 @@ def refitted(run: StoredRun, setup: Setup, solution: Solution, realization: int 
     """A stored plan names active cells by number, so after an upgrade its wells are cut through the grid again."""
     if not run.record.revaluations and not why_outdated(run, setup):
         return solution
-    return replace(solution, plan=setup.problem(realization).plan(design_of(solution)))
+    return solution_today(setup, solution, realization)
 
 
 def valued_today(run: StoredRun, setup: Setup, solution: Solution, notify: Callable[[str], None]) -> Solution:
@@ -127,7 +136,7 @@ def valued_today(run: StoredRun, setup: Setup, solution: Solution, notify: Calla
     if not (reason := why_outdated(run, setup)):
         return solution
     notify(f"{run.folder}: {reason}. Its best plan is being valued again.")
-    design, npvs = design_of(solution), []
+    design, npvs = design_today(setup, solution), []
     for index in range(len(setup.reservoirs)):
         plan = setup.problem(index).plan(design)
         (outcome,) = setup.simulator(index).simulate([plan])

@@ -6,8 +6,8 @@ from functools import partial
 
 from wellopt_cli.errors import InputError
 from wellopt_cli.runs.evaluate.pool import Pool
+from wellopt_cli.runs.resume.stored_design import design_today
 from wellopt_cli.runs.resume.stored_model import rebuild_setup
-from wellopt_cli.runs.stages.search import design_of
 from wellopt_cli.store.analysis import Analysis, Opportunities, Stored, keep_with, kept_with
 from wellopt_cli.store.reader import BEST, StoredRun
 from wellopt_cli.study.analysis.best_plan import describe_rock, simulate_best_plan
@@ -40,7 +40,7 @@ def analyse_run(
         if analysis is None:
             keep_with(run, simulate_best_plan(run, setup, pool, partial(progress, "Each well's worth")))
         if needs_map:
-            count, design = places or default_places(setup.originals[0].grid), design_of(run.solutions[BEST])
+            count, design = places or default_places(setup.originals[0].grid), design_today(setup, run.solutions[BEST])
             if found := map_opportunities(setup, design, count, pool, partial(progress, "Opportunity map")):
                 keep_with(run, found)
             else:

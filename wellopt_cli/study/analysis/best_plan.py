@@ -13,9 +13,9 @@ from wellopt_cli.errors import WelloptError
 from wellopt_cli.reservoir.in_place import fluids_in_place
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.runs.evaluate.pool import Pool
+from wellopt_cli.runs.resume.stored_design import design_today
 from wellopt_cli.runs.resume.stored_model import why_outdated
 from wellopt_cli.runs.setup import Setup
-from wellopt_cli.runs.stages.search import design_of
 from wellopt_cli.simulators.protocol import OIL
 from wellopt_cli.store.analysis import Analysis
 from wellopt_cli.store.reader import BASE, BEST, StoredRun
@@ -41,7 +41,7 @@ def describe_rock(setup: Setup) -> Analysis:
 
 def simulate_best_plan(run: StoredRun, setup: Setup, pool: Pool, progress: Callable[[int, int], None]) -> Analysis:
     problem = setup.problem()
-    designs = [design_of(run.solutions[name]) for name in (BEST, BASE) if name in run.solutions]
+    designs = [design_today(setup, run.solutions[name]) for name in (BEST, BASE) if name in run.solutions]
     flowing = list({well.name: None for well in problem.plan(designs[0]).wells if len(well.cells)})
     tasks = [pool.task(design, keep=True) for design in designs]
     tasks += [pool.task(designs[0], problem=pool.add_problem(problem.without_well(name))) for name in flowing]

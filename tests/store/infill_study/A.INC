@@ -1,0 +1,3 @@
+MULTIPLY
+PORO 1 /
+/

@@ -1,0 +1,5 @@
+MULTIPLY
+PERMX 0.5 /
+PERMY 0.5 /
+PORO 0.8 /
+/
