@@ -195,3 +195,9 @@ def test_a_schedule_that_cannot_be_kept_is_refused_and_nothing_is_written(schedu
     with pytest.raises(InputError, match=fault):
         study(schedule, keep_schedule=True)
     assert not Path("field.yaml").exists()
+
+
+@pytest.mark.parametrize(("own", "reports"), [(3, 21), (800, 800), (2400, 800)])
+def test_the_deck_s_own_reports_are_kept_where_that_is_practical(own, reports):
+    config = study(PLANNED.replace("4*300", f"{own}*10"), keep_schedule=True).config
+    assert (config.reports, config.life) == (reports, 10 * own)

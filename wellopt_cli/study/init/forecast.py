@@ -26,7 +26,7 @@ from wellopt_cli.study.init.sites import oil_pressure, two_figures
 from wellopt_cli.study.init.wording import number, some_of
 from wellopt_cli.wells.plan import HIGHEST_BHP, LOWEST_BHP, MAIN_STREAM, Well
 
-_FEWEST_REPORTS, _MOST_REPORTS = 20, 120
+_FEWEST_REPORTS, _MOST_REPORTS = 20, 1000
 _SHORT_LIFE = 365.0
 
 
@@ -82,7 +82,7 @@ def forecast_proposal(schedule: OwnSchedule, history: FieldHistory, steps: int, 
 
 
 def _reports(own: int) -> int:
-    """A multiple or a fraction of the deck's own number, so that equal steps end where many of its own do."""
+    """The deck's own number where that is practical: longer steps can change which wells stop flowing for good."""
     return own * math.ceil(_FEWEST_REPORTS / own) // math.ceil(own / _MOST_REPORTS)
 
 
