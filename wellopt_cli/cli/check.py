@@ -35,7 +35,8 @@ def _report(deck: Path, found: "DeckCheck") -> Iterator[str]:
         ("Obstacles to both simulators", found.faults + unread),
         ("Obstacles to the built-in simulator", found.builtin_obstacles),
         ("Obstacles to OPM Flow", found.flow_obstacles),
-        ("Obstacles to running the deck's own schedule (optimizing replaces it)", found.schedule_obstacles),
+        ("Obstacles to running the deck's own schedule", found.schedule_obstacles),
+        (f"The built-in simulator's forecast from {found.forecast_start} would do without", found.omissions),
         ("Notes", found.notes),
     ):
         if lines:

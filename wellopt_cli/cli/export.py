@@ -1,5 +1,6 @@
 """`wellopt export` and `wellopt verify`."""
 
+import contextlib
 import math
 import sys
 from pathlib import Path
@@ -7,12 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wellopt_cli.cli.messages import dollars, printable
+from wellopt_cli.cli.messages import printable
 from wellopt_cli.errors import InputError, WelloptError
 
 if TYPE_CHECKING:
     from wellopt_cli.store.reader import StoredRun
-    from wellopt_cli.study.verify import Verdict
 
 RunFolder = Annotated[
     Path, typer.Argument(metavar="RUN_DIR", help="A run's folder, or an experiment's to take its best run.")
@@ -48,61 +48,31 @@ def verify(
     deck: MovedDeck = None,
     tolerance: Annotated[
         float | None,
-        typer.Option(metavar="PERCENT", help="Exit with 1 if the NPVs differ by more of the oil revenue than this."),
+        typer.Option(metavar="PERCENT", help="Exit with 1 if the NPVs or the gains differ by more of the oil revenue."),
     ] = None,
 ) -> None:
-    """Run the best plan in OPM Flow, and print both NPVs, their difference, and whether the limits are kept."""
-    from wellopt_cli.store.verdict import StoredVerdict, keep_verdict
-    from wellopt_cli.study.verify import TOLERANCE, mean_verdict, verify_run
+    """Run the best plan and the base case in OPM Flow, and compare the NPV, the gain and the limits."""
+    from wellopt_cli.cli.verdict import FlowProgress, verdict_lines
+    from wellopt_cli.store.verdict import keep_verdict
+    from wellopt_cli.study.verify import TOLERANCE, verification
 
     if max_step is not None and not 0 < max_step < math.inf:
         raise InputError(f"--max-step {max_step:g} is not a length of time. Give a positive number of days.")
     if tolerance is not None and not 0 <= tolerance < math.inf:
         raise InputError(f"--tolerance {tolerance:g} is not a percentage. Give zero or more, as in --tolerance 1.")
     run = _open(folder)
-    verdicts = verify_run(run, deck=deck, max_step_days=max_step, notify=_notify)
-    print(printable(str(run.folder)) + " (synthetic model)" * run.record.synthetic)
-    if len(verdicts) > 1:
-        for number, one in enumerate(verdicts, start=1):
-            print(
-                f"Realization {number}: wellopt {dollars(one.stored_npv)}, Flow {dollars(one.flow_npv)}, {_share(one)}"
-            )
-        print("The mean over the realizations:")
-    mean = mean_verdict(verdicts)
-    broken = [use.subject for use in mean.limits if not use.is_kept]
-    keep_verdict(run, StoredVerdict(mean.stored_npv, mean.flow_npv, mean.oil_revenue, broken, list(mean.differences)))
-    for label, amount in (
-        ("NPV, wellopt", mean.stored_npv),
-        ("NPV, Flow", mean.flow_npv),
-        ("Difference", mean.difference),
-        ("Discounted oil revenue", mean.oil_revenue),
-    ):
-        print(f"{label:<24}{dollars(amount):>18}")
+    with contextlib.closing(FlowProgress()) as display:
+        found = verification(run, deck=deck, max_step_days=max_step, notify=display.notify, progress=display.show)
+    keep_verdict(run, found.to_store())
     percent = 100 * TOLERANCE if tolerance is None else tolerance
-    agrees = mean.is_within(percent / 100)
-    print(f"The difference is {_share(mean)}: {'within' if agrees else 'BEYOND'} the limit of {percent:g}%.")
-    _print_limits(mean)
-    if mean.differences:
-        print("Flow starts from ANOTHER reservoir than wellopt read from the deck. In METRIC units:")
-        for difference in mean.differences:
-            print(f"  {printable(difference)}")
-    if tolerance is not None and not agrees:
-        raise WelloptError(f"The NPV in Flow differs by more than --tolerance {tolerance:g} allows.")
-
-
-def _print_limits(verdict: "Verdict") -> None:
-    from wellopt_cli.simulators.flow.reading.limits import SLACK
-
-    count, broken = len(verdict.limits), [use for use in verdict.limits if not use.is_kept]
-    if broken:
-        print(
-            f"Flow BREAKS {len(broken)} of the plan's {count} limits on rates and pressures by more than {SLACK:.0%}:"
-        )
-    elif count:
-        print(f"Flow keeps all {count} of the plan's limits on rates and pressures, to {SLACK:.0%} at every time step.")
-    for use in reversed(broken):
-        values = f"{use.value:,.6g} {use.unit} on day {use.day:,.1f}, where the limit is {use.limit:,.6g}"
-        print(f"  {printable(use.subject)} is {values}")
+    print(printable(str(run.folder)) + " (synthetic model)" * run.record.synthetic)
+    for line in verdict_lines(found, percent):
+        print(printable(line))
+    if tolerance is not None and not (verdict := found.overall).is_within(percent / 100):
+        figure = "gain" if verdict.npv_is_within(percent / 100) else "NPV"
+        if figure == "gain" and verdict.gain_difference is None:
+            raise WelloptError("The gain could not be verified, as Flow failed on the base case.")
+        raise WelloptError(f"The {figure} in Flow differs by more than --tolerance {tolerance:g} allows.")
 
 
 def _open(folder: Path) -> "StoredRun":
@@ -120,10 +90,6 @@ def _open(folder: Path) -> "StoredRun":
     if run.record.status != "finished":
         _notify(f"{folder} is unfinished, so this is its best plan so far.")
     return run
-
-
-def _share(verdict: "Verdict") -> str:
-    return "with no oil produced" if verdict.share is None else f"{verdict.share:+.3%} of the oil revenue"
 
 
 def _notify(message: str) -> None:

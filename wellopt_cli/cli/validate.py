@@ -19,6 +19,7 @@ def validate(configs: Configs, overrides: Overrides = None) -> None:
     from wellopt_cli.config.load import load_any
     from wellopt_cli.config.schema import Config
     from wellopt_cli.runs.models import ModelCache, check_experiment_name
+    from wellopt_cli.runs.omissions import omissions, omissions_warning
     from wellopt_cli.runs.problem_spec import check_search
 
     models, faults = ModelCache(note=lambda text: print(printable(text), file=sys.stderr)), []
@@ -29,7 +30,9 @@ def validate(configs: Configs, overrides: Overrides = None) -> None:
             if isinstance(config, Config):
                 models.reservoirs(config)
                 check_search(config, spec := models.spec(config))
-                print(_describe(config, spec))
+                print(_describe(config, spec), flush=True)
+                if (history := models.history(config)) and (lines := omissions(history.outline(), spec.life)):
+                    print(printable(omissions_warning(config.name, lines)), file=sys.stderr)
             else:
                 from wellopt_cli.cli.rosenbrock import describe_study
 

@@ -11,7 +11,7 @@ from wellopt_cli.store.readable import UNITS
 from wellopt_cli.store.records import UnitSystem
 from wellopt_cli.wells.plan import Plan
 
-_STREAMS = {
+STREAMS = {
     "producer": {"OP": OIL, "WP": WATER, "GP": GAS},
     "water_injector": {"WI": WATER},
     "gas_injector": {"GI": GAS},
@@ -35,7 +35,7 @@ def vectors(plan: Plan, production: Production, system: UnitSystem) -> list[Vect
     units, steps = UNITS[system], np.diff(plan.report_days, prepend=0.0)
     totals: dict[str | None, dict[str, Floats]] = {None: {stream: np.zeros(len(steps)) for stream in _STORED_AS}}
     for place, well in enumerate(plan.wells):
-        for stream, phase in _STREAMS[well.kind].items():
+        for stream, phase in STREAMS[well.kind].items():
             for owner in (None, well.name):  # a well that changes its kind is several of one name
                 own = totals.setdefault(owner, {})
                 own[stream] = own.get(stream, 0.0) + production.volumes[:, place, phase]
@@ -65,7 +65,7 @@ def stored_production(
         return None
     flows = np.zeros((len(days), len(plan.wells), 3))
     for place, well in enumerate(plan.wells):
-        for stream, phase in _STREAMS[well.kind].items():
+        for stream, phase in STREAMS[well.kind].items():
             if (column := rates.get((well.name, _STORED_AS[stream]))) is not None:
                 flows[:, place, phase] = column * (units.gas_rate if phase == GAS else units.liquid_rate).size
             elif stream != "GP":  # a model without gas has no such column

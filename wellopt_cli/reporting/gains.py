@@ -31,4 +31,6 @@ def mean_gain(records: Sequence[RunRecord], mean_npv: float) -> Gain | None:
 
 
 def base_case_name(record: RunRecord) -> str:
+    if record.config.get("forecast") == "deck":
+        return "the deck's own forecast"
     return "drilling nothing more" if "history" in record.config else "the starting plan"

@@ -58,7 +58,7 @@ class Run:
         had_plan = BEST in self._writer.solutions
         if upgrades(record, self._experiment.setup):
             yield from self._revalue(limit)
-        record.deck_hash = self._experiment.setup.deck_hash
+        record.deck_hash, record.omissions = self._experiment.setup.deck_hash, self._experiment.setup.omissions
         record.status, record.stop_reason = "running", ""
         if START not in self._writer.solutions:
             self._writer.keep(START, self._experiment.start_solution(self._index))

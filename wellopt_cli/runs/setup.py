@@ -16,6 +16,7 @@ from wellopt_cli.problem.problem import Problem
 from wellopt_cli.reservoir.fingerprint import fingerprint, model_words, summed_fingerprint
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.runs.models import flow_options, load_history, load_reservoirs
+from wellopt_cli.runs.omissions import omissions, omissions_warning
 from wellopt_cli.runs.problem_spec import resolved_spec
 from wellopt_cli.runs.resume.identity import digest
 from wellopt_cli.simulators.flow.options import FlowOptions
@@ -171,11 +172,20 @@ class Setup:
         if self.history is None:
             return None
         start = self.history.start(realization, self._notify)
-        for note in (*start.existing.notes, *map(str, start.existing.unfollowed_within(self.spec.life))):
+        for note in start.existing.notes:
             if note not in self._noted:
                 self._noted.add(note)
                 self._notify(f"Note: {note}")
+        if lines := [line for line in omissions(start.existing, self.spec.life) if line not in self._noted]:
+            self._noted.update(lines)
+            self._notify(omissions_warning(self.config.name, lines))
         return start
+
+    @cached_property
+    def omissions(self) -> list[str]:
+        """What the forecast does without on any realization that is searched."""
+        forecasts = [start.existing for index in range(self.searched) if (start := self.start(index))]
+        return list(dict.fromkeys(line for each in forecasts for line in omissions(each, self.spec.life)))
 
     def deck_schedule(self, realization: int = 0, *, own_names: bool = False) -> DeckSchedule | None:
         """The deck's own keywords, for Flow to run with a plan's edits. None where the deck's wells are not used."""

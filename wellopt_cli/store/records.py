@@ -86,6 +86,7 @@ class RunRecord:
     shares_stages: bool = True  # False once it has gone on in a way that no fresh run would repeat
     base_failure: str = ""  # why the base case has no NPV
     former_hash: str = ""  # the model_hash of the first two releases' runs on this deck, if they compare with this one
+    omissions: list[str] = field(default_factory=list)  # what the built-in simulator's forecast does without
 
     @property
     def gain(self) -> float | None:

@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.store.disk.files import FORMAT_VERSION, check_format, reading, write_atomic
@@ -14,13 +14,18 @@ VERDICT = f"{LOCAL}/verdict.json"
 
 @dataclass(frozen=True)
 class StoredVerdict:
-    """In dollars, and the mean over any realizations."""
+    """In dollars, and by the study's objective over any realizations."""
 
     npv: float
     flow_npv: float
     oil_revenue: float  # Flow's, discounted
     passed_limits: list[str]
     differences: list[str]  # between the reservoir that wellopt read and Flow's
+    # The first two releases stored none of these.
+    base_npv: float | None = None
+    flow_base_npv: float | None = None
+    well_gaps: list[str] = field(default_factory=list)  # on the wells that differ most
+    omissions: list[str] = field(default_factory=list)  # what wellopt's forecast does without
 
 
 def keep_verdict(run: StoredRun, verdict: StoredVerdict) -> None:
@@ -40,4 +45,7 @@ def read_verdict(run: StoredRun) -> StoredVerdict | None:
         if tree["best_npv"] != run.record.best_npv:
             return None
         npvs = float(tree["npv"]), float(tree["flow_npv"]), float(tree["oil_revenue"])
-        return StoredVerdict(*npvs, list(map(str, tree["passed_limits"])), list(map(str, tree["differences"])))
+        limits, differences = (list(map(str, tree[key])) for key in ("passed_limits", "differences"))
+        base, flow_base = (None if tree.get(key) is None else float(tree[key]) for key in ("base_npv", "flow_base_npv"))
+        gaps, omissions = (list(map(str, tree.get(key, ()))) for key in ("well_gaps", "omissions"))
+        return StoredVerdict(*npvs, limits, differences, base, flow_base, gaps, omissions)

@@ -16,7 +16,7 @@ from wellopt_cli.simulators.flow.writing.schedule import deck_names, schedule_te
 from wellopt_cli.store.disk.files import write_atomic, writing
 from wellopt_cli.store.reader import BEST, StoredRun
 from wellopt_cli.store.records import Solution
-from wellopt_cli.study.well_paths import trajectories_csv, well_paths
+from wellopt_cli.study.well_paths import trajectories_csv, unit_caveat, well_paths
 from wellopt_cli.wells.plan import Plan
 
 DECK, SCHEDULE, TRAJECTORIES = "PLAN.DATA", "PLAN.SCH", "trajectories.csv"
@@ -91,7 +91,10 @@ def export_run(
         out / SCHEDULE: f"{header}{usage}\n{schedule}",
         out / TRAJECTORIES: trajectories_csv(reservoir, plan, names),
     }
-    contents |= {out / WELL_PATHS / f"{name}.dev": text for name, text in well_paths(reservoir, plan, names).items()}
+    paths = well_paths(reservoir, plan, names)
+    contents |= {out / WELL_PATHS / f"{name}.dev": text for name, text in paths.items()}
+    if paths and (caveat := unit_caveat(reservoir)):
+        notify(caveat)
     _write_all(out, contents, setup, overwrite)
     return list(contents)
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -66,8 +66,11 @@ def trajectories_csv(reservoir: Reservoir, plan: Plan, names: list[str]) -> str:
 
 
 def well_paths(reservoir: Reservoir, plan: Plan, names: list[str]) -> dict[str, str]:
-    """The text of a deviation file for each well that is drilled, by its name in the deck."""
-    axes, texts = map_axes(reservoir), {}
+    """The text of a deviation file for each well that is drilled, by its name in the deck.
+
+    A grid file is in the deck's unit of length, and ResInsight adds the origin of MAPAXES to it as a plain number.
+    """
+    axes, texts = replace(map_axes(reservoir), unit=UNITS[reservoir.deck_units].length), {}
     for name, well in zip(names, plan.wells, strict=True):
         if well.ends is not None and len(well.cells):
             (_, heel, _), (_, toe, length) = _ends(well)
@@ -82,6 +85,20 @@ def well_paths(reservoir: Reservoir, plan: Plan, names: list[str]) -> dict[str, 
             ]
             texts[name] = "\n".join([*lines, ""])
     return texts
+
+
+def unit_caveat(reservoir: Reservoir) -> str:
+    """Empty unless programs disagree on where the grid lies."""
+    axes, own = map_axes(reservoir), UNITS[reservoir.deck_units].length
+    if axes.unit.name == own.name or not axes.origin.any():
+        return ""
+    east, north = axes.origin * (axes.unit.size / own.size - 1)
+    return (
+        f"The map is in {axes.unit.name} and the grid in {own.name}. The .dev files are in {own.name}, from the origin "
+        "of MAPAXES as it is written, which is where ResInsight's resdata reader shows the grid. For a program that "
+        f"converts the origin to {own.name}, add {east:.3f} to X and {north:.3f} to Y. The true easting and northing "
+        "are in trajectories.csv."
+    )
 
 
 def _ends(well: Well) -> Iterator[tuple[str, Floats, float]]:

@@ -65,14 +65,16 @@ def well_operation(title: str, run: StoredRun) -> Figure:
         for index, well in enumerate(wells):
             line = {"color": colour(index), "linestyle": dashes(index), "baseline": None, "linewidth": 1.4}
             if well.kind == "producer":
-                shown = axes.stairs(well.bhp / units.pressure.size, edges, **line)
+                shown = axes.stairs(np.where(well.is_open, well.bhp, np.nan) / units.pressure.size, edges, **line)
                 if (well.name, "oil") in rates:
                     total = rates[well.name, "oil"] + rates[well.name, "water"]
                     liquid.stairs(total, edges, **line)
                     cut.stairs(rates[well.name, "water"] / np.where(total > 0, total, np.nan), edges, **line)
             else:
                 target = well.rate_limits.get("water", np.full(len(well.bhp), np.nan))
-                shown = axes.stairs(target / units.liquid_rate.size, edges, **line)
+                shown = axes.stairs(
+                    np.where(np.isfinite(target), target, np.nan) / units.liquid_rate.size, edges, **line
+                )
                 if (achieved := rates.get((well.name, "water injected"))) is not None:
                     axes.stairs(achieved, edges, **line | {"linewidth": 3.5, "alpha": 0.25})
             legend.append((shown, well.name))

@@ -13,6 +13,8 @@ from wellopt_cli.reporting.plan.case import Case
 from wellopt_cli.reporting.tables import Row, Table
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER
 from wellopt_cli.store.readable import UNITS, mean_rates
+from wellopt_cli.wells.group_tree import FIELD
+from wellopt_cli.wells.groups import named_limits
 from wellopt_cli.wells.plan import Stream, Well
 
 _PHASES = {"oil": [OIL], "water": [WATER], "gas": [GAS], "liquid": [WATER, OIL]}
@@ -29,9 +31,9 @@ class Use(NamedTuple):
 
 def limits_table(case: Case, spec: ProblemSpec | None) -> Table | None:
     lengths = np.diff(case.plan.report_days, prepend=0.0)[: case.steps]
-    shares: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
-    for use in limit_uses(case, spec):
-        shares[use.limit, use.value][use.owner] = float(lengths @ use.binds[: case.steps] / lengths.sum())
+    shares: dict[tuple[str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for use in limit_uses(case, spec):  # a group whose wells change has several, for different steps
+        shares[use.limit, use.value][use.owner] += float(lengths @ use.binds[: case.steps] / lengths.sum())
     rows = []
     for (limit, value), owners in shares.items():
         bound = sorted(((share, owner) for owner, share in owners.items() if share), key=lambda pair: -pair[0])
@@ -58,30 +60,36 @@ def limit_uses(case: Case, spec: ProblemSpec | None) -> Iterator[Use]:
     def pressure(value: float) -> str:
         return f"{value / units.pressure.size:,.5g} {units.pressure.name}"
 
+    named = named_limits(plan)
     for group in plan.group_limits:
         if group.stream in _PHASES and group.wells and np.isfinite(group.rates).any():
             kind, members = plan.wells[group.wells[0]].kind, list(group.wells)
             held[:, members] |= (binds := reached(members, group.stream, group.rates))[:, None]
             is_field = len(members) == sum(well.kind == kind and len(well.cells) > 0 for well in plan.wells)
             whose = "Field" if is_field else f"Group of {', '.join(plan.wells[n].name for n in members)}"
+            if group.group:
+                whose = "Field" if group.group == FIELD else f"Group {group.group}"
             what = f"{group.stream} {'production' if kind == 'producer' else 'injection'}"
-            yield Use(f"{whose}: {what}", rate(group.stream, group.rates.max()), "", binds)
+            values = named.get((group.group, group.kind, group.stream), group.rates)
+            least, most = np.unique(values[np.isfinite(values)])[[0, -1]]
+            value = " to ".join(dict.fromkeys(rate(group.stream, each) for each in (least, most)))
+            yield Use(f"{whose}: {what}", value, "", binds)
 
     for place, well in enumerate(plan.wells):
-        if not len(well.cells):
+        if not len(well.cells) or not well.is_open.any():
             continue
         flows, bounds = rates[:, place].sum(axis=1) > 0, _control_bounds(well, spec)
         limits = {stream: each for stream, each in well.rate_limits.items() if stream in _PHASES}
         at_rate = held[:, place].copy()
         for stream, each in limits.items():
             at_rate |= reached([place], stream, each)
-            highest = bounds[1] if bounds and well.kind != "producer" else each.max()
+            highest = bounds[1] if bounds and well.kind != "producer" else each[np.isfinite(each)].max(initial=0)
             if 0 < highest < np.inf:
                 label = f"Producer's {stream} rate" if well.kind == "producer" else f"Injector's highest {stream} rate"
                 yield Use(label, rate(stream, highest), well.name, reached([place], stream, highest))
         is_free = ~at_rate & ("reservoir" not in well.rate_limits)  # rates in the reservoir are not stored
         if well.kind == "producer":
-            lowest, top = bounds or (well.bhp.min(), well.bhp.max())
+            lowest, top = bounds or (well.bhp[well.is_open].min(), well.bhp[well.is_open].max())
             at_lowest = well.bhp <= lowest + (1 - _REACHED) * (top - lowest)
             yield Use("Producer's lowest pressure", pressure(lowest), well.name, flows & is_free & at_lowest)
             if well.max_water_cut and flows.any():
@@ -92,14 +100,16 @@ def limit_uses(case: Case, spec: ProblemSpec | None) -> Iterator[Use]:
                 yield Use("Producer's highest water cut", f"{well.max_water_cut:.1%}", well.name, closed)
         elif np.isfinite(well.bhp).all():
             wanted = np.all([each > 0.01 for each in limits.values()], axis=0)  # stored rates are rounded to that
-            yield Use("Injector's highest pressure", pressure(well.bhp.max()), well.name, wanted & is_free)
+            yield Use(
+                "Injector's highest pressure", pressure(well.bhp[well.is_open].max()), well.name, wanted & is_free
+            )
 
 
 def _control_bounds(well: Well, spec: ProblemSpec | None) -> Interval | None:
     if spec is None:
         return None
     for each in spec.wells:
-        if each.name == well.name:
+        if each.name == well.name and (each.either or (each.kind == "producer") == (well.kind == "producer")):
             return each.either[well.kind != "producer"] if each.either else each.control
     if spec.existing and well.kind == "producer" and (rules := rules_of(spec, well.name)).optimize:
         return rules.bhp or (None if rules.min_bhp is None else (rules.min_bhp, max(rules.min_bhp, well.bhp.max())))

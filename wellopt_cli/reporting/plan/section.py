@@ -20,6 +20,8 @@ from wellopt_cli.reporting.tables import Table, money
 from wellopt_cli.store.analysis import Analysis, Opportunities
 from wellopt_cli.store.failures import why_no_gain
 from wellopt_cli.store.maps import Maps
+from wellopt_cli.store.verdict import StoredVerdict
+from wellopt_cli.study.verify.verdict import Verdict
 
 _MAP_KEY = (
     "Red circles are producers and blue triangles injectors, at each trajectory's shallower end. "
@@ -81,6 +83,7 @@ def wells_figure(name: str, shown: BestPlan, gallery: Gallery) -> str:
 def _headline(shown: BestPlan) -> Iterator[str]:
     record, npv, plan = shown.record, shown.solution.npv, shown.plan
     yield from (f'<p class="warning">{escape(problem)}</p>' for problem in shown.problems)
+    yield _omissions(shown)
     if npv is None:
         return
     new = [
@@ -118,6 +121,28 @@ def _headline(shown: BestPlan) -> Iterator[str]:
         )
 
 
+def _omissions(shown: BestPlan) -> str:
+    """A run of the first two releases has no list of its own, but a later verdict on it does."""
+    verdict = shown.verdict
+    if not (lines := shown.record.omissions or (verdict.omissions if verdict else [])):
+        return ""
+    cost = "What that costs is not known yet. `wellopt verify` measures it with OPM Flow, which follows all of it."
+    if verdict and (words := _gain_in_flow(verdict)):
+        cost = f"OPM Flow follows all of it. {words}"
+    heading = "<p><strong>These figures may be wrong.</strong> The built-in simulator's forecast does without:</p>"
+    return f'<div class="warning">{heading}{_list(lines)}{_note(cost, "cost")}</div>'
+
+
+def _gain_in_flow(verdict: StoredVerdict) -> str:
+    if verdict.base_npv is None or verdict.flow_base_npv is None:
+        return ""
+    ours, flows = Gain(verdict.base_npv, verdict.npv), Gain(verdict.flow_base_npv, verdict.flow_npv)
+    return (
+        f"Flow values the base case at {_millions(flows.base)}, against wellopt's {_millions(ours.base)}, and the gain "
+        f"at {_millions(flows.amount)}, against wellopt's {_millions(ours.amount)}."
+    )
+
+
 def _verdict(shown: BestPlan) -> str:
     if (verdict := shown.verdict) is None:
         return _note("No verdict of OPM Flow is stored with this plan. `wellopt verify` gets one.")
@@ -125,12 +150,23 @@ def _verdict(shown: BestPlan) -> str:
     difference = verdict.npv - verdict.flow_npv
     if verdict.oil_revenue:
         text += f" wellopt's NPV differs from that by {difference / verdict.oil_revenue:+.2%} of the oil revenue."
+    text += f" {_gain_in_flow(verdict) or 'The gain is not verified.'}"
     if verdict.passed_limits:
         text += f" In Flow the plan passes these limits: {'; '.join(verdict.passed_limits)}."
     if verdict.differences:
         text += f" Flow starts from another reservoir than wellopt read: {'; '.join(verdict.differences)}."
-    doubtful = verdict.passed_limits or verdict.differences or abs(difference) > 0.01 * verdict.oil_revenue
-    return f'<p class="{"warning" if doubtful else "verdict"}">{escape(text)}</p>'
+    judged = Verdict(
+        verdict.npv,
+        verdict.flow_npv,
+        verdict.oil_revenue,
+        stored_base_npv=verdict.base_npv,
+        flow_base_npv=verdict.flow_base_npv,
+    )
+    doubtful = verdict.passed_limits or verdict.differences or not judged.agrees
+    html = f'<p class="{"warning" if doubtful else "verdict"}">{escape(text)}</p>'
+    if verdict.well_gaps and not judged.agrees:
+        html += f"<details><summary>The wells that differ most from Flow</summary>{_list(verdict.well_gaps)}</details>"
+    return html
 
 
 def _rock(name: str, shown: BestPlan, analysis: Analysis, maps: Maps, gallery: Gallery) -> Iterator[str]:
@@ -185,6 +221,10 @@ def _title(name: str, shown: BestPlan) -> str:
 
 def _tables(*chosen: Table | None) -> Iterator[str]:
     return (as_html(table) for table in chosen if table)
+
+
+def _list(lines: list[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
 
 
 def _note(text: str, kind: str = "note") -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from wellopt_cli.problem.prices import DAYS_PER_YEAR
+from wellopt_cli.reporting.curves import STREAMS
 from wellopt_cli.reporting.plan.case import BestPlan, Case
 from wellopt_cli.reporting.tables import NOTHING, Row, Table, money
 from wellopt_cli.wells.plan import Well
@@ -94,25 +95,37 @@ def volumes_table(shown: BestPlan) -> Table | None:
     if (case := shown.best) is None:
         return None
     wells, worth = case.plan.wells, shown.analysis.worth if shown.analysis else None
-    streams = [key for key in _TOTALS if case.total(key)]
-    known = [(worth or {}).get(well.name, math.nan) for well in wells]
+    streams, has_groups = [key for key in _TOTALS if case.total(key)], any(well.group for well in wells)
+    firsts = {well.name: well for well in reversed(wells)}  # a converted well has one worth, and a row for each kind
+    known = [(worth or {}).get(well.name, math.nan) if firsts[well.name] is well else math.nan for well in wells]
     values = money([None if math.isnan(each) else each for each in known], 6)
     rows = []
     for place, (well, day) in enumerate(zip(wells, case.plan.drilled_days, strict=True)):
         flowing = np.flatnonzero(np.diff(case.production.volumes[: case.steps, place].sum(axis=1), prepend=0) > 0)
-        opens = "existing" if day is None else shown.when(day) if len(well.cells) else "not drilled"
+        opens = _deck_opening(shown, well) if day is None else shown.when(day) if len(well.cells) else "not drilled"
         until = shown.when(case.plan.report_days[flowing[-1]]) if len(flowing) else "never flows"
-        keys = (f"W{key[1:]}:{well.name}" for key in streams)
-        volumes = (f"{case.total(key):,.0f}" if key in case.curves else NOTHING for key in keys)
-        rows.append(Row((well.name, _kind(well), opens, until, *volumes, *[values[place]] * bool(worth))))
+        own = (key[1:3] in STREAMS[well.kind] and f"W{key[1:]}:{well.name}" for key in streams)
+        volumes = (f"{case.total(key):,.0f}" if key else NOTHING for key in own)
+        labels = (well.name, _kind(well), *[_groups(well)] * has_groups, opens, until)
+        rows.append(Row((*labels, *volumes, *[values[place]] * bool(worth))))
     liquid, gas = (unit.name.removesuffix("/d") for unit in (shown.units.liquid_rate, shown.units.gas_rate))
     headings = [f"{_TOTALS[key]}, {gas if key[1] == 'G' else liquid}" for key in streams]
-    columns = ("Well", "Kind", "Opens", "Flows until", *headings, *["Worth, $ million"] * bool(worth))
+    texts = ("Well", "Kind", *["Group"] * has_groups, "Opens", "Flows until")
+    columns = (*texts, *headings, *["Worth, $ million"] * bool(worth))
     note = (
         "A well's worth is the NPV lost if it is not drilled, or an existing one is closed, while the others keep "
         "their dates and controls. Wells share oil and pressure, so their worths do not add up to the NPV."
     )
-    return Table("What each well does", columns, tuple(rows), (note,) * bool(worth), 4)
+    return Table("What each well does", columns, tuple(rows), (note,) * bool(worth), len(texts))
+
+
+def _deck_opening(shown: BestPlan, well: Well) -> str:
+    first = int(well.is_open.argmax())
+    return f"{shown.when(shown.plan.report_days[first - 1])}, by the deck" if first else "existing"
+
+
+def _groups(well: Well) -> str:
+    return ", then ".join(dict.fromkeys(each.group for each in well.completions if each.group)) or NOTHING
 
 
 def geometry_table(shown: BestPlan) -> Table:

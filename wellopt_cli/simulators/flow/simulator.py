@@ -6,15 +6,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.deck.syntax.scanner import scan_file
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.reading.limits import LimitUse, limit_uses
-from wellopt_cli.simulators.flow.reading.production import read_production, read_summary
+from wellopt_cli.simulators.flow.reading.production import read_every_well, read_production, read_summary
 from wellopt_cli.simulators.flow.running.backends import find_backend
-from wellopt_cli.simulators.flow.running.process import LOG, Cost, FlowFailed, case_of, run_flow
+from wellopt_cli.simulators.flow.running.process import LOG, Cost, FlowFailed, Watcher, case_of, run_flow
 from wellopt_cli.simulators.flow.running.scratch import scratch_folder
 from wellopt_cli.simulators.flow.running.strictness import Strictness
 from wellopt_cli.simulators.flow.writing.deck import DeckTemplate, Template, whole_deck_with_gas
@@ -27,6 +28,12 @@ from wellopt_cli.wells.plan import Plan
 MAX_LOGS_KEPT = 50
 _RETRY_STEP_SHARE = 0.25
 _BYTES_TO_START, _BYTES_FOR_A_CELL = 200 * 2**20, 8000
+
+
+class Examined(NamedTuple):
+    plan: Plan  # with a further well for whatever else the deck let flow
+    production: Production
+    limit_uses: tuple[LimitUse, ...]
 
 
 class FlowSimulator:
@@ -70,37 +77,53 @@ class FlowSimulator:
         while (taken := take()) is not None:
             yield taken[0], self._simulate(taken[1], keep_state)
 
+    def examine(self, plan: Plan, watch: Watcher) -> Examined | Failure:
+        """All that a judge needs of one plan."""
+        return self._try_twice(plan, False, watch)
+
     def _simulate(self, plan: Plan, keep_state: bool) -> Outcome:
+        if isinstance(found := self._try_twice(plan, keep_state), Failure):
+            return found
+        self.limit_uses = found.limit_uses
+        return found.production
+
+    def _try_twice(self, plan: Plan, keep_state: bool, watch: Watcher | None = None) -> Examined | Failure:
         try:
-            return self._attempt(plan, self.options, keep_state, last=not self.options.retry)
+            return self._attempt(plan, self.options, keep_state, watch, last=not self.options.retry)
         except FlowFailed as failure:
             if not self.options.retry:
                 return Failure(str(failure))
         step = min(plan.report_days[-1] / len(plan.report_days), self.options.max_step_days or float("inf"))
         try:
             careful = replace(self.options, max_step_days=_RETRY_STEP_SHARE * step)
-            production = self._attempt(plan, careful, keep_state, last=True)
+            found = self._attempt(plan, careful, keep_state, watch, last=True)
         except FlowFailed as failure:
             return Failure(str(failure))
-        return replace(production, work=replace(production.work, retried=True))
+        return found._replace(production=replace(found.production, work=replace(found.production.work, retried=True)))
 
-    def _attempt(self, plan: Plan, options: FlowOptions, keep_state: bool, *, last: bool) -> Production:
-        reservoir, history = self.reservoir, self.history
+    def _attempt(
+        self, plan: Plan, options: FlowOptions, keep_state: bool, watch: Watcher | None, *, last: bool
+    ) -> Examined:
+        """Only a plan that is watched may gain wells."""
+        reservoir, history, whole = self.reservoir, self.history, plan
         schedule = schedule_text(reservoir, plan, options.stalled_wells, final_state=keep_state, history=history)
         with scratch_folder() as folder:
             deck = self._template.write(folder, plan, schedule)
             try:
-                cost = self._strictness.run(deck, folder, options)
-                case = case_of(deck, folder)
-                production = read_production(case, reservoir, plan, cost.work, keep_state=keep_state, history=history)
-                if self._checks_limits:
-                    self.limit_uses = limit_uses(read_summary(case, every_step=True), reservoir, plan, history)
+                cost = self._strictness.run(deck, folder, options, watch)
+                case, uses = case_of(deck, folder), tuple[LimitUse, ...]()
+                if watch:
+                    whole, made = read_every_well(case, reservoir, plan, cost.work, history)
+                else:
+                    made = read_production(case, reservoir, plan, cost.work, keep_state=keep_state, history=history)
+                if watch or self._checks_limits:
+                    uses = limit_uses(read_summary(case, every_step=True), reservoir, plan, history)
             except FlowFailed as failure:
                 if last and (kept := self._keep_log(folder, schedule)):
                     raise FlowFailed(f"{failure} (log: {kept})") from failure
                 raise
         self.cpu_seconds += cost.cpu_seconds
-        return production
+        return Examined(whole, made, uses)
 
     def _keep_log(self, folder: Path, schedule: str) -> Path | None:
         logs = self.options.log_folder

@@ -9,6 +9,7 @@ from wellopt_cli.arrays import Floats
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule
 from wellopt_cli.simulators.flow.writing.schedule import DECK_UNITS, deck_names
+from wellopt_cli.wells.group_tree import FIELD
 from wellopt_cli.wells.plan import Plan, Stream, Well
 
 SLACK = 0.01
@@ -76,9 +77,9 @@ class _Output:
         for limit in self._plan.group_limits:
             kinds = {self._plan.wells[place].kind for place in limit.wells}
             is_field = len(limit.wells) == sum(well.kind in kinds for well in self._plan.wells)
-            owner = (
-                "the field" if is_field else limit.group or " + ".join(self._plan.wells[n].name for n in limit.wells)
-            )
+            is_field = limit.group == FIELD if limit.group else is_field
+            names = " + ".join(self._plan.wells[place].name for place in limit.wells)
+            owner = "the field" if is_field else limit.group or names
             yield from self._rate_use(owner, limit.wells, limit.stream, limit.rates)
 
     def _rate(self, place: int, stream: Stream) -> Floats:

@@ -1,5 +1,7 @@
 """Reading what Flow wrote. `case` is the path of its files without their extension."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +15,9 @@ from wellopt_cli.simulators.flow.running.process import FlowFailed
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule
 from wellopt_cli.simulators.flow.writing.schedule import DECK_UNITS, connected_wells, deck_days, deck_names
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production, Work
-from wellopt_cli.wells.plan import Plan
+from wellopt_cli.wells.plan import MAIN_STREAM, Plan, Well, WellKind
 
-_TOTALS = {
+_TOTALS: dict[WellKind, dict[int, str]] = {
     "producer": {WATER: "WWPT", OIL: "WOPT", GAS: "WGPT"},
     "water_injector": {WATER: "WWIT"},
     "gas_injector": {GAS: "WGIT"},
@@ -27,6 +29,18 @@ _TRACE = 1e-3  # of a phase's total
 def read_production(
     case: Path, reservoir: Reservoir, plan: Plan, work: Work, *, keep_state: bool, history: DeckSchedule | None = None
 ) -> Production:
+    """Fails if the deck lets a well flow that the plan has no place for."""
+    whole, production = read_every_well(case, reservoir, plan, work, history)
+    for well in whole.wells[len(plan.wells) :]:
+        kind = well.kind.replace("_", " ")
+        raise FlowFailed(f"the deck lets the well {well.name} flow as a {kind}, which the plan has no place for")
+    return replace(production, final_oil_saturation=_final_oil_saturation(case, reservoir.grid) if keep_state else None)
+
+
+def read_every_well(
+    case: Path, reservoir: Reservoir, plan: Plan, work: Work, history: DeckSchedule | None = None
+) -> tuple[Plan, Production]:
+    """The plan gains a well for each that an action opens, converts or declares, so that all count in an NPV."""
     summary, units = read_summary(case), DECK_UNITS[reservoir.deck_units]
     days, before = deck_days(plan, history), {}
     reports, rows = len(plan.report_days), np.searchsorted(days, plan.report_days)
@@ -41,29 +55,42 @@ def read_production(
     connected = connected_wells(plan, history)
     if lost := [well.name for name, well in connected.items() if f"WOPT:{name}" not in summary]:
         raise FlowFailed(f"Flow's summary has no totals for the well {lost[0]!a}")
-    volumes = np.zeros((reports, len(plan.wells), 3))
-    for index, (name, well) in enumerate(zip(deck_names(plan, history), plan.wells, strict=True)):
-        for phase, vector in _TOTALS[well.kind].items():
-            unit = units.gas if phase == GAS else units.liquid
-            if (key := f"{vector}:{name}") in summary:
-                volumes[:, index, phase] = summary.pop(key) * unit
-    _check_all_counted(summary, volumes[-1] / (units.liquid, units.liquid, units.gas))
+
+    def take(name: str, kind: WellKind) -> Floats:
+        totals = np.zeros((reports, 3))
+        for phase, vector in _TOTALS[kind].items():
+            totals[:, phase] = summary.pop(f"{vector}:{name}", 0.0)
+        return totals
+
+    columns = [take(name, well.kind) for name, well in zip(deck_names(plan, history), plan.wells, strict=True)]
+    others = dict.fromkeys(_uncounted(summary, sum((each[-1] for each in columns), np.zeros(3))))
+    volumes = np.zeros((reports, len(columns) + len(others), 3))
+    for place, totals in enumerate([*columns, *(take(*role) for role in others)]):
+        volumes[:, place] = totals * (units.liquid, units.liquid, units.gas)
     if reservoir.fluids.gas is None:
         volumes[:, :, GAS] = 0  # rounding leaves traces of the idle gas
     if not np.isfinite(volumes).all():
         raise FlowFailed("Flow reported volumes that are not numbers")
-    oil = _final_oil_saturation(case, reservoir.grid) if keep_state else None
-    return Production(volumes, summary["FPR"] * units.pressure, work, oil)
+    if others:
+        own = {alias: name for name, alias in history.aliases.items()} if history else {}
+        wells = [_unplanned(own.get(name, name), kind, reports) for name, kind in others]
+        plan = replace(plan, wells=(*plan.wells, *wells), drilled=(*plan.drilled_days, *[None] * len(wells)))
+    return plan, Production(volumes, summary["FPR"] * units.pressure, work)
 
 
-def _check_all_counted(left: dict[str, Floats], counted: Floats) -> None:
-    """`left` is what remains of the summary, and `counted` the (wells, 3) totals that were taken from it."""
-    phases = {f"{vector}:": phase for vectors in _TOTALS.values() for phase, vector in vectors.items()}
-    for key, values in left.items():
-        if key[:5] in phases and values[-1] > _TRACE * counted[:, phases[key[:5]]].sum() + 1:
-            raise FlowFailed(
-                f"the deck lets the well {key[5:]} flow ({key[:4]}) in a way that the plan has no place for"
-            )
+def _uncounted(left: dict[str, Floats], counted: Floats) -> Iterator[tuple[str, WellKind]]:
+    """`left` is what remains of the summary, and `counted` each phase's total that was taken from it."""
+    for kind, vectors in _TOTALS.items():
+        for phase, vector in vectors.items():
+            for key, values in left.items():
+                if key.startswith(f"{vector}:") and values[-1] > _TRACE * counted[phase] + 1:
+                    yield key.partition(":")[2], kind
+
+
+def _unplanned(name: str, kind: WellKind, reports: int) -> Well:
+    return Well(
+        name, kind, np.zeros(0, int), np.zeros(0), 0.0, np.ones(reports), {MAIN_STREAM[kind]: np.zeros(reports)}
+    )
 
 
 def _totals_after(history: DeckSchedule, summary: dict[str, Floats], reports: int) -> dict[str, float]:

@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,6 +25,11 @@ _ONE_THREAD = {
 }
 _CHECKS_TABLES_SINCE = (2025, 10)
 _NEW_PROCESS_GROUP = 0x200  # Windows's flag
+_BETWEEN_LOOKS = 0.25  # seconds
+_LOG_TAIL = 2**14  # bytes
+
+Watcher = Callable[[float], None]
+"""Told again and again which day of the deck Flow has reached. If it raises, Flow is ended."""
 
 
 class FlowFailed(WelloptError):
@@ -42,25 +47,26 @@ class Cost:
     work: Work
 
 
-def run_flow(deck: Path, folder: Path, options: FlowOptions) -> Cost:
+def run_flow(deck: Path, folder: Path, options: FlowOptions, watch: Watcher | None = None) -> Cost:
     """Flow's files and its log go in `folder`."""
     before = _seconds()
     with (folder / LOG).open("wb") as log:
+        # In a session or group of its own, so that Ctrl-C doesn't pass for a failed simulation.
+        process = subprocess.Popen(
+            [*_launcher(options), str(deck.absolute()), *_arguments(options)],
+            cwd=folder,
+            env=os.environ | _ONE_THREAD,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            start_new_session=sys.platform != "win32",
+            creationflags=_NEW_PROCESS_GROUP if sys.platform == "win32" else 0,
+        )
         try:
-            # In a session or group of its own, so that Ctrl-C doesn't pass for a failed simulation.
-            status = subprocess.run(
-                [*_launcher(options), str(deck.absolute()), *_arguments(options)],
-                cwd=folder,
-                env=os.environ | _ONE_THREAD,
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                timeout=options.time_limit,
-                start_new_session=sys.platform != "win32",
-                creationflags=_NEW_PROCESS_GROUP if sys.platform == "win32" else 0,
-            ).returncode
-        except subprocess.TimeoutExpired:
-            raise FlowFailed(f"Flow passed its time limit of {options.time_limit:g} s") from None
+            status = _wait(process, options.time_limit, folder / LOG, watch)
+        finally:
+            process.kill()
+            process.wait()
     seconds = _seconds() - before
     text = (folder / LOG).read_text(encoding="utf-8", errors="replace")
     if status != 0:
@@ -73,6 +79,23 @@ def run_flow(deck: Path, folder: Path, options: FlowOptions) -> Cost:
 def case_of(deck: Path, folder: Path) -> Path:
     """The path of the files that Flow writes for a deck, without their extension."""
     return folder / deck.stem.encode().upper().decode()
+
+
+def _wait(process: "subprocess.Popen[bytes]", time_limit: float, log: Path, watch: Watcher | None) -> int:
+    end, day = time.monotonic() + time_limit, 0.0
+    while (left := end - time.monotonic()) > 0:
+        try:
+            return process.wait(min(left, _BETWEEN_LOOKS) if watch else left)
+        except subprocess.TimeoutExpired:
+            if watch:
+                watch(day := max(day, _day_reached(log)))
+    raise FlowFailed(f"Flow passed its time limit of {time_limit:g} s")
+
+
+def _day_reached(log: Path) -> float:
+    with log.open("rb") as file:
+        file.seek(max(0, log.stat().st_size - _LOG_TAIL))
+        return max(map(float, re.findall(rb"at day (\d+(?:\.\d+)?(?:e[+-]\d+)?)/", file.read())), default=0.0)
 
 
 def _launcher(options: FlowOptions) -> list[str]:

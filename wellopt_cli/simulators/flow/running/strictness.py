@@ -6,7 +6,7 @@ from pathlib import Path
 from wellopt_cli.deck.support import vocabulary
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.running.backends import find_backend
-from wellopt_cli.simulators.flow.running.process import LENIENT, Cost, FlowFailed, run_flow
+from wellopt_cli.simulators.flow.running.process import LENIENT, Cost, FlowFailed, Watcher, run_flow
 
 
 @dataclass
@@ -20,10 +20,10 @@ class Strictness:
     unsupported: tuple[str, ...]  # the reservoir's
     passed_over: tuple[str, ...] = ()
 
-    def run(self, deck: Path, folder: Path, options: FlowOptions) -> Cost:
+    def run(self, deck: Path, folder: Path, options: FlowOptions, watch: Watcher | None = None) -> Cost:
         if not self.passed_over:
             try:
-                return run_flow(deck, folder, options)
+                return run_flow(deck, folder, options, watch)
             except FlowFailed as failure:
                 if not failure.too_strict:
                     raise
@@ -31,7 +31,7 @@ class Strictness:
                     raise FlowFailed(f"Flow stopped: {'; '.join(map(str, standing[:3]))}", standing) from None
                 self.passed_over = tuple(sorted({complaint.keyword for complaint in failure.complaints}))
         try:
-            return run_flow(deck, folder, replace(options, arguments=(LENIENT, *options.arguments)))
+            return run_flow(deck, folder, replace(options, arguments=(LENIENT, *options.arguments)), watch)
         except FlowFailed as failure:
             if "ParsingStrictness" not in str(failure):  # as a Flow without that flag names it
                 raise
