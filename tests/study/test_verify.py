@@ -129,7 +129,8 @@ def test_a_search_keeps_the_pressure_that_stands_in_for_a_tubing_head_limit(sear
     [
         "WCONPROD\n P3 OPEN ORAT 30 4* 100 /\n/\n",
         "WCONPROD\n INJ OPEN LRAT 3* 60 1* 100 /\n/\n",
-        "WELSPECS\n P4 OP 2 4 2001 OIL /\n/\nCOMPDAT\n P4 2* 1 2 OPEN 2* 0.2 /\n/\nWCONPROD\n P4 OPEN ORAT 30 4* 100 /\n/\n",
+        "WELSPECS\n P4 OP 2 4 2001 OIL /\n/\nCOMPDAT\n P4 2* 1 2 OPEN 2* 0.2 /\n/\n"
+        "WCONPROD\n P4 OPEN ORAT 30 4* 100 /\n/\n",
     ],
     ids=["opens", "converts", "declares"],
 )
@@ -148,7 +149,7 @@ def test_an_ensemble_is_judged_by_its_objective(searched, tmp_path, wellopt):
     (tmp_path / "A.INC").write_text("MULTIPLY\nPORO 1 /\n/\n")
     (tmp_path / "B.INC").write_text("MULTIPLY\nPORO 0.5 /\n/\n")
     model = STUDY["model"] | {"realizations": ["A.INC", "B.INC"]}
-    folder, _ = searched(PAST, model=model, robust={"objective": "worst", "share": "50 %"})
+    folder, _ = searched(PAST, model=model, robust={"worst_share": "50 %"})
     code, printed, messages = wellopt("verify", folder, "--tolerance", 1.5, "--max-step", 5)
     record, verdict = StoredRun.open(folder).record, stored_verdict(folder)
     assert code == 0 and "By the study's objective" in printed and messages.count("rewriting") == 1

@@ -36,7 +36,7 @@ def _report(deck: Path, found: "DeckCheck") -> Iterator[str]:
         ("Obstacles to the built-in simulator", found.builtin_obstacles),
         ("Obstacles to OPM Flow", found.flow_obstacles),
         ("Obstacles to running the deck's own schedule", found.schedule_obstacles),
-        (f"The built-in simulator's forecast from {found.forecast_start} would do without", found.omissions),
+        (f"The built-in simulator's forecast from {found.forecast_start} does without", found.omissions),
         ("Notes", found.notes),
     ):
         if lines:

@@ -114,10 +114,10 @@ def test_elsewhere_than_on_linux_a_flow_program_is_started_directly(system, fake
 
     def start(command, **options):
         calls.append((command, options))
-        return SimpleNamespace(returncode=0)
+        return SimpleNamespace(wait=lambda timeout=None: 0, kill=lambda: None)
 
     monkeypatch.setattr(process, "sys", SimpleNamespace(platform=system))
-    monkeypatch.setattr(process.subprocess, "run", start)
+    monkeypatch.setattr(process.subprocess, "Popen", start)
     process.run_flow(tmp_path / "A.DATA", tmp_path, FlowOptions())
     ((command, options),) = calls
     assert command[:2] == [program, str(tmp_path / "A.DATA")]
