@@ -19,7 +19,7 @@ from wellopt_cli.simulators.flow.reading.result_files import read_summary
 from wellopt_cli.store.reader import StoredRun
 
 SCHEDULE = PAST.replace("1* WATER /", "1* WATER /\n IDLE OP 3 3 1* OIL /") + (
-    "WCONPROD\n IDLE STOP BHP 5* 165 /\n/\nGCONPROD\n OP LRAT 3* 60 /\n/\nTSTEP\n 100 /\n"
+    "WCONPROD\n IDLE STOP BHP 5* 165 /\n P2 OPEN BHP 5* 110 /\n/\nGCONPROD\n OP LRAT 3* 60 /\n/\nTSTEP\n 100 /\n"
     "WELSPECS\n LATE OP 1 5 1* OIL /\n/\nCOMPDAT\n LATE 2* 1 2 OPEN 2* 0.2 /\n/\n"
     "WCONPROD\n LATE OPEN ORAT 15 4* 100 /\n/\nWDFAC\n LATE 1e-6 /\n/\nTSTEP\n 100 /\n"
     "WCONINJE\n P2 WATER OPEN RATE 10 1* 400 /\n/\nTSTEP\n 200 /\n"
@@ -74,7 +74,7 @@ def test_a_limit_has_its_group_s_name_and_no_value_comes_from_a_shut_step(report
     rows = [row.cells for row in limits_table(shown.best, shown.config.problem()).rows]
     assert [row[:2] for row in rows if "Group" in row[0]] == [("Group OP: liquid production", "60 sm3/d")]
     pressures = {row[1] for row in rows if "pressure" in row[0]}
-    assert pressures == {f"{bar} bar" for bar in (100, 120, 130, 165, 300, 400)}
+    assert pressures == {f"{bar} bar" for bar in (100, 110, 120, 130, 300, 400)}
 
 
 def test_rates_summary_files_and_frames_hold_a_converted_well_once(reported):

@@ -129,13 +129,14 @@ def test_a_search_keeps_the_pressure_that_stands_in_for_a_tubing_head_limit(sear
     [
         "WCONPROD\n P3 OPEN ORAT 30 4* 100 /\n/\n",
         "WCONPROD\n INJ OPEN LRAT 3* 60 1* 100 /\n/\n",
-        "WELSPECS\n P4 OP 2 4 2001 OIL /\n/\nCOMPDAT\n P4 2* 1 2 OPEN 2* 0.2 /\n/\n"
+        "WELSPECS\n P4 OP 2 4 2001 OIL /\n/\nCOMPDAT\n P4 2 4 1 2 OPEN 2* 0.2 /\n/\n"
         "WCONPROD\n P4 OPEN ORAT 30 4* 100 /\n/\n",
     ],
     ids=["opens", "converts", "declares"],
 )
 def test_flow_s_npv_counts_whatever_an_action_lets_flow(action, searched, tmp_path):
     history = PAST.replace("1* WATER /", "1* WATER /\n P3 OP 3 3 1* OIL /")
+    history += "WCONPROD\n P3 SHUT ORAT 10 4* 100 /\n/\n"
     schedule = f"{history}ACTIONX\n A 1 /\n YEAR > 2020 AND /\n MNTH > 5 /\n/\n{action}ENDACTIO\n"
     folder, _ = searched(schedule, {"ACTDIMS": [[4, 50, 80, 3]]}, **NO_DRILLING)
     said = []

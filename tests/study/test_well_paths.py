@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 
 from tests.support.flow import needs_flow
-from tests.support.histories import FUTURE, write_field
+from tests.support.histories import write_field
 from wellopt_cli.deck.reader import read_deck
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.reading.result_files import read_arrays
 from wellopt_cli.simulators.flow.running.process import case_of, run_flow
 from wellopt_cli.study.well_paths import unit_caveat, well_paths
 from wellopt_cli.wells.plan import Plan, Well
+
+STATE = {"PRESSURE": 200.0, "SWAT": 0.2, "SGAS": 0.0, "RS": 85.0}
 
 
 @needs_flow()
@@ -20,7 +22,8 @@ from wellopt_cli.wells.plan import Plan, Well
 )
 def test_a_path_meets_its_cell_in_flow_s_grid_file(system, on_map, in_grid, tmp_path):
     grid = {"MAPUNITS": [[on_map]], "MAPAXES": [[4e3, 6e3, 5e3, 6e3, 5e3, 7e3]], "GRIDUNIT": [[in_grid]]}
-    deck = write_field(tmp_path, FUTURE, GRID=grid)
+    given = {"EQUIL": None, "RSVD": None} | {name: np.full(60, value) for name, value in STATE.items()}
+    deck = write_field(tmp_path, "TSTEP\n 1 /\n", GRID=grid, SOLUTION=given)
     deck.write_text(deck.read_text().replace("METRIC", system))
     reservoir, cell = read_deck(deck), np.array([5])
     corners = reservoir.grid.corners[cell[0]]
