@@ -6,18 +6,23 @@ import json
 import re
 import threading
 
+import numpy as np
 import pytest
 import yaml
 from rich.console import Console
 
 from tests.support.flow import needs_flow
 from tests.support.histories import FORECAST, FUTURE, OBSERVED, PAST, WELLS, in_one_piece, write_field
+from tests.support.reservoirs import box_reservoir
 from wellopt_cli.cli.verdict import FlowProgress
+from wellopt_cli.problem.economics import Economics, net_present_value
+from wellopt_cli.simulators.flow.reading import production
 from wellopt_cli.simulators.flow.simulator import FlowSimulator
-from wellopt_cli.simulators.protocol import Failure
+from wellopt_cli.simulators.protocol import Failure, Work
 from wellopt_cli.store.reader import BASE, BEST, StoredRun
 from wellopt_cli.store.verdict import VERDICT, read_verdict
 from wellopt_cli.study.verify import Verdict, mean_verdict, verification
+from wellopt_cli.wells.plan import Plan
 
 pytestmark = needs_flow()
 
@@ -129,10 +134,8 @@ def test_a_search_keeps_the_pressure_that_stands_in_for_a_tubing_head_limit(sear
     [
         "WCONPROD\n P3 OPEN ORAT 30 4* 100 /\n/\n",
         "WCONPROD\n INJ OPEN LRAT 3* 60 1* 100 /\n/\n",
-        "WELSPECS\n P4 OP 2 4 2001 OIL /\n/\nCOMPDAT\n P4 2 4 1 2 OPEN 2* 0.2 /\n/\n"
-        "WCONPROD\n P4 OPEN ORAT 30 4* 100 /\n/\n",
     ],
-    ids=["opens", "converts", "declares"],
+    ids=["opens", "converts"],
 )
 def test_flow_s_npv_counts_whatever_an_action_lets_flow(action, searched, tmp_path):
     history = PAST.replace("1* WATER /", "1* WATER /\n P3 OP 3 3 1* OIL /")
@@ -144,6 +147,15 @@ def test_flow_s_npv_counts_whatever_an_action_lets_flow(action, searched, tmp_pa
     assert found.overall.flow_npv == pytest.approx(in_one_piece(tmp_path / "FIELD.DATA")[0], rel=1e-3)
     assert not found.overall.agrees and "ACTIONX" in found.omissions[0]
     assert "the best plan, which is the base case," in said[-1] and found.overall.gain_difference == 0
+
+
+def test_a_well_that_only_flow_s_summary_knows_joins_the_plan(monkeypatch, tmp_path):
+    """As one that an action declares, at which the opm-simulators package aborts."""
+    summary = {"TIME": [10, 20], "FPR": [200, 190], "WOPT:P4": [0, 70], "WWPT:P4": [0, 5], "WWIT:P4": [0, 0]}
+    monkeypatch.setattr(production, "read_summary", lambda case: {key: np.array(row) for key, row in summary.items()})
+    plan, made = production.read_every_well(tmp_path, box_reservoir(), Plan(np.array([10.0, 20.0]), ()), Work())
+    assert [(well.name, well.kind) for well in plan.wells] == [("P4", "producer")]
+    assert net_present_value(plan, made, Economics(10.0, 2.0, 1.0, 0.0, well_cost=1e6)) == 690
 
 
 def test_an_ensemble_is_judged_by_its_objective(searched, tmp_path, wellopt):

@@ -7,19 +7,16 @@ from pathlib import Path
 
 from wellopt_cli.deck.inspection import inspect_deck
 from wellopt_cli.deck.schedule import read_schedule
-from wellopt_cli.deck.schedule.dates import start_date
-from wellopt_cli.deck.schedule.ending import date_after, shown
-from wellopt_cli.deck.schedule.timeline import read_timeline
+from wellopt_cli.deck.schedule.ending import shown
 from wellopt_cli.deck.support import allow_list
 from wellopt_cli.deck.syntax.keywords import Deck
 from wellopt_cli.errors import InputError
-from wellopt_cli.history import FieldHistory
-from wellopt_cli.history.schedule import HistorySpec
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.runs.omissions import omissions
 from wellopt_cli.simulators.flow.running.backends import find_backend
 from wellopt_cli.simulators.flow.running.dry_run import FlowRefuses, dry_run
-from wellopt_cli.study.init.infill import _observed_steps
+from wellopt_cli.study.init.forecast import followed
+from wellopt_cli.study.init.schedule import OwnSchedule
 from wellopt_cli.wells.forecast import Forecast
 
 
@@ -61,17 +58,16 @@ def check_deck(path: Path) -> DeckCheck:
         _try_flow(check, found.reservoir)
         if check.builtin_optimizes:
             with suppress(InputError):  # it is among the schedule's obstacles
-                forecast = _own_forecast(schedule, found.reservoir)
+                forecast = _own_forecast(path, found.reservoir)
                 check.forecast_start, check.omissions = shown(forecast.date), omissions(forecast, math.inf)
     return check
 
 
-def _own_forecast(deck: Deck, reservoir: Reservoir) -> Forecast:
+def _own_forecast(deck: Path, reservoir: Reservoir) -> Forecast:
     """What follows the last observed rates, or all of a schedule without any."""
-    timeline = read_timeline(Deck(deck.source, deck.keywords, for_flow=True), reservoir)
-    steps = _observed_steps(timeline)
-    until = date_after(start_date(deck), timeline.report_days[steps - 1]) if steps else None
-    return FieldHistory([reservoir], HistorySpec(until, follows_deck=True, has_history=bool(steps))).outline()
+    schedule = OwnSchedule(deck, reservoir)
+    steps = schedule.observed_steps
+    return followed(reservoir, schedule.date_after(steps) if steps else None).outline()
 
 
 def _schedule_obstacles(deck: Deck, reservoir: Reservoir | None) -> list[str]:

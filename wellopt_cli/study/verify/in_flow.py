@@ -37,7 +37,7 @@ _BETWEEN_LOOKS = 0.5  # seconds
 def judging_options(setup: Setup, plan: Plan, max_step_days: float | None, logs: Path) -> FlowOptions:
     days = plan.report_days
     step = max_step_days or float(days[-1]) / _step_count(setup.originals[0].grid.active_count, len(days))
-    return replace(setup.flow or _careful_options(), max_step_days=step, time_limit=_TIME_LIMIT, log_folder=logs)
+    return replace(setup.flow or _careful_options(setup), max_step_days=step, time_limit=_TIME_LIMIT, log_folder=logs)
 
 
 def model_for_flow(
@@ -106,9 +106,13 @@ def side_by_side(
     return {case: each.result() for case, each in running.items()}
 
 
-def _careful_options() -> FlowOptions:
-    """After three changes of a well's control in one step, Flow by default leaves it beyond its pressure limit."""
-    takes_it = find_backend().release >= (2025, 10)
+def _careful_options(setup: Setup) -> FlowOptions:
+    """After three changes of a well's control in one step, Flow by default leaves it beyond its pressure limit.
+
+    But with more, a well that is dying at its tubing-head limit can hold Flow to steps of minutes.
+    """
+    is_plain = not (setup.omissions or (setup.history and setup.history.needs_flow))
+    takes_it = is_plain and find_backend().release >= (2025, 10)
     return FlowOptions(arguments=("--maximum-number-of-well-switches=12",) if takes_it else ())
 
 
