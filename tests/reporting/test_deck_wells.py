@@ -63,9 +63,9 @@ def test_each_role_of_a_well_has_a_row_with_its_own_volumes(reported):
     rows = {row.cells[:2]: dict(zip(table.columns, row.cells, strict=True)) for row in table.rows}
     before, after = rows["P2", "producer"], rows["P2", "water injector"]
     assert (before["Flows until"], before["Water injected, sm3"]) == ("2021-07-20", NOTHING)
-    assert (after["Opens"], after["Water injected, sm3"]) == ("2021-07-20, by the deck", "2,000")
+    assert (after["Opens"], after["Water injected, sm3"]) == ("2021-07-20 (deck)", "2,000")
     assert after["Oil produced, sm3"] == after["Worth, $ million"] == NOTHING != before["Worth, $ million"]
-    assert rows["LATE", "producer"]["Opens"] == "2021-04-11, by the deck"
+    assert rows["LATE", "producer"]["Opens"] == "2021-04-11 (deck)"
     assert rows["IDLE", "producer"]["Flows until"] == "never flows" and rows["NEW", "producer"]["Group"] == "OP"
 
 

@@ -121,7 +121,7 @@ def volumes_table(shown: BestPlan) -> Table | None:
 
 def _deck_opening(shown: BestPlan, well: Well) -> str:
     first = int(well.is_open.argmax())
-    return f"{shown.when(shown.plan.report_days[first - 1])}, by the deck" if first else "existing"
+    return f"{shown.when(shown.plan.report_days[first - 1])} (deck)" if first else "existing"
 
 
 def _groups(well: Well) -> str:
