@@ -33,5 +33,4 @@ def mean_gain(records: Sequence[RunRecord], mean_npv: float) -> Gain | None:
 def base_case_name(record: RunRecord) -> str:
     if record.config.get("forecast") == "deck":
         return "the deck's own forecast"
-    keeps_wells = "history" in record.config or record.config.get("forecast") == "deck"
-    return "drilling nothing more" if keeps_wells else "the starting plan"
+    return "drilling nothing more" if "history" in record.config else "the starting plan"
