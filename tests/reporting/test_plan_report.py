@@ -294,7 +294,7 @@ def test_summary_files_name_wells_as_the_exported_deck_does(tmp_path):
     export_run(stored, tmp_path / "deck")
     best = BestPlan(stored).best
     write_summary(tmp_path, "BEST", best.plan, best.production, "METRIC", None)
-    case, schedule = summary.Summary(str(tmp_path / "BEST")), (tmp_path / "deck/PLAN.SCH").read_text()
+    case, schedule = summary.Summary(str(tmp_path / "BEST")), (tmp_path / "deck/PLAN.DATA").read_text()
     assert set(case.wells()) == {"NORTHERN-1H", "W1", "G.1", "W2", "NEW"}
     assert all(f"'{name}'" in schedule for name in case.wells())
     assert case.numpy_vector("WOPT:NORTHERN-1H") == pytest.approx(best.curves["WOPT:NORTHERN-1H"], rel=1e-6)

@@ -169,6 +169,15 @@ def test_an_ensemble_is_judged_by_its_objective(searched, tmp_path, wellopt):
     assert (verdict.npv, verdict.base_npv) == (min(record.realization_npvs), min(record.base_realization_npvs))
 
 
+def test_a_run_that_stored_no_base_case_is_judged_against_its_starting_layout(searched):
+    wells = {key: value for key, value in STUDY["wells"].items() if key != "existing"}
+    run = StoredRun.open(searched(PAST, history=None, wells=wells)[0])
+    del run.solutions[BASE]
+    verdict = verification(run, max_step_days=10).overall
+    assert verdict.stored_base_npv == pytest.approx(run.record.base_npv) and run.record.base_npv > 0
+    assert verdict.flow_base_npv == pytest.approx(run.record.base_npv, rel=0.03)
+
+
 def test_a_gain_that_flow_cannot_measure_fails_a_tolerance(searched, wellopt, monkeypatch):
     folder, examine = searched(PAST)[0], FlowSimulator.examine
     monkeypatch.setattr(
