@@ -7,6 +7,7 @@ from wellopt_cli.api.frames import production_frame
 from wellopt_cli.api.messages import notify
 from wellopt_cli.api.options import check_counts
 from wellopt_cli.deck.schedule import read_simulation
+from wellopt_cli.deck.schedule.summary import totals_before
 from wellopt_cli.study.simulate import run_schedule
 
 if TYPE_CHECKING:
@@ -20,4 +21,10 @@ def simulate_deck(deck: str | Path, *, refinement: int = 1) -> "DataFrame":
     """
     check_counts(refinement=refinement)
     reservoir, plan = read_simulation(deck, note=notify)
-    return production_frame(plan, run_schedule(reservoir, plan, refinement, notify), reservoir.deck_units)
+    frame = production_frame(plan, run_schedule(reservoir, plan, refinement, notify), reservoir.deck_units)
+    if reservoir.restart_file:
+        before = totals_before(Path(deck))
+        frame.index += before["days"]
+        for key in before.keys() & {*frame.columns}:
+            frame[key] += before[key]
+    return frame

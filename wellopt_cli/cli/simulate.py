@@ -23,7 +23,7 @@ def simulate(
 ) -> None:
     """Run a deck's own schedule on the built-in simulator, and print the field's totals."""
     from wellopt_cli.deck.schedule import read_simulation
-    from wellopt_cli.deck.schedule.summary import UNIT_NAMES, field_totals
+    from wellopt_cli.deck.schedule.summary import UNIT_NAMES, field_totals, totals_before
     from wellopt_cli.study.simulate import run_schedule
 
     def say(message: str) -> None:
@@ -35,6 +35,10 @@ def simulate(
 
     production = run_schedule(reservoir, plan, refinement, say)
     totals = field_totals(plan, production.volumes, production.mean_pressure, reservoir.deck_units)
+    if reservoir.restart_file:
+        say(f"The days count from START, and the totals go on from those in {reservoir.restart_file}.")
+        before = totals_before(deck)
+        totals = {name: values + before.get(name, 0.0) for name, values in totals.items()}
     _print(totals, UNIT_NAMES[reservoir.deck_units])
     if csv is not None:
         _write(csv, totals)

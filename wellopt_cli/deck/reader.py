@@ -10,7 +10,7 @@ from wellopt_cli.deck.support import allow_list, flow_keywords
 from wellopt_cli.deck.syntax.keywords import Deck
 from wellopt_cli.deck.syntax.scanner import scan_file
 from wellopt_cli.errors import InputError
-from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.reservoir.model import Grid, Reservoir
 
 
 def read_deck(path: Path | str, *, for_flow: bool = False) -> Reservoir:
@@ -37,9 +37,17 @@ def reservoir_of_file(deck: Deck) -> Reservoir:
 
 def build_reservoir(deck: Deck, name: str) -> Reservoir:
     allow_list.check_model_keywords(deck)
-    reservoir = filled_reservoir(deck, read_grid(deck), name)
+    grid = read_grid(deck)
+    if "RESTART" not in deck:
+        return _on_grid(deck, grid, name)
+    from wellopt_cli.deck.restart.model import restarted_reservoir  # it reads schedules, which need this module
+
+    return restarted_reservoir(deck, grid, lambda: _on_grid(deck, grid, name))
+
+
+def _on_grid(deck: Deck, grid: Grid, name: str) -> Reservoir:
     return replace(
-        reservoir,
+        filled_reservoir(deck, grid, name),
         deck_schedule=opening_changes(deck),
         deck_units="FIELD" if "FIELD" in deck else "METRIC",
         deck_text=deck.model_text,

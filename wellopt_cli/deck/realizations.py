@@ -28,6 +28,9 @@ def load_realization(base: Reservoir, path: Path | str) -> Reservoir:
     other is set last, so that the deck's own COPY and MULTIPLY don't touch it, and the file's edits act on the deck's
     values. The new `deck_text` lists the resulting arrays.
     """
+    if base.restart_file:
+        mend = "Give the deck of the first run with `history`, which simulates it on each realization."
+        raise InputError(f"{path}: {base.deck} starts from {base.restart_file}, the state of one model. {mend}")
     deck = Deck(str(path), scan_text(base.deck_text, str(base.deck or base.name)), for_flow=bool(base.unsupported))
     cells, original = base.grid.full_index, _grid_section(deck, base.grid)
     changes = _read_edits(Path(path), original)

@@ -8,21 +8,24 @@ from functools import cached_property
 
 from wellopt_cli.deck.restart.snapshot import Snapshot, active_cells_beside, read_snapshot
 from wellopt_cli.deck.restart.state import state_in, with_state
-from wellopt_cli.deck.restart.wells import take_wells
+from wellopt_cli.deck.restart.wells import hold_tubing_limits, take_wells, what_it_lacks
 from wellopt_cli.deck.schedule.ending import shown
 from wellopt_cli.deck.schedule.forecast import close_wells, forecast_of, status_keywords
 from wellopt_cli.deck.schedule.timeline import Timeline
 from wellopt_cli.deck.syntax.keywords import Keyword
+from wellopt_cli.deck.syntax.words import text_of
 from wellopt_cli.deck.text_hash import files_named_in, words_hash
+from wellopt_cli.errors import InputError
 from wellopt_cli.history import running, storage
 from wellopt_cli.history.schedule import HistorySpec, ReadHistory, WrittenHistory, deck_of, words_of
 from wellopt_cli.reservoir.fingerprint import fingerprint, summed_fingerprint
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule, deck_schedule
+from wellopt_cli.simulators.flow.writing.restated import lost_of_wells, with_wells_under_test
 from wellopt_cli.wells.forecast import Forecast
 
-_WELL_ARRAYS = ("IWEL", "SWEL", "XWEL", "ZWEL", "ICON", "SCON")  # of a restart file
+_WELL_ARRAYS = ("IWEL", "SWEL", "XWEL", "ZWEL", "ICON", "SCON", "IGRP", "SGRP")  # of a restart file
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +61,8 @@ class FieldHistory:
             self._given = read_snapshot(spec.restart, spec.until)
             self._given_state = state_in(self._given, reservoirs, active_cells_beside(spec.restart))
             self._written = WrittenHistory(deck, self._given.date, str(spec.restart), follows_deck=spec.follows_deck)
+            if self._written.restart and not self._written.ending.days:
+                raise InputError(f"{deck} already starts at the date of {spec.restart}. Leave out `history.restart`.")
         self._read: dict[int, ReadHistory] = {}
         self._outlines: dict[int, Timeline] = {}
         self._simulated: dict[int, Timeline] = {}
@@ -112,6 +117,7 @@ class FieldHistory:
             timeline.periods,
             keeps_drsdt=bool(self._reservoirs[realization].unsupported),
             own_names=own_names,
+            restart=self._written.restart,
         )
 
     def start(self, realization: int = 0, notify: Callable[[str], None] = lambda message: None) -> Start:
@@ -141,6 +147,10 @@ class FieldHistory:
         notes = (*read.state.deck.notes, *running.why_in_flow(self.needs_flow, self._flow), *forecast.notes)
         was_open = frozenset(name for name, well in read.state.wells.items() if well.status == "OPEN")
         forecast = replace(forecast, open_before=was_open)
+        if self._written.restart and len(self._written.dated) == 1 and any(self._written.ending.later.values()):
+            mend = "`forecast: deck` follows its later keywords too."
+            notes += (f"The deck has RESTART, and its wells go on as they stand on {shown(self.date)}. {mend}",)
+        notes += what_it_lacks(self._given, self._written.steering) if self._given else ()
         if self._flow:  # it follows the deck's own keywords
             return replace(forecast, notes=notes, unfollowed=(), may_open_any=bool(forecast.unfollowed))
         return replace(forecast, notes=notes)
@@ -156,14 +166,19 @@ class FieldHistory:
         state, wells = self._given_state if is_given else ended.state, read.state.copy()
         close_wells(wells, ended.closed, ended.dead)
         if snapshot := self._given or flows:
-            take_wells(wells, snapshot, steered=self._written.is_steered, without_tubing=not self._flow)
+            steering, steered = self._written.steering, self._written.is_steered
+            take_wells(wells, snapshot, steered=steered, without_tubing=not self._flow, steering=steering)
+        elif (point := self._written.restart) and not self._written.ending.days and not self._flow:
+            hold_tubing_limits(wells, point.snapshot)
         if is_given:  # Flow's own run of the history may leave other wells closed
             self._statuses[realization] = status_keywords(wells, read.state.wells)
+        at_the_end = wells.copy()
         timeline = self._simulated[realization] = self._written.read_on(read, wells)
         history = self.for_flow(realization) if self._flow else None
         if history and flows:
-            restart = with_state(flows, state, reservoir).as_bytes() if is_given else ended.restart
-            history = replace(history, restart=restart)
+            restart = with_wells_under_test(with_state(flows, state, reservoir) if is_given else flows).as_bytes()
+            restated = text_of(lost_of_wells(at_the_end, flows, history.aliases))
+            history = replace(history, restart=restart, restated=f"{history.restated}\n{restated}")
         return Start(replace(reservoir, initial=state), self._forecast(realization, timeline), history)
 
     def _ended(self, realization: int, notify: Callable[[str], None]) -> storage.Ended:

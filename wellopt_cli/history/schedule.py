@@ -2,16 +2,17 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
+from wellopt_cli.deck.restart.schedule import since_restart
 from wellopt_cli.deck.schedule.ending import Ending, schedule_from_start, schedule_until
 from wellopt_cli.deck.schedule.forecast import read_forecast
 from wellopt_cli.deck.schedule.obstacles import obstacles_of
 from wellopt_cli.deck.schedule.state import FieldState
-from wellopt_cli.deck.schedule.timeline import Timeline, read_on
+from wellopt_cli.deck.schedule.timeline import Timeline, outside_actions, read_on
 from wellopt_cli.deck.syntax.keywords import Deck, Keyword
 from wellopt_cli.deck.syntax.scanner import scan_file
 from wellopt_cli.errors import InputError
@@ -50,22 +51,40 @@ class WrittenHistory:
         has_history: bool = True,
     ) -> None:
         self._deck = Deck(str(deck), scan_file(deck), for_flow=True)
+        self.restart = since_restart(self._deck)
+        if self.restart:
+            has_steps = any(keyword.name in ("TSTEP", "DATES") for keyword in self._deck.keywords)
+            has_history &= has_steps if until is None else until != self.restart.snapshot.date
         self.ending: Ending = (
             schedule_until(self._deck, until, subject) if has_history else schedule_from_start(self._deck)
         )
+        if self.restart and not has_history:  # the file's wells are there before any keyword of its date
+            source, waiting = self.restart.snapshot.source, self.ending.at_the_date
+            own = [keyword for keyword in waiting if keyword.file != source]
+            self.ending = replace(self.ending, keywords=[one for one in waiting if one.file == source], at_the_date=own)
         # The forecast's keywords, by their day.
         self.dated = {0.0: self.ending.at_the_date} | (self.ending.later if follows_deck else {})
 
     @property
     def is_steered(self) -> bool:
-        """Whether the simulation itself may change the wells' connections or controls."""
-        return any(keyword.name in _STEERING for keyword in self.ending.keywords)
+        return bool(self.steering)
+
+    @cached_property
+    def steering(self) -> list[Keyword]:
+        """The keywords by which the simulation itself may change the wells and groups."""
+        plain = set(outside_actions(self.ending.keywords))
+        found = [keyword for keyword in self.ending.keywords if keyword not in plain]
+        # Outside an action their records hold as they are written, so only their names count.
+        found += [Keyword(name, lines=["/"]) for name in sorted(_STEERING & {keyword.name for keyword in plain})]
+        # What the actions of a restart file do is not read, so they may do anything, as a script may.
+        unread = self.restart and any(one.name in ("ACTIONX", "IUAD") and not one.line for one in plain)
+        return [*found, Keyword("PYACTION")] if unread else found
 
     @cached_property
     def digest(self) -> str:
         """Of the words up to the end, so that neither a comment nor what comes later counts."""
         text = " ".join([self.ending.start.isoformat(), *words_of(self.ending.keywords)])
-        return hashlib.sha256(text.encode()).hexdigest()[:16]
+        return hashlib.sha256(text.encode() + (self.restart.content if self.restart else b"")).hexdigest()[:16]
 
     def read(self, reservoir: Reservoir) -> ReadHistory:
         deck = Deck(self._deck.source, self._deck.keywords, for_flow=True)
@@ -75,6 +94,7 @@ class WrittenHistory:
             raise timeline.errors[0]
         for keyword, feature in obstacles_of(timeline):
             deck.refuse(keyword, feature)
+        timeline.obstacles += state.obstacles  # a restart file's, if no step has followed
         return ReadHistory(timeline, state, tuple(deck.unsupported))
 
     def read_on(self, history: ReadHistory, state: FieldState) -> Timeline:

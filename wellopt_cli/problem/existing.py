@@ -17,6 +17,7 @@ _BOUNDS_KEY = {"producer": "bhp", "water_injector": "rate", "gas_injector": "gas
 
 def with_existing_wells(spec: ProblemSpec, field: Forecast, highest_pressure: float) -> ProblemSpec:
     """Adds the plan's first day, and after the new wells the existing ones whose controls are optimized."""
+    spec = replace(spec, existing=spec.existing or (ExistingRules(),))  # a deck with RESTART keeps its wells unasked
     taken = {name.upper() for name in field.names}
     for name in spec.names:
         if name.upper() in taken:

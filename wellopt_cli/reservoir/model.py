@@ -267,3 +267,5 @@ class Reservoir:
     threshold_pressures: Floats | None = None
     # Keywords from the start of the deck's schedule that act on the reservoir, such as VAPPARS, for writing decks
     deck_schedule: str = field(default="", repr=False)
+    # The file that the deck's RESTART names. Then `initial` and `deck_text` are those of its date.
+    restart_file: Path | None = None

@@ -55,7 +55,7 @@ def _sharing_arrays(own: Any, base: Any) -> Any:
 
 def load_history(config: Config, reservoirs: tuple[Reservoir, ...]) -> FieldHistory | None:
     """Reads and checks the deck's schedule, but simulates nothing."""
-    if not config.keeps_wells:
+    if not (config.keeps_wells or reservoirs[0].restart_file):
         return None
     until, restart = (config.history.until, config.history.restart) if config.history else (None, None)
     spec = HistorySpec(

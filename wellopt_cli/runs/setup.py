@@ -156,6 +156,7 @@ class Setup:
         """Of the words in the model's files. A synthetic model has none."""
         deck, history = self.originals[0].deck, self.config.history
         others = [*self.config.model.realizations, *([history.restart] if history and history.restart else [])]
+        others += [str(file) for file in [self.originals[0].restart_file] if file]
         return words_hash([deck, *map(Path, others), *self._flow_files] if deck else [])
 
     @cached_property

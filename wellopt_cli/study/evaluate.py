@@ -55,7 +55,7 @@ def appraise(config: Config, options: RunOptions, notify: Callable[[str], None])
         if not given.base_case and (given.controls != starts[0].controls).any():
             notify(f"Note: the controls of the plan in {stored.folder} are clipped to this config's bounds.")
     names = [f"layout {number + 1}" for number in range(len(config.layouts))] or ["starting plan"]
-    designs = {BASE_CASE: problem.base_case(starts[0])} if config.keeps_wells else {}
+    designs = {BASE_CASE: problem.base_case(starts[0])} if setup.history else {}
     if setup.spec.wells:
         designs |= dict(zip(names, starts, strict=True))
 

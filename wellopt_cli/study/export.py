@@ -10,7 +10,7 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.runs.resume.stored_model import rebuild_setup, refitted, why_outdated
 from wellopt_cli.runs.setup import Setup
 from wellopt_cli.runs.stages.search import design_of
-from wellopt_cli.simulators.flow.writing.deck import DeckTemplate, well_sizes
+from wellopt_cli.simulators.flow.writing.deck import RESTART_FILE, DeckTemplate, well_sizes
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule
 from wellopt_cli.simulators.flow.writing.schedule import deck_names, schedule_text
 from wellopt_cli.store.disk.files import write_atomic, writing
@@ -80,13 +80,13 @@ def export_run(
     if last_day is not None:
         notes.append(f"The plan ends at the field's economic limit, after {last_day:,.0f} days.")
     header = "".join(f"-- {note}\n" for note in notes)
-    place = f"the history's step to {shown(history.end)}" if history and history.days else "SCHEDULE"
+    place = f"the history's step to {shown(history.end)}" if history and history.flow_days else "SCHEDULE"
     sizes = " ".join(well_sizes(plan, history).split()[:4])
     usage = f"-- INCLUDE this after {place}, in a {reservoir.deck_units} deck with at least WELLDIMS {sizes}.\n"
     usage += "-- It holds the deck's own later keywords too, so it replaces them.\n" * (history is not None)
     schedule = _schedule(setup, plan, index, history, last_day or math.inf)
     names = deck_names(plan, history)
-    contents = {
+    contents: dict[Path, str | bytes] = {
         out / DECK: f"{header}\n{DeckTemplate.of(reservoir, history=history).text(plan, schedule)}",
         out / SCHEDULE: f"{header}{usage}\n{schedule}",
         out / TRAJECTORIES: trajectories_csv(reservoir, plan, names),
@@ -95,6 +95,8 @@ def export_run(
     contents |= {out / WELL_PATHS / f"{name}.dev": text for name, text in paths.items()}
     if paths and (caveat := unit_caveat(reservoir)):
         notify(caveat)
+    if history and history.origin:
+        contents[out / RESTART_FILE] = history.origin.content
     _write_all(out, contents, setup, overwrite)
     return list(contents)
 
@@ -111,14 +113,20 @@ def _schedule(setup: Setup, plan: Plan, realization: int, history: DeckSchedule 
     return schedule_text(setup.originals[realization], plan, history=history, start=start, last_day=last_day)
 
 
-def _write_all(out: Path, contents: dict[Path, str], setup: Setup, overwrite: bool) -> None:
+def _write_all(out: Path, contents: dict[Path, str | bytes], setup: Setup, overwrite: bool) -> None:
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file. Name a folder to export to.")
     for path, text in contents.items():
         with writing(path):
-            if path.resolve() == setup.originals[0].deck:
-                raise InputError(f"{path} is the model's own deck. Export to another folder.")
-            if not overwrite and path.exists() and path.read_bytes() != text.encode():
+            if path.resolve() in (setup.originals[0].deck, setup.originals[0].restart_file):
+                raise InputError(
+                    f"{path} is the model's own {'deck' if path.name == DECK else 'file'}. Export to another folder."
+                )
+            if (
+                not overwrite
+                and path.exists()
+                and path.read_bytes() != (text.encode() if isinstance(text, str) else text)
+            ):
                 raise InputError(f"{path} exists and holds something else. Name another folder, or add --overwrite.")
     for path, text in contents.items():
         write_atomic(path, text)

@@ -29,7 +29,7 @@ def read_state(deck: Deck, grid: Grid, arrays: CellProperties, cells: Cells) -> 
     elif "PRESSURE" in arrays:
         state = _enumerated(deck, grid, arrays)
     else:
-        raise InputError(f"{deck.source}: there is no initial state. Add EQUIL, or PRESSURE and SWAT.")
+        raise InputError(f"{deck.source}: there is no initial state. Add EQUIL, or PRESSURE and SWAT, or RESTART.")
     return state, cells
 
 

@@ -77,8 +77,8 @@ class Snapshot:
         return cls(source, [(name.strip(), values) for name, values in entries])
 
 
-def read_snapshot(path: Path, date: datetime | None = None) -> Snapshot:
-    """The file's last moment, or the one at `date`. It may be unified or not, and formatted or not."""
+def read_snapshot(path: Path, date: datetime | None = None, *, step: int | None = None) -> Snapshot:
+    """The file's last moment, or the one at a `date` or report `step`. It may be unified or not, and binary or text."""
     with _entries(path) as entries:
         moments: list[list[Any]] = []
         dates: list[datetime] = []
@@ -92,6 +92,13 @@ def read_snapshot(path: Path, date: datetime | None = None) -> Snapshot:
                 dates.append(_date(entry.read_array().tolist()))
             if moments:  # other programs put records of their own before and after SEQNUM
                 moments[-1].append(entry)
+        firsts = [moment[0] for moment in moments]
+        steps = [int(first.read_array()[0]) for first in firsts if first.read_keyword().strip() == "SEQNUM"]
+        if step is not None and steps:
+            if step not in steps:
+                nearest_steps = ", ".join(map(str, sorted(sorted(steps, key=lambda at: abs(at - step))[:4])))
+                raise InputError(f"{path} has no report step {step}. Give one that it has, such as {nearest_steps}.")
+            date = dict(zip(steps, dates, strict=True))[step]
         wanted = date or dates[-1]
         found = [moment for moment, at in zip(moments, dates, strict=True) if abs(at - wanted) < _SAME_TIME]
         if not found:
@@ -124,7 +131,7 @@ def _entries(path: Path, kind: str = "restart") -> Iterator[Iterator[Any]]:
         with path.open("rb") if is_binary else path.open(encoding="ascii") as stream:
             yield resfo.lazy_read(stream, resfo.Format.UNFORMATTED if is_binary else resfo.Format.FORMATTED)
     except OSError as error:
-        raise InputError(f"{path}: can't read it ({error.strerror}). Correct `history.restart`.") from None
+        raise InputError(f"{path}: can't read it ({error.strerror}). Correct the file's name.") from None
     except (ValueError, IndexError, AttributeError, TypeError, OverflowError, MemoryError):
         raise InputError(
             f"{path} is no {kind} file, or it is cut short or damaged. Give the file as a simulator wrote it, such as "

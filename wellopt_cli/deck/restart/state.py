@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from wellopt_cli.deck.schedule.dates import start_date
 from wellopt_cli.deck.syntax.keywords import Deck, DeckUnits
 from wellopt_cli.deck.syntax.scanner import scan_text
 from wellopt_cli.errors import InputError
-from wellopt_cli.reservoir.model import LiveOil, Past, Reservoir, RockTable, State, WetGas
+from wellopt_cli.reservoir.model import Grid, LiveOil, Past, Reservoir, RockTable, State, WetGas
 
 _SLACK = 0.01  # by which a simulator's saturations may stray outside 0 to 1
 _ODD_CELLS = 1e-4  # the share of the pore volume in cells that the file's simulator may have left out
@@ -29,23 +30,19 @@ def state_in(
         )
     reservoir, units = reservoirs[0], snapshot.units
     first, fluids = reservoir.initial, reservoir.fluids
-    ours, theirs = _shared_cells(snapshot, reservoir, active, checked)
+    ours, theirs = shared_cells(snapshot, reservoir.grid, reservoir.deck or reservoir.name, active, checked)
 
     def cells(name: str, before: Floats, unit: float = 1.0, *, needed: bool = True) -> Floats:
-        values, result = snapshot.array(name), np.array(before, dtype=float)
-        if values is None and not needed:
-            return result
-        if values is None or len(values) != snapshot.active_count or not np.isfinite(values).all():
-            mend = "Have the simulator write a whole restart, with RPTRST and without NORST=2."
-            raise InputError(f"{snapshot.source} has no complete {name} at its date. {mend}")
-        result[ours] = np.asarray(values, dtype=float)[theirs] * unit
+        result = np.array(before, dtype=float)
+        if needed or snapshot.array(name) is not None:
+            result[ours] = complete_array(snapshot, name)[theirs] * unit
         return result
 
     water = cells("SWAT", first.water_saturation)
     gas = first.gas_saturation if fluids.gas is None else cells("SGAS", first.gas_saturation)
     pressure = cells("PRESSURE", first.pressure, units.pressure)
-    if checked and (min(water.min(), gas.min(), (1 - water - gas).min()) < -_SLACK or pressure.min() <= 0):
-        raise InputError(f"{snapshot.source} holds impossible pressures or saturations. Give a sound restart file.")
+    if checked:
+        check_cells(snapshot, pressure, water, gas)
     water = water.clip(0, 1)
     gas = gas.clip(0, 1 - water)
     ratio = units.gas / units.liquid
@@ -54,7 +51,7 @@ def state_in(
     vaporized = cells("RV", first.vaporized_oil, 1 / ratio) if is_wet and first.vaporized_oil is not None else None
 
     deck = Deck(reservoir.name, scan_text(_without_cells(reservoir.deck_text), reservoir.name), for_flow=True)
-    past = Past((snapshot.date - start_date(deck)).total_seconds() / 86400)
+    past = Past(first.past.days + (snapshot.date - start_date(deck)).total_seconds() / 86400)
     if reservoir.hysteresis:
         oil = 1 - first.water_saturation - first.gas_saturation
         highest_oil = np.maximum(oil, cells("SOMAX", oil, needed=False))
@@ -67,6 +64,19 @@ def state_in(
     if reservoir.aquifers:
         past = replace(past, aquifer_influx=_influx(snapshot, reservoir, deck))
     return State(pressure, water, gas, dissolved, vaporized, past)
+
+
+def complete_array(snapshot: Snapshot, name: str) -> Floats:
+    values = snapshot.array(name)
+    if values is None or len(values) != snapshot.active_count or not np.isfinite(values).all():
+        mend = "Have the simulator write a whole restart, with RPTRST and without NORST=2."
+        raise InputError(f"{snapshot.source} has no complete {name} at its date. {mend}")
+    return np.asarray(values, dtype=float)
+
+
+def check_cells(snapshot: Snapshot, pressure: Floats, water: Floats, gas: Floats) -> None:
+    if min(water.min(), gas.min(), (1 - water - gas).min()) < -_SLACK or pressure.min() <= 0:
+        raise InputError(f"{snapshot.source} holds impossible pressures or saturations. Give a sound restart file.")
 
 
 def with_state(snapshot: Snapshot, state: State, reservoir: Reservoir) -> Snapshot:
@@ -85,12 +95,12 @@ def _arrays_of(state: State, units: DeckUnits) -> dict[str, Floats]:
     return arrays if state.vaporized_oil is None else arrays | {"RV": state.vaporized_oil * ratio}
 
 
-def _shared_cells(snapshot: Snapshot, reservoir: Reservoir, active: Ints | None, checked: bool) -> tuple[Ints, Ints]:
+def shared_cells(
+    snapshot: Snapshot, grid: Grid, model: Path | str, active: Ints | None, checked: bool = True
+) -> tuple[Ints, Ints]:
     """The places in our arrays, and in the file's, of the cells that both have."""
-    grid = reservoir.grid
 
     def another_grid(detail: str) -> InputError:
-        model = reservoir.deck or reservoir.name
         return InputError(f"{snapshot.source} is of another grid than {model}: {detail}. Give a restart of this deck.")
 
     if snapshot.shape != tuple(grid.shape):

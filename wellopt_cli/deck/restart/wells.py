@@ -1,146 +1,217 @@
 """The wells of a restart file: what a simulation has made of those that the deck describes."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from math import prod
-from typing import Any
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from fnmatch import fnmatchcase
 
 import numpy as np
 
+from wellopt_cli.deck.restart.keywords import BHP, CLOSED_FOR, FAILED_TO_FLOW, HISTORY_MODE, KIND, THP, keywords_in
+from wellopt_cli.deck.restart.rows import WellRows, groups_in, wells_in
 from wellopt_cli.deck.restart.snapshot import Snapshot
+from wellopt_cli.deck.schedule.entry import Entry
 from wellopt_cli.deck.schedule.forecast import close_wells
+from wellopt_cli.deck.schedule.handlers.economic_limits import retest_uneconomic
+from wellopt_cli.deck.schedule.handlers.groups import lineage
 from wellopt_cli.deck.schedule.short_names import LONGEST, short_names
 from wellopt_cli.deck.schedule.state import Connection, Control, FieldState, WellState
+from wellopt_cli.deck.schedule.timeline import HANDLERS
 from wellopt_cli.deck.syntax.keywords import DeckUnits, Keyword
-from wellopt_cli.reservoir.model import Grid
-from wellopt_cli.wells.group_tree import FIELD
 from wellopt_cli.wells.plan import MAIN_STREAM, Stream, WellKind
 
-# Places in INTEHEAD of the number of wells, of connections for each, and of each array's items
-_WELLS, _CONNECTIONS = 16, 17
-_WIDTHS = {"IWEL": 24, "SWEL": 25, "XWEL": 26, "ZWEL": 27, "ICON": 32, "SCON": 33}
-# Places in a well's row
-_CONNECTION_COUNT, _KIND, _MODE, _STATUS, _HISTORY_MODE = 4, 6, 7, 10, 49  # IWEL
-_TARGETS: dict[Stream, int] = {"oil": 0, "water": 1, "gas": 2, "liquid": 3, "reservoir": 4}  # SWEL
-_THP_LIMIT, _BHP_LIMIT, _DATUM = 5, 6, 9  # SWEL
-_BHP = 6  # XWEL
-_TOTALS = {"WOPT": 18, "WWPT": 19, "WGPT": 20, "WWIT": 23, "WGIT": 24}  # XWEL
-# Each array's NumPy kinds, and the places that are read in a row of it
-_READ = {
-    "IWEL": ("i", [_CONNECTION_COUNT, _KIND, _STATUS, _HISTORY_MODE]),
-    "SWEL": ("f", [*_TARGETS.values(), _THP_LIMIT, _BHP_LIMIT, _DATUM]),
-    "XWEL": ("f", [_BHP, *_TOTALS.values()]),
-    "ZWEL": ("SU", [0]),
-    "ICON": ("i", [1, 2, 3, 5]),
-    "SCON": ("f", [0, 2]),
-}
+_TARGETS: dict[Stream, int] = {"oil": 0, "water": 1, "gas": 2, "liquid": 3, "reservoir": 4}  # in SWEL
+_FLOWING_MODE, _IDLE = 8, -1  # a place in IWEL, and its value for a well that is not truly shut
+_FLOWING_BHP = 6  # in XWEL
+_TOTALS = {"WOPT": 18, "WWPT": 19, "WGPT": 20, "WWIT": 23, "WGIT": 24}  # in XWEL
+_FIELD_TOTALS = {"FOPT": 10, "FWPT": 11, "FGPT": 12, "FWIT": 15, "FGIT": 16}  # in XGRP
 _KINDS: dict[int, WellKind] = {1: "producer", 3: "water_injector", 4: "gas_injector"}
-_NO_LIMIT = 1e19
 
-
-@dataclass(frozen=True)
-class _Rows:
-    whole: Any
-    single: Any
-    double: Any
-    links: Any
-    factors: Any
+# The keywords by which a simulation may come to differ from the deck's words, in each respect
+_ANYTHING = "PYACTION"
+_CONTROLS = {"UDQ", "WCONPROD", "WCONINJE", "WCONHIST", "WCONINJH", "WELTARG", "WTMULT", _ANYTHING}
+_STATUS = {"WELOPEN", *_CONTROLS}
+_FACTORS = {"COMPDAT", "COMPTRAJ", "WELPI", "WPIMULT", "CSKIN", _ANYTHING}
+# What these have set is read back as the same keyword.
+_SETTINGS = {"GRUPTREE", "WELSPECS", "WLIST", "WEFAC", "WECON", "WTEST", "WGRUPCON", "GEFAC", "GCONPROD", "GCONINJE"}
+_TOLD_BY = {
+    "ZWEL IWEL": "which wells the simulation closed",
+    "ICON": "which connections the simulation closed",
+    "SWEL": "the controls and efficiency factors that the simulation gave the wells",
+    "SCON": "the connection factors that the simulation changed",
+    "ZGRP IGRP SGRP": "what the simulation did to the groups",
+}
 
 
 def totals_in(snapshot: Snapshot) -> dict[str, float]:
     """Under a summary's keys, such as WOPT:P1, and in the file's units."""
-    wells = _wells(snapshot)
-    return {f"{key}:{name}": float(rows.double[at]) for name, rows in wells.items() for key, at in _TOTALS.items()}
+    return {f"{key}:{well.name}": well.double.at(at, 0.0) for well in wells_in(snapshot) for key, at in _TOTALS.items()}
 
 
-def take_wells(state: FieldState, snapshot: Snapshot, *, steered: bool, without_tubing: bool) -> None:
-    """Changes the deck's wells at the end of a history to what the simulation has made of them.
+def field_totals_in(snapshot: Snapshot) -> dict[str, float]:
+    """Empty if the file has none."""
+    rows = [group.double for group in groups_in(snapshot) if group.parent is None and group.double]
+    return {key: row.at(at, 0.0) for row in rows for key, at in _FIELD_TOTALS.items()}
 
-    The file tells which are shut. If the schedule is `steered`, it also tells their connections and controls.
+
+def take_wells(
+    state: FieldState,
+    snapshot: Snapshot,
+    *,
+    steered: bool,
+    without_tubing: bool,
+    steering: Collection[Keyword] = (Keyword(_ANYTHING),),
+) -> None:
+    """Changes the deck's wells and groups at the end of a history to what the simulation has made of them.
+
+    The file tells which wells are shut. If the schedule is `steered`, it also tells whatever the `steering` keywords
+    may have changed: those inside actions, and those whose outcome only a simulation knows.
     """
-    wells = state.wells
+    wells, steering = state.wells, steering if steered else ()
+    acts = {keyword.name for keyword in steering}
     # wellopt gives Flow short names, and another simulator cuts them.
     own = {name[:LONGEST]: name for name in wells if sum(name[:LONGEST] == other[:LONGEST] for other in wells) == 1}
     own |= {alias: name for name, alias in short_names(wells).items()}
     ambiguous = {name[:LONGEST] for name in wells if len(name) > LONGEST} - own.keys()
-    for written, rows in _wells(snapshot).items():
-        name = own.get(written, written)
-        if written in ambiguous or (name not in wells and not steered):
+    listed = {own.get(rows.name, rows.name): rows for rows in wells_in(snapshot) if rows.name not in ambiguous}
+    if steered:
+        _take_settings(state, keywords_in(snapshot, own), steering, listed)
+    for name, rows in listed.items():
+        if (well := wells.get(name)) is None:
             continue
-        well = wells.setdefault(name, WellState(name, FIELD, (1, 1), (1, 1)))
-        if steered:
-            well.connections = tuple(_connections(rows, state.reservoir.grid, snapshot))
-            well.datum = well.datum or float(rows.single[_DATUM]) * snapshot.units.length
-        status = int(rows.whole[_STATUS])
-        if status < 0 and steered:
-            well.status = "SHUT"
-        elif status < 0 and "P" not in well.retests:  # it can only have failed to flow
-            close_wells(state, [name], dead=[name])
-        elif steered:
-            well.status = "OPEN" if status else "STOP"
-            if not (well.control and well.control.observed is not None and rows.whole[_HISTORY_MODE] > 0):
-                well.control = _control(rows, well.control, snapshot.units)
+        if steered and rows.links is not None:
+            well.connections = tuple(_connections(state, well, rows, snapshot.units, bool(acts & _FACTORS)))
+            well.datum = well.datum or next((link.depth for link in well.connections), None)
+        is_observed = well.control and well.control.observed is not None and rows.whole.at(HISTORY_MODE) > 0
+        if acts & _CONTROLS and rows.single and not is_observed and (well.control or rows.status != "SHUT"):
+            well.control = _control(rows, well.control, snapshot.units)
+        _take_status(state, well, rows, acts)
         if without_tubing:
             well.control = _without_tubing(well.control, rows, snapshot.units)
 
 
-def _wells(snapshot: Snapshot) -> dict[str, _Rows]:
-    header = snapshot.header
-    count, most = header[_WELLS], header[_CONNECTIONS]
-    if count <= 0 or any(snapshot.get(name) is None for name in _WIDTHS):
-        return {}
-
-    def rows(name: str, *shape: int) -> Any:
-        shape = (count, *shape, header[_WIDTHS[name]])
-        kinds, places = _READ[name]
-        values = snapshot.array(name, kinds)
-        if min(shape) < 0 or shape[-1] <= max(places) or len(values) < prod(shape):
-            raise snapshot.damage(name)
-        values = values[: prod(shape)].reshape(shape)
-        if kinds == "f" and not np.isfinite(values[..., places]).all():
-            raise snapshot.damage(name)
-        return values
-
-    names = (text.decode("latin-1") if isinstance(text, bytes) else str(text) for text in rows("ZWEL")[:, 0])
-    parts = zip(rows("IWEL"), rows("SWEL"), rows("XWEL"), rows("ICON", most), rows("SCON", most), strict=True)
-    return {name.strip(): _Rows(*part) for name, part in zip(names, parts, strict=True)}
+def hold_tubing_limits(state: FieldState, snapshot: Snapshot) -> None:
+    """For wells that were set up from this very file."""
+    for rows in wells_in(snapshot):
+        state.wells[rows.name].control = _without_tubing(state.wells[rows.name].control, rows, snapshot.units)
 
 
-def _connections(rows: _Rows, grid: Grid, snapshot: Snapshot) -> Iterator[Connection]:
-    count, units = rows.whole[_CONNECTION_COUNT], snapshot.units
-    if not 0 <= count <= len(rows.links):
-        raise snapshot.damage("IWEL")
-    if ((positions := rows.links[:count, 1:4]) < 1).any() or (positions > grid.shape).any():
-        raise snapshot.damage("ICON")
-    for link, values in zip(rows.links[:count].tolist(), rows.factors[:count].tolist(), strict=True):
-        i, j, k = link[1:4]
-        cell = int(grid.active_index[np.ravel_multi_index((i - 1, j - 1, k - 1), grid.shape, order="F")])
-        if cell >= 0:
-            factor, radius = values[0] * units.transmissibility, values[2] * units.length / 2
-            yield Connection(cell, (i, j, k), float(grid.depth[cell]), 0, link[5] > 0, factor, radius, 0.0, 0.0)
+def what_it_lacks(snapshot: Snapshot, steering: Collection[Keyword]) -> tuple[str, ...]:
+    """Notes on what the simulation may have changed, and the file does not tell."""
+    acts = {keyword.name for keyword in steering}
+    of_groups = acts & {"GRUPTREE", "GEFAC", "GCONPROD", "GCONINJE", "WELSPECS", _ANYTHING}
+    matters = (True, acts, acts & {*_CONTROLS, "WEFAC", "WGRUPCON"}, acts & _FACTORS, of_groups)
+    lacking = [
+        f"{fact} ({missing[0]})"
+        for (arrays, fact), counts in zip(_TOLD_BY.items(), matters, strict=True)
+        if counts and (missing := [name for name in arrays.split() if snapshot.get(name) is None])
+    ]
+    links = [link for well in wells_in(snapshot) for link in well.links or () if link.factor > 0]
+    if acts & _FACTORS and not all(link.has_plain_factor for link in links):
+        lacking.append("the connection factors before any compaction of the rock (item 12 of SCON)")
+    notes = [f"{snapshot.source} does not tell {', or '.join(lacking)}. The deck's words stand in."] * bool(lacking)
+    return *notes, *(
+        f"{keyword.place}: a restart file does not tell whether an action carried this out, so it is left out."
+        for keyword in steering
+        if keyword.name in ("GUIDERAT", "FBHPDEF", "COMPLUMP")
+    )
 
 
-def _control(rows: _Rows, before: Control | None, units: DeckUnits) -> Control | None:
-    kind = _KINDS.get(int(rows.whole[_KIND]))
+def _take_settings(
+    state: FieldState, keywords: list[Keyword], steering: Collection[Keyword], wells: Collection[str]
+) -> None:
+    """A file holds less than a keyword can say, so it speaks only for the wells and groups that an action names."""
+
+    def is_steered(keyword: Keyword, name: str) -> bool:
+        patterns = [str(record[0]).strip() for one in steering if one.name == keyword.name for record in one.records]
+        is_chosen_later = any(pattern == "?" or (pattern[:1] == "*" and name in wells) for pattern in patterns)
+        return is_chosen_later or any(fnmatchcase(name, pattern) for pattern in patterns)
+
+    anything = any(keyword.name == _ANYTHING for keyword in steering)
+    new = {*wells} - state.wells.keys()
+    if anything or any(keyword.name == "WLIST" for keyword in steering):
+        state.lists = {name: [] for name in state.lists}
+    for keyword in (keyword for keyword in keywords if keyword.name in _SETTINGS):
+        for entry in (Entry(keyword, record) for record in keyword.records):
+            name = entry.get(1)
+            if keyword.name == "WLIST":
+                if entry.get(3) in state.wells and (anything or any(one.name == "WLIST" for one in steering)):
+                    state.lists[name] = [*state.lists.get(name, ()), entry.get(3)]
+            elif keyword.name == "WELSPECS" and name in state.wells:
+                if (anything or is_steered(keyword, name)) and entry.get(2) in state.groups:
+                    state.wells[name].group = entry.get(2)
+            elif name not in wells and name not in state.groups:
+                if keyword.name == "GRUPTREE":
+                    HANDLERS[keyword.name](state, entry)
+            elif anything or name in new or is_steered(keyword, name):
+                HANDLERS[keyword.name](state, entry)
+
+
+def _take_status(state: FieldState, well: WellState, rows: WellRows, acts: set[str]) -> None:
+    """A file gives the reason why a well is closed only if WTEST was in force. Otherwise the deck must tell."""
+    if rows.status != "SHUT":
+        well.status = rows.status if acts else well.status
+        return
+    reason = rows.whole.at(CLOSED_FOR)
+    if reason <= 0 and _is_only_idle(state, well, rows, acts):
+        return
+    groups = (state.groups[name] for name in lineage(state.groups, well.group))
+    is_limited = well.economic_limits.max_water_cut or well.economic_limits.obstacles
+    is_watched = well.control and well.control.kind == "producer" and any(each.economic_limits for each in groups)
+    if reason == FAILED_TO_FLOW or (reason <= 0 and not (acts & _STATUS or (acts and (is_limited or is_watched)))):
+        if "P" not in well.retests:
+            close_wells(state, [well.name], dead=[well.name])
+    elif well.status != "SHUT":
+        well.status, well.was_uneconomic = "SHUT", reason > 0 or bool(is_limited or is_watched)
+        retest_uneconomic(state, well)
+
+
+def _is_only_idle(state: FieldState, well: WellState, rows: WellRows, acts: set[str]) -> bool:
+    """Flow also calls a well shut if it is stopped or held at zero, and nothing flows between its layers."""
+    if well.control is None or rows.whole.at(_FLOWING_MODE) != _IDLE:
+        return False
+    limits = (state.groups[name].controls.get(well.control.kind) for name in lineage(state.groups, well.group))
+    is_held = any(not all(each.rate_limits.values()) for each in (well.control, *limits) if each)
+    return is_held or well.status == "STOP" or not (well.stops_when_closed or acts & _STATUS)
+
+
+def _connections(
+    state: FieldState, well: WellState, rows: WellRows, units: DeckUnits, takes_factors: bool
+) -> Iterator[Connection]:
+    grid, known = state.reservoir.grid, {link.position: link for link in well.connections}
+    for number, link in enumerate(rows.links or (), start=1):
+        factor = link.factor * units.transmissibility
+        if own := known.get(link.position):
+            yield replace(own, is_open=link.is_open, factor=factor if takes_factors and link.single else own.factor)
+            continue
+        cell = int(grid.active_index[np.ravel_multi_index(np.subtract(link.position, 1), grid.shape, order="F")])
+        if cell >= 0 and link.single:
+            sizes = factor, link.single.at(2) * units.length / 2, link.single.at(4), link.single.at(6)
+            completion = abs(link.whole.at(12)) or number
+            yield Connection(cell, link.position, float(grid.depth[cell]), completion, link.is_open, *sizes)
+
+
+def _control(rows: WellRows, before: Control | None, units: DeckUnits) -> Control | None:
+    kind = _KINDS.get(rows.whole.at(KIND))
     if kind is None:
         return before
     streams: list[Stream] = list(_TARGETS) if kind == "producer" else [MAIN_STREAM[kind], "reservoir"]
-    targets: list[float] = rows.single.tolist()
     rates: dict[Stream, float] = {
-        stream: targets[_TARGETS[stream]] * (units.gas if stream == "gas" else units.liquid)
+        stream: rate * (units.gas if stream == "gas" else units.liquid)
         for stream in streams
-        if 0 < targets[_TARGETS[stream]] < _NO_LIMIT
+        if (rate := rows.single.limit(_TARGETS[stream]))
     }
+    bhp = rows.single.at(BHP) * units.pressure
     if before is not None and before.kind == kind:  # a file can't tell a rate of zero from none
         rates = rates or {stream: rate for stream, rate in before.rate_limits.items() if not rate}
-        return replace(before, bhp=targets[_BHP_LIMIT] * units.pressure, rate_limits=rates, observed=None)
-    return Control(Keyword("ACTIONX"), kind, "", targets[_BHP_LIMIT] * units.pressure, rates)
+        return replace(before, bhp=bhp, rate_limits=rates, observed=None)
+    return Control(Keyword("ACTIONX"), kind, "", bhp, rates)
 
 
-def _without_tubing(control: Control | None, rows: _Rows, units: DeckUnits) -> Control | None:
+def _without_tubing(control: Control | None, rows: WellRows, units: DeckUnits) -> Control | None:
     """A well with a limit on its tubing-head pressure may go no further than the bottom-hole pressure that it had."""
-    bhp = float(rows.double[_BHP]) * units.pressure
-    if control is None or control.observed is not None or not (0 < rows.single[_THP_LIMIT] < _NO_LIMIT and bhp > 0):
+    bhp = rows.double.at(_FLOWING_BHP) * units.pressure
+    has_limit = rows.single.limit(THP) if rows.single else control and control.lift and control.lift[0]
+    if control is None or control.observed is not None or not (has_limit and bhp > 0):
         return control
     tighter = max(control.bhp, bhp) if control.kind == "producer" else min(control.bhp, bhp)
     return replace(control, bhp=tighter, stands_for_tubing=True)

@@ -54,5 +54,8 @@ def read_schedule(deck: Deck, reservoir: Reservoir, *, errors: list[InputError] 
 
 def outline_schedule(path: Path | str, reservoir: Reservoir) -> Plan | None:
     """The deck's wells as far as they can be read, whatever it holds: a guide to where they are, not to be run."""
-    plan = plan_of(read_timeline(Deck(str(path), scan_file(Path(path)), for_flow=True), reservoir), open_only=True)
+    from wellopt_cli.deck.restart.schedule import since_restart  # it needs this package
+
+    since_restart(deck := Deck(str(path), scan_file(Path(path)), for_flow=True))
+    plan = plan_of(read_timeline(deck, reservoir), open_only=True)
     return plan if len(plan.report_days) else None

@@ -13,7 +13,7 @@ _MONTH_SPELLINGS = {"JLY": "JUL", "MAI": "MAY", "OKT": "OCT", "DES": "DEC"}
 
 def start_date(deck: Deck) -> datetime:
     start = deck.find("START")
-    return _date(start, start.items(1, "JAN", 1983, None)) if start else datetime(1983, 1, 1)
+    return date_of(start, start.items(1, "JAN", 1983, None)) if start else datetime(1983, 1, 1)
 
 
 def report_days(deck: Deck, keyword: Keyword, earlier: list[float]) -> list[float]:
@@ -27,7 +27,7 @@ def report_days(deck: Deck, keyword: Keyword, earlier: list[float]) -> list[floa
         days = now + keyword.numbers[keyword.numbers != 0].cumsum()
     else:
         start = start_date(deck)
-        days = np.array([(_date(keyword, record) - start) / timedelta(days=1) for record in keyword.records])
+        days = np.array([(date_of(keyword, record) - start) / timedelta(days=1) for record in keyword.records])
         if not earlier and len(days) and days[0] == 0:
             days = days[1:]
     if not (np.diff(days, prepend=now) > 0).all():
@@ -35,7 +35,7 @@ def report_days(deck: Deck, keyword: Keyword, earlier: list[float]) -> list[floa
     return list(days.tolist())
 
 
-def _date(keyword: Keyword, record: Record) -> datetime:
+def date_of(keyword: Keyword, record: Record) -> datetime:
     day, month, year, time = keyword.fill(record, ..., ..., ..., "0:0:0")
     name = month.strip().upper()
     try:

@@ -84,6 +84,21 @@ def schedule_from_start(deck: Deck) -> Ending:
     return Ending([], later.pop(0.0), [], start_date(deck), later)
 
 
+def schedule_after(deck: Deck, date: datetime, skip: Keyword) -> tuple[list[Keyword], list[Keyword]]:
+    """The keywords that SKIPREST passes over on the way to a date, and those that are left."""
+    start, keywords = start_date(deck), list(deck.section("SCHEDULE"))
+    end = (date - start) / timedelta(days=1)
+    for index, added in _steps(deck, keywords).items():
+        if any(abs(day - end) <= SAME_MOMENT for day in added):
+            later = [day for day in added if day > end + SAME_MOMENT]
+            rest = [_reporting(keywords[index], later, end, start)] if later else []
+            return keywords[:index], [*rest, *keywords[index + 1 :]]
+    raise skip.error(
+        f"no TSTEP or DATES reaches the restart date, {shown(date)}. Add that date, or remove SKIPREST if the schedule "
+        "holds only what follows it."
+    )
+
+
 def _steps(deck: Deck, keywords: list[Keyword]) -> dict[int, list[float]]:
     """The reports that each TSTEP or DATES adds, by its place."""
     days: list[float] = []

@@ -86,6 +86,7 @@ class WellState:
     prefers_water: bool = False  # WELSPECS item 6, which tells the kind of a well that has no controls
     days_between_tests: float = 0.0
     has_died: bool = False  # a simulation closed it because it could not flow, so WTEST may open it again
+    was_uneconomic: bool = False  # a simulation closed it at an economic limit, its own or a group's
 
     @property
     def is_working(self) -> bool:

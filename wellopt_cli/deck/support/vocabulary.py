@@ -51,7 +51,7 @@ HONOURED = {
 
 NEVER = {
     **dict.fromkeys(("LAB", "PVT-M"), "convert the deck to METRIC or FIELD units"),
-    **dict.fromkeys(("RESTART", "LOAD"), "give the initial state with EQUIL or with PRESSURE and SWAT"),
+    "LOAD": "give the model in full, and its state with RESTART",
     **dict.fromkeys(("RADIAL", "SPIDER", "CARFIN", "RADFIN", "DUALPORO", "DUALPERM"), "use one Cartesian grid"),
     "PYINPUT": "write the keywords that the script makes into the deck",
 }

@@ -84,6 +84,11 @@ def study_proposal(deck: Path, *, keep_schedule: bool = False, use_history: bool
             raise
         note = f"{error} So the deck's history is not used. Mend that and give this command again for an infill study."
         return _from_the_start(deck, replace(reservoir, notes=(*reservoir.notes, note)))
+    if reservoir.restart_file:  # its wells are drilled, so they can't be moved
+        if not schedule.days_after(0):
+            raise InputError(f"{deck}: no step follows its RESTART. Add TSTEP or DATES for the forecast.")
+        reason = "The deck begins with RESTART, so its schedule from that date is the base case, and gives the life."
+        return forecast_proposal(schedule, followed(reservoir, None), 0, reason)
     if keep_schedule:
         return _as_planned(deck, schedule)
     try:

@@ -4,6 +4,7 @@ from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
+from wellopt_cli.deck.restart.schedule import since_restart
 from wellopt_cli.deck.schedule.dates import start_date
 from wellopt_cli.deck.schedule.ending import date_after
 from wellopt_cli.deck.schedule.planning import plan_of
@@ -18,6 +19,7 @@ class OwnSchedule:
     def __init__(self, deck: Path, reservoir: Reservoir) -> None:
         self.reservoir = reservoir
         self._deck = Deck(str(deck), scan_file(deck), for_flow=True)
+        since_restart(self._deck)
 
     @cached_property
     def timeline(self) -> Timeline:

@@ -149,11 +149,12 @@ def _judge(
         notify(schedule_words(setup, history))
     is_base = digest(best.plan) == digest(base.plan)
     plans = {case: claim.plan for case, claim in claims.items() if case == _BEST or not is_base}
-    before = history.days if history else 0.0
+    before = history.flow_days if history else 0.0
+    since = ", from the start of the history" if history and history.days else ""
     subject = f"{_BEST}, which is {_BASE}," if is_base else f"{_BEST} and {_BASE}"
     notify(
         f"Running {subject}{where} in Flow {find_backend(options.backend).version}"
-        f"{', from the start of the history' * (before > 0)}, in steps of at most {options.max_step_days:.4g} days."
+        f"{since}, in steps of at most {options.max_step_days:.4g} days."
     )
     simulator = partial(FlowSimulator, reservoir, options, template=template, history=history)
     found = side_by_side(simulator, plans, before + float(best.plan.report_days[-1]), progress)

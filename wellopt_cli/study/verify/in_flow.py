@@ -61,7 +61,7 @@ def model_for_flow(
             notify(f"Flow reads the model from {reservoir.deck} itself.")
             return own, gaps
     rewritten = DeckTemplate.of(reservoir, needs_gas=needs_gas, history=history)
-    return rewritten, first_moment(reservoir, replace(rewritten, history=None), options)
+    return rewritten, first_moment(reservoir, DeckTemplate.of(reservoir, needs_gas=needs_gas), options)
 
 
 def schedule_words(setup: Setup, history: DeckSchedule) -> str:

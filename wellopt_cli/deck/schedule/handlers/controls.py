@@ -23,7 +23,7 @@ def set_status(state: FieldState, entry: Entry, well: WellState, item: int) -> N
         if status == "STOP" and well.status == "OPEN" and not well.opened_by:
             fault = "Flow 2026.4 lets a flowing well go on; a rate of zero stops it there too."
             state.deck.note(entry.keyword, f"{well.name} is stopped, as the deck says. {fault}")
-        well.status, well.has_died = cast(Status, status), False
+        well.status, well.has_died, well.was_uneconomic = cast(Status, status), False, False
         if status != "STOP":
             well.opened_by = entry.keyword if status == "OPEN" else None
 

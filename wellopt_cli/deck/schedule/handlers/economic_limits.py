@@ -1,8 +1,8 @@
 """What closes a well that no longer pays, and what tries it again: WECON, GECON and WTEST."""
 
-from wellopt_cli.deck.schedule.entry import Entry
+from wellopt_cli.deck.schedule.entry import Entry, Obstacle
 from wellopt_cli.deck.schedule.names import groups_named, wells_named
-from wellopt_cli.deck.schedule.state import EconomicLimits, FieldState
+from wellopt_cli.deck.schedule.state import EconomicLimits, FieldState, WellState
 from wellopt_cli.wells.plan import Quantity
 
 _LEAST_RATES = (2, 3, 14, 16)
@@ -53,3 +53,10 @@ def wtest(state: FieldState, entry: Entry) -> None:
         well.days_between_tests = entry.amount(2, default=0.0)
         if well.has_died and "P" in well.retests:
             well.status, well.has_died = "OPEN", False
+        retest_uneconomic(state, well)
+
+
+def retest_uneconomic(state: FieldState, well: WellState) -> None:
+    if well.was_uneconomic and well.retested_by and {*well.retests} & {*"EG"}:
+        feature = f"reopening wells that were shut on economic grounds (item 3 for {well.name})"
+        state.obstacles.append(Obstacle(well.retested_by, feature))

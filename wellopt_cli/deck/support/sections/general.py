@@ -46,6 +46,7 @@ KEYWORDS = {
     **honoured("METRIC FIELD", "RUNSPEC", Layout.FLAG),
     **honoured("DIMENS", "RUNSPEC", Layout.RECORD, "iii"),
     **honoured("START", "RUNSPEC", Layout.RECORD, "isis"),
+    **honoured("RESTART", "SOLUTION", Layout.RECORD, "niss"),
     **honoured("NUMRES", "RUNSPEC", Layout.RECORD, "i"),
     **honoured("GRIDUNIT", "GRID", Layout.RECORD, "ss"),
     **honoured("TRACER", "", Layout.RECORD_LIST),

@@ -48,6 +48,7 @@ FEATURES = {
     "multi-segment wells": "WELSEGS COMPSEGS WSEGVALV WSEGSICD WSEGAICD",
     "wells given by their path": "WELTRAJ COMPTRAJ",
     "actions": "ACTIONX ACTION ACTIONG ACTIONR ACTIONS ACTIONW DELAYACT PYACTION",
+    "user-defined targets": "IUAD",  # as a restart file calls them
     "surface networks": "GRUPNET BRANPROP NODEPROP",
     "gas lift": "LIFTOPT WLIFTOPT GLIFTOPT",
     "economic limits on connections": "CECON",

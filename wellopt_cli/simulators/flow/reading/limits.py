@@ -63,7 +63,7 @@ class _Output:
         )
         self._names = deck_names(plan, history)
         blur = 2e-7 * steps["TIME"][-1] + 2e-5  # the file's times are in single precision
-        days = steps["TIME"] - (history.days if history else 0.0)
+        days = steps["TIME"] - (history.flow_days if history else 0.0)
         self._steps = {key: values[days > blur] for key, values in steps.items()}
         self._days = days[days > blur]
         self._report = np.searchsorted(plan.report_days, self._days - blur).clip(max=len(plan.report_days) - 1)

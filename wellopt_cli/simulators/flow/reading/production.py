@@ -45,7 +45,7 @@ def read_every_well(
     days, before = deck_days(plan, history), {}
     reports, rows = len(plan.report_days), np.searchsorted(days, plan.report_days)
     if history is not None:
-        days, before = days + history.days, _totals_after(history, summary, len(days))
+        days, before = days + history.flow_days, _totals_after(history, summary, len(days))
         summary = {key: values[-len(days) :] for key, values in summary.items()}
     if len(summary["TIME"]) != len(days) or not np.allclose(summary["TIME"], days, rtol=1e-5, atol=1e-3):
         raise FlowFailed(f"Flow stopped before day {plan.report_days[-1]:g}")
@@ -95,8 +95,8 @@ def _unplanned(name: str, kind: WellKind, reports: int) -> Well:
 
 def _totals_after(history: DeckSchedule, summary: dict[str, Floats], reports: int) -> dict[str, float]:
     """Flow carries a restart file's totals on, and writes no report for its date."""
-    if history.restart:
-        totals = totals_in(Snapshot.of_bytes(history.restart, "Flow's restart file"))
+    if history.restart or (history.origin and not history.days):
+        totals = totals_in(Snapshot.of_bytes(history.restart_file, "Flow's restart file"))
         return {key: float(np.float32(total)) for key, total in totals.items()}  # as a summary rounds them
     return {key: float(values[-reports - 1]) for key, values in summary.items() if len(values) > reports}
 

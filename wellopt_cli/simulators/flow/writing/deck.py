@@ -6,7 +6,9 @@ from typing import Protocol
 
 from wellopt_cli.deck.grid.for_flow import plain_keywords
 from wellopt_cli.deck.restart.snapshot import Snapshot
+from wellopt_cli.deck.schedule.ending import date_record
 from wellopt_cli.deck.support.sections.general import NOT_FOR_FLOW
+from wellopt_cli.deck.support.vocabulary import STATE_ARRAYS
 from wellopt_cli.deck.syntax.keywords import Deck, Keyword
 from wellopt_cli.deck.syntax.scanner import scan_text
 from wellopt_cli.deck.syntax.words import DEFAULT, at_section_ends, keyword_of, records_in, text_of
@@ -23,7 +25,7 @@ from wellopt_cli.wells.plan import Plan
 _OUTPUT = "UNIFOUT MULTOUT FMTOUT NOSIM INIT GRIDFILE RPTRST RPTSOL RPTONLY RPTONLYO SUMTHIN MESSAGES SMRYDIMS"
 _FOR_THE_SCHEDULE = ("WELLDIMS", "WSEGDIMS", "UDQDIMS", "UDADIMS", "UDQPARAM", "NETWORK")
 _LEFT_OUT = NOT_FOR_FLOW | {*_OUTPUT.split(), "UNIFIN", "FMTIN", "MULTIN"}
-_RESTART = "HISTORY"
+RESTART_FILE = "PLAN_START.UNRST"
 _STATICS = "RPTSOL\n RESTART=2 FIP=1 /\n"
 _SECTION_ENDS = {"RUNSPEC": "GRID", "PROPS": "REGIONS|SOLUTION", "SOLUTION": "SCHEDULE"}
 
@@ -54,27 +56,29 @@ class DeckTemplate:
         if needs_gas and lacks_gas(keywords):
             keywords = with_idle_gas(keywords)
         grid = next(index for index, keyword in enumerate(keywords) if keyword.name == "GRID")
-        if history is not None and history.restart:
-            step = Snapshot.of_bytes(history.restart, _RESTART).get("SEQNUM")[0]
-            keywords.append(keyword_of("RESTART", [[f"'{_RESTART}'", step]]))
+        if history is not None and history.origin:
+            start = Keyword("START", lines=[f"{date_record(history.origin.first_date)} /"])
+            keywords = [start if one.name == "START" else one for one in keywords if not _is_state(one)]
+        if history is not None and history.restart_file:
+            keywords.append(_restart_keyword(history.restart_file))
         rest = f"{text_of(keywords[grid:])}\n{_summary(not lacks_gas(keywords))}"
         return cls(text_of(keywords[:grid]), rest, history and _with_dissolution(history, reservoir))
 
     def text(self, plan: Plan, schedule: str) -> str:
         sizes = f"WELLDIMS\n {well_sizes(plan, self.history)} /\n\nUNIFOUT\n"
         if self.history is not None and self.history.restart:
-            schedule = _after(self.history, f"{self.history.restated}\n{schedule}")
+            schedule = f"{self.history.restated}\n{schedule}"
+        schedule = _after(self.history, schedule)
+        if self.history is not None and self.history.restart_file:
             sizes, schedule = f"{sizes}\nUNIFIN\n", f"SKIPREST\n\n{schedule}"
-        else:
-            schedule = _after(self.history, schedule)
         return "\n".join([self.runspec, sizes, self.rest, "SCHEDULE\n", schedule, "END\n"])
 
     def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
         model, heading, summary = self.rest.rpartition("SUMMARY\n")
         rest = f"{model}{_STATICS}\n{heading}{summary}" if statics else self.rest.replace("\nINIT\n", "\n", 1)
         (folder / "PLAN.DATA").write_text(replace(self, rest=rest).text(plan, schedule), encoding="utf-8")
-        if self.history is not None and self.history.restart:
-            (folder / f"{_RESTART}.UNRST").write_bytes(self.history.restart)
+        if self.history is not None and self.history.restart_file:
+            (folder / RESTART_FILE).write_bytes(self.history.restart_file)
         return folder / "PLAN.DATA"
 
 
@@ -85,23 +89,32 @@ class OwnFilesTemplate:
     files: DeckFiles
     has_gas: bool
     history: DeckSchedule | None = None  # it is simulated, whether or not it has a restart file
+    state: str = ""  # if the deck has RESTART: that state as arrays, as Flow shows no other before its first step
 
     @classmethod
     def of(
         cls, reservoir: Reservoir, deck: Path, *, needs_gas: bool = False, history: DeckSchedule | None = None
     ) -> "OwnFilesTemplate":
         files = DeckFiles.read(deck, model_only=True).with_schedule("").with_files_on()
+        state = text_of(filter(_is_state, _model_keywords(reservoir))) if reservoir.restart_file else ""
+        if state and (history is None or files.has("EQUIL")):
+            raise InputError(f"{deck.name} has RESTART, and EQUIL too or no use for the file's wells.")
         if needs_gas and reservoir.fluids.gas is None:
             for section, added in idle_gas_keywords(_model_keywords(reservoir)).items():
                 files = files.inserting(text_of(added), _SECTION_ENDS[section])
-        return cls(
-            files, needs_gas or reservoir.fluids.gas is not None, history and _with_dissolution(history, reservoir)
-        )
+        has_gas = needs_gas or reservoir.fluids.gas is not None
+        return cls(files, has_gas, history and _with_dissolution(history, reservoir), state)
 
     def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
         schedule = schedule if statics else _after(self.history, schedule)
         sizes = well_sizes(plan, self.history)
-        files = self.files.with_schedule(schedule if statics else f"RPTRST\n 'BASIC=0' /\n\n{schedule}")
+        files, origin = self.files, self.history.origin if self.history else None
+        if origin and statics:
+            files = files.with_restart(f"ENDBOX\n{self.state}")
+        elif origin:
+            files = files.with_restart(_restart_keyword(origin.content).text).inserting("UNIFIN", "GRID")
+            files, schedule = files.with_file(RESTART_FILE, origin.content), f"SKIPREST\n\n{schedule}"
+        files = files.with_schedule(schedule if statics else f"RPTRST\n 'BASIC=0' /\n\n{schedule}")
         files = files.inserting(f"WELLDIMS\n {sizes} /", "WELLDIMS|GRID")  # of two, Flow takes the first
         return files.inserting(_STATICS * statics + _summary(self.has_gas), "SCHEDULE").write(folder / "deck")
 
@@ -119,7 +132,19 @@ def well_sizes(plan: Plan, history: DeckSchedule | None = None) -> str:
 
 
 def _after(history: DeckSchedule | None, schedule: str) -> str:
-    return schedule if history is None else "\n".join([history.earlier, history.last_step, schedule])
+    if history is None:
+        return schedule
+    skipped = [history.origin.tables, f"DATES\n {date_record(history.start)} /\n/\n"] if history.origin else []
+    return "\n".join([*skipped, history.earlier, history.last_step, schedule])
+
+
+def _restart_keyword(content: bytes) -> Keyword:
+    step = Snapshot.of_bytes(content, RESTART_FILE).get("SEQNUM")[0]
+    return keyword_of("RESTART", [[f"'{Path(RESTART_FILE).stem}'", step]])
+
+
+def _is_state(keyword: Keyword) -> bool:
+    return keyword.section == "SOLUTION" and keyword.name in STATE_ARRAYS
 
 
 def _with_dissolution(history: DeckSchedule, reservoir: Reservoir) -> DeckSchedule:

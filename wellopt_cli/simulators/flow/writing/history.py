@@ -1,20 +1,32 @@
 """A deck's own schedule as Flow is given it: the history, and the forecast that a plan edits."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import takewhile
 from typing import Any
 
+from wellopt_cli.deck.restart.point import RestartPoint
+from wellopt_cli.deck.restart.schedule import READ_WHILE_SKIPPING
 from wellopt_cli.deck.schedule.ending import Ending, changes_nothing, date_after
 from wellopt_cli.deck.schedule.short_names import renamed, short_names
-from wellopt_cli.deck.schedule.timeline import Period, outside_actions
+from wellopt_cli.deck.schedule.timeline import Period
 from wellopt_cli.deck.syntax.keywords import Deck, Keyword, Record
 from wellopt_cli.deck.syntax.words import size_in, text_of
+from wellopt_cli.simulators.flow.writing.restated import lost_keywords
 from wellopt_cli.wells.forecast import Forecast
 
 _USUAL_SIZES = (0, 0, 0, 0, 5, 10, 5, 4, 3, 0, 1, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Where a deck with RESTART begins."""
+
+    content: bytes = field(repr=False)  # the moment that it names, as a unified file
+    first_date: datetime  # the START from which Flow counts its days
+    tables: str  # the keywords that Flow reads while it skips to that moment
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +46,17 @@ class DeckSchedule:
     restated: str  # the history's keywords that a restart file does not bring back
     unsupported: tuple[str, ...] = ()  # why the built-in simulator can't run it
     restart: bytes = field(default=b"", repr=False)  # Flow's file at the end, if a plan is to start from there
+    origin: Origin | None = None  # then `start` is its date
+
+    @property
+    def restart_file(self) -> bytes:
+        """The file from which Flow starts, if any."""
+        return self.restart or (self.origin.content if self.origin else b"")
+
+    @property
+    def flow_days(self) -> float:
+        """Flow's TIME at the end."""
+        return self.days + ((self.start - self.origin.first_date).total_seconds() / 86400 if self.origin else 0.0)
 
     @property
     def end(self) -> datetime:
@@ -54,6 +77,7 @@ def deck_schedule(
     *,
     keeps_drsdt: bool,
     own_names: bool = False,
+    restart: RestartPoint | None = None,
 ) -> DeckSchedule:
     """Without `keeps_drsdt`, the reservoir's own setting is written instead.
 
@@ -65,7 +89,10 @@ def deck_schedule(
         return [_without_observed_gas(one) if one.name == "WCONHIST" and not has_gas else one for one in kept]
 
     has_gas = "GAS" in deck
-    blocks = [for_flow(block) for block in (ending.keywords, *later)]
+    source = restart.snapshot.source if restart else None
+    blocks = [for_flow([one for one in block if one.file != source]) for block in (ending.keywords, *later)]
+    first = takewhile(lambda keyword: keyword.name not in ("TSTEP", "DATES"), blocks[0] or blocks[1])
+    tables = text_of(keyword for keyword in first if keyword.name in READ_WHILE_SKIPPING) if restart else ""
     if aliases := {} if own_names else short_names(forecast.names):
         in_turn = iter(renamed([keyword for block in blocks for keyword in block], aliases))
         blocks = [[next(in_turn) for _ in block] for block in blocks]
@@ -79,16 +106,10 @@ def deck_schedule(
         periods=tuple(periods),
         aliases=aliases,
         sizes=tuple(size_in(deck.find("WELLDIMS"), item, usual) for item, usual in enumerate(_USUAL_SIZES, start=1)),
-        restated=text_of(_lost_in_a_restart(blocks[0])),
+        restated=text_of(lost_keywords(blocks[0])),
         unsupported=(*deck.unsupported, *map(str, forecast.unfollowed)),
+        origin=Origin(restart.content, restart.first_date, tables) if restart else None,
     )
-
-
-def _lost_in_a_restart(history: list[Keyword]) -> list[Keyword]:
-    """Flow's restart file loses some of the groups' limits. Those that an action may have changed are left to it."""
-    plain = list(outside_actions(history))
-    acted_on = Counter(keyword.name for keyword in history) - Counter(keyword.name for keyword in plain)
-    return [each for each in plain if each.name in ("GCONPROD", "GCONINJE", "GECON") and each.name not in acted_on]
 
 
 def _trimmed(keyword: Keyword) -> Keyword:

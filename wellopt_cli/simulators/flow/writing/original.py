@@ -15,6 +15,7 @@ _WORD = r"""(?:'([^'\n]+)'|"([^"\n]+)"|(\S+))"""
 _NAMED_FILE = re.compile(rf"^[ \t]*(?:INCLUDE|IMPORT|GDFILE)\b[^\n]*\n{_GAP}{_WORD}", re.I | re.M)
 _PATHS = re.compile(r"^[ \t]*PATHS\b[^\n]*\n(.*?)^[ \t]*/", re.I | re.M | re.S)
 _ALIAS = re.compile(rf"^[ \t]*(?!--){_WORD}[ \t]+{_WORD}", re.M)
+_RESTART = re.compile(rf"^[ \t]*RESTART[ \t\r]*(?:--[^\n]*)?\n{_GAP}{_WORD}{_GAP}\d+[^/]*/[^\n]*", re.I | re.M)
 _KEEPS_EVERY_BYTE = "latin-1"
 
 
@@ -66,6 +67,23 @@ class DeckFiles:
         if not (heading := _find(before, self.text)):
             raise InputError(f"{self.name} leaves the heading {before.replace('|', ' or ')} to an included file.")
         return replace(self, text=f"{self.text[: heading.start()]}{text}\n{self.text[heading.start() :]}")
+
+    def has(self, keyword: str) -> bool:
+        return any(
+            _find(keyword, text)
+            for text in (self.text, *(each.decode(_KEEPS_EVERY_BYTE) for each in self.others.values()))
+        )
+
+    def with_restart(self, text: str) -> "DeckFiles":
+        """In place of RESTART, and without the keywords that say what kind of file that names."""
+        changed, count = _RESTART.subn(lambda _: text, re.sub(r"(?im)^[ \t]*(FMTIN|MULTIN)\b", "--", self.text))
+        if not count:
+            raise InputError(f"{self.name} leaves RESTART to an included file.")
+        return replace(self, text=changed)
+
+    def with_file(self, name: str, content: bytes) -> "DeckFiles":
+        """Beside the main file."""
+        return replace(self, others={**self.others, Path(self.name).with_name(name).as_posix(): content})
 
     def with_files_on(self) -> "DeckFiles":
         """So that Flow runs, and writes its grid and one file of each kind."""
