@@ -15,11 +15,11 @@ foreign_python() {
     micromamba create --quiet --yes --prefix "$1" --platform "$2" --channel conda-forge python=3.12 "${@:3}"
 }
 
-# foreign_wheels SITE_PACKAGES EXTRAS [PIP_ARGUMENT...] installs the dependencies. wellopt runs from the checkout.
+# foreign_wheels SITE_PACKAGES [PIP_ARGUMENT...] installs the dependencies. wellopt runs from the checkout.
 foreign_wheels() {
     local pip=("${PYTHON:-python3}" -m pip --quiet --disable-pip-version-check)
     "${pip[@]}" wheel --no-deps --wheel-dir "$1/wheel" .
     "${pip[@]}" install --no-compile --only-binary :all: --python-version 3.12 --target "$1" \
-        "$(echo "$1"/wheel/wellopt-*.whl)$2" "${@:3}"
+        "$1"/wheel/wellopt-*.whl "${@:2}"
     rm -r "$1/wheel" "$1/wellopt_cli"
 }
