@@ -16,6 +16,7 @@ from tests.support.flow import needs_flow
 from tests.support.studies import INFILL, study
 from wellopt_cli.config import schema
 from wellopt_cli.errors import InputError
+from wellopt_cli.problem.problem import Problem
 from wellopt_cli.runs.problem_spec import cautions
 from wellopt_cli.runs.resume.after_upgrade import _has_other_variables
 from wellopt_cli.runs.resume.stored_design import design_today
@@ -132,3 +133,9 @@ def test_a_paused_run_of_auto_goes_on_beyond_the_limit_on_variables(tmp_path, to
     assert run(config, out=tmp_path / "old")[0].record.simulations == 70
     with pytest.raises(InputError, match="the limit is 5"):
         run(config, out=tmp_path / "new")
+
+
+def test_a_best_plan_that_is_now_too_near_a_well_is_named(folder, monkeypatch):
+    monkeypatch.setattr(Problem, "violation", lambda self, design: 1.0)
+    run(folder / "limited.yaml", out=folder / "results", messages=(messages := Messages()), max_sims=21)
+    assert "breaks constraints.min_distance" in messages

@@ -147,9 +147,16 @@ def _limits(self: Forecast) -> tuple[ExistingLimit, ...]:
 wells, limits = property(_wells), property(_limits)
 
 
-def as_released(field: Forecast, **changes: Any) -> ExistingField:
+def as_released(field: Forecast) -> ExistingField:
     notes = (*field.notes, *map(str, field.unfollowed))
-    return replace(ExistingField(field.date, _wells(field), _limits(field), field.names, notes), **changes)
+    return ExistingField(field.date, _wells(field), _limits(field), field.names, notes)
+
+
+def with_changes(self: Any, **named: Any) -> None:
+    """For `dataclasses.replace` on a forecast, with a released field. What it gives is an `ExistingField`."""
+    changes = {name: named.pop(name) for name in ("wells", "limits", "names") if name in named}
+    object.__setattr__(self, "__class__", ExistingField)
+    vars(self).update(vars(replace(as_released(Forecast(**named)), **changes)))
 
 
 def forecast(well: ExistingWell, rules: ExistingRules, steps: int, controls: Floats | None = None) -> Well:

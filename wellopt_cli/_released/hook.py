@@ -3,6 +3,7 @@
 import sys
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import wraps
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
@@ -78,7 +79,10 @@ class OldPaths:
         """Gives a module that has just been loaded the names and members that it lost."""
         for member, place in self.members.get(module.__name__, {}).items():
             owner, _, name = member.partition(".")
-            setattr(getattr(module, owner), name, _Member(getattr(module, owner), name, place))
+            if name.endswith("="):
+                _add_argument(getattr(module, owner), name[:-1], place)
+            else:
+                setattr(getattr(module, owner), name, _Member(getattr(module, owner), name, place))
         lost, fallback = self.names.get(module.__name__, {}), self.fallbacks.get(module.__name__)
         own = vars(module).get("__getattr__")
 
@@ -99,6 +103,16 @@ class OldPaths:
 
 def _fetch(module: str, name: str) -> Any:
     return getattr(import_module(module), name) if name else import_module(module)
+
+
+def _add_argument(owner: Any, name: str, place: Place) -> None:
+    usual = owner.__init__
+
+    @wraps(usual)
+    def initialize(self: Any, *given: Any, **named: Any) -> None:
+        (_fetch(*place) if name in named else usual)(self, *given, **named)
+
+    owner.__init__ = initialize
 
 
 class _Alias:

@@ -68,6 +68,8 @@ def revalue(
     if before is not None:
         now = "its simulation failed" if lost else f"it is worth ${valued[BEST].npv:,.0f} now"
         outcome = f"Its best plan was valued again: the run stored ${before:,.0f}, and {now}."
+    if BEST in designs and setup.problem().violation(designs[BEST]) > 0:
+        outcome += " That plan breaks constraints.min_distance, which now counts shut wells too; new plans keep it."
     if search and start and _has_other_variables(setup, start, search, len(record.stages)):
         inherited = writer.solutions[stage_solution(len(record.stages) - 1) if record.stages else START]
         iterations = (search["optimizer"] or {}).get("iteration") or (search.get("origin") or {}).get("iterations", 0)

@@ -23,10 +23,7 @@ class Candidate(NamedTuple):
 
 
 class Batch:
-    def __init__(
-        self, tables: Tables, sites: Sites, parent: Floats, seen: Iterable[int], plain: Floats | None = None
-    ) -> None:
-        """`plain` is only for released callers."""
+    def __init__(self, tables: Tables, sites: Sites, parent: Floats, seen: Iterable[int]) -> None:
         self.candidates: list[Candidate] = []
         self.marks: list[int] = []
         self._tables, self._sites, self.parent, self._seen = tables, sites, parent, set(seen)
@@ -89,8 +86,8 @@ def combinations(table: Floats, changes: Floats, random: np.random.Generator) ->
         yield combined
 
 
-def ways_to_operate(tables: Tables, table: Floats, with_cuts: bool = False) -> Iterator[Floats]:
-    """Producers alike and injectors alike: how far open, and until when. `with_cuts` is only for released callers."""
+def ways_to_operate(tables: Tables, table: Floats) -> Iterator[Floats]:
+    """Producers alike and injectors alike: how far open, and until when."""
     _, produces = tables.roles(table)
     producers, injectors = tables.controlled & produces, tables.controlled & ~produces
     time = (np.arange(tables.steps) + 0.5) / tables.steps

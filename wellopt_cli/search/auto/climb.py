@@ -44,10 +44,7 @@ class _Memory:
 
 
 class Climb:
-    def __init__(
-        self, tables: Tables, sites: Sites, settings: AutoSettings, seed: Seed, use_cuts: bool = False
-    ) -> None:
-        """`use_cuts` is only for released callers."""
+    def __init__(self, tables: Tables, sites: Sites, settings: AutoSettings, seed: Seed) -> None:
         self._tables, self._sites, self._population, self._seed = tables, sites, settings.population, seed
         self._max_iterations = settings.max_iterations
         self.iteration = 0
@@ -70,8 +67,8 @@ class Climb:
     def step_size(self) -> float:
         return float(self._memory.sizes[_KINDS.index("shift")])
 
-    def ask(self, last: bool = False) -> list[Floats]:
-        """The tables to value, with those that matter most first. `last` is only for released callers."""
+    def ask(self) -> list[Floats]:
+        """The tables to value, with those that matter most first."""
         self._batch = self._batch or self._fill()
         return [candidate.table for candidate in self._batch.candidates[: self._population]]
 
@@ -198,7 +195,8 @@ class Climb:
 
     def restore(self, state: Mapping[str, Any]) -> None:
         self._memory = _Memory(**{name: state[name] for name in vars(self._memory)})
-        self._reading, self._batch = Reading(**state["reading"]) if state["reading"] else None, None
+        reading, self._batch = state["reading"], None
+        self._reading = Reading(*(reading[name] for name in Reading._fields)) if reading else None
         self.iteration, memory = int(state["iteration"]), self._memory
         self._scout.restore(state.get("scouted"))
         if not state.get("start_known", True):  # after an upgrade, old values cannot be compared with new ones

@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from wellopt_cli._released.past import DeckHistory
+from wellopt_cli._released.flow.past import DeckHistory
 from wellopt_cli.arrays import Floats
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import StalledWells

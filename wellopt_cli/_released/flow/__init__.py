@@ -1,0 +1,1 @@
+"""Adapters for what wrote decks for Flow."""
