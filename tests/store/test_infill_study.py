@@ -139,3 +139,10 @@ def test_a_best_plan_that_is_now_too_near_a_well_is_named(folder, monkeypatch):
     monkeypatch.setattr(Problem, "violation", lambda self, design: 1.0)
     run(folder / "limited.yaml", out=folder / "results", messages=(messages := Messages()), max_sims=21)
     assert "breaks constraints.min_distance" in messages
+
+
+@needs_flow()
+def test_flow_agrees_with_a_run_that_is_valued_again_on_other_wells(folder, wellopt):
+    arguments = stored(folder, "swapped").folder, "--deck", folder / "SWAPPED.DATA", "--tolerance", 1.5
+    code, printed, messages = wellopt("verify", *arguments)
+    assert code == 0 and "valued again" in messages, printed + messages

@@ -11,9 +11,9 @@ import numpy as np
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.problem.economics import net_present_value, oil_revenue
 from wellopt_cli.runs.resume.identity import digest
+from wellopt_cli.runs.resume.stored_design import design_today
 from wellopt_cli.runs.resume.stored_model import rebuild_setup, valued_today, why_outdated
 from wellopt_cli.runs.setup import Setup
-from wellopt_cli.runs.stages.search import design_of
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.running.backends import find_backend
 from wellopt_cli.simulators.flow.simulator import FlowSimulator
@@ -98,7 +98,7 @@ def verification(
         if is_current and BASE in run.solutions:
             claims[_BASE] = _claim(setup, run.solutions[BASE], index, run.base_rates)
         else:  # the first release stored none
-            design = setup.problem().base_case(design_of(run.solutions[START]))
+            design = setup.problem().base_case(design_today(setup, run.solutions[START]))
             claims[_BASE] = _simulated(setup, setup.problem(index).plan(design), index)
         where = f" on realization {index + 1}" * bool(best.realization_npvs)
         try:
