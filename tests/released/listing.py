@@ -49,6 +49,8 @@ def _entry_faults(found, entry):
             return [f"{'.'.join(parts[:depth])} is missing{cause}"]
     if not is_call:
         return [f"{name}.{each} is missing" for each in rest.split() if not _has_attribute(found, each)]
+    if rest == "**data":  # Pydantic shows a model's fields in its signature only once it has been used
+        found = found.__init__.__get__(object())
     return [f"{name} {fault}" for fault in call_faults(rest, _parameters(found))]
 
 

@@ -7,14 +7,16 @@ from dataclasses import replace
 from datetime import datetime
 from math import prod
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, cast
 
 from wellopt_cli._released.existing import ExistingField, as_released
 from wellopt_cli.deck.restart.snapshot import Snapshot
 from wellopt_cli.deck.restart.wells import take_wells
 from wellopt_cli.deck.schedule.forecast import _hold_last_rates, forecast_of
 from wellopt_cli.deck.schedule.handlers.groups import lineage
+from wellopt_cli.deck.schedule.state import FieldState
 from wellopt_cli.deck.schedule.timeline import Period, Timeline
+from wellopt_cli.deck.syntax.keywords import UNITS, Deck, Keyword
 from wellopt_cli.reservoir.model import Grid
 
 
@@ -55,14 +57,19 @@ def for_ever(period: Period) -> Timeline:
 
 def wells_as_simulated(period: Period, simulated: Period, snapshot: Snapshot, grid: Grid, *, steered: bool) -> Period:
     """`simulated` is the history's last period, and `period` the same with any controls that follow it."""
-    take_wells(state := _state_of(period, grid), snapshot, steered=steered, without_tubing=True)
+    take_wells(
+        state := _state_of(period, grid, snapshot.units == UNITS["FIELD"]),
+        snapshot,
+        steered=steered,
+        without_tubing=True,
+    )
     for name, well in period.wells.items():
         if name in simulated.wells and well.control is not simulated.wells[name].control:
             state.wells[name].control, state.wells[name].status = well.control, well.status
     return replace(period, wells=state.wells, groups=state.groups)
 
 
-def _state_of(period: Period, grid: Grid | None = None) -> Any:
+def _state_of(period: Period, grid: Grid | None = None, in_field_units: bool = False) -> FieldState:
     """As much of a `FieldState` as a period knows."""
-    wells, groups = ({name: copy(each) for name, each in part.items()} for part in (period.wells, period.groups))
-    return SimpleNamespace(wells=wells, groups=groups, reservoir=SimpleNamespace(grid=grid))
+    deck = Deck("the schedule", [Keyword(name, "RUNSPEC") for name in ("GAS", "FIELD" if in_field_units else "METRIC")])
+    return FieldState(deck, cast(Any, SimpleNamespace(grid=grid)), dict(period.wells), dict(period.groups)).copy()
