@@ -164,3 +164,16 @@ def test_auto_searches_an_ensemble_whose_forecast_drills_and_converts(tmp_path, 
         assert code == 0, messages
     record = StoredRun.open(folder).record
     assert record.best_npv > record.base_npv
+
+
+@needs_flow()
+def test_edits_hold_under_a_group_of_groups_and_after_a_target_that_the_deck_left_idle(tmp_path):
+    forecast = "GRUPTREE\nG PLAT /\n/\nGEFAC\nPLAT 0.6 /\n/\nWCONINJE\nWAT WATER OPEN BHP 2* 300 /\n/\n" + STEP
+    forecast += "WELTARG\nWAT WRAT 500 /\n/\n" + STEP
+    wells = NEW | {"group": "PLAT", "individual": {"WAT": {"controls": "optimize", "rate": ["0 sm3/d", "40 sm3/d"]}}}
+    wells["producers"] = wells["producers"] | {"max_liquid_rate": "30 sm3/d"}
+    setup = setup_of(tmp_path, forecast, wells=wells, layouts=[{"P1": {"cell": [4, 4]}}])
+    (tmp_path / "PLAN.DATA").write_text(deck_text(setup, setup.problem().plan(first_start(setup))))
+    summary = run_deck(tmp_path / "PLAN.DATA", FlowOptions(max_step_days=10)).summary
+    assert summary["WOPT:P1"][-1] + summary["WWPT:P1"][-1] == pytest.approx(0.6 * 30 * 400, rel=1e-3)
+    assert summary["WWIT:WAT"][-1] - summary["WWIT:WAT"][1] == pytest.approx(0.6 * 40 * 400, rel=1e-3)

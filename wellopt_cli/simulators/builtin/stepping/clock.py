@@ -28,6 +28,7 @@ from wellopt_cli.simulators.builtin.wells.state import DEAD, UNECONOMIC
 
 _MOST_FOR_WATER = 32.0  # times the usual number of steps
 _NO_OIL = 5000.0  # volumes of water for each of oil; such a plan is plainly worthless
+_PATIENCE = 0.1  # days; a well that is idle for less may only be caught in the jitter of tiny steps
 _GROWTH, _CUT = 2.0, 0.25
 _SHORTEST_STEP, _INSTANT = 1e-6, 1 / 64  # of the longest
 _STRETCH_TO_FIT = 0.3  # of a step: rather than add one more to the period
@@ -51,7 +52,9 @@ def _book(engine: Engine, accepted: Mask, ending: Mask, mean_pressure: Lanes) ->
         oil, water = oil + volumes.oil, water + volumes.water
         schedule.volumes[period_entry(engine, well)] += where(accepted, volumes, 0)
         too_wet = volumes.water > wells.max_water_cut[well] * (volumes.water + volumes.oil)
-        given_up = accepted & (wells.idle[well] * wells.closes_when_idle[well] > 0)
+        idle_days = wells.idle[well] * (wells.idle_days[well] + engine.clock.step[0])
+        wells.idle_days[well] = where(accepted, idle_days, wells.idle_days[well])
+        given_up = accepted & (idle_days * wells.closes_when_idle[well] > _PATIENCE)
         wells.abandoned[well] = where(ending & too_wet, UNECONOMIC, where(given_up, DEAD, wells.abandoned[well]))
     return oil, water
 

@@ -56,6 +56,7 @@ class Wells(NamedTuple):
     idle: Field = ABSENT  # whether it should flow, and can't
     closes_when_idle: Field = ABSENT
     stops_when_closed: Field = ABSENT
+    idle_days: Field = ABSENT  # without a break
 
 
 class Schedule(NamedTuple):
@@ -111,7 +112,7 @@ def _scalars(names: str) -> dict[str, Parts]:
 def allocate_wells(count: int, slots: int) -> Wells:
     for_well = _scalars(
         "sign max_water_cut abandoned on_rate choke target may_flow stopped liquid_limit reservoir_limit cross_flow "
-        "crossing stalled idle closes_when_idle stops_when_closed"
+        "crossing stalled idle idle_days closes_when_idle stops_when_closed"
     )
     phases_for_well = dict.fromkeys(("injected", "volumes", "phase_limit", "voidage", "potential", "mixture"), _PHASES)
     for_link = _scalars("cell factor drop head is_open conductance drawdown flow in_plan region")

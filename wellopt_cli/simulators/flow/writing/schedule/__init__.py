@@ -104,8 +104,9 @@ def _keywords_by_step(
         records = [*groups.records(reservoir, step, now.groups, before.groups)]
         for name, well in kept.items():
             records += well.records(reservoir, step, now.wells.get(name), before.wells.get(name), now is not before)
+        in_deck = replace(plan.tree_at(step), efficiencies=forecast.tree_at(step).efficiencies)
         for each in added:
-            records += each.records(reservoir, step, forecast.tree_at(step), stalled_wells)
+            records += each.records(reservoir, step, in_deck, stalled_wells)
         yield [*texts, *keywords(records)]
         before = now
 

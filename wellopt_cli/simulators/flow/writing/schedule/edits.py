@@ -55,7 +55,7 @@ class DeckWell:
     ) -> Iterator[tuple[str, str]]:
         """`now` is the well as the deck's keywords leave it for this step, and `before` for the one before.
 
-        The step `is_new` if the deck has keywords at its start.
+        The step `is_new` if the deck has keywords at its start. Any of them may undo an edit, so the edit is repeated.
         """
         well, status = self._plan.wells[step], self._plan.statuses[step]
         if now is None:
@@ -66,7 +66,7 @@ class DeckWell:
         redone = reopened or (before is not None and (now.control is not before.control or now.status != before.status))
         assumed = redone and now.control is not None and now.control.is_assumed and status == "OPEN"
         as_in_deck = status != "OPEN" and not self._differs[max(step - 1, 0) : step + 1].any()
-        if assumed or (self._is_edited and not as_in_deck and (redone or self._plan.changes[step])):
+        if assumed or (self._is_edited and not as_in_deck and (is_new or self._plan.changes[step])):
             if well is None:
                 yield "WELOPEN", f"'{self._name}' 'SHUT'"
             else:
