@@ -1,10 +1,15 @@
 """The public field models against Flow. `make fields` runs five plans on each, the large ones too."""
 
+import numpy as np
 import pytest
 
 from benchmarks.fields.comparison import compare
 from benchmarks.fields.models import FIELDS
 from tests.support.flow import needs_flow
+from wellopt_cli.deck.schedule import read_simulation
+from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
+from wellopt_cli.simulators.protocol import OIL
+from wellopt_cli.wells.reports import on_reports
 
 pytestmark = [
     needs_flow(),
@@ -34,3 +39,11 @@ def test_a_small_field_produces_as_in_flow_without_and_with_cross_flow(name):
 def test_an_injector_that_flushes_its_cells_at_once_keeps_flows_injectivity():
     (*_, case) = compare(FIELDS["model2-editnnc"], plans=3).cases
     assert case.ours["FWIT"][0] == pytest.approx(case.flows["FWIT"][0], rel=0.05) and abs(case.water_error) < 0.01
+
+
+def test_jitter_in_tiny_first_steps_closes_no_well():
+    """SPE10 is nearly incompressible, and with reports of 50 days its producer is idle for a minute or two."""
+    reservoir, plan = read_simulation(FIELDS["spe10-model1"].deck)
+    plans = [plan, *(on_reports(plan, np.arange(days, 8001.0, days)) for days in (40, 50, 80, 100))]
+    oil = [made.volumes[-1, 1, OIL] for made in BuiltinSimulator(reservoir).simulate(plans)]
+    assert oil[1:] == pytest.approx([oil[0]] * 4, rel=0.005)
