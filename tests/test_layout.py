@@ -8,7 +8,7 @@ from wellopt_cli._released.hook import OldPaths
 from wellopt_cli._released.table import MOVED
 
 SOURCE = sorted((ROOT / "wellopt_cli").rglob("*.py"))
-MOST_LOOSE_FILES = 16
+MOST_LOOSE_FILES = 15
 LAYERS = [
     {"__main__"},
     {"_released"},

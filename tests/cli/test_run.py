@@ -7,7 +7,7 @@ import pytest
 from rich.console import Console
 
 from tests.support.experiments import ROOT, run, write_config
-from wellopt_cli.cli.progress import ProgressDisplay
+from wellopt_cli.cli.console.progress import ProgressDisplay
 from wellopt_cli.config.sources import shipped_configs
 from wellopt_cli.runs import runner
 from wellopt_cli.store.reader import StoredRun

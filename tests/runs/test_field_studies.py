@@ -10,7 +10,7 @@ import pytest
 from tests.support.experiments import BASE, Messages, histories, run
 from tests.support.reservoirs import box_reservoir
 from tests.support.studies import INFILL, INJECTORS, PRODUCERS, first_start, simulated, study, write_study
-from wellopt_cli.cli.messages import dollars
+from wellopt_cli.cli.console.messages import dollars
 from wellopt_cli.errors import InputError
 from wellopt_cli.runs.evaluate.evaluator import Evaluator, Task, Workload
 from wellopt_cli.runs.scheduler import add_to_workload

@@ -14,7 +14,7 @@ from rich.console import Console
 from tests.support.flow import needs_flow
 from tests.support.histories import FORECAST, FUTURE, OBSERVED, PAST, WELLS, in_one_piece, write_field
 from tests.support.reservoirs import box_reservoir
-from wellopt_cli.cli.verdict import FlowProgress
+from wellopt_cli.cli.console.verdict import FlowProgress
 from wellopt_cli.problem.economics import Economics, net_present_value
 from wellopt_cli.simulators.flow.reading import production
 from wellopt_cli.simulators.flow.simulator import FlowSimulator

@@ -15,6 +15,9 @@
 """
 
 MOVED = {
+    "cli.messages": "cli.console.messages",
+    "cli.progress": "cli.console.progress",
+    "cli.terminal_tables": "cli.console.terminal_tables",
     "config.economics": "config.sections.economics",
     "config.existing": "config.sections.existing",
     "config.field": "config.sections.field",

@@ -9,7 +9,7 @@ import typer
 
 from wellopt_cli import __version__
 from wellopt_cli.cli import check, data, evaluate, export, init, report, run, simulate, table, validate
-from wellopt_cli.cli.messages import printable
+from wellopt_cli.cli.console.messages import printable
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.runs.executors.out_of_memory import memory_advice
 

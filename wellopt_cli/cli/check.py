@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wellopt_cli.cli.messages import printable
+from wellopt_cli.cli.console.messages import printable
 from wellopt_cli.errors import InputError
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from wellopt_cli.cli.messages import printable
+from wellopt_cli.cli.console.messages import printable
 from wellopt_cli.cli.run import NoSynthetic, Overrides, Workers
 from wellopt_cli.cli.table import Style, TableFormat, print_as
 from wellopt_cli.errors import WelloptError

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wellopt_cli.cli.messages import printable
+from wellopt_cli.cli.console.messages import printable
 from wellopt_cli.errors import InputError, WelloptError
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def verify(
     ] = None,
 ) -> None:
     """Run the best plan and the base case in OPM Flow, and compare the NPV, the gain and the limits."""
-    from wellopt_cli.cli.verdict import FlowProgress, verdict_lines
+    from wellopt_cli.cli.console.verdict import FlowProgress, verdict_lines
     from wellopt_cli.store.verdict import keep_verdict
     from wellopt_cli.study.verify import TOLERANCE, verification
 

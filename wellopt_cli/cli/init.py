@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from wellopt_cli.cli.messages import printable
+from wellopt_cli.cli.console.messages import printable
 from wellopt_cli.errors import InputError
 
 

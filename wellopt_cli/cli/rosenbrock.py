@@ -6,7 +6,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from rich.text import Text
 
-from wellopt_cli.cli.messages import printable
+from wellopt_cli.cli.console.messages import printable
 from wellopt_cli.config.rosenbrock import RosenbrockConfig
 from wellopt_cli.errors import InputError
 from wellopt_cli.runs.rosenbrock import run_study

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wellopt_cli.cli.messages import dollars, gain_words, printable
+from wellopt_cli.cli.console.messages import dollars, gain_words, printable
 from wellopt_cli.errors import InputError, WelloptError
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def run(
     experiments = [config for config in loaded if isinstance(config, Config)]
     studies = [config for config in loaded if not isinstance(config, Config)]
 
-    from wellopt_cli.cli.progress import ProgressDisplay
+    from wellopt_cli.cli.console.progress import ProgressDisplay
     from wellopt_cli.runs.runner import RunOptions, run_experiments
 
     options = RunOptions(out, runs, max_sims, workers, scheduler, fresh, allow_synthetic=not no_synthetic)

@@ -74,7 +74,7 @@ def print_tables(tables: Iterable["Table"]) -> None:
     from rich.console import Console
     from rich.text import Text
 
-    from wellopt_cli.cli.terminal_tables import fitted
+    from wellopt_cli.cli.console.terminal_tables import fitted
     from wellopt_cli.reporting.formats import printable
 
     console = Console(width=None if sys.stdout.isatty() else 160)

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from wellopt_cli.cli.messages import dollars, printable
+from wellopt_cli.cli.console.messages import dollars, printable
 from wellopt_cli.simulators.flow.reading.limits import SLACK
 from wellopt_cli.study.verify import Verdict, Verification
 

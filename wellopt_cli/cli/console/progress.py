@@ -11,7 +11,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from wellopt_cli.cli.messages import dollars, duration, printable
+from wellopt_cli.cli.console.messages import dollars, duration, printable
 
 if TYPE_CHECKING:
     from wellopt_cli.runs.resume.existing_results import Slot
