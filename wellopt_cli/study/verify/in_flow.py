@@ -109,10 +109,12 @@ def side_by_side(
 def _careful_options(setup: Setup) -> FlowOptions:
     """After three changes of a well's control in one step, Flow by default leaves it beyond its pressure limit.
 
-    But with more, a well that is dying at its tubing-head limit can hold Flow to steps of minutes.
+    A well that is dying at its tubing-head limit changes its control without end. Flow would answer its many
+    iterations with steps of minutes, and more changes would make that worse.
     """
-    is_plain = not (setup.omissions or (setup.history and setup.history.needs_flow))
-    takes_it = is_plain and find_backend().release >= (2025, 10)
+    if setup.omissions or (setup.history and setup.history.needs_flow):
+        return FlowOptions(arguments=("--time-step-control-target-newton-iterations=25",))
+    takes_it = find_backend().release >= (2025, 10)
     return FlowOptions(arguments=("--maximum-number-of-well-switches=12",) if takes_it else ())
 
 
