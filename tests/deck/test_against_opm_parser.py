@@ -92,4 +92,4 @@ def test_a_public_decks_values_are_opms(path):
 def plain(value):
     if isinstance(value, str):
         return value.strip().upper() or None
-    return value if value is None else f"{value:.13g}"
+    return value if value is None else f"{min(value, 1e40):.13g}"  # the reader takes any larger number for this one
