@@ -142,7 +142,12 @@ def _gap(subject, setup, plan, files, day, folder):
         summary = read_summary(case_of(deck, out), every_step=True)
         before, after = np.interp([day, np.inf], *(np.append(0, summary[name]) for name in ("TIME", "FOPT")))
         flows, whole = np.array([after - before, after]) * DECK_UNITS[reservoir.deck_units].liquid
-        error = abs(ours - flows) / max(flows, _LEAST_SHARE * whole, _TRICKLE * fluids_in_place(reservoir)[OIL])
+        # Flow closes a group at the end of a step, so the oil of one of its shorter steps is open to doubt.
+        rate = np.diff(summary["FOPT"], prepend=0) / np.diff(summary["TIME"], prepend=0).clip(min=1e-3)
+        late = bool(plan.economic_limits) * step / 5 * rate.max() * DECK_UNITS[reservoir.deck_units].liquid
+        error = max(abs(ours - flows) - late, 0) / max(
+            flows, _LEAST_SHARE * whole, _TRICKLE * fluids_in_place(reservoir)[OIL]
+        )
         if error <= OIL_LIMIT:
             break
     return Gap(subject, float(error), OIL_LIMIT, f"{ours:.6g} sm3 of oil against Flow's {flows:.6g} ({error:.2%})")

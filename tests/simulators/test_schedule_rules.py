@@ -24,6 +24,9 @@ SCHEDULES = {
     + INJECTION
     + "TSTEP\n 300 /\n",
     "a water cut between long reports": UNEVEN + "WECON\n 'P*' 2* 0.2 2* WELL /\n/\n" + LONG,
+    "a well that is idle when its group closes": "WTEST\n I 0.001 P /\n/\n" + INJECTION + "TSTEP\n 200 /\n"
+    "WELTARG\n I BHP 210 /\n/\nTSTEP\n 20 /\nGECON\n FIELD 50 /\n/\nTSTEP\n 20 /\n"
+    "WCONPROD\n P1 OPEN LRAT 3* 300 1* 100 /\n/\nTSTEP\n 900 /\n",
     "a group's least oil rate": UNEVEN + "GECON\n FIELD 300 /\n/\n" + LONG,
 }
 

@@ -61,7 +61,8 @@ def close_wells(engine: Engine, lane: int, plan: Plan, step: int) -> None:
     if not (excess > 0).any():
         return
     closed, volumes = wells.abandoned.values[:, 0, lane], wells.volumes.values[:, :, lane].astype(float)
-    working = wells.may_flow.values[:, 0, lane] > wells.stopped.values[:, 0, lane]
+    # As in Flow, a well that can't flow just now is spared, so WTEST may still start it again.
+    working = wells.may_flow.values[:, 0, lane] > wells.stopped.values[:, 0, lane] + wells.idle.values[:, 0, lane]
     for (members, quantity, _), passed in zip(_watches(plan, step), excess > 0, strict=False):
         chosen = [number for number in members if passed and working[number] and not closed[number]]
         above, below = _FRACTIONS[quantity]

@@ -14,6 +14,7 @@ def watch_limits(engine: Engine, accepted: Mask, span: Lanes) -> tuple[Mask, Mas
         excess, working = span * watches.least[watch], lanes(0)
         for well in range(wells.well_count):
             member = watches.member[watch * wells.well_count + well] * (wells.may_flow[well] - wells.stopped[well])
+            member = where(wells.idle[well] > 0, 0, member)
             counts = (member > 0) & (wells.sign[well] > 0) & (wells.stalled[well] <= 0)
             excess += where(counts, total(wells.volumes[well] * watches.weights[watch]), 0)
             working += member
