@@ -177,3 +177,11 @@ def test_edits_hold_under_a_group_of_groups_and_after_a_target_that_the_deck_lef
     summary = run_deck(tmp_path / "PLAN.DATA", FlowOptions(max_step_days=10)).summary
     assert summary["WOPT:P1"][-1] + summary["WWPT:P1"][-1] == pytest.approx(0.6 * 30 * 400, rel=1e-3)
     assert summary["WWIT:WAT"][-1] - summary["WWIT:WAT"][1] == pytest.approx(0.6 * 40 * 400, rel=1e-3)
+
+
+def test_the_configs_water_cut_outlasts_one_that_the_deck_gives_while_the_well_is_shut(tmp_path):
+    shut = "WELOPEN\nOLD SHUT /\n/\nWECON\nOLD 2* 0.95 2* WELL /\n/\n"
+    forecast = STEP + shut + STEP + "WELOPEN\nOLD OPEN /\n/\n" + STEP
+    setup = setup_of(tmp_path, forecast, wells={"existing": {"max_water_cut": 0.5}})
+    text = deck_text(setup, setup.problem().plan(setup.outline.start({})))
+    assert text.rindex("'OLD' 1* 1* 0.5 ") > text.index("0.95 2* WELL")

@@ -88,8 +88,9 @@ def test_optimized_wells_start_from_the_decks_controls_and_may_leave_its_limits(
 def test_new_wells_keep_their_distance_from_existing_ones(tmp_path):
     setup = study(tmp_path, constraints={"min_distance": "120 m"}, **INFILL)
     start = first_start(setup)
-    assert setup.outline.violation(start) == 0
-    assert setup.outline.violation(start.changed("P1", x=75, y=25)) == pytest.approx(70)
+    beside_the_shut_well = 120 - np.hypot(100, 50)
+    assert setup.outline.violation(start) == pytest.approx(beside_the_shut_well)
+    assert setup.outline.violation(start.changed("P1", x=75, y=25)) == pytest.approx(70 + beside_the_shut_well)
 
 
 def test_cross_flow_is_for_the_wells_that_ask_for_it(tmp_path):

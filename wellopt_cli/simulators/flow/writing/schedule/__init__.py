@@ -89,7 +89,8 @@ def _keywords_by_step(
         for name, well in zip(deck_names(plan, history), plan.wells, strict=True)
         if well.name not in own and ever_open(well).any()
     ]
-    kept = {name: _deck_well(name, alias, plan, forecast) for name, alias in own.items()}
+    limited = {plan.wells[place].name for limit in plan.group_limits if groups.changes(limit) for place in limit.wells}
+    kept = {name: _deck_well(name, alias, plan, forecast, name in limited) for name, alias in own.items()}
 
     before = _EMPTY
     numbers = steps_on(history.forecast.plan.report_days, days) if history else np.zeros(len(days), int)
@@ -111,12 +112,12 @@ def _keywords_by_step(
         before = now
 
 
-def _deck_well(name: str, alias: str, plan: Plan, forecast: Plan) -> DeckWell:
+def _deck_well(name: str, alias: str, plan: Plan, forecast: Plan, shares_new_limit: bool) -> DeckWell:
     planned, usual = ([well for well in each.wells if well.name == name] for each in (plan, forecast))
     for well in planned:
         if len(well.cells) and (same := [each for each in usual if each.kind == well.kind]):
             check_connections(well, same[0])
-    return DeckWell(alias, planned, usual, len(plan.report_days))
+    return DeckWell(alias, planned, usual, len(plan.report_days), shares_new_limit=shares_new_limit)
 
 
 def dissolution_keyword(reservoir: Reservoir) -> str:

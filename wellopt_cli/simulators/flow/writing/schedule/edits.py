@@ -38,16 +38,28 @@ class _Roles:
 
 
 class DeckWell:
-    def __init__(self, name: str, planned: Sequence[Well], forecast: Sequence[Well], steps: int) -> None:
-        """`planned` are the wells of this name in the plan, and `forecast` those in the deck's forecast."""
-        self._name = name
+    def __init__(
+        self,
+        name: str,
+        planned: Sequence[Well],
+        forecast: Sequence[Well],
+        steps: int,
+        *,
+        shares_new_limit: bool = False,
+    ) -> None:
+        """`planned` are the wells of this name in the plan, and `forecast` those in the deck's forecast.
+
+        A group does not rightly control a well that follows observed rates, so one that `shares_new_limit` is given
+        those rates as its limits.
+        """
+        self._name, self._shares_new_limit = name, shares_new_limit
         usual = {well.kind: well for well in forecast}
         self._plan = _Roles([_like(well, usual.get(well.kind)) for well in planned], steps)
         self._base = base = _Roles(forecast, steps)
         moved = ~np.isclose(self._plan.table, base.table, rtol=1e-9, atol=0).all(axis=1) & (base.statuses == "OPEN")
         self._differs = moved | (self._plan.statuses != base.statuses) | (self._plan.kinds != base.kinds)
         self._is_edited = bool(self._differs.any())
-        self._water_cut: float | None = None  # as the plan last set it
+        self._water_cut: float | None = None  # this and the next as the keywords so far have left them
         self._is_retested = False
 
     def records(
@@ -62,16 +74,22 @@ class DeckWell:
             if well is not None:
                 raise unwritable(f"the well {well.name!a} before the deck declares it")
             return
+        if before is None or now.economic_limits is not before.economic_limits:
+            self._water_cut = now.economic_limits.max_water_cut
+        if before is None or now.retested_by is not before.retested_by:
+            self._is_retested = "P" in now.retests and not (now.control and now.control.is_assumed)
         reopened = before is None or (is_new and now.opened_by is not None)
         redone = reopened or (before is not None and (now.control is not before.control or now.status != before.status))
-        assumed = redone and now.control is not None and now.control.is_assumed and status == "OPEN"
+        is_observed = now.control is not None and now.control.observed is not None
+        is_assumed = bool(now.control and now.control.is_assumed) or (is_observed and self._shares_new_limit)
+        assumed = redone and is_assumed and status == "OPEN"
         as_in_deck = status != "OPEN" and not self._differs[max(step - 1, 0) : step + 1].any()
         if assumed or (self._is_edited and not as_in_deck and (is_new or self._plan.changes[step])):
             if well is None:
                 yield "WELOPEN", f"'{self._name}' 'SHUT'"
             else:
                 goes_on = self._plan.wells[step - 1] is well and self._plan.statuses[step - 1] == status == "OPEN"
-                amends = goes_on and not reopened and not assumed
+                amends = goes_on and not reopened and (is_observed or not assumed)
                 yield from control_records(
                     reservoir,
                     self._name,
@@ -79,18 +97,14 @@ class DeckWell:
                     step,
                     status,
                     amends=amends,
-                    is_amended_later=self._is_edited,
+                    is_amended_later=self._is_edited or is_observed,
                     in_force=now.control,
                 )
         if well is not None:
-            yield from self._closing_records(step, well, now, before, assumed)
+            yield from self._closing_records(step, well, now, assumed)
 
-    def _closing_records(
-        self, step: int, well: Well, now: WellState, before: WellState | None, assumed: bool
-    ) -> Iterator[tuple[str, str]]:
+    def _closing_records(self, step: int, well: Well, now: WellState, assumed: bool) -> Iterator[tuple[str, str]]:
         wanted, limits = well.as_of(step), now.economic_limits
-        if before is None or limits is not before.economic_limits:
-            self._water_cut = limits.max_water_cut
         if well.kind == "producer" and wanted.max_water_cut != self._water_cut:
             self._water_cut = wanted.max_water_cut
             items: list[Any] = [self._name, *limits.record[1:], *[None] * 13]
@@ -99,8 +113,6 @@ class DeckWell:
             items[_WATER_CUT], items[_WORKOVER] = self._water_cut, "WELL"
             yield "WECON", record(items)
 
-        if before is None or now.retested_by is not before.retested_by:
-            self._is_retested = "P" in now.retests and not (now.control and now.control.is_assumed)
         if wanted.retested and not self._is_retested and (assumed or self._is_edited):
             self._is_retested, others = True, now.retests.replace("P", "")
             yield "WTEST", record([self._name, now.days_between_tests if others else 0.001, f"P{others}"])

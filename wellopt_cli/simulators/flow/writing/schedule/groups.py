@@ -12,7 +12,7 @@ from wellopt_cli.deck.schedule.state import Group
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.writing.schedule.text import DECK_UNITS, INJECTED, PHASES, RATE_MODES, record
 from wellopt_cli.wells.groups import named_limits, with_members
-from wellopt_cli.wells.plan import MAIN_STREAM, Plan, Quantity, Stream, WellKind
+from wellopt_cli.wells.plan import MAIN_STREAM, GroupLimit, Plan, Quantity, Stream, WellKind
 
 # Places in a record of GCONPROD: each limit, and what is done when it is passed. The oil's is the others' default.
 _PLACES: dict[Stream, tuple[int, int]] = {
@@ -43,11 +43,14 @@ class GroupEdits:
         }
         self._forecast = forecast
 
+    def changes(self, limit: GroupLimit) -> bool:
+        return limit.stream in self._limits.get((limit.group, limit.kind), ())
+
     def with_pauses(self, plan: Plan) -> Plan:
         """To some simulators a group's zero means no limit, so its wells are shut instead."""
         wells = list(plan.wells)
         for limit in plan.group_limits:
-            if limit.stream in self._limits.get((limit.group, limit.kind), ()) and (paused := limit.rates <= 0).any():
+            if self.changes(limit) and (paused := limit.rates <= 0).any():
                 for place in limit.wells:
                     well = wells[place]
                     rates = np.where(paused, 0.0, well.rate_limits.get(MAIN_STREAM[well.kind], np.inf))
