@@ -8,6 +8,7 @@ import dataclasses
 import importlib
 import inspect
 import sys
+from enum import EnumType
 from inspect import Parameter
 from pathlib import Path
 
@@ -32,6 +33,8 @@ def faults(module, entries):
     try:
         loaded = importlib.import_module(f"{PACKAGE}.{module}")
     except Exception as error:  # a stale row or adapter must not hide the other faults
+        if isinstance(error, ModuleNotFoundError) and error.name in ("dask", "distributed"):  # an extra
+            return []
         return [f"{module} does not import: {error}"]
     return list(dict.fromkeys(f"{module}:{fault}" for entry in entries for fault in _entry_faults(loaded, entry)))
 
@@ -49,6 +52,8 @@ def _entry_faults(found, entry):
             return [f"{'.'.join(parts[:depth])} is missing{cause}"]
     if not is_call:
         return [f"{name}.{each} is missing" for each in rest.split() if not _has_attribute(found, each)]
+    if isinstance(found, EnumType):  # its signature is Python's, and differs between versions
+        return []
     if rest == "**data":  # Pydantic shows a model's fields in its signature only once it has been used
         found = found.__init__.__get__(object())
     return [f"{name} {fault}" for fault in call_faults(rest, _parameters(found))]

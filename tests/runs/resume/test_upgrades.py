@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tests.support.experiments import ROOT, Messages, ToySimulator, run, write_config
+from tests.support.flow import needs_flow
 from tests.support.reservoirs import box_deck
 from wellopt_cli.deck.reader import read_deck
 from wellopt_cli.errors import InputError
@@ -144,6 +145,7 @@ def test_auto_goes_on_over_an_upgrade_with_new_values(tmp_path, toy, out, upgrad
     assert slot.record.best_npv == pytest.approx(worth_today(stored(out), stored(out).solutions[BEST]))
 
 
+@needs_flow()
 def test_a_flow_run_of_the_first_release_is_valued_again(tmp_path, toy, out):
     config = write_config(tmp_path, simulator="flow", strategy=STAGES)
     run(config, out=out, max_sims=45)
