@@ -27,6 +27,9 @@ SCHEDULES = {
     "a well that is idle when its group closes": "WTEST\n I 0.001 P /\n/\n" + INJECTION + "TSTEP\n 200 /\n"
     "WELTARG\n I BHP 210 /\n/\nTSTEP\n 20 /\nGECON\n FIELD 50 /\n/\nTSTEP\n 20 /\n"
     "WCONPROD\n P1 OPEN LRAT 3* 300 1* 100 /\n/\nTSTEP\n 900 /\n",
+    "an oil rate that dips under a group's least": "WCONPROD\n 'P*' OPEN BHP 5* 150 /\n/\n"
+    + INJECTION
+    + "TSTEP\n 100 /\nGECON\n FIELD 100 /\n/\nWELTARG\n 'P*' BHP 155 /\n/\nTSTEP\n 1500 /\n",
     "a group's least oil rate": UNEVEN + "GECON\n FIELD 300 /\n/\n" + LONG,
 }
 

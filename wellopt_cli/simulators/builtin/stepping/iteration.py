@@ -29,7 +29,7 @@ from wellopt_cli.simulators.builtin.wells.flow import inject, linearize_wells, o
 from wellopt_cli.simulators.builtin.wells.groups import unused_share
 from wellopt_cli.simulators.builtin.wells.limits import TINY, read_controls
 from wellopt_cli.simulators.builtin.wells.metering import meter_wells
-from wellopt_cli.simulators.builtin.wells.watching import watch_limits
+from wellopt_cli.simulators.builtin.wells.watching import starts_below_limit, watch_limits
 from wellopt_cli.simulators.builtin.wells.wellbore import update_heads
 
 _MINOR_FLOW = 0.1  # of all that the wells move; the same, for production and injection apart
@@ -77,6 +77,7 @@ def iterate(engine: Engine) -> None:
     if any_lane(starting):
         update_heads(engine, starting)
     linearize_wells(engine, span)
+    dips = starts_below_limit(engine, starting, span)
     linearize_aquifers(engine, span)
     set_volume_errors(engine)
     if sleepers:
@@ -118,7 +119,7 @@ def iterate(engine: Engine) -> None:
     )
     overshoots |= wells_agree & sound & is_leap(engine, survey.pressure_change)
     passes_limit, passes_blindly = watch_limits(engine, accepted & ~overshoots, span)
-    overshoots |= passes_blindly
+    overshoots |= passes_blindly | dips
     accepted &= ~overshoots
     cut = running & ~accepted & (overshoots | ~sound | (clock.attempts[0] >= numerics.max_attempts))
     clock.moved[0] = where(accepted, moved, clock.moved[0])

@@ -2,8 +2,24 @@
 
 from wellopt_cli.simulators.builtin.state import Engine
 from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, Mask, kernel, lanes, larger, total, where
+from wellopt_cli.simulators.builtin.wells.limits import limits_of, load
 
 _FINEST = 1 / 12  # of the longest step: a well is closed at most this late
+
+
+@kernel
+def starts_below_limit(engine: Engine, starting: Mask, span: Lanes) -> Mask:
+    """A rate can dip when the controls change, and recover so soon that a long step would not show it."""
+    watches, wells, worst = engine.watches, engine.wells, lanes(0)
+    for watch in range(watches.watch_count):
+        excess, working = span * watches.least[watch], lanes(0)
+        for well in range(wells.well_count):
+            member = watches.member[watch * wells.well_count + well] * (wells.may_flow[well] - wells.stopped[well])
+            volumes = wells.potential[well] / larger(load(wells.potential[well], limits_of(engine, well, span)), 1)
+            excess += where(wells.sign[well] > 0, member * total(volumes * watches.weights[watch]), 0)
+            working += member * total(volumes)
+        worst = larger(worst, where((working > 0) & (watches.least[watch] > 0), excess, 0))
+    return starting & (worst > 0) & (engine.clock.step[0] > _FINEST * engine.clock.longest_step[0])
 
 
 @kernel
