@@ -85,7 +85,7 @@ def control_records(
         water, oil, gas = well.observed_rates[step] / (units.liquid, units.liquid, units.gas) / efficiency
         if not amends:
             yield "WCONHIST", f"'{name}' 'OPEN' 'RESV' {oil:.10g} {water:.10g} {gas:.10g}"
-        elif not np.array_equal(well.observed_rates[step], well.observed_rates[step - 1]):
+        elif not np.allclose(*(well.observed_rates[at] / (well.efficiencies[at] or 1.0) for at in (step, step - 1))):
             raise unwritable(f"new observed rates for the well {well.name!a}, which may have been closed")
         yield "WELTARG", f"'{name}' 'BHP' {bhp:.10g}"
         return
