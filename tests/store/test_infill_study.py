@@ -83,7 +83,11 @@ def test_a_stored_design_is_refitted_by_name(folder):
 
 @pytest.mark.parametrize(
     ("name", "deck", "words"),
-    [("limited", "LIMITED", "WEFAC"), ("swapped", "SWAPPED", "WELOPEN"), ("flow", "LIMITED", "GCONPROD")],
+    [
+        ("limited", "LIMITED", "WEFAC"),
+        ("swapped", "SWAPPED", "WELOPEN"),
+        pytest.param("flow", "LIMITED", "GCONPROD", marks=needs_flow()),
+    ],
 )
 def test_it_opens_and_exports_from_where_it_has_moved(folder, wellopt, name, deck, words):
     arguments = stored(folder, name).folder, folder / "plan", "--deck", folder / f"{deck}.DATA"
