@@ -133,3 +133,18 @@ def test_limits_and_cross_flow_in_one_lane_leave_the_others_alone():
     for plan, outcome in zip(plans, together, strict=True):
         assert outcome.volumes[-1, :, [WATER, OIL, GAS]].any()
         assert_identical(outcome, BuiltinSimulator(reservoir).simulate([plan], keep_state=True)[0])
+
+
+@pytest.mark.parametrize("factor", [1e6, 1e12, 1e39])
+def test_a_huge_connection_factor_holds_the_cell_at_the_wells_pressure(factor):
+    reservoir = box_reservoir((6, 5, 1))
+
+    def oil(factor):
+        wells = (
+            well(reservoir, "producer", 0, 150, 100, factor),
+            well(reservoir, "water_injector", 29, 300, 100, factor, water=40.0),
+        )
+        plan = plan_of(100, 100, *(replace(each, retested=False) for each in wells))
+        return rates_of(reservoir, plan)[:, 0, OIL].sum()
+
+    assert oil(factor) == pytest.approx(oil(3e3), rel=0.005)

@@ -137,7 +137,7 @@ def apply_reworks(engine: Engine, lane: int, plan: Plan, periods: Periods, depth
     clock, closed = engine.clock, engine.wells.abandoned.values[:, 0, lane]
     period = int(clock.period.values[0, 0, lane])
     for number, rework in periods.reworks.get(period, ()):
-        _load_completion(engine.wells, number, lane, plan.wells[number], rework, depth)
+        _load_completion(engine, number, lane, plan.wells[number], rework, depth)
         if rework.reopens or (rework.retested and closed[number] == DEAD):
             closed[number] = 0
     if engine.watches.watch_count:
@@ -155,17 +155,19 @@ def _load_well(engine: Engine, number: int, lane: int, well: Well, position: Int
     wells.cell.values[links, 0, lane] = position[well.cells]
     wells.region.values[links, 0, lane] = engine.mesh.pvt_region[position[well.cells]]
     wells.in_plan.values[links, 0, lane] = 1
-    _load_completion(wells, number, lane, well, well, depth)
+    _load_completion(engine, number, lane, well, well, depth)
 
 
-def _load_completion(wells: Wells, number: int, lane: int, well: Well, now: Well | Rework, depth: Floats) -> None:
+def _load_completion(engine: Engine, number: int, lane: int, well: Well, now: Well | Rework, depth: Floats) -> None:
+    wells = engine.wells
     water_cut = now.max_water_cut if well.kind == "producer" and well.checked_at_reports else None
     wells.max_water_cut.values[number, 0, lane] = 2 if water_cut is None else min(water_cut, 2)
     wells.cross_flow.values[number, 0, lane] = now.cross_flow
     wells.closes_when_idle.values[number, 0, lane] = not now.retested
     wells.stops_when_closed.values[number, 0, lane] = now.stops_when_closed
     links = slice(number * wells.slots, number * wells.slots + len(well.cells))
-    wells.factor.values[links, 0, lane] = now.connection_factors
+    largest = engine.mesh.largest_factor[wells.cell.values[links, 0, lane].astype(int)]
+    wells.factor.values[links, 0, lane] = np.minimum(now.connection_factors, largest)
     # A connection that is shut is no stop on the way down the wellbore.
     (is_open,) = now.connection_factors.nonzero()
     depths = np.concatenate(([now.reference_depth], depth[well.cells[is_open]]))

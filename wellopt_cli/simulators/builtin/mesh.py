@@ -9,6 +9,9 @@ from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.units import GRAVITY
 
 _NO_THRESHOLD = 1e-4  # bar; float32 can't tell less
+# A connection far more open than its cell's faces adds no flow, and its drawdown would be lost in float32's rounding.
+_FACTOR_OVER_FACES = 100.0
+_ALWAYS_KEPT_FACTOR = 1e4  # cP m3/day/bar
 
 
 class Graph(NamedTuple):
@@ -50,6 +53,7 @@ class Mesh(NamedTuple):
     threshold_faces: np.ndarray = np.zeros(0, np.uint32)
     threshold_count: int = 0
     pvt_region: np.ndarray = np.zeros(0, np.uint32)
+    largest_factor: np.ndarray = np.zeros(0, np.float32)  # of a connection in each cell
 
 
 def graph_of(node_count: int, earlier: Ints, later: Ints) -> Graph:
@@ -100,6 +104,7 @@ def build_mesh(reservoir: Reservoir) -> tuple[Mesh, Ints]:
     threshold = (
         np.zeros(len(faces)) if thresholds is None else np.where(thresholds < _NO_THRESHOLD, 0, thresholds)[faces]
     )
+    around = np.bincount(np.concatenate([earlier, later]), np.tile(grid.transmissibility[faces], 2), len(order))
     mesh = Mesh(
         cell_count=len(order),
         graph=graph_of(len(order), earlier, later),
@@ -114,5 +119,6 @@ def build_mesh(reservoir: Reservoir) -> tuple[Mesh, Ints]:
         threshold=single(threshold),
         threshold_faces=np.flatnonzero(threshold).astype(np.uint32),
         threshold_count=int(np.count_nonzero(threshold)),
+        largest_factor=single(np.maximum(_FACTOR_OVER_FACES * around, _ALWAYS_KEPT_FACTOR)),
     )
     return mesh, position
