@@ -163,3 +163,11 @@ def test_random_damage_never_gives_a_traceback(keyword, form, tmp_path):
         except InputError as error:
             refused += "g.bin" in str(error)
     assert refused > 20
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_signalling_nan_is_refused_without_a_warning(tmp_path):
+    write(tmp_path / "g.bin", {"PORO": np.array([0x7FA00000], np.uint32).view(np.float32)}, resfo.Format.UNFORMATTED)
+    (tmp_path / "a.inc").write_text("IMPORT\ng.bin /")
+    with pytest.raises(InputError, match="PORO: a value is not a finite number"):
+        scan_file(tmp_path / "a.inc", "GRID")

@@ -109,6 +109,7 @@ HUGE = {
 }
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("number", ["1e20", "1E99", "1.0D+300"])
 @pytest.mark.parametrize("name", HUGE)
 def test_a_huge_limit_is_no_limit(name, number, tmp_path):

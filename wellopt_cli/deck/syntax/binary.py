@@ -117,7 +117,8 @@ def _from_cell_corners(contents: list[_Named], nx: int, ny: int, nz: int) -> dic
 
 
 def _numbers(name: str, array: NDArray[Any], request: Keyword, path: Path) -> Keyword:
-    if array.dtype.kind not in "iuf" or not (np.abs(array.astype(float)) <= values.LARGEST).all():
+    is_finite = array.dtype.kind in "iuf" and np.isfinite(array).all()
+    if not is_finite or (np.abs(array.astype(float)) > values.LARGEST).any():
         raise InputError(f"{path}: {name}: a value is not a finite number. Export the array again.")
     keyword = Keyword.of_numbers(name, request.section, array)
     keyword.file = str(path)

@@ -35,7 +35,7 @@ def _watches(plan: Plan, step: int) -> Iterator[_Watch]:
     """In the order in which they act: those of wells, and then of groups from the lowest up."""
     for number, well in enumerate(plan.wells):
         if well.kind == "producer" and not well.checked_at_reports and (cut := well.as_of(step).max_water_cut):
-            yield _Watch([number], "water_cut", cut)
+            yield _Watch([number], "water_cut", min(cut, _LARGEST))
     tree = plan.tree_at(step)
     for limit in sorted(plan.economic_limits, key=lambda limit: -len(tree.lineage(limit.group))):
         if value := float(limit.values[step]):
