@@ -5,6 +5,7 @@ import pickle
 import platform
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -32,7 +33,7 @@ def test_a_result_does_not_depend_on_its_lane_or_its_neighbours(shape, gas):
 def test_a_plan_that_overflows_fails_alone():
     reservoir = box_reservoir((7, 6, 3), gas=True)
     good = random_plan(reservoir, 0)
-    broken = plan_of(100, 2, well(reservoir, "water_injector", 0, 1e35, 2, factor=1e35))
+    broken = plan_of(100, 2, replace(well(reservoir, "water_injector", 0, 300, 2), reference_depth=-1e38))
     simulator = BuiltinSimulator(reservoir)
     (alone,) = simulator.simulate([good])
     outcomes = simulator.simulate([broken] * 7 + [good] * 9)

@@ -129,6 +129,7 @@ def test_a_damaged_summary_is_a_failed_simulation(extension, field):
     assert refusals(field.with_suffix(extension), lambda: read_summary(field.with_suffix("")), FlowFailed) > TRIES / 10
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("keyword", ["GDFILE", "IMPORT"])
 def test_a_damaged_grid_file_of_a_deck_is_refused(keyword, tmp_path):
     grid = corner_points()

@@ -22,6 +22,7 @@ _MOST_SLICES = 20
 _FLOW_STEPS = 2000
 
 
+@np.errstate(invalid="ignore")  # an unbounded pressure is refused below
 def equilibrate(deck: Deck, grid: Grid, arrays: CellProperties, cells: Cells) -> tuple[State, Cells]:
     """Rs and Rv are those of a phase that is alone in its cell. The end points come back as SWATINIT leaves them."""
     pressure, water, gas, solution_gas, vaporized_oil = np.zeros((5, grid.active_count))
