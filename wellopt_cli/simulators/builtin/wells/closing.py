@@ -35,13 +35,13 @@ def _watches(plan: Plan, step: int) -> Iterator[_Watch]:
     """In the order in which they act: those of wells, and then of groups from the lowest up."""
     for number, well in enumerate(plan.wells):
         if well.kind == "producer" and not well.checked_at_reports and (cut := well.as_of(step).max_water_cut):
-            yield _Watch([number], "water_cut", min(cut, _LARGEST))
+            yield _Watch([number], "water_cut", cut)
     tree = plan.tree_at(step)
     for limit in sorted(plan.economic_limits, key=lambda limit: -len(tree.lineage(limit.group))):
         if value := float(limit.values[step]):
             inside = [limit.group in tree.lineage(well.as_of(step).group) for well in plan.wells]
             members = [number for number, well in enumerate(plan.wells) if inside[number] and len(well.cells)]
-            yield _Watch(members, limit.quantity, min(value, _LARGEST))
+            yield _Watch(members, limit.quantity, value)
 
 
 def load_watches(engine: Engine, lane: int, plan: Plan, step: int) -> None:
@@ -49,6 +49,7 @@ def load_watches(engine: Engine, lane: int, plan: Plan, step: int) -> None:
     watches.member.values[..., lane] = 0
     for number, (members, quantity, value) in enumerate(_watches(plan, step)):
         above, below = _FRACTIONS[quantity]
+        value = min(value, _LARGEST)
         weights = np.negative(above) if below is None else np.subtract(above, np.multiply(value, below))
         watches.weights.values[number, :, lane] = weights
         watches.least.values[number, 0, lane] = value if below is None else 0
