@@ -57,12 +57,7 @@ def for_ever(period: Period) -> Timeline:
 
 def wells_as_simulated(period: Period, simulated: Period, snapshot: Snapshot, grid: Grid, *, steered: bool) -> Period:
     """`simulated` is the history's last period, and `period` the same with any controls that follow it."""
-    take_wells(
-        state := _state_of(period, grid, snapshot.units == UNITS["FIELD"]),
-        snapshot,
-        steered=steered,
-        without_tubing=True,
-    )
+    take_wells(state := _state_of(period, grid, snapshot.units == UNITS["FIELD"]), snapshot, steered=steered)
     for name, well in period.wells.items():
         if name in simulated.wells and well.control is not simulated.wells[name].control:
             state.wells[name].control, state.wells[name].status = well.control, well.status

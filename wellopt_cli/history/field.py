@@ -8,9 +8,9 @@ from functools import cached_property
 
 from wellopt_cli.deck.restart.snapshot import Snapshot, active_cells_beside, read_snapshot
 from wellopt_cli.deck.restart.state import state_in, with_state
-from wellopt_cli.deck.restart.wells import hold_tubing_limits, take_wells, what_it_lacks
+from wellopt_cli.deck.restart.wells import take_wells, what_it_lacks
 from wellopt_cli.deck.schedule.ending import shown
-from wellopt_cli.deck.schedule.forecast import close_wells, forecast_of, status_keywords
+from wellopt_cli.deck.schedule.forecast import forecast_of, status_keywords, take_closures
 from wellopt_cli.deck.schedule.timeline import Timeline
 from wellopt_cli.deck.syntax.keywords import Keyword
 from wellopt_cli.deck.syntax.words import text_of
@@ -164,12 +164,10 @@ class FieldHistory:
             ended = self._ended(realization, notify) if self._written.ending.days else storage.Ended(reservoir.initial)
         flows = Snapshot.of_bytes(ended.restart, "Flow's restart file") if ended.restart else None
         state, wells = self._given_state if is_given else ended.state, read.state.copy()
-        close_wells(wells, ended.closed, ended.dead)
         if snapshot := self._given or flows:
-            steering, steered = self._written.steering, self._written.is_steered
-            take_wells(wells, snapshot, steered=steered, without_tubing=not self._flow, steering=steering)
-        elif (point := self._written.restart) and not self._written.ending.days and not self._flow:
-            hold_tubing_limits(wells, point.snapshot)
+            take_wells(wells, snapshot, steered=self._written.is_steered, steering=self._written.steering)
+        elif self._written.ending.days:
+            take_closures(wells, ended.closures, ended.factor_scales)
         if is_given:  # Flow's own run of the history may leave other wells closed
             self._statuses[realization] = status_keywords(wells, read.state.wells)
         at_the_end = wells.copy()

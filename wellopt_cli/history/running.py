@@ -58,11 +58,15 @@ def on_engine(reservoir: Reservoir, timeline: Timeline, refinement: int, notify:
         )
     assert outcome.final_state is not None
     roles = {name: well.control.kind for name, well in timeline.periods[-1].wells.items() if well.control}
-
-    def names(places: tuple[int, ...]) -> tuple[str, ...]:
-        return tuple(well.name for place in places if roles.get((well := plan.wells[place]).name) == well.kind)
-
-    return Ended(outcome.final_state, names(outcome.closed_wells), dead=names(outcome.dead_wells))
+    last = {place: well for place, well in enumerate(plan.wells) if roles.get(well.name) == well.kind}
+    closures = {last[place].name: closure for place, closure in outcome.closures.items() if place in last}
+    scales = {
+        last[place].name: dict(zip(last[place].cells.tolist(), values.tolist(), strict=True))
+        for place, values in outcome.factor_scales.items()
+        if place in last
+    }
+    closed = tuple(name for name, closure in closures.items() if closure.reason)
+    return Ended(outcome.final_state, closed, closures=closures, factor_scales=scales)
 
 
 def in_flow(reservoir: Reservoir, history: DeckSchedule, options: FlowOptions) -> Ended:

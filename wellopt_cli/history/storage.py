@@ -7,8 +7,8 @@ import json
 import os
 import time
 import uuid
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,9 @@ import numpy as np
 import platformdirs
 
 from wellopt_cli.reservoir.model import Past, State
+from wellopt_cli.wells.setup import Closure
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FOLDER_VARIABLE = "WELLOPT_HISTORIES"
 
 _DAYS_KEPT_UNUSED = 180
@@ -26,9 +27,10 @@ _DAYS_KEPT_UNUSED = 180
 @dataclass(frozen=True, eq=False)
 class Ended:
     state: State
-    closed: tuple[str, ...] = ()  # wells that the built-in simulator closed for good
+    closed: tuple[str, ...] = ()  # wells that the built-in simulator closed
     restart: bytes = b""  # if Flow ran it
-    dead: tuple[str, ...] = ()  # those of the closed wells that could not flow
+    closures: Mapping[str, Closure] = field(default_factory=dict)  # why, and what else it closed
+    factor_scales: Mapping[str, Mapping[int, float]] = field(default_factory=dict)  # by well and cell
 
 
 def folder() -> Path:
@@ -47,7 +49,9 @@ def load(key: str) -> Ended | None:
             return None
         past = Past(header["days"], **{name: stored[name] for name in _arrays(Past) if name in stored})
         state = State(**{name: stored[name] for name in _arrays(State) if name in stored}, past=past)
-        ended = Ended(state, tuple(header["closed"]), stored["restart"].tobytes(), tuple(header["dead"]))
+        closures = {name: Closure(**one | {"cells": tuple(one["cells"])}) for name, one in header["closures"].items()}
+        scales = {name: dict(pairs) for name, pairs in header["scales"].items()}
+        ended = Ended(state, tuple(header["closed"]), stored["restart"].tobytes(), closures, scales)
     except Exception:  # one wrong byte can make zipfile or NumPy raise nearly anything
         return None
     with contextlib.suppress(OSError):
@@ -57,7 +61,9 @@ def load(key: str) -> Ended | None:
 
 def save(key: str, ended: Ended, notify: Callable[[str], None]) -> None:
     state, path = ended.state, _path(key)
-    header = {"format": FORMAT_VERSION, "days": state.past.days, "closed": ended.closed, "dead": ended.dead}
+    header: dict[str, Any] = {"format": FORMAT_VERSION, "days": state.past.days, "closed": ended.closed}
+    header["closures"] = {name: asdict(closure) for name, closure in ended.closures.items()}
+    header["scales"] = {name: list(scales.items()) for name, scales in ended.factor_scales.items()}
     arrays: dict[str, Any] = {name: getattr(part, name) for part in (state, state.past) for name in _arrays(type(part))}
     arrays |= {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
     arrays |= {"restart": np.frombuffer(ended.restart, np.uint8)}
@@ -92,4 +98,4 @@ def _path(key: str) -> Path:
 
 
 def _arrays(kind: type) -> list[str]:
-    return [field.name for field in fields(kind) if field.name not in ("past", "days")]
+    return [each.name for each in fields(kind) if each.name not in ("past", "days")]

@@ -29,7 +29,7 @@ def with_existing_wells(spec: ProblemSpec, field: Forecast, highest_pressure: fl
         if rules.name not in field.open_before - wells.keys():
             _check_rules(rules, spec.existing[0], wells)
     optimized = [
-        _well_spec(well, rules, highest_pressure, well.name in field.held_by_tubing)
+        _well_spec(well, rules, highest_pressure)
         for well in wells.values()
         if (rules := rules_of(spec, well.name)).optimize
     ]
@@ -49,7 +49,7 @@ def rules_of(spec: ProblemSpec, name: str) -> ExistingRules:
     return next((rules for rules in spec.existing if rules.name == name), spec.existing[0])
 
 
-def operated(well: Well, rules: ExistingRules, controls: Floats | None = None, *, held_by_tubing: bool = False) -> Well:
+def operated(well: Well, rules: ExistingRules, controls: Floats | None = None) -> Well:
     """The well within its rules, and with these controls if it is given any. It is shut whenever the deck shuts it.
 
     As in a deck, the rules' and the controls' rates are those while the well works, and the plan's are daily means.
@@ -57,9 +57,9 @@ def operated(well: Well, rules: ExistingRules, controls: Floats | None = None, *
     if not well.is_open.any():
         return well
     produces, bounds = well.kind == "producer", _given_bounds(well, rules)
-    bhp, water_cut = _kept_pressure(well, rules, held_by_tubing), rules.max_water_cut if produces else None
+    bhp, water_cut = _kept_pressure(well, rules), rules.max_water_cut if produces else None
     if produces and controls is not None:
-        bhp = np.maximum(controls, _allowed_pressure(well, rules, held_by_tubing))
+        bhp = np.maximum(controls, _allowed_pressure(well, rules))
     limited = bool(rules.rate_limits) if produces else bool(bounds) or controls is not None
     if not limited and not water_cut and np.array_equal(bhp, well.bhp):
         return well
@@ -141,24 +141,22 @@ def _given_bounds(well: Well, rules: ExistingRules) -> Interval | None:
     return getattr(rules, _BOUNDS_KEY[well.kind]) if rules.optimize else None
 
 
-def _allowed_pressure(well: Well, rules: ExistingRules, held_by_tubing: bool) -> Floats:
-    """The limit that the base case and every plan keep. A config replaces the deck's, but can't widen the tubing."""
-    given, tighter = (rules.min_bhp, np.maximum) if well.kind == "producer" else (rules.max_bhp, np.minimum)
-    if not given:
-        return well.bhp
-    return tighter(well.bhp, float(given)) if held_by_tubing else np.full(len(well.bhp), float(given))
+def _allowed_pressure(well: Well, rules: ExistingRules) -> Floats:
+    """The limit that the base case and every plan keep. A config replaces the deck's."""
+    given = rules.min_bhp if well.kind == "producer" else rules.max_bhp
+    return np.full(len(well.bhp), float(given)) if given else well.bhp
 
 
-def _kept_pressure(well: Well, rules: ExistingRules, held_by_tubing: bool) -> Floats:
-    allowed, bounds = _allowed_pressure(well, rules, held_by_tubing), _given_bounds(well, rules)
+def _kept_pressure(well: Well, rules: ExistingRules) -> Floats:
+    allowed, bounds = _allowed_pressure(well, rules), _given_bounds(well, rules)
     return np.maximum(allowed, bounds[0]) if bounds and well.kind == "producer" else allowed
 
 
-def _well_spec(well: Well, rules: ExistingRules, highest_pressure: float, held_by_tubing: bool) -> WellSpec:
+def _well_spec(well: Well, rules: ExistingRules, highest_pressure: float) -> WellSpec:
     """It starts fully open, which the deck's own limits then turn into the base case."""
     bounds = _given_bounds(well, rules)
     if well.kind == "producer":
-        start = float(_kept_pressure(well, rules, held_by_tubing)[well.is_open].min())
+        start = float(_kept_pressure(well, rules)[well.is_open].min())
         bounds = start, max(bounds[1] if bounds else float(math.ceil(highest_pressure)), start)
     else:
         # A volume of water is nearly the same in the reservoir as at the surface.

@@ -31,7 +31,6 @@ class Planner:
     def __init__(self, spec: ProblemSpec, grid: Grid, field: Forecast | None) -> None:
         self._spec, self._grid = spec, grid
         self.forecast = field.until(spec.life) if field else Plan(np.array([spec.life]), ())
-        self._held_by_tubing = field.held_by_tubing if field else frozenset()
         kinds: tuple[WellKind, ...] = ("producer", "water_injector")
         self._nearest = {
             kind: NearestGroup(neighbours(field, spec.life, kind) if field else [], grid) for kind in kinds
@@ -94,13 +93,7 @@ class Planner:
     def _existing_wells(self, base: Plan, controls: Floats | None) -> list[Well]:
         rows = {} if controls is None else {role: controls[index] for role, index in self._optimized.items()}
         return [
-            operated(
-                well,
-                rules_of(self._spec, well.name),
-                rows.get((well.name, well.kind)),
-                held_by_tubing=well.name in self._held_by_tubing,
-            )
-            for well in base.wells
+            operated(well, rules_of(self._spec, well.name), rows.get((well.name, well.kind))) for well in base.wells
         ]
 
     def _new_well(

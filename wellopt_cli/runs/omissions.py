@@ -12,12 +12,6 @@ def omissions(forecast: Forecast, life: float) -> list[str]:
         f"{each.place}: {each.feature}{f', from {shown(date_after(forecast.date, each.day))}' * (each.day > 0)}."
         for each in forecast.unfollowed_within(life)
     ]
-    working = {well.name for well in forecast.plan.wells if well.is_open.any()}
-    if held := sorted(forecast.held_by_tubing & working):
-        lines.append(
-            f"The tubing-head limit of {', '.join(held)}: the bottom-hole pressure at the end of the history stands "
-            "in for it, whatever the rates become."
-        )
     return list(dict.fromkeys(lines))
 
 

@@ -1,14 +1,17 @@
 """What every simulator takes and gives."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
-from wellopt_cli.arrays import Floats
+from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.reservoir.model import State
 from wellopt_cli.wells.plan import Plan
+from wellopt_cli.wells.setup import Closure
 
 WATER, OIL, GAS = 0, 1, 2
+HELD_BY = ("shut", "stopped", "bhp", "thp", "water", "oil", "gas", "liquid", "reservoir", "group")
+"""What decides a well's flow: nothing passes the surface in the first two, and the others are limits."""
 
 Key = TypeVar("Key")
 
@@ -35,6 +38,13 @@ class Production:
     final_state: State | None = None
     closed_wells: tuple[int, ...] = ()  # the places in the plan of those that are closed for good
     dead_wells: tuple[int, ...] = ()  # those of them that could not flow
+    # (reports, wells), in the last time step of each report. Results stored by earlier releases lack them.
+    bhp: Floats | None = None  # NaN while it is shut
+    thp: Floats | None = None  # NaN also without a lift table
+    held_by: Ints | None = None  # places in HELD_BY
+    # Only from `BuiltinSimulator.simulate_to_state`, by the well's place in the plan.
+    closures: Mapping[int, Closure] = field(default_factory=dict)
+    factor_scales: Mapping[int, Floats] = field(default_factory=dict)  # for each cell, from a `Productivity`
 
 
 @dataclass(frozen=True)

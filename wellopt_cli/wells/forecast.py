@@ -29,7 +29,6 @@ class Forecast:
     bores: tuple[Well, ...] = ()  # every well that is declared, shut, with all the cells that it was connected to
     notes: tuple[str, ...] = ()  # on what was assumed
     unfollowed: tuple[Unfollowed, ...] = ()
-    held_by_tubing: frozenset[str] = frozenset()  # wells whose pressure stands in for a limit at the tubing head
     may_open_any: bool = False  # whether the simulator follows keywords, such as actions, that could open a shut well
     open_before: frozenset[str] = frozenset()  # the wells that are open in the history's last step
 

@@ -73,7 +73,7 @@ def joined(well: Well, group: str, plan: Plan) -> Well:
         return replace(well, group=group)
     factors = well.connection_factors
     settings = well.reference_depth, well.max_water_cut, well.cross_flow, False, well.retested, well.stops_when_closed
-    reworks = tuple(Rework(step, factors * share, *settings, group, share) for step, share in shares[1:])
+    reworks = tuple(Rework(step, factors * share, *settings, group, share, well.setup) for step, share in shares[1:])
     first = shares[0][1]
     well = replace(well, group=group, efficiency=first, connection_factors=factors * first, reworks=reworks)
     shares_by_step = np.maximum(well.efficiencies, _NEVER)

@@ -10,12 +10,12 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.wells.group_tree import GroupTree
+from wellopt_cli.wells.lift import LiftTable
+from wellopt_cli.wells.setup import PLAIN, Quantity, WellSetup, Workover
 
 WellKind: TypeAlias = Literal["producer", "water_injector", "gas_injector"]
 Stream: TypeAlias = Literal["water", "oil", "gas", "liquid", "reservoir"]
 """The last is all that flows, in rm3 at the field's mean pressure, as RESV. The others are in sm3."""
-
-Quantity: TypeAlias = Literal["oil_rate", "gas_rate", "water_cut", "gas_oil_ratio", "water_gas_ratio"]
 
 MAIN_STREAM: dict[WellKind, Stream] = {"producer": "liquid", "water_injector": "water", "gas_injector": "gas"}
 LOWEST_BHP, HIGHEST_BHP = 1.01325, 6895.0
@@ -36,6 +36,7 @@ class Rework:
     stops_when_closed: bool = False
     group: str = ""
     efficiency: float = 1.0
+    setup: WellSetup = PLAIN
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +71,7 @@ class Well:
     group: str = ""  # the one that holds it; without one it is only part of the field
     # The share of the time that it works, with that of its groups. Its connection factors and rates include it.
     efficiency: float = 1.0
+    setup: WellSetup = PLAIN
 
     @property
     def completions(self) -> tuple["Well | Rework", ...]:
@@ -106,7 +108,8 @@ class Well:
 class GroupLimit:
     """A limit on the summed rate of wells of one kind.
 
-    They share it in proportion to what each could flow at its `bhp`, and what one can't take goes to the others.
+    They share it in proportion to their guide rates, and what one can't take goes to the others. By default a well's
+    guide rate is what it could flow at its pressure limits.
     """
 
     wells: tuple[int, ...]  # their places in the plan; `with_members` finds those of a named group
@@ -117,12 +120,24 @@ class GroupLimit:
 
 
 @dataclass(frozen=True, eq=False)
+class Replacement:
+    """A limit on a group's injection, as a share of what some group produces at the same time."""
+
+    group: str
+    kind: WellKind
+    of_voidage: bool  # by reservoir volume, less what the group injects of the other fluid; else of the same fluid
+    source: str  # the group whose production counts
+    shares: Floats  # one for each report step, and infinity for none
+
+
+@dataclass(frozen=True, eq=False)
 class EconomicLimit:
-    """Below a rate, all of a group's wells are closed for good. Above a ratio, the producer whose own is highest."""
+    """Below a rate, all of a group's wells are closed. Above a ratio, its worst producer is worked on."""
 
     group: str
     quantity: Quantity
     values: Floats  # one for each report step, and zero for none
+    workover: Workover = "well"
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +150,8 @@ class Plan:
     start: str | None = None  # the date of day 0, in ISO form, where it is known
     trees: tuple[GroupTree, ...] = ()  # in order of their steps
     economic_limits: tuple[EconomicLimit, ...] = ()
+    replacements: tuple[Replacement, ...] = ()
+    lift_tables: tuple[LiftTable, ...] = ()  # in order of their steps
 
     @property
     def drilled_days(self) -> tuple[float | None, ...]:
@@ -143,3 +160,7 @@ class Plan:
     def tree_at(self, step: int) -> GroupTree:
         done = bisect_right(self.trees, step, key=lambda tree: tree.step)
         return self.trees[done - 1] if done else GroupTree()
+
+    def lift_table(self, number: int, kind: WellKind, step: int) -> LiftTable | None:
+        fitting = (each for each in self.lift_tables if (each.number, each.injects) == (number, kind != "producer"))
+        return next((each for each in reversed([*fitting]) if each.step <= step), None)

@@ -19,6 +19,7 @@ def on_reports(plan: Plan, days: Floats) -> Plan:
     """Nothing is lost if `days` include each day on which the plan changes, up to their end."""
     steps = steps_on(plan.report_days, days)
     trees = (replace(tree, step=int(np.searchsorted(steps, tree.step))) for tree in plan.trees)
+    tables = (replace(table, step=int(np.searchsorted(steps, table.step))) for table in plan.lift_tables)
     return replace(
         plan,
         report_days=days,
@@ -26,6 +27,8 @@ def on_reports(plan: Plan, days: Floats) -> Plan:
         group_limits=tuple(replace(limit, rates=limit.rates[steps]) for limit in plan.group_limits),
         economic_limits=tuple(replace(limit, values=limit.values[steps]) for limit in plan.economic_limits),
         trees=tuple(tree for tree in trees if tree.step < len(days)),
+        replacements=tuple(replace(each, shares=each.shares[steps]) for each in plan.replacements),
+        lift_tables=tuple(table for table in tables if table.step < len(days)),
     )
 
 

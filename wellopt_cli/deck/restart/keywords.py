@@ -14,10 +14,10 @@ Records = Iterator[tuple[str, Sequence[Item]]]
 
 # Places in a well's rows
 KIND, CLOSED_FOR, HISTORY_MODE = 6, 39, 49  # IWEL
-_MODE, _TABLE, _WORKOVER, _PHASE, _CROSS_FLOW, _FOLLOWS_GROUP, _ENDS_RUN = 7, 11, 14, 15, 22, 24, 29
+_MODE, TABLE, _WORKOVER, _PHASE, _CROSS_FLOW, _FOLLOWS_GROUP, _ENDS_RUN = 7, 11, 14, 15, 22, 24, 29
 _GUIDE_PHASE, _TESTS, _TESTS_LEFT, _SEGMENTED = 32, 40, 45, 70
 THP, BHP, DATUM, EFFICIENCY = 5, 6, 9, 24  # SWEL, which starts with the five rates
-_LIFT, _GUIDE_RATE, _TEST_INTERVAL, _OBSERVED_GAS, _OBSERVED_BHP, _LEAST_LIQUID = 10, 17, 32, 54, 55, 82
+LIFT, _GUIDE_RATE, _TEST_INTERVAL, _OBSERVED_GAS, _OBSERVED_BHP, _LEAST_LIQUID = 10, 17, 32, 54, 55, 82
 _ECONOMIC_LIMITS, _GUIDE_SCALE = (12, 13, 14, 15, 18), 84
 # In a group's
 _GUIDE, _EXCEEDING, _GROUP_MODE, _INJECTION_MODES = 6, 7, 10, {"WATER": 19, "GAS": 24}  # IGRP
@@ -49,7 +49,7 @@ def keywords_in(snapshot: Snapshot, names: Mapping[str, str] | None = None) -> l
     if mode := _MODES.get(max(header[_HISTORY_OVERRIDE], 0)):
         records.append(("WHISTCTL", [mode]))
     keywords = [_keyword(snapshot, name, (items for of, items in records if of == name)) for name in _ORDER]
-    features = ["WELSEGS"] * any(well.whole.at(_SEGMENTED) > 0 for well in wells)
+    features = ["ISEG"] * any(well.whole.at(_SEGMENTED) > 0 for well in wells)
     features += [name for name, at in _FEATURES.items() if at < len(header) and header[at] > 0]
     features += ["ENDACTIO"] * ("ACTIONX" in features)
     standing_in = [Keyword(name, "SCHEDULE", snapshot.source, lines=["/"]) for name in features]
@@ -99,7 +99,7 @@ def _controls(well: WellRows, name: str) -> Records:
     status, fluid = "OPEN" if is_retried else well.status, _FLUIDS.get(whole.at(KIND))
     rates, bhp, thp = [single.limit(at) for at in range(5)], single.limit(BHP), single.limit(THP)
     injected = rates[whole.at(KIND) - 2] if fluid else None
-    table = max(whole.at(_TABLE), 0) or None
+    table = max(whole.at(TABLE), 0) or None
     if observed := _MODES.get(max(whole.at(HISTORY_MODE), 0)):
         pressure = single.limit(_OBSERVED_BHP) or bhp if observed == "BHP" else None
         if fluid:
@@ -118,7 +118,7 @@ def _controls(well: WellRows, name: str) -> Records:
         if 1 <= active <= len(rates) and rates[active - 1] is None:  # the rate that holds it can only be zero
             rates[active - 1] = 0.0
         mode = "BHP" if _MODES.get(active) in (None, "THP") else _MODES[active]
-        yield "WCONPROD", [name, status, mode, *rates, bhp, thp if table else None, table, single.limit(_LIFT)]
+        yield "WCONPROD", [name, status, mode, *rates, bhp, thp if table else None, table, single.limit(LIFT)]
 
 
 def _limits(well: WellRows, name: str) -> Records:

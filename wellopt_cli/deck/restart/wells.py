@@ -6,22 +6,32 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from wellopt_cli.deck.restart.keywords import BHP, CLOSED_FOR, FAILED_TO_FLOW, HISTORY_MODE, KIND, THP, keywords_in
+from wellopt_cli.deck.restart.keywords import (
+    BHP,
+    CLOSED_FOR,
+    FAILED_TO_FLOW,
+    HISTORY_MODE,
+    KIND,
+    LIFT,
+    TABLE,
+    THP,
+    keywords_in,
+)
 from wellopt_cli.deck.restart.rows import WellRows, groups_in, wells_in
 from wellopt_cli.deck.restart.snapshot import Snapshot
 from wellopt_cli.deck.schedule.entry import Entry
-from wellopt_cli.deck.schedule.forecast import close_wells
-from wellopt_cli.deck.schedule.handlers.economic_limits import retest_uneconomic
+from wellopt_cli.deck.schedule.handlers.economic_limits import close
 from wellopt_cli.deck.schedule.handlers.groups import lineage
 from wellopt_cli.deck.schedule.short_names import LONGEST, short_names
 from wellopt_cli.deck.schedule.state import Connection, Control, FieldState, WellState
 from wellopt_cli.deck.schedule.timeline import HANDLERS
 from wellopt_cli.deck.syntax.keywords import DeckUnits, Keyword
+from wellopt_cli.wells.lift import Tubing
 from wellopt_cli.wells.plan import MAIN_STREAM, Stream, WellKind
+from wellopt_cli.wells.setup import Closure
 
 _TARGETS: dict[Stream, int] = {"oil": 0, "water": 1, "gas": 2, "liquid": 3, "reservoir": 4}  # in SWEL
 _FLOWING_MODE, _IDLE = 8, -1  # a place in IWEL, and its value for a well that is not truly shut
-_FLOWING_BHP = 6  # in XWEL
 _TOTALS = {"WOPT": 18, "WWPT": 19, "WGPT": 20, "WWIT": 23, "WGIT": 24}  # in XWEL
 _FIELD_TOTALS = {"FOPT": 10, "FWPT": 11, "FGPT": 12, "FWIT": 15, "FGIT": 16}  # in XGRP
 _KINDS: dict[int, WellKind] = {1: "producer", 3: "water_injector", 4: "gas_injector"}
@@ -58,7 +68,6 @@ def take_wells(
     snapshot: Snapshot,
     *,
     steered: bool,
-    without_tubing: bool,
     steering: Collection[Keyword] = (Keyword(_ANYTHING),),
 ) -> None:
     """Changes the deck's wells and groups at the end of a history to what the simulation has made of them.
@@ -85,14 +94,6 @@ def take_wells(
         if acts & _CONTROLS and rows.single and not is_observed and (well.control or rows.status != "SHUT"):
             well.control = _control(rows, well.control, snapshot.units)
         _take_status(state, well, rows, acts)
-        if without_tubing:
-            well.control = _without_tubing(well.control, rows, snapshot.units)
-
-
-def hold_tubing_limits(state: FieldState, snapshot: Snapshot) -> None:
-    """For wells that were set up from this very file."""
-    for rows in wells_in(snapshot):
-        state.wells[rows.name].control = _without_tubing(state.wells[rows.name].control, rows, snapshot.units)
 
 
 def what_it_lacks(snapshot: Snapshot, steering: Collection[Keyword]) -> tuple[str, ...]:
@@ -150,19 +151,21 @@ def _take_status(state: FieldState, well: WellState, rows: WellRows, acts: set[s
     """A file gives the reason why a well is closed only if WTEST was in force. Otherwise the deck must tell."""
     if rows.status != "SHUT":
         well.status = rows.status if acts else well.status
+        well.closure = None  # a well that waited for another has opened
         return
     reason = rows.whole.at(CLOSED_FOR)
     if reason <= 0 and _is_only_idle(state, well, rows, acts):
         return
     groups = (state.groups[name] for name in lineage(state.groups, well.group))
-    is_limited = well.economic_limits.max_water_cut or well.economic_limits.obstacles
+    is_limited = (own := well.economic_limits).max_water_cut or own.cutoffs or own.obstacles
     is_watched = well.control and well.control.kind == "producer" and any(each.economic_limits for each in groups)
     if reason == FAILED_TO_FLOW or (reason <= 0 and not (acts & _STATUS or (acts and (is_limited or is_watched)))):
-        if "P" not in well.retests:
-            close_wells(state, [well.name], dead=[well.name])
-    elif well.status != "SHUT":
-        well.status, well.was_uneconomic = "SHUT", reason > 0 or bool(is_limited or is_watched)
-        retest_uneconomic(state, well)
+        if well.status == "OPEN" and well.closed_for != "waiting":
+            close(well, Closure("physical"))
+    elif well.status == "OPEN" and (reason > 0 or is_limited or is_watched):
+        close(well, Closure("economic" if is_limited or not is_watched else "group"))
+    else:
+        well.status = "SHUT"
 
 
 def _is_only_idle(state: FieldState, well: WellState, rows: WellRows, acts: set[str]) -> bool:
@@ -201,17 +204,9 @@ def _control(rows: WellRows, before: Control | None, units: DeckUnits) -> Contro
         if (rate := rows.single.limit(_TARGETS[stream]))
     }
     bhp = rows.single.at(BHP) * units.pressure
+    table, limit = rows.whole.at(TABLE), (rows.single.limit(THP) or 0.0) * units.pressure
+    tubing = Tubing(table, limit, rows.single.limit(LIFT) or 0.0) if table > 0 else None
     if before is not None and before.kind == kind:  # a file can't tell a rate of zero from none
         rates = rates or {stream: rate for stream, rate in before.rate_limits.items() if not rate}
-        return replace(before, bhp=bhp, rate_limits=rates, observed=None)
-    return Control(Keyword("ACTIONX"), kind, "", bhp, rates)
-
-
-def _without_tubing(control: Control | None, rows: WellRows, units: DeckUnits) -> Control | None:
-    """A well with a limit on its tubing-head pressure may go no further than the bottom-hole pressure that it had."""
-    bhp = rows.double.at(_FLOWING_BHP) * units.pressure
-    has_limit = rows.single.limit(THP) if rows.single else control and control.lift and control.lift[0]
-    if control is None or control.observed is not None or not (has_limit and bhp > 0):
-        return control
-    tighter = max(control.bhp, bhp) if control.kind == "producer" else min(control.bhp, bhp)
-    return replace(control, bhp=tighter, stands_for_tubing=True)
+        return replace(before, bhp=bhp, rate_limits=rates, observed=None, tubing=tubing)
+    return Control(Keyword("ACTIONX"), kind, "", bhp, rates, tubing=tubing)

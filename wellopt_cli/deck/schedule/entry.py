@@ -45,6 +45,12 @@ class Entry:
             raise self.error(f"item {item} is negative ({value:g}). Give zero or more.")
         return value * unit
 
+    def number(self, item: int, default: Any = ...) -> float:
+        """Of either sign."""
+        if isinstance(value := self.get(item, default), str):
+            raise UserDefinedError(self, item)
+        return float(value)
+
     def error(self, problem: str) -> InputError:
         return self.keyword.error(f"{self._subject}{problem}")
 

@@ -1,13 +1,14 @@
 """Reading on from the end of a history, into the forecast."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 
 from wellopt_cli.deck.schedule.entry import Obstacle
+from wellopt_cli.deck.schedule.handlers.economic_limits import close
 from wellopt_cli.deck.schedule.obstacles import first_steps
 from wellopt_cli.deck.schedule.planning import schedule_of
 from wellopt_cli.deck.schedule.state import Control, FieldState, WellState
@@ -15,21 +16,29 @@ from wellopt_cli.deck.schedule.timeline import Timeline, advance, apply_block
 from wellopt_cli.deck.syntax.keywords import Keyword
 from wellopt_cli.wells.forecast import Forecast, Unfollowed
 from wellopt_cli.wells.plan import MAIN_STREAM, Stream, Well, WellKind
+from wellopt_cli.wells.setup import Closure
 
 _DONE_AT_ONCE = ("WELPI", "WTMULT", "WELTRAJ", "COMPTRAJ")  # a restart file holds what came of these
 
 
-def close_wells(state: FieldState, closed: Collection[str], dead: Collection[str] = ()) -> None:
-    """What a simulation of the history did. The `dead` are those of the `closed` that could not flow."""
-    for well in (state.wells[name] for name in closed):
-        if well.status == "OPEN":
-            well.status, well.has_died = "STOP" if well.stops_when_closed else "SHUT", well.name in dead
+def take_closures(
+    state: FieldState, closures: Mapping[str, Closure], scales: Mapping[str, Mapping[int, float]]
+) -> None:
+    """What a simulation of the history did to the wells. `scales` are of their connection factors, by cell."""
+    for well in state.wells.values():
+        if well.closed_for == "waiting" and well.name not in closures:
+            well.closure = None
+        if well.name in closures:
+            close(well, closures[well.name] if well.status == "OPEN" else replace(closures[well.name], reason=""))
+        if own := scales.get(well.name):
+            links = (replace(link, factor=link.factor * own.get(link.cell, 1.0)) for link in well.connections)
+            well.connections = tuple(links)
 
 
 def status_keywords(state: FieldState, names: Collection[str]) -> list[Keyword]:
     """A WELOPEN that leaves these wells open or shut as they stand, whatever a simulation has made of them."""
     wells = (state.wells[name] for name in names if state.wells[name].control and state.wells[name].status != "STOP")
-    records = [[f"'{well.name}'", f"'{well.status}'"] for well in wells]
+    records = [[f"'{well.name}'", f"'{'SHUT' if well.closed_for == 'waiting' else well.status}'"] for well in wells]
     return [Keyword.of_records("WELOPEN", "SCHEDULE", records)] if records else []
 
 
@@ -56,6 +65,8 @@ def _hold_last_rates(state: FieldState) -> None:
         if well.control and well.control.observed is not None:
             well.control = replace(well.control, rate_limits=_last_rates(well.control), observed=None, is_assumed=True)
             well.retests += "P"
+            if well.closed_for and well.status == "OPEN":  # its new controls would open it before any test
+                well.status, well.closure = "SHUT", None
 
 
 def _last_rates(control: Control) -> dict[Stream, float]:
@@ -71,7 +82,6 @@ def forecast_of(timeline: Timeline, date: datetime) -> Forecast:
     plan, last = schedule_of(timeline), timeline.periods[-1].wells.values()
     begins = [0.0, *timeline.report_days]
     unfollowed = (Unfollowed(each.keyword.place, each.feature, begins[step]) for each, step in first_steps(timeline))
-    controls = {well.name: well.control for well in timeline.periods[0].wells.values() if well.control}
     held = [well.name for well in last if well.control and well.control.is_assumed and well.status == "OPEN"]
     flowing = {well.name for well in plan.wells if well.is_open[-1]}
     names = ", ".join(name for name in held if name in flowing)
@@ -81,11 +91,11 @@ def forecast_of(timeline: Timeline, date: datetime) -> Forecast:
         tuple(_bore(well, len(plan.report_days)) for well in last),
         (f"Unless their controls are optimized, {names} keep the history's last rates.",) * bool(names),
         tuple(unfollowed),
-        frozenset(name for name, control in controls.items() if control.stands_for_tubing),
     )
 
 
 def _bore(well: WellState, steps: int) -> Well:
-    kind: WellKind = well.control.kind if well.control else "water_injector" if well.prefers_water else "producer"
+    usual: WellKind = "water_injector" if well.preferred.startswith("WAT") else "producer"
+    kind = well.control.kind if well.control else usual
     cells, shut = np.array([link.cell for link in well.connections], dtype=int), {MAIN_STREAM[kind]: np.zeros(steps)}
     return Well(well.name, kind, cells, np.zeros(len(cells)), well.datum or 0.0, np.ones(steps), shut, group=well.group)

@@ -34,21 +34,14 @@ def _of_well(well: WellState, control: Control) -> Iterator[Obstacle]:
     yield from control.obstacles
     if control.kind != "producer":
         return
-    limits = well.economic_limits
-    yield from limits.obstacles
-    if limits.max_water_cut and well.retested_by and "E" in well.retests:
-        yield Obstacle(well.retested_by, f"reopening wells that were shut on economic grounds (item 3 for {well.name})")
+    yield from well.economic_limits.obstacles
 
 
 def _of_groups(period: Period, well: WellState, control: Control) -> Iterator[Obstacle]:
-    sharing = [obstacle for obstacle in (well.guide_rate, period.guide_formula) if obstacle]
+    sharing: list[Obstacle] = []
     for group in (period.groups[name] for name in lineage(period.groups, well.group)):
         if limit := group.controls.get(control.kind):
             yield from limit.obstacles
-            if limit.rate_limits:
+            if limit.rate_limits or limit.replacements:
                 yield from sharing
-                if not well.follows_group:
-                    yield Obstacle(limit.keyword, f"a group's limit over a well that it can't control ({well.name})")
-        if group.economic_limits and well.retested_by and {*well.retests} & {*"EG"}:
-            yield Obstacle(well.retested_by, f"reopening wells that a group's limit shut (item 3 for {well.name})")
         sharing += group.sharing

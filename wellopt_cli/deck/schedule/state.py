@@ -7,9 +7,13 @@ from typing import Any, Literal, TypeAlias
 
 from wellopt_cli.deck.schedule.entry import Obstacle
 from wellopt_cli.deck.syntax.keywords import Deck, Keyword, Record
+from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.wells.group_tree import FIELD
-from wellopt_cli.wells.plan import HIGHEST_BHP, LOWEST_BHP, Quantity, Stream, WellKind
+from wellopt_cli.wells.group_tree import FIELD, USUAL_GUIDE, Guide, GuideFormula
+from wellopt_cli.wells.lift import LiftTable, Tubing
+from wellopt_cli.wells.plan import HIGHEST_BHP, LOWEST_BHP, Stream, WellKind
+from wellopt_cli.wells.segments import Segment
+from wellopt_cli.wells.setup import Closure, Cutoff, Productivity, Quantity, Workover
 
 Status: TypeAlias = Literal["OPEN", "STOP", "SHUT"]
 """STOP closes a well at the surface, which leaves its layers joined. SHUT closes it at every connection."""
@@ -29,6 +33,24 @@ class Connection:
     skin: float
     resistance: float  # ln(r0 / rw) + skin, or what the given factor and Kh imply
     obstacles: tuple[Obstacle, ...] = ()
+    cutoffs: tuple[Cutoff, ...] = ()  # CECON's
+
+
+@dataclass(frozen=True)
+class DeckSegment:
+    branch: int
+    distance: float  # along the hole, to its far end
+    pipe: Segment  # whose `outlet` is a segment's number here
+    is_open: bool = True
+    device_length: float = 0.0  # given if an inflow device's share is this over the length of its connections
+
+
+@dataclass(frozen=True)
+class Segmentation:
+    keyword: Keyword
+    segments: Mapping[int, DeckSegment]  # by number, each after its outlet
+    losses: str  # WELSEGS item 6
+    inlets: Mapping[int, tuple[int, float, float]] = field(default_factory=dict)  # by cell: segment, depth and length
 
 
 @dataclass(frozen=True)
@@ -42,9 +64,8 @@ class Control:
     rate_limits: Mapping[Stream, float] = field(default_factory=dict)
     observed: Mapping[Stream, float] | None = None  # a history's rates; None in a forecast
     obstacles: tuple[Obstacle, ...] = ()
-    lift: Record = ()  # the limit at the tubing head and the items that follow it, as the deck gives them
+    tubing: Tubing | None = None
     is_assumed: bool = False  # no keyword gives it: it holds a history's last rates
-    stands_for_tubing: bool = False  # `bhp` is the last that a limit at the tubing head allowed
 
 
 @dataclass(frozen=True)
@@ -53,6 +74,8 @@ class EconomicLimits:
     max_water_cut: float | None = None
     obstacles: tuple[Obstacle, ...] = ()
     record: Record = ()
+    cutoffs: tuple[Cutoff, ...] = ()  # all but a water cut that closes the well
+    follower: str = ""
 
 
 @dataclass
@@ -78,20 +101,33 @@ class WellState:
     retests: str = ""  # WTEST's reasons
     retested_by: Keyword | None = None
     follows_group: bool = True
-    guide_rate: Obstacle | None = None
+    guide_rate: Guide | None = None
     # What later history keywords fall back on
     last_injection: Control | None = None
     injection_rate: float = 0.0  # in the deck's units, as the fluid may change
     observed_bhp: tuple[float, float] = (0.0, 0.0)  # as a producer and as an injector
-    prefers_water: bool = False  # WELSPECS item 6, which tells the kind of a well that has no controls
+    preferred: str = "OIL"  # WELSPECS item 6, which also tells the kind of a well that has no controls
+    has_drainage_radius: bool = False
     days_between_tests: float = 0.0
-    has_died: bool = False  # a simulation closed it because it could not flow, so WTEST may open it again
-    was_uneconomic: bool = False  # a simulation closed it at an economic limit, its own or a group's
+    most_tests: int = 0
+    test_serial: int = 0
+    segmentation: Segmentation | None = None
+    tubing_loss: tuple[float, float] = (0.0, 1.0)  # WVFPDP
+    lifts_low_rates: bool = False  # WVFPEXP item 4
+    # These wait for the next report step in which the well works.
+    closure: Closure | None = None  # by a simulation. The well is OPEN if a test or another well may open it again
+    reopened: frozenset[int] = frozenset()  # cells
+    renewed: frozenset[int] = frozenset()
+    productivity: Productivity | None = None
 
     @property
     def is_working(self) -> bool:
         """Whether anything can flow in it, if only from layer to layer."""
         return (self.status == "OPEN" and bool(self.connections)) or (self.status == "STOP" and self.may_cross_flow)
+
+    @property
+    def closed_for(self) -> str:
+        return self.closure.reason if self.closure else ""
 
     @property
     def may_cross_flow(self) -> bool:
@@ -104,6 +140,8 @@ class GroupControl:
     rate_limits: Mapping[Stream, float]
     obstacles: tuple[Obstacle, ...] = ()
     record: Record = ()
+    guide: Guide = USUAL_GUIDE
+    replacements: Mapping[tuple[bool, str], float] = field(default_factory=dict)  # by `of_voidage` and `source`
 
 
 @dataclass
@@ -111,8 +149,9 @@ class Group:
     parent: str | None = FIELD
     efficiency: float = 1.0
     controls: Mapping[WellKind, GroupControl] = field(default_factory=dict)
-    sharing: tuple[Obstacle, ...] = ()  # how it asks to take its part of a higher group's limit
+    sharing: tuple[Obstacle, ...] = ()  # in how it asks to take its part of a higher group's limit
     economic_limits: Mapping[Quantity, float] = field(default_factory=dict)
+    workover: Workover = "well"
 
 
 @dataclass
@@ -124,13 +163,15 @@ class FieldState:
     lists: dict[str, list[str]] = field(default_factory=dict)
     default_bhp: tuple[float, float] = (LOWEST_BHP, HIGHEST_BHP)  # of producers and of injectors
     history_mode: str | None = None  # WHISTCTL
-    guide_formula: Obstacle | None = None
+    guide_formula: GuideFormula | None = None
     obstacles: list[Obstacle] = field(default_factory=list)  # they count if any report follows
     # These hold for the keywords between two reports.
     ordering: Keyword | None = None
     new_wells: set[str] = field(default_factory=set)
     recompleted: set[str] = field(default_factory=set)
     well_multipliers: dict[str, float] = field(default_factory=dict)
+    # By whether it is an injector's, and its number. A faulty table counts only once a limit needs it.
+    lift_tables: Mapping[tuple[bool, int], LiftTable | InputError] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.units = self.deck.units

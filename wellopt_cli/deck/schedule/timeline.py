@@ -13,6 +13,8 @@ from wellopt_cli.deck.schedule.handlers import (
     economic_limits,
     groups,
     history,
+    lift,
+    segments,
     specification,
     workovers,
 )
@@ -23,6 +25,8 @@ from wellopt_cli.deck.support.sections.schedule import FEATURES
 from wellopt_cli.deck.syntax.keywords import Deck, Keyword
 from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.wells.group_tree import GuideFormula
+from wellopt_cli.wells.lift import LiftTable
 
 HANDLERS: dict[str, Callable[[FieldState, Entry], None]] = {
     "WELSPECS": specification.welspecs,
@@ -32,6 +36,12 @@ HANDLERS: dict[str, Callable[[FieldState, Entry], None]] = {
     "WELOPEN": workovers.welopen,
     "COMPLUMP": workovers.complump,
     "WPIMULT": workovers.wpimult,
+    "WELPI": workovers.welpi,
+    "WSEGVALV": segments.wsegvalv,
+    "WSEGSICD": segments.wsegsicd,
+    "WSEGAICD": segments.wsegaicd,
+    "WVFPDP": lift.wvfpdp,
+    "WVFPEXP": lift.wvfpexp,
     "CSKIN": workovers.cskin,
     "WCONPROD": controls.wconprod,
     "WCONINJE": controls.wconinje,
@@ -43,6 +53,7 @@ HANDLERS: dict[str, Callable[[FieldState, Entry], None]] = {
     "WCONINJH": history.wconinjh,
     "WHISTCTL": history.whistctl,
     "WECON": economic_limits.wecon,
+    "CECON": economic_limits.cecon,
     "GECON": economic_limits.gecon,
     "WTEST": economic_limits.wtest,
     "GRUPTREE": groups.gruptree,
@@ -51,6 +62,13 @@ HANDLERS: dict[str, Callable[[FieldState, Entry], None]] = {
     "GCONINJE": groups.gconinje,
     "WGRUPCON": groups.wgrupcon,
     "GUIDERAT": groups.guiderat,
+}
+# Their records are not alike.
+_WHOLE_HANDLERS: dict[str, Callable[[FieldState, Keyword], None]] = {
+    "WELSEGS": segments.welsegs,
+    "COMPSEGS": segments.compsegs,
+    "VFPPROD": lift.vfp,
+    "VFPINJ": lift.vfp,
 }
 
 _FEATURE = {name: feature for feature, names in FEATURES.items() for name in names.split()}
@@ -63,7 +81,8 @@ class Period:
     steps: range
     wells: Mapping[str, WellState]
     groups: Mapping[str, Group]
-    guide_formula: Obstacle | None
+    guide_formula: GuideFormula | None
+    lift_tables: Mapping[tuple[bool, int], LiftTable | InputError] = field(default_factory=dict)
 
 
 @dataclass
@@ -81,7 +100,8 @@ class Timeline:
         try:
             yield
         except InputError as error:
-            self.errors.append(error)
+            if not self.errors or str(self.errors[-1]) != str(error):  # a faulty well is met at every date
+                self.errors.append(error)
 
 
 def read_timeline(deck: Deck, reservoir: Reservoir) -> Timeline:
@@ -99,7 +119,7 @@ def read_on(state: FieldState, schedule: Iterable[Keyword]) -> Timeline:
             with timeline.collecting_errors():
                 check_keyword(deck, ending)
                 advance(timeline, state, report_days(deck, ending, timeline.report_days))
-        elif unknown := [each for each in state.obstacles if each.keyword.name not in _FEATURE | HANDLERS]:
+        elif unknown := [each for each in state.obstacles if not acts_on_wells(each.keyword)]:
             timeline.obstacles += unknown  # it may be a misspelt TSTEP
         elif timeline.periods and (idle := [keyword for keyword in keywords if acts_on_wells(keyword)]):
             deck.note(idle[0], "no TSTEP or DATES follows, so the keywords from here on have no effect.")
@@ -107,7 +127,7 @@ def read_on(state: FieldState, schedule: Iterable[Keyword]) -> Timeline:
 
 
 def acts_on_wells(keyword: Keyword) -> bool:
-    return keyword.name in HANDLERS or keyword.name in _FEATURE
+    return keyword.name in HANDLERS or keyword.name in _FEATURE or keyword.name in ("WELSEGS", "COMPSEGS")
 
 
 def apply_block(state: FieldState, keywords: Sequence[Keyword], timeline: Timeline) -> None:
@@ -132,6 +152,8 @@ def outside_actions(keywords: Iterable[Keyword]) -> Iterator[Keyword]:
 
 
 def apply_keyword(state: FieldState, keyword: Keyword, timeline: Timeline) -> None:
+    if keyword.name in _WHOLE_HANDLERS:
+        _WHOLE_HANDLERS[keyword.name](state, keyword)
     if keyword.name not in HANDLERS:
         return
     for record in keyword.records:
@@ -162,11 +184,15 @@ def advance(timeline: Timeline, state: FieldState, days: list[float]) -> None:
     if not days:
         return
     workovers.finish_step(state)
+    with timeline.collecting_errors():
+        workovers.check_wells(state)
+    for well in (well for well in state.wells.values() if well.guide_rate):
+        well.guide_rate = groups.guide_of(state, well)
     steps = range(len(timeline.report_days), len(timeline.report_days) + len(days))
     before = timeline.periods[-1].wells if timeline.periods else {}
     wells = {name: before[name] if before.get(name) == well else copy(well) for name, well in state.wells.items()}
     tree = {name: copy(group) for name, group in state.groups.items()}
-    timeline.periods.append(Period(steps, wells, tree, state.guide_formula))
+    timeline.periods.append(Period(steps, wells, tree, state.guide_formula, state.lift_tables))
     timeline.report_days += days
     timeline.first_steps |= dict.fromkeys(state.obstacles, steps.start)
     timeline.obstacles += state.obstacles
@@ -174,3 +200,6 @@ def advance(timeline: Timeline, state: FieldState, days: list[float]) -> None:
     state.new_wells.clear()
     for well in state.wells.values():
         well.opened_by = None
+        if well.control and well.is_working:
+            well.reopened = well.renewed = frozenset()
+            well.closure, well.productivity = well.closure if well.closed_for == "waiting" else None, None

@@ -19,7 +19,7 @@ def compdat(state: FieldState, entry: Entry) -> None:
         for cell, position in _active_cells(state, entry, well):
             number = links[cell].completion if cell in links else len(links) + 1
             if link := _connection(state, entry, cell, position, number):
-                links[cell] = link
+                links[cell], well.renewed = link, well.renewed | {cell}
             else:
                 text = f"as in Flow, {well.name} is not connected to cells that have no permeability across the well."
                 state.deck.note(entry.keyword, text)

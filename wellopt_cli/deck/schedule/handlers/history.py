@@ -1,9 +1,13 @@
 """Wells that follow what was observed: WCONHIST, WCONINJH and WHISTCTL."""
 
+from dataclasses import replace
+
 from wellopt_cli.deck.schedule.entry import Entry
 from wellopt_cli.deck.schedule.handlers.controls import injected_fluid, set_status
+from wellopt_cli.deck.schedule.handlers.lift import tubing_in
 from wellopt_cli.deck.schedule.names import wells_named
 from wellopt_cli.deck.schedule.state import RATE_MODES, Control, FieldState
+from wellopt_cli.wells.lift import Tubing
 from wellopt_cli.wells.plan import MAIN_STREAM, Stream
 
 _MODES = "ORAT WRAT GRAT LRAT RESV BHP"
@@ -32,7 +36,9 @@ def wconhist(state: FieldState, entry: Entry) -> None:
         well.observed_bhp = _pressure(state, entry, 10, well.observed_bhp[0]), well.observed_bhp[1]
         before = well.control if well.control and well.control.kind == "producer" else None
         bhp = well.observed_bhp[0] if mode == "BHP" else _kept_bhp(before, state.default_bhp[0])
-        well.control = Control(entry.keyword, "producer", mode, bhp, rates, observed=observed)
+        well.control = Control(
+            entry.keyword, "producer", mode, bhp, rates, observed, (), _tubing(state, entry, 7, before)
+        )
 
 
 def wconinjh(state: FieldState, entry: Entry) -> None:
@@ -52,8 +58,15 @@ def wconinjh(state: FieldState, entry: Entry) -> None:
         rates: dict[Stream, float] = {"reservoir": kept["reservoir"]} if "reservoir" in kept else {}
         if mode == "RATE" or kept.keys() - rates.keys():
             rates |= observed
-        control = Control(entry.keyword, kind, mode, bhp, rates, observed, obstacles)
+        control = Control(entry.keyword, kind, mode, bhp, rates, observed, obstacles, _tubing(state, entry, 7, last))
         well.control = well.last_injection = control
+
+
+def _tubing(state: FieldState, entry: Entry, item: int, before: Control | None) -> Tubing | None:
+    """Only to report the tubing-head pressure. A defaulted table is the last one given."""
+    if entry.get(item) is not None:
+        return tubing_in(state, entry, None, item, produces=entry.keyword.name == "WCONHIST")
+    return replace(before.tubing, limit=0.0) if before and before.tubing else None
 
 
 def _observed(state: FieldState, entry: Entry, item: int, default: float) -> float:

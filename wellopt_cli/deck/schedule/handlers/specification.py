@@ -21,10 +21,10 @@ def welspecs(state: FieldState, entry: Entry) -> None:
         # Given again, a defaulted head or datum is kept, but items 9 and 10 return to their defaults.
         well.group, well.head = group, (entry.get(3, well.head[0]), entry.get(4, well.head[1]))
         well.stops_when_closed = entry.choice(9, "SHUT STOP", "SHUT") == "STOP"
-        well.prefers_water = entry.get(6, "").upper().startswith("WAT")
+        well.preferred, well.has_drainage_radius = entry.get(6, well.preferred).upper(), entry.get(7, 0.0) > 0
         well.cross_flow = entry.choice(10, "YES NO", "YES") == "YES"
         well.obstacles = (entry.obstacle("special inflow equations", 8),) if special_inflow else ()
-        if (depth := entry.get(5)) is not None:
+        if (depth := entry.get(5)) is not None and not well.segmentation:
             well.datum, well.datum_is_derived = depth * state.units.length, depth < 0
         if well.datum_is_derived:
             well.datum = well.connections[0].depth if well.connections else None

@@ -1,13 +1,18 @@
-"""What opens, shuts or changes connections that exist: WELOPEN, COMPLUMP, WPIMULT and CSKIN."""
+"""What opens, shuts or changes connections that exist: WELOPEN, COMPLUMP, WPIMULT, WELPI and CSKIN."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from wellopt_cli.deck.schedule.entry import Entry
 from wellopt_cli.deck.schedule.handlers.controls import set_status
+from wellopt_cli.deck.schedule.handlers.lift import check_table
+from wellopt_cli.deck.schedule.handlers.segments import check_inlets
 from wellopt_cli.deck.schedule.handlers.specification import in_order
 from wellopt_cli.deck.schedule.names import wells_named
 from wellopt_cli.deck.schedule.state import Connection, FieldState, WellState
+from wellopt_cli.wells.plan import MAIN_STREAM
+from wellopt_cli.wells.setup import Closure, Productivity
 
 _Test = Callable[[Connection], bool]
 
@@ -23,7 +28,8 @@ def welopen(state: FieldState, entry: Entry) -> None:
     if status == "AUTO":
         state.obstacles.append(entry.obstacle("connections that open automatically", 2))
     for well in wells:
-        _change(well, _by_cell_and_number(state, entry), lambda link: replace(link, is_open=status == "OPEN"))
+        _change(well, chosen := _by_cell_and_number(state, entry), lambda link: replace(link, is_open=status == "OPEN"))
+        well.reopened |= {link.cell for link in well.connections if chosen(link) and link.is_open}
 
 
 def complump(state: FieldState, entry: Entry) -> None:
@@ -42,6 +48,19 @@ def wpimult(state: FieldState, entry: Entry) -> None:
             state.well_multipliers[well.name] = multiplier
         else:
             _multiply(well, _by_cell_and_number(state, entry), multiplier)
+
+
+def welpi(state: FieldState, entry: Entry) -> None:
+    """The index is of the fluid that the well injects, or else of the one that WELSPECS says it prefers."""
+    for well in wells_named(state, entry):
+        injects = well.control is not None and well.control.kind != "producer"
+        preferred: Any = {"OIL": "oil", "WAT": "water", "GAS": "gas"}.get(well.preferred[:3])
+        stream = MAIN_STREAM[well.control.kind] if well.control and injects else preferred
+        if stream is None or well.has_drainage_radius:
+            state.obstacles.append(entry.obstacle("a productivity index of liquid, or with a drainage radius", 2))
+        else:
+            index = entry.amount(2, state.rate_unit(stream) / state.units.pressure, ...)
+            well.productivity = Productivity(index, stream)  # type: ignore[arg-type]
 
 
 def cskin(state: FieldState, entry: Entry) -> None:
@@ -67,6 +86,15 @@ def finish_step(state: FieldState) -> None:
             well.status, well.opened_by = "SHUT", None
         if well.opened_by and not well.control:
             state.deck.note(well.opened_by, f"{well.name} has no controls yet, so nothing flows in it.")
+        follower = state.wells.get(well.economic_limits.follower) if well.status == "OPEN" else None
+        if follower and follower.status == "SHUT" and follower.control and not follower.closed_for:
+            follower.status, follower.closure = "OPEN", Closure("waiting")
+
+
+def check_wells(state: FieldState) -> None:
+    for well in state.wells.values():
+        check_table(state, well)
+        check_inlets(well)
 
 
 def _multiply(well: WellState, chosen: _Test, multiplier: float) -> None:

@@ -27,6 +27,15 @@ _RECORD_LISTS = {
     "GCONPROD": "nsuuuussdssssudddddds",
     "GCONINJE": "nssuuuusdsnnd",
     "WGRUPCON": "nsdsd",
+    "CECON": "niiiidddssddn",
+    "WELPI": "nu",
+    "WVFPDP": "ndd",
+    "WVFPEXP": "nssss",
+    "WELSEGS": "n" + "u" * 14,
+    "COMPSEGS": "n" + "u" * 10,
+    "WSEGVALV": "nidudddd" + "sd",
+    "WSEGSICD": "niidddddddids",
+    "WSEGAICD": "niidddddddiddds" + "d" * 7,
 }
 
 KEYWORDS = {
@@ -40,21 +49,19 @@ KEYWORDS = {
     **harmless("NEXTSTEP NEXT TUNINGDP SUMTHIN", Layout.RECORD),
     **harmless("TUNING TUNINGL TUNINGH ZIPPY2 WSEGITER NETBALAN", Layout.UNREAD),
     **harmless("WPAVE WWPAVE WPAVEDEP WRFT WRFTPLT WTRACER", Layout.UNREAD),
-    # These act only through what is refused where it is used: tubing-head pressures, user-defined targets and heat.
-    **harmless("VFPPROD VFPINJ VFPCHK VFPTABL WVFPEXP WVFPDP UDQ WTEMP WINJTEMP", Layout.UNREAD),
+    # These act only through a well that uses them. The lift tables have a reader of their own.
+    **harmless("VFPPROD VFPINJ VFPCHK VFPTABL UDQ WTEMP WINJTEMP", Layout.UNREAD),
 }
 
 FEATURES = {
-    "multi-segment wells": "WELSEGS COMPSEGS WSEGVALV WSEGSICD WSEGAICD",
+    "multi-segment wells from a restart file": "ISEG",
     "wells given by their path": "WELTRAJ COMPTRAJ",
     "actions": "ACTIONX ACTION ACTIONG ACTIONR ACTIONS ACTIONW DELAYACT PYACTION",
     "user-defined targets": "IUAD",  # as a restart file calls them
     "surface networks": "GRUPNET BRANPROP NODEPROP",
     "gas lift": "LIFTOPT WLIFTOPT GLIFTOPT",
-    "economic limits on connections": "CECON",
     "gas sales, fuel and satellite fields": "GCONSALE GCONSUMP GSATPROD GSATINJE",
     "pressure maintenance": "GPMAINT",
-    "productivity indices as targets": "WELPI",
     "rate cutbacks and drawdown limits": "WCUTBACK WELDRAW",
     "non-Darcy flow": "WDFAC WDFACCOR",
     "injectivity that changes with pressure or damage": "WINJMULT WINJDAM WINJFCNC WINJCLN",

@@ -50,7 +50,7 @@ def lost_of_wells(state: FieldState, snapshot: Snapshot, aliases: Mapping[str, s
             rest = next(([*entry.record[3:]] for entry in same if entry.get(3, "").upper() == well.retests), [])
             yield _keyword("WTEST", name, well.days_between_tests, well.retests, *rest)
         if well.stops_when_closed:
-            phase, cross_flow = "WATER" if well.prefers_water else "OIL", "YES" if well.cross_flow else "NO"
+            phase, cross_flow = well.preferred, "YES" if well.cross_flow else "NO"
             yield _keyword("WELSPECS", name, f"'{well.group}'", *well.head, None, phase, None, None, "STOP", cross_flow)
         if well.control and not well.control.obstacles and _is_lost(well.control):
             yield from _controls(state, name, well, well.control)

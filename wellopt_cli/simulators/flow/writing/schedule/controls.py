@@ -13,7 +13,6 @@ from wellopt_cli.simulators.flow.writing.schedule.text import (
     PHASES,
     RATE_MODES,
     item,
-    record,
     unwritable,
 )
 from wellopt_cli.wells.plan import HIGHEST_BHP, MAIN_STREAM, Stream, Well
@@ -101,7 +100,10 @@ def control_records(
         limits = {stream: min(limit, _NO_LIMIT) for stream, limit in limits.items()}
     same_kind = in_force if in_force and in_force.kind == well.kind else None
     mode = same_kind.mode if same_kind and same_kind.mode in ("GRUP", "THP") and status == "OPEN" else mode
-    last = f"{item(bhp)} {record(same_kind.lift if same_kind else ())}".rstrip()
+    last = item(bhp)
+    if tubing := well.as_of(step).setup.tubing:
+        last += f" {item(tubing.limit / units.pressure or math.inf)} {tubing.table}"
+        last += f" {tubing.lift_quantity:.10g}" * produces
     if produces:
         given = " ".join(item(limits.get(stream, math.inf)) for stream in RATE_MODES) if limits else "5*"
         yield "WCONPROD", f"'{name}' '{status}' '{mode}' {given} {last}"
