@@ -7,7 +7,8 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production
-from wellopt_cli.store.readable import UNITS
+from wellopt_cli.simulators.well_states import states_by_name, with_states
+from wellopt_cli.store.readable import STATE_COLUMNS, UNITS
 from wellopt_cli.store.records import UnitSystem
 from wellopt_cli.wells.plan import Plan
 
@@ -31,7 +32,7 @@ class Vector(NamedTuple):
 
 
 def vectors(plan: Plan, production: Production, system: UnitSystem) -> list[Vector]:
-    """The field's, and then each well's. Rates are means over the report step. FPR is left out if it is not known."""
+    """The field's, and then each well's. Rates are means over the report step. What is not known is left out."""
     units, steps = UNITS[system], np.diff(plan.report_days, prepend=0.0)
     totals: dict[str | None, dict[str, Floats]] = {None: {stream: np.zeros(len(steps)) for stream in _STORED_AS}}
     for place, well in enumerate(plan.wells):
@@ -39,6 +40,7 @@ def vectors(plan: Plan, production: Production, system: UnitSystem) -> list[Vect
             for owner in (None, well.name):  # a well that changes its kind is several of one name
                 own = totals.setdefault(owner, {})
                 own[stream] = own.get(stream, 0.0) + production.volumes[:, place, phase]
+    states = states_by_name(plan, production, units.pressure.size)
 
     def of(name: str | None) -> Iterator[Vector]:
         letter, rates = "F" if name is None else "W", {}
@@ -52,6 +54,10 @@ def vectors(plan: Plan, production: Production, system: UnitSystem) -> list[Vect
             yield Vector(f"{letter}WCT", name, "", rates["WP"] / np.where(liquid > 0, liquid, np.inf))
         if name is None and np.isfinite(production.mean_pressure).all():
             yield Vector("FPR", None, units.pressure.name, production.mean_pressure / units.pressure.size)
+        if name is not None and (state := states.get(name)):
+            yield Vector("WBHP", name, units.pressure.name, state.bhp)
+            yield Vector("WTHP", name, units.pressure.name, state.thp)
+            yield Vector("WMCTL", name, "", state.mode)
 
     return [vector for name in totals for vector in of(name)]
 
@@ -71,4 +77,10 @@ def stored_production(
             elif stream != "GP":  # a model without gas has no such column
                 return None
     volumes = np.cumsum(flows * np.diff(plan.report_days, prepend=0.0)[:, None, None], axis=0)
-    return Production(volumes, np.full(len(days), np.nan) if pressure is None else pressure)
+    production = Production(volumes, np.full(len(days), np.nan) if pressure is None else pressure)
+    if not plan.wells or not all((well.name, key) in rates for well in plan.wells for key in ("bhp", "limit")):
+        return production
+    bhp, thp, modes = (
+        np.column_stack([rates.get((well.name, key), 0 * days) for well in plan.wells]) for key in STATE_COLUMNS
+    )
+    return with_states(plan, production, bhp * units.pressure.size, thp * units.pressure.size, modes)

@@ -13,6 +13,7 @@ import numpy as np
 from wellopt_cli.arrays import Floats
 from wellopt_cli.problem.prices import date_of
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production
+from wellopt_cli.simulators.well_states import states_by_name
 from wellopt_cli.store.disk.files import FORMAT_VERSION
 from wellopt_cli.store.records import RunRecord, Solution, UnitSystem
 from wellopt_cli.units import BARREL, FOOT, MSCF, PSI
@@ -35,6 +36,7 @@ UNITS: dict[UnitSystem, Units] = {
     "FIELD": Units(Unit("ft", FOOT), Unit("psi", PSI), Unit("STB/d", BARREL), Unit("Mscf/d", MSCF)),
     "METRIC": Units(Unit("m", 1.0), Unit("bar", 1.0), Unit("sm3/d", 1.0), Unit("sm3/d", 1.0)),
 }
+STATE_COLUMNS = ("bhp", "thp", "limit")
 
 
 def csv_line(cells: Iterable[object]) -> str:
@@ -81,7 +83,7 @@ def plan_json(solution: Solution, system: UnitSystem, record: RunRecord | None =
 
 
 def rates_csv(plan: Plan, production: Production, system: UnitSystem) -> str:
-    """well_rates.csv: a row for each report step, and a column for each stream of each well."""
+    """well_rates.csv: a row for each report step, a column for each stream of each well, and then their states."""
     units = UNITS[system]
     rates = mean_rates(plan, production)
     produced = {"oil": OIL, "water": WATER} | ({"gas": GAS} if rates[:, :, GAS].any() else {})
@@ -92,6 +94,11 @@ def rates_csv(plan: Plan, production: Production, system: UnitSystem) -> str:
             unit = units.gas_rate if phase == GAS else units.liquid_rate
             names.append(f"{well.name} {stream} ({unit.name})")
             columns.append(np.round(rates[:, index, phase] / unit.size, 2) + 0.0)  # adding zero clears a minus zero
+    for name, state in states_by_name(plan, production, units.pressure.size).items():
+        for key, values in zip(STATE_COLUMNS, state, strict=True):
+            if key != "thp" or values.any():
+                names.append(f"{name} {key} ({'WMCTL' if key == 'limit' else units.pressure.name})")
+                columns.append(np.round(values, 2) + 0.0)
     style = "%.8g" + ",%.5g" * (len(columns) - 1) + "\n"
     return csv_line(names) + "".join(style % tuple(row) for row in np.column_stack(columns).tolist())
 
@@ -101,7 +108,9 @@ def parse_rates(text: str) -> dict[tuple[str, str], Floats]:
     names, *rows = csv.reader(io.StringIO(text))
     keys = [("", "days")]
     for name in names[1:]:
-        if not (found := re.fullmatch(r"'?(.*) (oil|(?:water|gas)(?: injected)?) \(\S+\)", name, re.DOTALL)):
+        if not (
+            found := re.fullmatch(r"'?(.*) (oil|(?:water|gas)(?: injected)?|[bt]hp|limit) \(\S+\)", name, re.DOTALL)
+        ):
             raise ValueError(f"unknown column {name!r}")
         keys.append((found[1], found[2]))
     if any((name, "water") not in keys for name, stream in keys if stream == "oil"):
@@ -137,6 +146,11 @@ def _describe(well: Well, units: Units, opening: dict[str, Any]) -> dict[str, An
         described |= _limit(stream, limits, units)
     if well.max_water_cut is not None:
         described["max_water_cut"] = well.max_water_cut
+    if any(limits_at_head := [each.setup.tubing_limit for each in well.completions]):
+        at_head = np.array(limits_at_head)[well.completion_numbers] / units.pressure.size
+        tubings = [each.setup.tubing for each in well.completions]
+        described["min_thp" if well.kind == "producer" else "max_thp"] = _schedule(np.where(at_head, at_head, np.inf))
+        described["lift_tables"] = sorted({tubing.table for tubing in tubings if tubing and tubing.limit})
     return described
 
 

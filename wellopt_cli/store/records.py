@@ -2,21 +2,20 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, fields
-from graphlib import CycleError, TopologicalSorter
+from dataclasses import asdict, dataclass, field
 from importlib.metadata import PackageNotFoundError, version
-from types import UnionType
-from typing import Any, Literal, NamedTuple, TypeAlias, get_args, get_origin
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
 
 from wellopt_cli.simulators.protocol import Production, Work
 from wellopt_cli.store.disk.files import check_shapes
-from wellopt_cli.wells.group_tree import GroupTree
-from wellopt_cli.wells.plan import EconomicLimit, GroupLimit, Plan, Rework, Well
+from wellopt_cli.store.disk.trees import check_types, has_type, known, members
+from wellopt_cli.store.plans import plan_from, plan_tree
+from wellopt_cli.wells.plan import Plan
 
 Status: TypeAlias = Literal["running", "paused", "finished", "failed"]
 UnitSystem: TypeAlias = Literal["FIELD", "METRIC"]
-
-MOST_COUNTED = 2**63
 
 
 def package_version() -> str:
@@ -93,14 +92,14 @@ class RunRecord:
         return None if self.best_npv is None or self.base_npv is None else self.best_npv - self.base_npv
 
     def to_tree(self) -> dict[str, Any]:
-        return _members(self) | {name: [asdict(part) for part in getattr(self, name)] for name in _PARTS}
+        return members(self) | {name: [asdict(part) for part in getattr(self, name)] for name in _PARTS}
 
     @classmethod
     def from_tree(cls, tree: Mapping[str, Any]) -> "RunRecord":
-        parts = {name: [kind(**_known(kind, part)) for part in tree.get(name, [])] for name, kind in _PARTS.items()}
-        record = cls(**_known(cls, {**tree, **parts}))
+        parts = {name: [kind(**known(kind, part)) for part in tree.get(name, [])] for name, kind in _PARTS.items()}
+        record = cls(**known(cls, {**tree, **parts}))
         for part in (record, *record.stages, *record.revaluations):
-            _check_types(part)
+            check_types(part)
         if not all(math.isfinite(npv or 0.0) for npv in (record.best_npv, record.base_npv)):
             raise ValueError("an NPV is not a number")
         if not isinstance(record.identity.get("optimizers", {}), dict):
@@ -113,8 +112,8 @@ _PARTS: dict[str, Any] = {"stages": StageRecord, "revaluations": Revaluation}
 
 def common_model_hash(record: RunRecord, others: Iterable[RunRecord]) -> str:
     """The same for runs on one model, whichever release hashed it."""
-    known = (record.model_hash, record.deck_hash)
-    return next((each.model_hash for each in others if (each.former_hash, each.deck_hash) == known), record.model_hash)
+    hashes = (record.model_hash, record.deck_hash)
+    return next((each.model_hash for each in others if (each.former_hash, each.deck_hash) == hashes), record.model_hash)
 
 
 class LogRow(NamedTuple):
@@ -140,122 +139,28 @@ class Solution:
 
     def to_tree(self, *, with_production: bool = True) -> dict[str, Any]:
         production = None
-        if with_production and self.production is not None:
-            production = {
-                "volumes": self.production.volumes,
-                "mean_pressure": self.production.mean_pressure,
-                "work": asdict(self.production.work),
-            }
-        wells = [_members(well) | {"reworks": list(map(_members, well.reworks))} for well in self.plan.wells]
-        lists = {name: list(map(_members, getattr(self.plan, name))) for name in _PARTS_OF_A_PLAN}
-        plan = _members(self.plan) | {"wells": wells} | lists
-        return _members(self) | {"plan": plan, "production": production}
+        if with_production and (made := self.production) is not None:
+            production = {"volumes": made.volumes, "mean_pressure": made.mean_pressure, "work": asdict(made.work)}
+            production |= {name: values for name in _OF_WELLS if (values := getattr(made, name)) is not None}
+        return members(self) | {"plan": plan_tree(self.plan), "production": production}
 
     @classmethod
     def from_tree(cls, tree: Mapping[str, Any]) -> "Solution":
-        made = tree["production"]
-        if not (_has_type(tree["npv"], float | None) and _has_type(list(tree["realization_npvs"]), list[float])):
+        if not (has_type(tree["npv"], float | None) and has_type(list(tree["realization_npvs"]), list[float])):
             raise ValueError("an NPV is not a number")
         return cls(
-            plan=_plan(tree["plan"]),
+            plan=plan_from(tree["plan"]),
             npv=tree["npv"],
             variables=tree["variables"],
-            production=made and Production(made["volumes"], made["mean_pressure"], Work(**_known(Work, made["work"]))),
+            production=tree["production"] and _production(tree["production"]),
             realization_npvs=tuple(tree["realization_npvs"]),
         )
 
 
-_PARTS_OF_A_PLAN: dict[str, type] = {"group_limits": GroupLimit, "trees": GroupTree, "economic_limits": EconomicLimit}
+_OF_WELLS = ("bhp", "thp", "held_by")
 
 
-def _plan(tree: Mapping[str, Any]) -> Plan:
-    wells = []
-    for well in tree["wells"]:
-        reworks = tuple(Rework(**_known(Rework, rework)) for rework in well.get("reworks", ()))
-        wells.append(Well(**_known(Well, {**well, "reworks": reworks})))
-        _check_well(wells[-1], len(tree["report_days"]))
-    check_shapes(report_days=(tree["report_days"], (len(tree["report_days"]),)))
-    limits = [{**limit, "wells": tuple(limit["wells"])} for limit in tree.get("group_limits", ())]
-    listed = {**tree, "group_limits": limits}
-    parts = {
-        name: tuple(kind(**_known(kind, each)) for each in listed.get(name, ()))
-        for name, kind in _PARTS_OF_A_PLAN.items()
-    }
-    plan = Plan(**_known(Plan, {**tree, **parts, "wells": tuple(wells), "drilled": tuple(tree.get("drilled", ()))}))
-    _check_types(plan, ("start",))
-    if len(plan.drilled) not in (0, len(wells)) or not _has_type(list(plan.drilled), list[float | None]):
-        raise ValueError("the days on which the wells open do not fit the wells")
-    _check_groups(plan)
-    return plan
-
-
-def _check_groups(plan: Plan) -> None:
-    steps = plan.report_days.shape
-    for limit in plan.group_limits:
-        _check_types(limit, ("stream", "group", "kind"))
-        check_shapes(rates=(limit.rates if limit.rates is not None else (), steps))
-        if not all(_has_type(place, int) and place < len(plan.wells) for place in limit.wells):
-            raise ValueError("a group's limit covers a well that the plan lacks")
-    for closing in plan.economic_limits:
-        _check_types(closing, ("group", "quantity"))
-        check_shapes(values=(closing.values if closing.values is not None else (), steps))
-    for tree in plan.trees:
-        _check_types(tree, ("step",))
-        if not (_has_type([*tree.parents.values()], list[str]) and all(map(_is_share, tree.efficiencies.values()))):
-            raise ValueError("a group's parent or efficiency has the wrong kind of value")
-        try:
-            TopologicalSorter({name: [parent] for name, parent in tree.parents.items()}).prepare()
-        except CycleError:
-            raise ValueError("a group lies below itself") from None
-
-
-def _is_share(value: Any) -> bool:
-    return _has_type(value, float) and 0 <= value < math.inf
-
-
-def _check_well(well: Well, reports: int) -> None:
-    _check_types(well, ("name", "kind", "reference_depth", "max_water_cut", "radius", "group"))
-    for rework in well.reworks:
-        _check_types(rework, ("step", "reference_depth", "max_water_cut", "group"))
-        check_shapes(connection_factors=(rework.connection_factors, (len(well.cells),)))
-    if not all(_is_share(each.efficiency) for each in well.completions):
-        raise ValueError("a well's efficiency has the wrong kind of value")
-    check_shapes(
-        bhp=(well.bhp, (reports,)),
-        cells=(well.cells, (len(well.connection_factors),)),
-        connection_factors=(well.connection_factors, (len(well.cells),)),
-        ends=(well.ends, (2, 3)),
-        **{stream: (rates, (reports,)) for stream, rates in well.rate_limits.items()},
-    )
-
-
-def _members(instance: Any) -> dict[str, Any]:
-    return {member.name: getattr(instance, member.name) for member in fields(instance)}
-
-
-def _check_types(instance: Any, only: tuple[str, ...] = ()) -> None:
-    """run.json is plain text, which people edit."""
-    for member in fields(instance):
-        if (not only or member.name in only) and not _has_type(getattr(instance, member.name), member.type):
-            raise ValueError(f"{member.name} has the wrong kind of value")
-
-
-def _has_type(value: Any, kind: Any) -> bool:
-    origin, parts = get_origin(kind), get_args(kind)
-    if origin is Literal:
-        return value in parts
-    if origin is UnionType:
-        return any(_has_type(value, part) for part in parts)
-    if origin is list:
-        return isinstance(value, list) and all(_has_type(item, parts[0]) for item in value)
-    if kind is float:
-        return isinstance(value, float) or (isinstance(value, int) and abs(value) < MOST_COUNTED)
-    if kind is int:
-        return isinstance(value, int) and 0 <= value < 2 * MOST_COUNTED  # a seed may be that large
-    return isinstance(value, origin or kind)
-
-
-def _known(kind: Any, tree: Mapping[str, Any]) -> dict[str, Any]:
-    """A later release may add fields without changing the format version."""
-    names = {member.name for member in fields(kind)}
-    return {name: value for name, value in tree.items() if name in names}
+def _production(tree: Mapping[str, Any]) -> Production:
+    of_wells: dict[str, Any] = {name: tree.get(name) for name in _OF_WELLS}
+    check_shapes(**{name: (values, np.shape(tree["volumes"])[:2]) for name, values in of_wells.items()})
+    return Production(tree["volumes"], tree["mean_pressure"], Work(**known(Work, tree["work"])), **of_wells)

@@ -6,8 +6,9 @@ import math
 from pathlib import Path
 
 from wellopt_cli.store.disk.files import reading
+from wellopt_cli.store.disk.trees import MOST_COUNTED
 from wellopt_cli.store.readable import csv_line
-from wellopt_cli.store.records import MOST_COUNTED, LogRow
+from wellopt_cli.store.records import LogRow
 
 HEADER = csv_line(LogRow._fields)
 

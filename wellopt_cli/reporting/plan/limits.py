@@ -11,7 +11,7 @@ from wellopt_cli.problem.existing import rules_of
 from wellopt_cli.problem.spec import Interval, ProblemSpec
 from wellopt_cli.reporting.plan.case import Case
 from wellopt_cli.reporting.tables import Row, Table
-from wellopt_cli.simulators.protocol import GAS, OIL, WATER
+from wellopt_cli.simulators.protocol import GAS, HELD_BY, OIL, WATER
 from wellopt_cli.store.readable import UNITS, mean_rates
 from wellopt_cli.wells.group_tree import FIELD
 from wellopt_cli.wells.groups import named_limits
@@ -41,6 +41,8 @@ def limits_table(case: Case, spec: ProblemSpec | None) -> Table | None:
         named += [f"and {len(bound) - _WELLS_NAMED} more"] * (len(bound) > _WELLS_NAMED)
         rows.append(Row((limit, value, ", ".join(named) or "never"), quiet=not bound))
     note = "A rate binds in a report step whose mean is within 1% of it, and a water cut once it closes the well."
+    if case.production.held_by is not None:
+        note += " A pressure binds in a step at whose end it holds the well."
     return (
         Table("Limits", ("Limit", "Value", "Binds, as a share of the life"), tuple(rows), (note,), 3) if rows else None
     )
@@ -88,6 +90,15 @@ def limit_uses(case: Case, spec: ProblemSpec | None) -> Iterator[Use]:
                 label = f"Producer's {stream} rate" if well.kind == "producer" else f"Injector's highest {stream} rate"
                 yield Use(label, rate(stream, highest), well.name, reached([place], stream, highest))
         is_free = ~at_rate & ("reservoir" not in well.rate_limits)  # rates in the reservoir are not stored
+        if (held_by := case.production.held_by) is not None:
+            is_free = held_by[:, place] == HELD_BY.index("bhp")
+        tubings = [well.as_of(step).setup.tubing for step in range(len(flows))]
+        lifted = [tubing and tubing.limit and (tubing.limit, tubing.table) for tubing in tubings]
+        for limit, table in dict.fromkeys(each for each in lifted if each):
+            label = "Producer's lowest" if well.kind == "producer" else "Injector's highest"
+            at_head = flows & is_free if held_by is None else held_by[:, place] == HELD_BY.index("thp")
+            value, in_force = f"{pressure(limit)}, lift table {table}", [each == (limit, table) for each in lifted]
+            yield Use(f"{label} tubing-head pressure", value, well.name, at_head & in_force)
         if well.kind == "producer":
             lowest, top = bounds or (well.bhp[well.is_open].min(), well.bhp[well.is_open].max())
             at_lowest = well.bhp <= lowest + (1 - _REACHED) * (top - lowest)

@@ -13,11 +13,12 @@ import numpy as np
 from wellopt_cli.store.disk.files import FORMAT_VERSION, DamagedFile, check_format, reading
 
 _ARRAY = "$array"
+_LARGE = 2**16  # bytes; an array of this size, such as a lift table, is stored once however often it comes
 
 
 def pack(content: Any, *, compress: bool = False) -> bytes:
     """Equal content gives equal bytes. Tuples come back as lists, and keys as text."""
-    blocks = io.BytesIO()
+    blocks, offsets = io.BytesIO(), dict[bytes, int]()
 
     def describe(value: Any) -> Any:
         if isinstance(value, np.generic):
@@ -28,9 +29,10 @@ def pack(content: Any, *, compress: bool = False) -> bytes:
             raise TypeError(f"cannot store a {type(value).__name__}")
         # The memory order is kept because it decides how BLAS rounds, and a resumed run must round alike.
         order = "F" if np.isfortran(value) else "C"
-        place = {"dtype": value.dtype.str, "shape": value.shape, "order": order, "offset": blocks.tell()}
-        blocks.write((value.T if order == "F" else value).tobytes())
-        return {_ARRAY: place}
+        data, end = (value.T if order == "F" else value).tobytes(), blocks.tell()
+        if (offset := offsets.setdefault(data, end) if len(data) >= _LARGE else end) == end:
+            blocks.write(data)
+        return {_ARRAY: {"dtype": value.dtype.str, "shape": value.shape, "order": order, "offset": offset}}
 
     tree = json.dumps({"format_version": FORMAT_VERSION, "content": content}, default=describe, separators=(",", ":"))
     packed = io.BytesIO()

@@ -10,7 +10,7 @@ from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule
 from wellopt_cli.simulators.flow.writing.schedule import DECK_UNITS, deck_names
 from wellopt_cli.wells.group_tree import FIELD
-from wellopt_cli.wells.plan import Plan, Stream, Well
+from wellopt_cli.wells.plan import Plan, Stream
 
 SLACK = 0.01
 """The share by which a limit may be passed and still count as kept. Flow meets a group's only to its own tolerance."""
@@ -73,7 +73,9 @@ class _Output:
             for stream, rates in well.rate_limits.items():
                 if stream != "reservoir" or well.observed_rates is None:
                     yield from self._rate_use(well.name, (place,), stream, rates)
-            yield from self._pressure_use(place, well)
+            yield from self._pressure_use(place, "WBHP", "bottom-hole", well.bhp)
+            at_head = np.array([each.setup.tubing_limit for each in well.completions])[well.completion_numbers]
+            yield from self._pressure_use(place, "WTHP", "tubing-head", at_head)
         for limit in self._plan.group_limits:
             kinds = {self._plan.wells[place].kind for place in limit.wells}
             is_field = len(limit.wells) == sum(well.kind in kinds for well in self._plan.wells)
@@ -98,15 +100,15 @@ class _Output:
             excess = np.where(counted, flows / np.maximum(limits, trace) - 1, -np.inf)
             yield self._worst(f"{owner}: {stream} {'injection ' * injects}rate", flows, limits, unit, excess)
 
-    def _pressure_use(self, place: int, well: Well) -> Iterator[LimitUse]:
-        limits = well.bhp[self._report] / self._units.pressure
+    def _pressure_use(self, place: int, vector: str, where: str, given: Floats) -> Iterator[LimitUse]:
+        well, limits = self._plan.wells[place], given[self._report] / self._units.pressure
         flowing = sum(self._rate(place, stream) for stream in ("liquid", "gas")) > _TRACE
         counted = flowing & np.isfinite(limits) & (limits > 0)
         if counted.any():
-            pressures, sign = self._steps[f"WBHP:{self._names[place]}"], -1 if well.kind == "producer" else 1
+            pressures, sign = self._steps[f"{vector}:{self._names[place]}"], -1 if well.kind == "producer" else 1
             excess = np.where(counted, sign * (pressures / np.where(counted, limits, 1.0) - 1), -np.inf)
             unit = "bar" if self._is_metric else "psi"
-            yield self._worst(f"{well.name}: bottom-hole pressure", pressures, limits, unit, excess)
+            yield self._worst(f"{well.name}: {where} pressure", pressures, limits, unit, excess)
 
     def _worst(self, subject: str, values: Floats, limits: Floats, unit: str, excess: Floats) -> LimitUse:
         at = int(excess.argmax())

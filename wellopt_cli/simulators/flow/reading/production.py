@@ -15,6 +15,7 @@ from wellopt_cli.simulators.flow.running.process import FlowFailed
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule
 from wellopt_cli.simulators.flow.writing.schedule import DECK_UNITS, connected_wells, deck_days, deck_names
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production, Work
+from wellopt_cli.simulators.well_states import with_states
 from wellopt_cli.wells.plan import MAIN_STREAM, Plan, Well, WellKind
 
 _TOTALS: dict[WellKind, dict[int, str]] = {
@@ -62,7 +63,8 @@ def read_every_well(
             totals[:, phase] = summary.pop(f"{vector}:{name}", 0.0)
         return totals
 
-    columns = [take(name, well.kind) for name, well in zip(deck_names(plan, history), plan.wells, strict=True)]
+    names = deck_names(plan, history)
+    columns = [take(name, well.kind) for name, well in zip(names, plan.wells, strict=True)]
     others = dict.fromkeys(_uncounted(summary, sum((each[-1] for each in columns), np.zeros(3))))
     volumes = np.zeros((reports, len(columns) + len(others), 3))
     for place, totals in enumerate([*columns, *(take(*role) for role in others)]):
@@ -75,7 +77,13 @@ def read_every_well(
         own = {alias: name for name, alias in history.aliases.items()} if history else {}
         wells = [_unplanned(own.get(name, name), kind, reports) for name, kind in others]
         plan = replace(plan, wells=(*plan.wells, *wells), drilled=(*plan.drilled_days, *[None] * len(wells)))
-    return plan, Production(volumes, summary["FPR"] * units.pressure, work)
+    names += [name for name, _ in others]
+    bhp, thp, modes = (
+        np.reshape([summary.get(f"{vector}:{name}", np.zeros(reports)) for name in names], (-1, reports)).T
+        for vector in ("WBHP", "WTHP", "WMCTL")
+    )
+    production = Production(volumes, summary["FPR"] * units.pressure, work)
+    return plan, with_states(plan, production, bhp * units.pressure, thp * units.pressure, modes)
 
 
 def _uncounted(left: dict[str, Floats], counted: Floats) -> Iterator[tuple[str, WellKind]]:
