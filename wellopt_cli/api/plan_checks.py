@@ -1,14 +1,18 @@
 """The compiled simulator checks no index and no length, so the parts of a plan that was edited are checked here."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, get_args
 
 import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.errors import InputError
-from wellopt_cli.wells.plan import GroupLimit, Stream, Well, WellKind
+from wellopt_cli.store.disk.trees import built, tree_of
+from wellopt_cli.store.plans import check_lift_table, check_setups
+from wellopt_cli.wells.lift import LiftTable
+from wellopt_cli.wells.plan import GroupLimit, Plan, Stream, Well, WellKind
+from wellopt_cli.wells.setup import WellSetup
 
 _STREAMS = {
     "producer": get_args(Stream),
@@ -46,6 +50,35 @@ def checked_rates(limit: GroupLimit, reports: int) -> Floats:
     return _each(limit.rates, reports, f"The group limit on {limit.stream}: `rates`")
 
 
+def checked_tables(tables: Any) -> list[LiftTable]:
+    if not isinstance(tables, Sequence) or not all(isinstance(table, LiftTable) for table in tables):
+        raise InputError("A plan's `lift_tables` must be a tuple or a list of `LiftTable`.")
+    checked = []
+    for table in tables:
+        subject = f"Lift table {table.number}"
+        arrays = {each.name: getattr(table, each.name) for each in fields(table) if each.type is Floats}
+        numbers: dict[str, Any] = {name: _numbers(given, f"{subject}: `{name}`") for name, given in arrays.items()}
+        checked.append(_typed(LiftTable, replace(table, **numbers), subject))
+    return checked
+
+
+def check_equipment(plan: Plan) -> None:
+    try:
+        for table in plan.lift_tables:
+            check_lift_table(table)
+        for well in plan.wells:
+            check_setups(well, plan)
+    except ValueError as error:
+        raise InputError(f"The plan can't be simulated: {error}.") from None
+
+
+def _typed(kind: type, given: Any, subject: str) -> Any:
+    try:
+        return built(kind, tree_of(given), "it")
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{subject}: {error}.") from None
+
+
 def _checked_well(well: Well, reports: int, cell_count: int) -> Well:
     subject = f"Well {well.name}"
     if well.kind not in _STREAMS:
@@ -59,7 +92,10 @@ def _checked_well(well: Well, reports: int, cell_count: int) -> Well:
             raise InputError(f"{subject}: its `connection_factors` must be finite, and `reference_depth` one number.")
         if (cut := part.max_water_cut) is not None and not (isinstance(cut, int | float | np.number) and 0 < cut <= 1):
             raise InputError(f"{subject}: its `max_water_cut` must be a share, above 0 and at most 1.")
-        return replace(part, connection_factors=factors)
+        setup = _typed(WellSetup, part.setup, f"{subject}, in its `setup`")
+        if setup.tubing and not (0 <= setup.tubing.limit < np.inf and np.isfinite(setup.tubing.lift_quantity)):
+            raise InputError(f"{subject}: its tubing's `limit` must be a pressure, or 0 for none.")
+        return replace(part, connection_factors=factors, setup=setup)
 
     bhp = _each(well.bhp, reports, f"{subject}: `bhp`")
     if not bhp.all() or (well.kind == "producer" and np.isinf(bhp).any()):

@@ -10,11 +10,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wellopt_cli.api.plan_checks import checked_days, checked_limit, checked_rates, checked_wells
+from wellopt_cli.api.plan_checks import (
+    check_equipment,
+    checked_days,
+    checked_limit,
+    checked_rates,
+    checked_tables,
+    checked_wells,
+)
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
-from wellopt_cli.problem.planning import limits_of, shut_during
+from wellopt_cli.problem.planning import limits_of, shut_during, tables_in_use
+from wellopt_cli.runs.resume.identity import digest
 from wellopt_cli.wells.groups import LimitName, named_limits, with_members
+from wellopt_cli.wells.lift import LiftTable
 from wellopt_cli.wells.plan import GroupLimit, Plan, Well
 from wellopt_cli.wells.reports import SAME_MOMENT, on_reports
 
@@ -54,7 +63,29 @@ def completed(plan: Plan, setup: "Setup", realization: int) -> Plan:
 
     forecast = on_reports(start.existing.plan, days) if start else Plan(days, ())
     dated = replace(forecast, wells=tuple(wells), drilled=tuple(drilled), start=plan.start or setup.spec.start)
+    _check_groups_are_kept(plan, original, forecast)
+    dated = replace(
+        dated, lift_tables=_lift_tables(plan, original, days, (*setup.spec.lift_tables, *forecast.lift_tables))
+    )
+    check_equipment(dated)
     return _with_limits(dated, plan.group_limits, original, limits_of(setup.spec, forecast))
+
+
+def _check_groups_are_kept(plan: Plan, original: Plan | None, forecast: Plan) -> None:
+    for name in ("trees", "economic_limits", "replacements"):
+        given = getattr(plan, name)
+        is_left = given is getattr(original, name) if original else not given
+        if not is_left and digest(given) != digest(getattr(forecast, name)):
+            raise InputError(f"A plan's `{name}` are those of the deck's forecast. To change them, edit the deck.")
+
+
+def _lift_tables(plan: Plan, original: Plan | None, days: Floats, usual: Sequence[LiftTable]) -> tuple[LiftTable, ...]:
+    """The plan's own, and the study's for any other number that a well uses."""
+    is_left = original is not None and plan.lift_tables is original.lift_tables
+    own = checked_tables(on_reports(original, days).lift_tables if original and is_left else plan.lift_tables)
+    known = {(table.injects, table.number) for table in own}
+    tables = [*own, *(table for table in usual if (table.injects, table.number) not in known)]
+    return tables_in_use(sorted(tables, key=lambda table: table.step), plan.wells)
 
 
 def _former_places(wells: list[Well], original: Plan) -> dict[int, int]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.problem.spec import ExistingRules, Interval, ProblemSpec, WellSpec
 from wellopt_cli.reservoir.model import Grid
 from wellopt_cli.wells.forecast import Forecast
-from wellopt_cli.wells.plan import HIGHEST_BHP, LOWEST_BHP, MAIN_STREAM, Stream, Well
+from wellopt_cli.wells.plan import HIGHEST_BHP, LOWEST_BHP, MAIN_STREAM, GroupLimit, Replacement, Rework, Stream, Well
 
 _BOUNDS_KEY = {"producer": "bhp", "water_injector": "rate", "gas_injector": "gas_rate"}
 
@@ -28,10 +29,11 @@ def with_existing_wells(spec: ProblemSpec, field: Forecast, highest_pressure: fl
     for rules in spec.existing[1:]:
         if rules.name not in field.open_before - wells.keys():
             _check_rules(rules, spec.existing[0], wells)
+    left = left_to_their_groups(spec, field)
     optimized = [
         _well_spec(well, rules, highest_pressure)
         for well in wells.values()
-        if (rules := rules_of(spec, well.name)).optimize
+        if (rules := rules_of(spec, well.name)).optimize and well.name not in left
     ]
     return replace(spec, wells=(*spec.wells, *optimized), start=field.date.isoformat())
 
@@ -77,10 +79,19 @@ def operated(well: Well, rules: ExistingRules, controls: Floats | None = None) -
         limits[main] = np.minimum(limits.get(main, unlimited), controls * well.efficiencies)
     elif bounds:
         limits[main] = np.clip(limits.get(main, unlimited), *np.outer(bounds, well.efficiencies)) * well.is_open
-    # Whoever sets a well's controls also starts it again when it can flow.
-    reworks = (replace(each, retested=True, max_water_cut=water_cut or each.max_water_cut) for each in well.reworks)
-    edited = replace(well, bhp=bhp, rate_limits=limits, retested=True, reworks=tuple(reworks))
-    return replace(edited, max_water_cut=water_cut) if water_cut else edited
+    # Whoever sets a well's controls also starts it again when it can flow, but one that can't lift its fluid dies.
+    restarts = not has_tubing_limit(well)
+    first, *reworks = (_with_closing(each, water_cut, restarts) for each in well.completions)
+    return replace(cast(Well, first), bhp=bhp, rate_limits=limits, reworks=cast(tuple[Rework, ...], tuple(reworks)))
+
+
+def _with_closing(each: Well | Rework, water_cut: float | None, restarts: bool) -> Well | Rework:
+    """A deck gives a well one interval for all of its tests, so the deck's own holds."""
+    setup = each.setup.closed_whole() if water_cut and water_cut != each.max_water_cut else each.setup
+    if restarts and (tests := setup.retests) and "physical" not in tests.reasons:
+        setup = replace(setup, retests=replace(tests, reasons=("physical", *tests.reasons)))
+    retested = each.retested or (restarts and setup.retests is None)
+    return replace(each, max_water_cut=water_cut or each.max_water_cut, retested=retested, setup=setup)
 
 
 def _without_observations(well: Well) -> Well:
@@ -96,10 +107,19 @@ def _without_observations(well: Well) -> Well:
     return replace(well, rate_limits=limits, observed_rates=None)
 
 
-def has_pressure_limit(well: Well) -> bool:
+def has_tubing_limit(well: Well) -> bool:
+    return any(each.setup.tubing_limit for each in well.completions)
+
+
+def has_bhp_limit(well: Well) -> bool:
     """In the last step in which it is open. Otherwise it has only a deck's default, which no real well could reach."""
     bhp = well.bhp[well.is_open][-1]
     return bool(bhp > 1.02 * LOWEST_BHP if well.kind == "producer" else bhp < 0.98 * HIGHEST_BHP)
+
+
+def has_pressure_limit(well: Well) -> bool:
+    """At the bottom of the hole or at the tubing head, in the last step in which it is open."""
+    return has_bhp_limit(well) or bool(well.as_of(int(np.flatnonzero(well.is_open)[-1])).setup.tubing_limit)
 
 
 def without_pressure_limit(spec: ProblemSpec, field: Forecast) -> list[str]:
@@ -131,6 +151,26 @@ def shut_with_rules(spec: ProblemSpec, field: Forecast) -> list[str]:
     return [str(rules.name) for rules in spec.existing if rules.name in shut]
 
 
+def left_to_their_groups(spec: ProblemSpec, field: Forecast) -> list[str]:
+    """The injectors that would be optimized with all the others, but have only their part of a group's rate."""
+
+    def has_share(well: Well) -> bool:
+        limits: tuple[GroupLimit | Replacement, ...] = (*field.plan.group_limits, *field.plan.replacements)
+        above = {name for tree in field.plan.trees for each in well.completions for name in tree.lineage(each.group)}
+        return any(limit.kind == well.kind and limit.group in above for limit in limits)
+
+    return [
+        name
+        for name, well in first_roles(field, spec.life).items()
+        if well.kind != "producer"
+        and spec.existing[0].optimize
+        and (rules := rules_of(spec, name)).optimize
+        and not _given_bounds(well, rules)
+        and math.isinf(_highest_injection(well))
+        and has_share(well)
+    ]
+
+
 def paths(field: Forecast, grid: Grid) -> list[Floats]:
     """For each wellbore, open or shut, the (segments, 2, 3) line through the centres of its cells."""
     centres = [grid.corners[grid.full_index[well.cells]].mean(axis=1) for well in field.bores if len(well.cells)]
@@ -159,10 +199,7 @@ def _well_spec(well: Well, rules: ExistingRules, highest_pressure: float) -> Wel
         start = float(_kept_pressure(well, rules)[well.is_open].min())
         bounds = start, max(bounds[1] if bounds else float(math.ceil(highest_pressure)), start)
     else:
-        # A volume of water is nearly the same in the reservoir as at the surface.
-        streams: tuple[Stream, ...] = ("water", "reservoir") if well.kind == "water_injector" else ("gas",)
-        rates = np.min([well.rate_limits.get(stream, np.full(len(well.bhp), np.inf)) for stream in streams], axis=0)
-        start = float((rates / well.efficiencies)[well.is_open].max())
+        start = _highest_injection(well)
         if bounds is None and math.isinf(start):
             raise InputError(
                 f"wells.existing: the deck gives {well.name} no surface rate, so its rate has no bounds. "
@@ -171,6 +208,13 @@ def _well_spec(well: Well, rules: ExistingRules, highest_pressure: float) -> Wel
         bounds = bounds or (0.0, start)
     start = min(max(start, bounds[0]), bounds[1])
     return WellSpec(well.name, well.kind, bounds, shape="vertical", fixed=True, existing=True, start_control=start)
+
+
+def _highest_injection(well: Well) -> float:
+    """A volume of water is nearly the same in the reservoir as at the surface."""
+    streams: tuple[Stream, ...] = ("water", "reservoir") if well.kind == "water_injector" else ("gas",)
+    rates = np.min([well.rate_limits.get(stream, np.full(len(well.bhp), np.inf)) for stream in streams], axis=0)
+    return float((rates / well.efficiencies)[well.is_open].max())
 
 
 def _check_rules(own: ExistingRules, shared: ExistingRules, wells: dict[str, Well]) -> None:

@@ -1,5 +1,6 @@
 """From a design to the plan that a simulator runs: the deck's forecast, with the design's edits."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -16,8 +17,10 @@ from wellopt_cli.reservoir.model import Grid
 from wellopt_cli.wells.forecast import Forecast
 from wellopt_cli.wells.group_tree import FIELD
 from wellopt_cli.wells.groups import LimitName, joined, named_limits, with_members
+from wellopt_cli.wells.lift import LiftTable, Tubing
 from wellopt_cli.wells.plan import Plan, Stream, Well, WellKind
 from wellopt_cli.wells.reports import SAME_MOMENT, on_reports, steps_on
+from wellopt_cli.wells.setup import PLAIN, WellSetup
 from wellopt_cli.wells.trajectory import Driller
 
 
@@ -30,7 +33,10 @@ def driller_of(grid: Grid) -> Driller:
 class Planner:
     def __init__(self, spec: ProblemSpec, grid: Grid, field: Forecast | None) -> None:
         self._spec, self._grid = spec, grid
-        self.forecast = field.until(spec.life) if field else Plan(np.array([spec.life]), ())
+        forecast = field.until(spec.life) if field else Plan(np.array([spec.life]), ())
+        new = [(well.kind == "water_injector", well.lift_table) for well in spec.wells]
+        tables = tables_in_use((*spec.lift_tables, *forecast.lift_tables), forecast.wells, new)
+        self.forecast = replace(forecast, lift_tables=tables)
         kinds: tuple[WellKind, ...] = ("producer", "water_injector")
         self._nearest = {
             kind: NearestGroup(neighbours(field, spec.life, kind) if field else [], grid) for kind in kinds
@@ -105,6 +111,9 @@ class Planner:
             (lowest, highest), (least, most) = well.either
             control = highest - (highest - lowest) * control if producer else least + (most - least) * control
         limits: dict[Stream, Floats] = {stream: np.full(len(control), rate) for stream, rate in well.rate_limits}
+        tubing = None
+        if well.lift_table is not None and (producer or not well.either):
+            tubing = Tubing(well.lift_table, well.tubing_limit, well.lift_quantity or 0.0)
         return Well(
             name=well.name,
             kind="producer" if producer else "water_injector",
@@ -117,6 +126,8 @@ class Planner:
             radius=well.radius,
             ends=ends,
             cross_flow=well.cross_flow,
+            retested=not (tubing and tubing.limit),  # a well that can't lift its fluid dies
+            setup=WellSetup(tubing) if tubing else PLAIN,
         )
 
 
@@ -127,8 +138,17 @@ def limits_of(spec: ProblemSpec, forecast: Plan) -> dict[LimitName, Floats]:
     return named_limits(forecast) | own
 
 
+def tables_in_use(
+    tables: Sequence[LiftTable], wells: Sequence[Well], others: Iterable[tuple[bool, int | None]] = ()
+) -> tuple[LiftTable, ...]:
+    """They are large, so a plan has no more. `others` are further ones, by `injects` and `number`."""
+    tubings = ((well.kind != "producer", each.setup.tubing) for well in wells for each in well.completions)
+    used = {*others, *((injects, tubing.table) for injects, tubing in tubings if tubing)}
+    return tuple(table for table in tables if (table.injects, table.number) in used)
+
+
 def _unconnected(well: Well) -> Well:
-    return replace(well, cells=np.zeros(0, int), connection_factors=np.zeros(0), reworks=())
+    return replace(well, cells=np.zeros(0, int), connection_factors=np.zeros(0), reworks=(), setup=PLAIN)
 
 
 def _shut_above(well: Well, water_cut: float) -> Well:

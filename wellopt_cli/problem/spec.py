@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 from wellopt_cli.problem.economics import Economics
 from wellopt_cli.wells.controls import ControlBasis
+from wellopt_cli.wells.lift import LiftTable
 from wellopt_cli.wells.plan import Stream, WellKind
 
 Interval: TypeAlias = tuple[float, float]
@@ -51,6 +52,9 @@ class WellSpec:
     existing: bool = False  # one of the deck's wells, of which only the controls are decided
     start_control: float | None = None  # None is mid-range
     group: str | None = None  # None is that of the nearest well of its kind
+    lift_table: int | None = None  # the number of one of the deck's; of an `either` well, as a producer
+    tubing_limit: float = 0.0
+    lift_quantity: float | None = None  # None until the model has told it
 
     @property
     def movable(self) -> tuple[int, ...]:
@@ -138,6 +142,7 @@ class ProblemSpec:
     existing: tuple[ExistingRules, ...] = ()  # empty where the deck's wells are not used
     start: str | None = None  # the date of day 0, in ISO form, once the model has told it
     worst_share: float = 1.0  # of the realizations; the objective is the mean NPV of these
+    lift_tables: tuple[LiftTable, ...] = ()  # those of the new wells that the forecast lacks at its start
 
     @property
     def has_choices(self) -> bool:

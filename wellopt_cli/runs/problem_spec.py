@@ -13,10 +13,17 @@ from wellopt_cli.deck.syntax.scanner import scan_text
 from wellopt_cli.errors import InputError
 from wellopt_cli.optimizers.plugin import PluginSettings, load_factory
 from wellopt_cli.problem.drilling import check_drilling
-from wellopt_cli.problem.existing import below_their_limit, shut_with_rules, with_existing_wells, without_pressure_limit
+from wellopt_cli.problem.existing import (
+    below_their_limit,
+    left_to_their_groups,
+    shut_with_rules,
+    with_existing_wells,
+    without_pressure_limit,
+)
 from wellopt_cli.problem.grouping import check_groups, default_group_notes
 from wellopt_cli.problem.spec import ProblemSpec
 from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.runs.lift_tables import lift_notes, with_lift_tables
 from wellopt_cli.wells.forecast import Forecast
 
 _OVERPRESSURE = 1.2  # how far injection may raise the reservoir's pressure, above which a producer is sure to stop
@@ -35,6 +42,7 @@ def resolved_spec(config: Config, reservoir: Reservoir, field: Forecast | None) 
         elif spec.has_dates or spec.rigs:
             runspec = re.split(r"^GRID\b", reservoir.deck_text, maxsplit=1, flags=re.MULTILINE)[0]
             spec = replace(spec, start=start_date(Deck(config.name, scan_text(runspec, config.name))).isoformat())
+        spec = with_lift_tables(spec, reservoir, field)
         check_drilling(spec)
     except InputError as error:
         raise InputError(f"{config.name}: {error}") from None
@@ -67,8 +75,14 @@ def cautions(config: Config, spec: ProblemSpec, reservoir: Reservoir, field: For
         )
     if field and (names := shut_with_rules(spec, field)):
         yield f"the deck shuts {', '.join(names)} where the forecast starts, so wells.individual does nothing there."
+    if field and (names := left_to_their_groups(spec, field)):
+        yield (
+            f"the deck gives {', '.join(names)} no rate but a share of a group's, so the search leaves that to the "
+            "group. Give `rate` or `gas_rate` to optimize it."
+        )
     if field:
         yield from default_group_notes(spec, field)
+    yield from lift_notes(spec, reservoir, field)
     has_gas = reservoir.initial.gas_saturation.any() or reservoir.initial.solution_gas.any() or reservoir.unsupported
     injects_gas = field and any(well.kind == "gas_injector" for well in field.plan.wells)
     if spec.economics.gas_price and not has_gas and not injects_gas:

@@ -112,6 +112,8 @@ class Setup:
     def fingerprints(self) -> list[str]:
         """For each realization, of all in the model's files that decides what a plan produces."""
         shared = [self.history.digest] if self.history else []
+        if self.spec.lift_tables:
+            shared.append(digest(self.spec.lift_tables))
         if self._flow_files:
             shared.append(words_hash(self._flow_files))
         # Flow heeds some keywords that leave a `Reservoir` as it is.
@@ -133,7 +135,7 @@ class Setup:
     def former_hash(self) -> str:
         """`summed_hash`, unless it may have led those releases to another model's history or realization."""
         is_sound = not self.history and len(set(self._summed_fingerprints)) == len(set(self.fingerprints))
-        return self.summed_hash if is_sound else ""
+        return self.summed_hash if is_sound and not self.spec.lift_tables else ""
 
     def has_model_of(self, record: RunRecord) -> bool:
         """Whether the run's NPVs are of this model as it is read today."""

@@ -1,6 +1,6 @@
 """What a well has beyond its connections and its rates: tubing, segments, its share of a group, and closing rules."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from wellopt_cli.wells.group_tree import USUAL_GUIDE, Guide
@@ -82,6 +82,12 @@ class WellSetup:
     @property
     def tubing_limit(self) -> float:
         return self.tubing.limit if self.tubing else 0.0
+
+    def closed_whole(self) -> "WellSetup":
+        """Once a `max_water_cut` replaces the deck's. WECON has one workover, so other ratios close the well too."""
+        kept = (each for each in self.cutoffs if each.quantity != "water_cut" or each.cell is not None)
+        cutoffs = tuple(replace(each, workover="well") if each.cell is None else each for each in kept)
+        return replace(self, cutoffs=cutoffs) if self.cutoffs else self
 
 
 PLAIN = WellSetup()

@@ -14,8 +14,10 @@ from wellopt_cli.config.sections.base import (
     Fault,
     FractionBounds,
     InclinationBounds,
+    Integer,
     LengthBounds,
     Life,
+    Number,
     PositiveFraction,
     Pressure,
     PressureBounds,
@@ -97,21 +99,38 @@ class Group(Geometry):
         return self.names or [f"{prefix}{number + 1}" for number in range(self.size[1])]
 
 
-class Producers(ProductionLimits, Group):
+class Lifted(Section):
+    lift_table: Annotated[Integer, Field(ge=1, le=10**6)] | None = None
+
+
+class ProducerTubing(Lifted):
+    min_thp: Pressure | None = None
+    lift_quantity: Annotated[Number, Field(ge=0)] | None = None
+
+
+class InjectorTubing(Lifted):
+    max_thp: Pressure | None = None
+
+
+class Producers(ProducerTubing, ProductionLimits, Group):
     bhp: PressureBounds
     max_water_cut: PositiveFraction | None = None
 
 
-class Injectors(Group):
+class Injection(Group):
     rate: RateBounds
     max_bhp: Pressure
 
 
-class Either(Injectors, Producers):
-    """Wells that the search makes producers or water injectors."""
+class Injectors(InjectorTubing, Injection):
+    pass
 
 
-class OneWell(Existing, Geometry):
+class Either(Injection, Producers):
+    """Wells that the search makes producers or water injectors. Their lift table is for producing."""
+
+
+class OneWell(ProducerTubing, InjectorTubing, Existing, Geometry):
     """Any key that a new or an existing well may take."""
 
     date: DateOrTime | None = None
@@ -137,11 +156,23 @@ class Wells(Geometry):
             for key in _given(self.individual.get(name)).keys() - {"date", *type(group).model_fields}:
                 kind = {Producers: "a producer", Injectors: "an injector"}.get(type(group), "a new well")
                 raise Fault(f"{name} is {kind}, which has no `{key}`", "individual", name, key)
+            self._check_tubing(name, group)
         for well in self.specs():
             if well.shape == "directional" and not well.fixed and well.length[1] <= 0:
                 mend = "Give bounds such as `length: [0 ft, 500 ft]`, or `shape: vertical`"
                 raise Fault(f"the directional well {well.name} has no length. {mend}", "length")
         return self
+
+    def _check_tubing(self, name: str, group: Group) -> None:
+        own = _given(self.individual.get(name))
+        given, tables = _given(group) | own, "VFPINJ" if group is self.injectors else "VFPPROD"
+        for key in ("min_thp", "max_thp", "lift_quantity"):
+            if key in given and "lift_table" not in given:
+                section = "injectors" if group is self.injectors else "either" if group is self.either else "producers"
+                mend = f"Give the number of one of the deck's {tables} tables as `lift_table`"
+                raise Fault(
+                    f"{name} has no lift table. {mend}", *(("individual", name) if key in own else [section]), key
+                )
 
     def check_without_history(self) -> None:
         names = [name for name, _ in self._members()]
@@ -199,10 +230,15 @@ class Wells(Geometry):
 
 
 def _well_spec(name: str, group: Group, given: dict[str, Any], queue: bool) -> WellSpec:
-    keys = {key: given[key] for key in (*Geometry.model_fields, "max_water_cut") if key in given}
+    keys = {
+        key: given[key]
+        for key in (*Geometry.model_fields, "max_water_cut", "lift_table", "lift_quantity")
+        if key in given
+    }
     day = given.get("date")
     keys |= {
         "rate_limits": rate_limits(given),
+        "tubing_limit": given.get("min_thp") or given.get("max_thp") or 0.0,
         "optional": group.size[0] < group.size[1],
         "ordered": queue and day is None,
         "date": day.isoformat() if isinstance(day, date) else day,

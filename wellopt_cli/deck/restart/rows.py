@@ -12,16 +12,18 @@ from wellopt_cli.wells.group_tree import FIELD
 NO_LIMIT = 1e19
 
 # Places in INTEHEAD of counts, and of each array's width
-_WELLS, _CONNECTIONS, _CHILDREN, _GROUPS = 16, 17, 19, 20
+_WELLS, _CONNECTIONS, _CHILDREN, _GROUPS, _SEGMENTS = 16, 17, 19, 20, 176
 _WIDTHS = {"IWEL": 24, "SWEL": 25, "XWEL": 26, "ZWEL": 27, "ZWLS": 30, "ICON": 32, "SCON": 33}
-_WIDTHS |= {"IGRP": 36, "SGRP": 37, "XGRP": 38, "ZGRP": 39}
+_WIDTHS |= {"ISEG": 178, "RSEG": 179, "IGRP": 36, "SGRP": 37, "XGRP": 38, "ZGRP": 39}
 # Every simulator writes at least so many items.
-_NARROWEST = {"IWEL": 11, "SWEL": 10, "XWEL": 7, "ZWEL": 1, "ICON": 6, "SCON": 3, "ZGRP": 1}
-_KINDS = {"I": "i", "S": "f", "X": "f", "Z": "SU"}
+_NARROWEST = {"IWEL": 11, "SWEL": 10, "XWEL": 7, "ZWEL": 1, "ICON": 6, "SCON": 3, "ZGRP": 1, "ISEG": 4, "RSEG": 8}
+_KINDS = {"I": "i", "R": "f", "S": "f", "X": "f", "Z": "SU"}
 # Places in a row
-_CONNECTION_COUNT, _GROUP, STATUS = 4, 5, 10  # IWEL
+_CONNECTION_COUNT, _GROUP, STATUS, SEGMENTED = 4, 5, 10, 70  # IWEL
 _COMPACTED_FACTOR, _PLAIN_FACTOR = 0, 11  # SCON
 _PARENT = 28  # IGRP, after the group's children
+BRANCH = 3  # ISEG
+_OF_SEGMENTS = "ISEG", "RSEG"
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +95,7 @@ class GroupRows:
     whole: Row  # after its children
     single: Row
     double: Row
+    number: int = 0
 
 
 def well_count(snapshot: Snapshot) -> int:
@@ -115,6 +118,22 @@ def wells_in(snapshot: Snapshot) -> list[WellRows]:
     return wells
 
 
+def segments_of(well: WellRows) -> dict[int, tuple[Row, Row]]:
+    """Its rows of ISEG and RSEG, by the segment's number. Empty if the file lacks them."""
+    snapshot, number = well.whole.snapshot, well.whole.at(SEGMENTED)
+    if (
+        number <= 0
+        or len(snapshot.header) <= _WIDTHS["RSEG"]
+        or any(snapshot.get(name) is None for name in _OF_SEGMENTS)
+    ):
+        return {}
+    wholes, doubles = (_table(snapshot, name, number, snapshot.header[_SEGMENTS])[-1] for name in _OF_SEGMENTS)
+    rows = (
+        (Row(snapshot, "ISEG", one), Row(snapshot, "RSEG", other)) for one, other in zip(wholes, doubles, strict=True)
+    )
+    return {at: pair for at, pair in enumerate(rows, start=1) if pair[0].at(BRANCH) > 0}
+
+
 def groups_in(snapshot: Snapshot) -> list[GroupRows]:
     names, count = _group_names(snapshot), snapshot.header[_GROUPS]
     if not names:
@@ -125,7 +144,7 @@ def groups_in(snapshot: Snapshot) -> list[GroupRows]:
     for number, name in names.items():
         whole, single, double = (Row(snapshot, array, table[number - 1]) for array, table in tables.items())
         parent = None if name == FIELD else names.get(whole.at(_PARENT), FIELD)
-        groups.append(GroupRows(name, parent, whole, single, double))
+        groups.append(GroupRows(name, parent, whole, single, double, number))
     return groups
 
 

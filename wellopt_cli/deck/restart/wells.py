@@ -14,8 +14,10 @@ from wellopt_cli.deck.restart.keywords import (
     KIND,
     LIFT,
     TABLE,
+    TESTS_LEFT,
     THP,
     keywords_in,
+    untold,
 )
 from wellopt_cli.deck.restart.rows import WellRows, groups_in, wells_in
 from wellopt_cli.deck.restart.snapshot import Snapshot
@@ -43,6 +45,7 @@ _STATUS = {"WELOPEN", *_CONTROLS}
 _FACTORS = {"COMPDAT", "COMPTRAJ", "WELPI", "WPIMULT", "CSKIN", _ANYTHING}
 # What these have set is read back as the same keyword.
 _SETTINGS = {"GRUPTREE", "WELSPECS", "WLIST", "WEFAC", "WECON", "WTEST", "WGRUPCON", "GEFAC", "GCONPROD", "GCONINJE"}
+_SETTINGS |= {"WVFPDP", "WVFPEXP", "WSEGVALV", "GUIDERAT"}
 _TOLD_BY = {
     "ZWEL IWEL": "which wells the simulation closed",
     "ICON": "which connections the simulation closed",
@@ -110,10 +113,14 @@ def what_it_lacks(snapshot: Snapshot, steering: Collection[Keyword]) -> tuple[st
     if acts & _FACTORS and not all(link.has_plain_factor for link in links):
         lacking.append("the connection factors before any compaction of the rock (item 12 of SCON)")
     notes = [f"{snapshot.source} does not tell {', or '.join(lacking)}. The deck's words stand in."] * bool(lacking)
+    told = (
+        one for one in keywords_in(snapshot) if one.name == "IWEL" or one.name in of_groups & {"GCONPROD", "GCONINJE"}
+    )
+    notes += [f"{snapshot.source} does not tell {fact}." for fact in untold(told)]
     return *notes, *(
         f"{keyword.place}: a restart file does not tell whether an action carried this out, so it is left out."
         for keyword in steering
-        if keyword.name in ("GUIDERAT", "FBHPDEF", "COMPLUMP")
+        if keyword.name in ("FBHPDEF", "COMPLUMP", "CECON", "GECON", "WELSEGS", "COMPSEGS", "WSEGSICD", "WSEGAICD")
     )
 
 
@@ -134,7 +141,11 @@ def _take_settings(
     for keyword in (keyword for keyword in keywords if keyword.name in _SETTINGS):
         for entry in (Entry(keyword, record) for record in keyword.records):
             name = entry.get(1)
-            if keyword.name == "WLIST":
+            if keyword.name in ("GUIDERAT", "WSEGVALV"):
+                is_known = keyword.name == "GUIDERAT" or (name in state.wells and state.wells[name].segmentation)
+                if is_known and (anything or any(one.name == keyword.name for one in steering)):
+                    HANDLERS[keyword.name](state, entry)
+            elif keyword.name == "WLIST":
                 if entry.get(3) in state.wells and (anything or any(one.name == "WLIST" for one in steering)):
                     state.lists[name] = [*state.lists.get(name, ()), entry.get(3)]
             elif keyword.name == "WELSPECS" and name in state.wells:
@@ -156,14 +167,15 @@ def _take_status(state: FieldState, well: WellState, rows: WellRows, acts: set[s
     reason = rows.whole.at(CLOSED_FOR)
     if reason <= 0 and _is_only_idle(state, well, rows, acts):
         return
+    tests = max(well.most_tests + 1 - rows.whole.at(TESTS_LEFT), 0) if well.most_tests and reason > 0 else 0
     groups = (state.groups[name] for name in lineage(state.groups, well.group))
     is_limited = (own := well.economic_limits).max_water_cut or own.cutoffs or own.obstacles
     is_watched = well.control and well.control.kind == "producer" and any(each.economic_limits for each in groups)
     if reason == FAILED_TO_FLOW or (reason <= 0 and not (acts & _STATUS or (acts and (is_limited or is_watched)))):
         if well.status == "OPEN" and well.closed_for != "waiting":
-            close(well, Closure("physical"))
+            close(well, Closure("physical", tests=tests))
     elif well.status == "OPEN" and (reason > 0 or is_limited or is_watched):
-        close(well, Closure("economic" if is_limited or not is_watched else "group"))
+        close(well, Closure("economic" if is_limited or not is_watched else "group", tests=tests))
     else:
         well.status = "SHUT"
 

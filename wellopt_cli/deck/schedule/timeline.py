@@ -56,6 +56,7 @@ HANDLERS: dict[str, Callable[[FieldState, Entry], None]] = {
     "CECON": economic_limits.cecon,
     "GECON": economic_limits.gecon,
     "WTEST": economic_limits.wtest,
+    "IWEL": economic_limits.closed_in_restart,
     "GRUPTREE": groups.gruptree,
     "GEFAC": groups.gefac,
     "GCONPROD": groups.gconprod,

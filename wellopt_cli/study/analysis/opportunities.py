@@ -61,6 +61,9 @@ def _extra_well(spec: ProblemSpec, plan: Plan) -> WellSpec | None:
     elif pressures := [well.bhp.min() for well in plan.wells if well.kind == "producer" and len(well.cells)]:
         bhp = float(min(pressures))
         like = WellSpec(_NAME, "producer", (bhp, bhp), drilling_time=new[0].drilling_time if new else 0.0)
+        tubings = (well.setup.tubing for well in plan.wells if well.kind == "producer" and well.setup.tubing_limit)
+        if tubing := next((each for each in tubings if each and plan.lift_table(each.table, "producer", 0)), None):
+            like = replace(like, lift_table=tubing.table, tubing_limit=tubing.limit, lift_quantity=tubing.lift_quantity)
     else:
         return None
     prices = spec.economics.oil_price, spec.economics.water_production_cost
@@ -77,6 +80,9 @@ def _extra_well(spec: ProblemSpec, plan: Plan) -> WellSpec | None:
         cross_flow=like.cross_flow,
         optional=True,
         drilling_time=like.drilling_time,
+        lift_table=like.lift_table,
+        tubing_limit=like.tubing_limit,
+        lift_quantity=like.lift_quantity,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from wellopt_cli.history import FieldHistory
 from wellopt_cli.history.schedule import HistorySpec
-from wellopt_cli.problem.existing import first_roles
+from wellopt_cli.problem.existing import first_roles, has_tubing_limit
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.study.init.infill import (
     DeckForecast,
@@ -57,8 +57,8 @@ def forecast_proposal(schedule: OwnSchedule, history: FieldHistory, steps: int, 
     first = first_roles(field, life)
     existing, individual = _missing_limits(wells, first, floor, ceiling)
     unbounded = [name for name, well in first.items() if well.kind != "producer" and not _has_rate(well)]
-    remarks = [reason, *_remarks(life, guessed, [name for name, well in first.items() if not _pressure_limits([well])])]
     new = new_wells(schedule, field, life)
+    remarks = [reason, *_remarks(life, guessed, [name for name, well in first.items() if _is_free(well)]), *new.remarks]
     return Infill(
         reservoir=reservoir,
         until=history.date if steps else None,
@@ -77,6 +77,7 @@ def forecast_proposal(schedule: OwnSchedule, history: FieldHistory, steps: int, 
         simulations=budget(reservoir),
         remarks=(*remarks, *history_remarks(history), *unfollowed_remarks(reservoir, field, life)),
         groups=new.groups,
+        tubings=new.tubings,
         forecast=DeckForecast(life, _reports(len(schedule.timeline.report_days) - steps), limits, tuple(unbounded)),
     )
 
@@ -98,6 +99,10 @@ def _pressure_limits(wells: list[Well]) -> list[float]:
     return [limit for well in wells if (limit := widest(well))]
 
 
+def _is_free(well: Well) -> bool:
+    return not (_pressure_limits([well]) or has_tubing_limit(well))
+
+
 def _missing_limits(
     wells: list[Well], first: dict[str, Well], floor: float, ceiling: float
 ) -> tuple[dict[str, float], dict[str, dict[str, float]]]:
@@ -106,10 +111,10 @@ def _missing_limits(
     individual: dict[str, dict[str, float]] = {}
     for key, pressure, produces in (("min_bhp", floor, True), ("max_bhp", ceiling, False)):
         alike = [well for well in wells if (well.kind == "producer") == produces]
-        if alike and not _pressure_limits(alike):
+        if alike and all(map(_is_free, alike)):
             shared[key] = pressure
         else:  # a config can name a well only in its first role
-            free = (well for well in alike if not _pressure_limits([well]) and first[well.name].kind == well.kind)
+            free = (well for well in alike if _is_free(well) and first[well.name].kind == well.kind)
             individual |= {well.name: {key: pressure} for well in free}
     return shared, individual
 

@@ -9,7 +9,7 @@ import numpy as np
 from wellopt_cli.errors import InputError
 from wellopt_cli.history import FieldHistory
 from wellopt_cli.history.schedule import HistorySpec
-from wellopt_cli.problem.existing import has_pressure_limit
+from wellopt_cli.problem.existing import has_bhp_limit, has_pressure_limit
 from wellopt_cli.problem.spec import Position
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.running.backends import find_backend
@@ -20,7 +20,7 @@ from wellopt_cli.study.init.sites import oil_pressure, two_figures
 from wellopt_cli.study.init.wording import POPULATION
 from wellopt_cli.wells.forecast import Forecast
 from wellopt_cli.wells.group_tree import FIELD
-from wellopt_cli.wells.plan import Plan, Well
+from wellopt_cli.wells.plan import Plan, Well, WellKind
 
 HELD_YEARS = 10
 
@@ -61,6 +61,7 @@ class Infill:
     remarks: tuple[str, ...]
     groups: dict[str, str] = field(default_factory=dict)  # that each new well would join where it starts
     forecast: DeckForecast | None = None
+    tubings: dict[WellKind, dict[str, float]] = field(default_factory=dict)  # of the new wells
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -103,7 +104,7 @@ def held_proposal(schedule: OwnSchedule, reasons: tuple[str, ...] = ()) -> Infil
         guessed["max_injection_rate"] = _HEADROOM * (injected or well_rate)
 
     new = new_wells(schedule, field, life)
-    remarks = _remarks(bool(existing or individual), list(guessed))
+    remarks = _remarks(bool(existing or individual), list(guessed)) + new.remarks
     return Infill(
         reservoir=reservoir,
         until=until,
@@ -122,6 +123,7 @@ def held_proposal(schedule: OwnSchedule, reasons: tuple[str, ...] = ()) -> Infil
         simulations=budget(reservoir),
         remarks=(*reasons, *remarks, *history_remarks(history), *unfollowed_remarks(reservoir, field, life)),
         groups=new.groups,
+        tubings=new.tubings,
     )
 
 
@@ -136,7 +138,7 @@ def usual_rate(reservoir: Reservoir, producers: int) -> float:
 
 
 def _limited(wells: list[Well]) -> list[float]:
-    return [float(well.bhp[0]) for well in wells if has_pressure_limit(well)]
+    return [float(well.bhp[0]) for well in wells if has_bhp_limit(well)]
 
 
 def _pressure_limits(

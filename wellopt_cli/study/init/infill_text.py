@@ -39,12 +39,12 @@ ${{existing}}  producers:
     names: [$producers]
     count: [0, $producer_count]\tthe search chooses how many to drill
     bhp: [$bhp, $bhp]\tunequal bounds let the search choke them
-${{limits}}${{producer_group}}  injectors:
+${{limits}}${{producer_tubing}}${{producer_group}}  injectors:
     names: [$injectors]
     count: [0, $injector_count]
     rate: [$no_rate, $rate]\tof water, for each well
     max_bhp: $max_bhp
-${{injector_group}}$individual
+${{injector_tubing}}${{injector_group}}$individual
 $field
 drilling:
   rigs: 1
@@ -82,6 +82,8 @@ def infill_text(infill: Infill, folder: Path) -> str:
         producers=", ".join(infill.producers),
         producer_count=len(infill.producers),
         producer_group=_group(infill, infill.producers),
+        producer_tubing=words.limits(infill.tubings.get("producer", {}), 4),
+        injector_tubing=words.limits(infill.tubings.get("water_injector", {}), 4),
         injectors=", ".join(infill.injectors),
         injector_count=len(infill.injectors),
         injector_group=_group(infill, infill.injectors),

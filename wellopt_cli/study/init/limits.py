@@ -32,7 +32,7 @@ def field_key(kind: WellKind, stream: Stream) -> str | None:
 
 def deck_limits(plan: Plan | None, producers: dict[str, Well], usual_liquid_rate: float) -> Limits:
     """A limit that changes with time is taken at its highest. Producers without any get the usual one."""
-    own = {name: of_producer(well) for name, well in producers.items()}
+    own = {name: of_producer(well) | (of_tubing(well, plan) if plan else {}) for name, well in producers.items()}
     of_field, remarks = _of_field(plan) if plan else ({}, [])
     first = next(iter(own.values()), {})
     shared = {key: rate for key, rate in first.items() if all(each.get(key) == rate for each in own.values())}
@@ -63,6 +63,16 @@ def of_producer(well: Well, *, while_working: bool = False) -> dict[str, float]:
     limits = {f"max_{stream}_rate": rate for stream in _STREAMS if (rate := rates.get(stream))}
     cuts = [cut for each in well.completions if (cut := each.max_water_cut) and cut < 1]
     return limits | ({"max_water_cut": cuts[-1]} if cuts else {})
+
+
+def of_tubing(well: Well, plan: Plan) -> dict[str, float]:
+    """Its last limit at the tubing head, with the lift table."""
+    tubings = [each.setup.tubing for each in well.completions if each.setup.tubing_limit]
+    tubing = tubings[-1] if tubings else None
+    if tubing is None or (table := plan.lift_table(tubing.table, well.kind, len(plan.report_days))) is None:
+        return {}
+    keys = {"min_thp" if well.kind == "producer" else "max_thp": tubing.limit, "lift_table": tubing.table}
+    return keys | ({"lift_quantity": tubing.lift_quantity} if len(table.lift_quantities) > 1 else {})
 
 
 def _of_field(plan: Plan) -> tuple[dict[str, float], list[str]]:

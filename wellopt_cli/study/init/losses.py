@@ -8,8 +8,10 @@ from wellopt_cli.arrays import Floats
 from wellopt_cli.study.init.limits import MEANS_NO_LIMIT, MOST_COPIED_WELLS, field_key
 from wellopt_cli.study.init.wording import some_of
 from wellopt_cli.wells.forecast import Forecast
+from wellopt_cli.wells.group_tree import FIELD, USUAL_GUIDE
 from wellopt_cli.wells.groups import with_members
 from wellopt_cli.wells.plan import Plan, Well
+from wellopt_cli.wells.setup import WellSetup
 
 
 def _varies(values: Floats) -> bool:
@@ -34,6 +36,10 @@ def _limits_reservoir_volume(well: Well) -> bool:
     )
 
 
+def _in_setup(has: Callable[[WellSetup], object]) -> Callable[[Well], object]:
+    return lambda well: any(has(each.setup) for each in well.completions)
+
+
 _OF_WELLS: dict[str, Callable[[Well], object]] = {
     "wells that start later": lambda well: well.is_open.any() and not well.is_open[0],
     "controls that change with time": _changes_controls,
@@ -42,6 +48,11 @@ _OF_WELLS: dict[str, Callable[[Well], object]] = {
     "gas injection": lambda well: well.kind == "gas_injector",
     "limits on reservoir volume": _limits_reservoir_volume,
     "flow between layers in stopped wells": lambda well: not well.is_open.any(),
+    "limits on tubing-head pressure": _in_setup(lambda setup: setup.tubing_limit),
+    "segments": _in_setup(lambda setup: setup.bore),
+    "productivity indices": _in_setup(lambda setup: setup.productivity),
+    "wells' economic limits": _in_setup(lambda setup: setup.cutoffs or setup.follower),
+    "wells' guide rates": _in_setup(lambda setup: setup.guide != USUAL_GUIDE),
 }
 
 
@@ -51,6 +62,8 @@ def lost_in_a_layout(field: Forecast, life: float) -> list[str]:
     names = {loss: [well.name for well in plan.wells if has(well)] for loss, has in _OF_WELLS.items()}
     names["limits on groups"] = list(_groups_with_lost_limits(plan))
     names["economic limits"] = [limit.group for limit in plan.economic_limits if limit.values.any()]
+    names["voidage replacement or reinjection"] = [each.group for each in plan.replacements]
+    names["guide rates"] = [name for tree in plan.trees for name in (*tree.guides, *[FIELD] * bool(tree.formula))]
     losses = [f"{loss} ({some_of(found)})" for loss, found in names.items() if found]
     if len({well.name for well in plan.wells}) > MOST_COPIED_WELLS:
         losses.append(f"its wells, which are more than {MOST_COPIED_WELLS}")

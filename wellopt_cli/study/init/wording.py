@@ -45,7 +45,9 @@ class Wording:
     def _limit(self, key: str, value: float | str) -> str:
         if isinstance(value, str):
             return f"{key}: {value}"
-        kind = "pressure" if "bhp" in key else "share" if "cut" in key else "gas" if "gas" in key else "rate"
+        if key.startswith("lift_"):
+            return f"{key}: {number(value, 7)}"
+        kind = "pressure" if key.endswith("hp") else "share" if "cut" in key else "gas" if "gas" in key else "rate"
         return f"{key}: {self.show(value, kind, 6)}"
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from wellopt_cli.deck.schedule.ending import shown
 from wellopt_cli.errors import InputError
+from wellopt_cli.problem.existing import has_tubing_limit
 from wellopt_cli.runs.runner import available_cores
 from wellopt_cli.runs.setup import Setup
 from wellopt_cli.simulators.flow.options import FlowOptions
@@ -37,7 +38,9 @@ _BETWEEN_LOOKS = 0.5  # seconds
 def judging_options(setup: Setup, plan: Plan, max_step_days: float | None, logs: Path) -> FlowOptions:
     days = plan.report_days
     step = max_step_days or float(days[-1]) / _step_count(setup.originals[0].grid.active_count, len(days))
-    return replace(setup.flow or _careful_options(setup), max_step_days=step, time_limit=_TIME_LIMIT, log_folder=logs)
+    return replace(
+        setup.flow or _careful_options(setup, plan), max_step_days=step, time_limit=_TIME_LIMIT, log_folder=logs
+    )
 
 
 def model_for_flow(
@@ -106,13 +109,13 @@ def side_by_side(
     return {case: each.result() for case, each in running.items()}
 
 
-def _careful_options(setup: Setup) -> FlowOptions:
+def _careful_options(setup: Setup, plan: Plan) -> FlowOptions:
     """After three changes of a well's control in one step, Flow by default leaves it beyond its pressure limit.
 
     A well that is dying at its tubing-head limit changes its control without end. Flow would answer its many
     iterations with steps of minutes, and more changes would make that worse.
     """
-    if setup.omissions or (setup.history and setup.history.needs_flow):
+    if any(map(has_tubing_limit, plan.wells)) or setup.omissions or (setup.history and setup.history.needs_flow):
         return FlowOptions(arguments=("--time-step-control-target-newton-iterations=25",))
     takes_it = find_backend().release >= (2025, 10)
     return FlowOptions(arguments=("--maximum-number-of-well-switches=12",) if takes_it else ())

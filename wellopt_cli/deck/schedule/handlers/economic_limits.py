@@ -123,6 +123,13 @@ def close(well: WellState, closure: Closure) -> None:
         await_test(well)
 
 
+def closed_in_restart(state: FieldState, entry: Entry) -> None:
+    """No deck has this record. It stands for a restart file's closed well, with WTEST's letter for the reason."""
+    reason = next(reason for reason, letters in _TESTED_UNDER.items() if entry.choice(2, "P E G") == letters[-1])
+    for well in wells_named(state, entry):
+        close(well, Closure(reason))
+
+
 def await_test(well: WellState) -> None:
     """A well that a simulation has closed stays in the plan if a test may open it."""
     if well.closure and {*_TESTED_UNDER.get(well.closure.reason, "")} & {*well.retests}:

@@ -131,9 +131,6 @@ def guide_of(state: FieldState, well: WellState) -> Guide:
 
 
 def guiderat(state: FieldState, entry: Entry) -> None:
-    if not entry.keyword.line:  # a restart file says that there is a formula, and `keywords_in` could not read it
-        state.obstacles.append(Obstacle(entry.keyword, "guide rates"))
-        return
     word = entry.choice(2, "NONE OIL LIQ GAS RES COMB", "NONE")
     if word == "COMB":
         state.obstacles.append(entry.obstacle("guide rates of the kind COMB", 2))

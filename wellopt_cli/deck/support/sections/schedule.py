@@ -22,6 +22,7 @@ _RECORD_LISTS = {
     "WCONINJH": "nssdddidddds",
     "WECON": "nuuuuussnsdsdddd",
     "WTEST": "ndsid",
+    "IWEL": "ns",  # only from a restart file
     "GECON": "nuuuuussi",
     "GEFAC": "nds",
     "GCONPROD": "nsuuuussdssssudddddds",
@@ -54,7 +55,7 @@ KEYWORDS = {
 }
 
 FEATURES = {
-    "multi-segment wells from a restart file": "ISEG",
+    "segments that the restart file does not tell in full": "ISEG",
     "wells given by their path": "WELTRAJ COMPTRAJ",
     "actions": "ACTIONX ACTION ACTIONG ACTIONR ACTIONS ACTIONW DELAYACT PYACTION",
     "user-defined targets": "IUAD",  # as a restart file calls them

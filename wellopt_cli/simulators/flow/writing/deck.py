@@ -18,7 +18,7 @@ from wellopt_cli.simulators.flow.writing.history import DeckSchedule
 from wellopt_cli.simulators.flow.writing.idle_gas import idle_gas_keywords, lacks_gas, with_idle_gas
 from wellopt_cli.simulators.flow.writing.original import DeckFiles
 from wellopt_cli.simulators.flow.writing.schedule import dissolution_keyword
-from wellopt_cli.simulators.flow.writing.sizes import with_true_sizes
+from wellopt_cli.simulators.flow.writing.sizes import with_lift_sizes, with_true_sizes
 from wellopt_cli.wells.plan import Plan
 
 # They choose what is written, or size what only the deck's own schedule has.
@@ -71,7 +71,9 @@ class DeckTemplate:
         schedule = _after(self.history, schedule)
         if self.history is not None and self.history.restart_file:
             sizes, schedule = f"{sizes}\nUNIFIN\n", f"SKIPREST\n\n{schedule}"
-        return "\n".join([self.runspec, sizes, self.rest, "SCHEDULE\n", schedule, "END\n"])
+        return "\n".join(
+            [with_lift_sizes(self.runspec, plan.lift_tables), sizes, self.rest, "SCHEDULE\n", schedule, "END\n"]
+        )
 
     def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
         model, heading, summary = self.rest.rpartition("SUMMARY\n")
@@ -177,7 +179,7 @@ def _without_idle_options(keyword: Keyword, deck: Deck) -> Keyword:
 
 def _summary(has_gas: bool) -> str:
     field, wells = ["FOPT", "FWPT", "FWIT", "FPR"], ["WOPT", "WWPT", "WWIT", "WOPR", "WWPR", "WWIR", "WWCT", "WBHP"]
-    wells += ["WVPR", "WVIR"]
+    wells += ["WVPR", "WVIR", "WTHP", "WMCTL"]
     if has_gas:
         field, wells = [*field, "FGPT"], [*wells, "WGPT", "WGIT", "WGPR", "WGIR"]
     return "\n".join(["SUMMARY", *field, *(f"{vector}\n/" for vector in wells), ""])

@@ -9,12 +9,13 @@ from typing import Any
 
 from wellopt_cli.deck.restart.point import RestartPoint
 from wellopt_cli.deck.restart.schedule import READ_WHILE_SKIPPING
+from wellopt_cli.deck.restart.snapshot import Snapshot
 from wellopt_cli.deck.schedule.ending import Ending, changes_nothing, date_after
 from wellopt_cli.deck.schedule.short_names import renamed, short_names
 from wellopt_cli.deck.schedule.timeline import Period
 from wellopt_cli.deck.syntax.keywords import Deck, Keyword, Record
 from wellopt_cli.deck.syntax.words import size_in, text_of
-from wellopt_cli.simulators.flow.writing.restated import lost_keywords
+from wellopt_cli.simulators.flow.writing.restated import lost_keywords, with_wells_under_test
 from wellopt_cli.wells.forecast import Forecast
 
 _USUAL_SIZES = (0, 0, 0, 0, 5, 10, 5, 4, 3, 0, 1, 1)
@@ -108,8 +109,12 @@ def deck_schedule(
         sizes=tuple(size_in(deck.find("WELLDIMS"), item, usual) for item, usual in enumerate(_USUAL_SIZES, start=1)),
         restated=text_of(lost_keywords(blocks[0])),
         unsupported=(*deck.unsupported, *map(str, forecast.unfollowed)),
-        origin=Origin(restart.content, restart.first_date, tables) if restart else None,
+        origin=Origin(_for_flow(restart), restart.first_date, tables) if restart else None,
     )
+
+
+def _for_flow(restart: RestartPoint) -> bytes:
+    return with_wells_under_test(Snapshot.of_bytes(restart.content, restart.snapshot.source)).as_bytes()
 
 
 def _trimmed(keyword: Keyword) -> Keyword:

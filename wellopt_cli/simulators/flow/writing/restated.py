@@ -11,8 +11,10 @@ from wellopt_cli.deck.schedule.entry import Entry
 from wellopt_cli.deck.schedule.state import RATE_MODES, Control, FieldState, WellState
 from wellopt_cli.deck.schedule.timeline import outside_actions
 from wellopt_cli.deck.syntax.keywords import Keyword
+from wellopt_cli.wells.lift import Tubing
 from wellopt_cli.wells.plan import MAIN_STREAM
 
+_NEVER = 1e9  # days between tests
 _LOST = ("GCONPROD", "GCONINJE", "GECON", "GUIDERAT", "FBHPDEF")
 
 
@@ -47,8 +49,10 @@ def lost_of_wells(state: FieldState, snapshot: Snapshot, aliases: Mapping[str, s
         if well.retests and well.retested_by:  # Flow misreads how many tests are left
             records = (Entry(well.retested_by, record) for record in reversed(well.retested_by.records))
             same = (entry for entry in records if entry.get(2, 0.0) == well.days_between_tests)
-            rest = next(([*entry.record[3:]] for entry in same if entry.get(3, "").upper() == well.retests), [])
-            yield _keyword("WTEST", name, well.days_between_tests, well.retests, *rest)
+            start_up = next((entry.get(5) for entry in same if entry.get(3, "").upper() == well.retests), None)
+            left = well.most_tests - (well.closure.tests if well.closure else 0)
+            interval = _NEVER if well.most_tests and left <= 0 else well.days_between_tests
+            yield _keyword("WTEST", name, interval, well.retests, max(left, 0), start_up)
         if well.stops_when_closed:
             phase, cross_flow = well.preferred, "YES" if well.cross_flow else "NO"
             yield _keyword("WELSPECS", name, f"'{well.group}'", *well.head, None, phase, None, None, "STOP", cross_flow)
@@ -66,6 +70,8 @@ def _is_lost(control: Control) -> bool:
 def _controls(state: FieldState, name: str, well: WellState, control: Control) -> Iterator[Keyword]:
     limits = {stream: rate / state.rate_unit(stream) for stream, rate in control.rate_limits.items()}
     bhp, stream = control.bhp / state.units.pressure, MAIN_STREAM[control.kind]
+    tubing = control.tubing or Tubing(0)
+    at_head = tubing.limit / state.units.pressure or None, tubing.table
     if control.observed is not None:
         rates = {of: rate / state.rate_unit(of) for of, rate in control.observed.items()}
         if control.kind == "producer":
@@ -76,10 +82,19 @@ def _controls(state: FieldState, name: str, well: WellState, control: Control) -
         yield _keyword("WELTARG", name, "BHP", bhp)
     elif control.kind == "producer":
         mode = next(mode for mode, of in RATE_MODES.items() if limits.get(of) == 0)
-        yield _keyword("WCONPROD", name, well.status, mode, *map(limits.get, RATE_MODES.values()), bhp)
+        yield _keyword(
+            "WCONPROD",
+            name,
+            well.status,
+            mode,
+            *map(limits.get, RATE_MODES.values()),
+            bhp,
+            *at_head,
+            tubing.lift_quantity,
+        )
     else:
         mode, both = "RATE" if limits.get(stream) == 0 else "RESV", (limits.get(stream), limits.get("reservoir"))
-        yield _keyword("WCONINJE", name, stream.upper(), well.status, mode, *both, bhp)
+        yield _keyword("WCONINJE", name, stream.upper(), well.status, mode, *both, bhp, *at_head)
 
 
 def _keyword(name: str, *items: object) -> Keyword:

@@ -1,9 +1,12 @@
 """RUNSPEC's sizes. wellopt counts the tables that a deck has, where Flow reads as many as it is told to."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from wellopt_cli.deck.syntax.keywords import Keyword
 from wellopt_cli.deck.syntax.words import DEFAULT, at_section_ends, keyword_of, records_in, size_in
+from wellopt_cli.wells.lift import LiftTable
 
 _SATURATION_COLUMNS = {"SWOF": 4, "SGOF": 4, "SLGOF": 4, "SWFN": 3, "SGFN": 3, "SOF2": 2, "SOF3": 3}
 _PVT_COLUMNS = {"PVDO": 3, "PVDG": 3}
@@ -40,6 +43,21 @@ def with_true_sizes(keywords: list[Keyword]) -> list[Keyword]:
     missing = [sized[holder] for holder in holders if holder not in by_name]
     filled = [sized.get(keyword.name) or _filled(keyword, wanted.get(keyword.name)) for keyword in keywords]
     return at_section_ends(filled, {"RUNSPEC": missing})
+
+
+def with_lift_sizes(runspec: str, tables: Sequence[LiftTable]) -> str:
+    """RUNSPEC's text, in which VFPPDIMS and VFPIDIMS have room for these tables."""
+    for name, injects in (("VFPPDIMS", False), ("VFPIDIMS", True)):
+        if not (own := [table for table in tables if table.injects == injects]):
+            continue
+        axes = ("rates", "tubing_pressures", "water_ratios", "gas_ratios", "lift_quantities")[: 2 if injects else 5]
+        needed = [*(max(len(getattr(one, axis)) for one in own) for axis in axes), len({one.number for one in own})]
+        found = re.search(rf"(?m)^{name}\n([^/]*/)\n", runspec)
+        given = Keyword(name, lines=found[1].splitlines()) if found else None
+        sizes = [max(size, size_in(given, item)) for item, size in enumerate(needed, start=1)]
+        text = keyword_of(name, [sizes]).text
+        runspec = runspec.replace(found[0], text) if found else f"{runspec}\n{text}"
+    return runspec
 
 
 def _row_counts(deck: dict[str, Keyword]) -> dict[tuple[str, int], int]:

@@ -15,6 +15,7 @@ from wellopt_cli.simulators.flow.options import StalledWells
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule
 from wellopt_cli.simulators.flow.writing.schedule.edits import DeckWell, check_connections
 from wellopt_cli.simulators.flow.writing.schedule.groups import GroupEdits
+from wellopt_cli.simulators.flow.writing.schedule.lift import lift_keywords
 from wellopt_cli.simulators.flow.writing.schedule.names import connected_wells, deck_names, ever_open
 from wellopt_cli.simulators.flow.writing.schedule.text import DECK_UNITS, DeckUnits, keyword, keywords
 from wellopt_cli.simulators.flow.writing.schedule.tree import tree_keywords, with_groups
@@ -77,7 +78,9 @@ def _keywords_by_step(
     days, own = plan.report_days, history.names if history else {}
     forecast = on_reports(history.forecast.plan, days) if history else Plan(days, ())
     if history and not plan.trees:  # a program made it, and left the groups as they are
-        plan = replace(plan, trees=forecast.trees, economic_limits=plan.economic_limits or forecast.economic_limits)
+        left = ("trees", "economic_limits", "replacements")
+        plan = replace(plan, **{name: getattr(plan, name) or getattr(forecast, name) for name in left})
+    tables = lift_keywords(plan, forecast, DECK_UNITS[reservoir.deck_units])
     plan = with_groups(plan, history.forecast.bores if history else ())
     groups = GroupEdits(plan, forecast)
     plan, trees = groups.with_pauses(plan), dict(tree_keywords(plan, forecast))
@@ -101,7 +104,8 @@ def _keywords_by_step(
             texts += [sparing(each, present, declared).text for each in history.later[number]]
         completed = {each.name: each.well for each in added if each.is_completed_in(step)}
         homes = {name: well.as_of(step).group for name, well in completed.items()}
-        texts += [trees.get(step, ""), *well_keywords(reservoir, completed, step, homes, stalled_wells)]
+        texts += [tables.get(step, ""), trees.get(step, "")]
+        texts += well_keywords(reservoir, completed, step, homes, stalled_wells)
         records = [*groups.records(reservoir, step, now.groups, before.groups)]
         for name, well in kept.items():
             records += well.records(reservoir, step, now.wells.get(name), before.wells.get(name), now is not before)

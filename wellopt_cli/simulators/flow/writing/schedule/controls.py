@@ -43,7 +43,8 @@ def control_table(well: Well) -> np.ndarray:
     steps = len(well.bhp)
     observed = np.zeros((steps, 3)) if well.observed_rates is None else well.observed_rates
     limits = (well.rate_limits.get(stream, np.full(steps, np.inf)) for stream in RATE_MODES)
-    return np.column_stack([well.bhp, *limits, observed])
+    at_head = np.array([each.setup.tubing_limit for each in well.completions])[well.completion_numbers]
+    return np.column_stack([well.bhp, at_head, *limits, observed])
 
 
 def control_changes(well: Well) -> np.ndarray:
@@ -66,7 +67,7 @@ def control_records(
     """Each with its keyword's name. A deck gives the rates at which a well flows while it works.
 
     Controls that are given afresh open a well that was closed for good, and those that one `amends` do not. What is
-    `in_force` is the deck's own control, whose limit at the tubing head is kept.
+    `in_force` is the deck's own control, whose mode is kept if it leaves the rate to a group or to the tubing.
     """
     units, efficiency = DECK_UNITS[reservoir.deck_units], well.efficiencies[step] or 1.0
     bhp, produces = well.bhp[step] / units.pressure, well.kind == "producer"
@@ -92,6 +93,7 @@ def control_records(
         limits = {MAIN_STREAM[well.kind]: min(rates), **limits}
     if amends:
         targets = {"BHP": min(bhp, HIGHEST_BHP / units.pressure)} | {RATE_MODES[key]: limits[key] for key in limits}
+        targets |= _tubing_targets(well, step, units.pressure, in_force)
         yield from (("WELTARG", f"'{name}' '{key}' {min(value, _NO_LIMIT):.10g}") for key, value in targets.items())
         return
 
@@ -111,3 +113,19 @@ def control_records(
         given = " ".join(item(limits.get(stream, math.inf)) for stream in (MAIN_STREAM[well.kind], "reservoir"))
         mode = "RATE" if mode in ("WRAT", "GRAT") else mode
         yield "WCONINJE", f"'{name}' '{PHASES[well.kind]}' '{status}' '{mode}' {given} {last}"
+
+
+def _tubing_targets(well: Well, step: int, unit: float, in_force: Control | None) -> dict[str, float]:
+    """For WELTARG: what differs from the step before, or from the deck's own control."""
+    now, before = well.as_of(step).setup.tubing, well.as_of(max(step - 1, 0)).setup.tubing
+    if in_force is not None:  # its table is the deck's
+        limits = {each.limit for each in (now, before, in_force.tubing) if each}
+        return {"THP": now.limit / unit} if now and now.limit and len(limits) > 1 else {}
+    if now == before:
+        return {}
+    if before and before.limit and not (now and now.limit):
+        raise unwritable(f"the end of the tubing-head limit of {well.name!a}, which may have been closed")
+    if now is None:
+        return {}
+    targets = {"VFP": float(now.table)} | ({"LIFT": now.lift_quantity} if well.kind == "producer" else {})
+    return targets | ({"THP": now.limit / unit} if now.limit else {})

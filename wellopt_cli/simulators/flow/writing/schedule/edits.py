@@ -14,10 +14,11 @@ from wellopt_cli.simulators.flow.writing.schedule.controls import (
     control_table,
     statuses,
 )
+from wellopt_cli.simulators.flow.writing.schedule.setups import NO_TESTS, check_setup, tests_of
 from wellopt_cli.simulators.flow.writing.schedule.text import record, unwritable
 from wellopt_cli.wells.plan import Well
 
-_WATER_CUT, _WORKOVER, _OTHER_RATIOS = 3, 6, (4, 5, 12)  # places in a record of WECON
+_WATER_CUT, _WORKOVER, _OTHER_RATIOS, _SECOND_CUT = 3, 6, (4, 5, 12), slice(10, 12)  # places in a record of WECON
 
 
 class _Roles:
@@ -26,7 +27,7 @@ class _Roles:
     def __init__(self, wells: Sequence[Well], steps: int) -> None:
         self.wells: list[Well | None] = [None] * steps
         self.statuses, self.changes = np.full(steps, "SHUT"), np.zeros(steps, dtype=bool)
-        self.table = np.zeros((steps, 9))
+        self.table = np.zeros((steps, 10))
         for well in wells:
             status = statuses(well)
             works = status != "SHUT"
@@ -53,14 +54,14 @@ class DeckWell:
         those rates as its limits.
         """
         self._name, self._shares_new_limit = name, shares_new_limit
-        usual = {well.kind: well for well in forecast}
+        self._usual = usual = {well.kind: well for well in forecast}
         self._plan = _Roles([_like(well, usual.get(well.kind)) for well in planned], steps)
         self._base = base = _Roles(forecast, steps)
         moved = ~np.isclose(self._plan.table, base.table, rtol=1e-9, atol=0).all(axis=1) & (base.statuses == "OPEN")
         self._differs = moved | (self._plan.statuses != base.statuses) | (self._plan.kinds != base.kinds)
         self._is_edited = bool(self._differs.any())
         self._water_cut: float | None = None  # this and the next as the keywords so far have left them
-        self._is_retested = False
+        self._tests: str | None = None  # None while the deck's own hold
 
     def records(
         self, reservoir: Reservoir, step: int, now: WellState | None, before: WellState | None, is_new: bool
@@ -77,7 +78,7 @@ class DeckWell:
         if before is None or now.economic_limits is not before.economic_limits:
             self._water_cut = now.economic_limits.max_water_cut
         if before is None or now.retested_by is not before.retested_by:
-            self._is_retested = "P" in now.retests and not (now.control and now.control.is_assumed)
+            self._tests = None
         reopened = before is None or (is_new and now.opened_by is not None)
         redone = reopened or (before is not None and (now.control is not before.control or now.status != before.status))
         is_observed = now.control is not None and now.control.observed is not None
@@ -90,6 +91,7 @@ class DeckWell:
             else:
                 goes_on = self._plan.wells[step - 1] is well and self._plan.statuses[step - 1] == status == "OPEN"
                 amends = goes_on and not reopened and (is_observed or not assumed)
+                amends |= bool(now.closed_for) and status == "OPEN"  # it waits for a test, or for another well
                 yield from control_records(
                     reservoir,
                     self._name,
@@ -111,11 +113,15 @@ class DeckWell:
             if str(items[_WORKOVER] or "NONE").upper() == "NONE":  # a workover would wake the other ratios
                 items = [None if place in _OTHER_RATIOS else one for place, one in enumerate(items)]
             items[_WATER_CUT], items[_WORKOVER] = self._water_cut, "WELL"
+            items[_SECOND_CUT] = None, None
             yield "WECON", record(items)
 
-        if wanted.retested and not self._is_retested and (assumed or self._is_edited):
-            self._is_retested, others = True, now.retests.replace("P", "")
-            yield "WTEST", record([self._name, now.days_between_tests if others else 0.001, f"P{others}"])
+        usual = tests_of(self._usual[well.kind].as_of(step)) if well.kind in self._usual else NO_TESTS
+        tests = tests_of(wanted) if tests_of(wanted) != usual or (assumed and wanted.retested) else None
+        # No keyword of the deck's gives the tests that go with a history's last rates.
+        if tests != self._tests and not (tests is None and now.control and now.control.is_assumed):
+            self._tests = tests
+            yield "WTEST", f"'{self._name}' {tests or usual}"
 
 
 def _like(well: Well, usual: Well | None) -> Well:
@@ -129,7 +135,7 @@ def _like(well: Well, usual: Well | None) -> Well:
 
 
 def check_connections(planned: Well, usual: Well) -> None:
-    """A plan gives one of the deck's wells other controls, but not other connections."""
+    """A plan gives one of the deck's wells other controls, but not other connections or equipment."""
     steps = {0, *(rework.step for well in (planned, usual) for rework in well.reworks)}
     for step in (step for step in steps if planned.is_open[step:].any()):
         given, own = (
@@ -138,3 +144,4 @@ def check_connections(planned: Well, usual: Well) -> None:
         )
         if {link for link in given if link[1]} != {link for link in own if link[1]}:
             raise unwritable(f"a change to the connections of {planned.name!a}, one of the deck's own wells")
+        check_setup(planned.name, planned.as_of(step), usual.as_of(step))

@@ -10,7 +10,14 @@ import numpy as np
 from wellopt_cli.arrays import Floats
 from wellopt_cli.deck.schedule.state import Group
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.simulators.flow.writing.schedule.text import DECK_UNITS, INJECTED, PHASES, RATE_MODES, record
+from wellopt_cli.simulators.flow.writing.schedule.text import (
+    DECK_UNITS,
+    INJECTED,
+    PHASES,
+    RATE_MODES,
+    record,
+    unwritable,
+)
 from wellopt_cli.wells.groups import named_limits, with_members
 from wellopt_cli.wells.plan import MAIN_STREAM, GroupLimit, Plan, Quantity, Stream, WellKind
 
@@ -42,6 +49,9 @@ class GroupEdits:
             if not np.array_equal(closing.get(group, 0), own.get(group, 0))
         }
         self._forecast = forecast
+        _check_sharing(plan, forecast)
+        if any(limit.group in self._economic and limit.workover != "well" for limit in plan.economic_limits):
+            raise unwritable("a group's workovers that the deck does not give")
 
     def changes(self, limit: GroupLimit) -> bool:
         return limit.stream in self._limits.get((limit.group, limit.kind), ())
@@ -86,12 +96,26 @@ class GroupEdits:
                 yield "GECON", record([name, *(table[step] / sizes), "WELL" if table[step, 2:].any() else "NONE"])
 
 
+def _check_sharing(plan: Plan, forecast: Plan) -> None:
+    def replaced(each: Plan) -> dict[tuple[str, str, bool, str], list[float]]:
+        return {(one.group, one.kind, one.of_voidage, one.source): one.shares.tolist() for one in each.replacements}
+
+    if replaced(plan) != replaced(forecast):
+        raise unwritable("voidage replacement or reinjection that the deck does not give")
+    for step in {tree.step for tree in (*plan.trees, *forecast.trees)}:
+        wanted, own = plan.tree_at(step), forecast.tree_at(step)
+        if (wanted.guides, wanted.formula) != (own.guides, own.formula):
+            raise unwritable("guide rates of groups, or a formula for guide rates, that the deck does not give")
+
+
 def _economic_limits(plan: Plan) -> dict[str, Any]:
     """For each group, a row for each report step, in the order of GECON's items."""
     tables: dict[str, Floats] = {}
     for limit in plan.economic_limits:
         table = tables.setdefault(limit.group, np.zeros((len(plan.report_days), 5)))
-        table[:, get_args(Quantity).index(limit.quantity)] = limit.values
+        if (place := get_args(Quantity).index(limit.quantity)) >= table.shape[1]:
+            raise unwritable(f"an economic limit on a group's {limit.quantity.replace('_', ' ')}")
+        table[:, place] += limit.values  # there is one for each workover, and they hold in turn
     return tables
 
 

@@ -23,6 +23,9 @@ _ORDER = (
     "GECON",
     "WTEST",
     "WECON",
+    "WGRUPCON",
+    "WVFPDP",
+    "WVFPEXP",
 )
 
 

@@ -8,9 +8,11 @@ from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import StalledWells
 from wellopt_cli.simulators.flow.writing.schedule.controls import control_changes, control_records, first_step, statuses
 from wellopt_cli.simulators.flow.writing.schedule.names import ever_open
+from wellopt_cli.simulators.flow.writing.schedule.setups import NO_TESTS, setup_records, tests_of
 from wellopt_cli.simulators.flow.writing.schedule.text import DECK_UNITS, PHASES, keyword
 from wellopt_cli.wells.group_tree import GroupTree
 from wellopt_cli.wells.plan import Well
+from wellopt_cli.wells.setup import PLAIN
 
 
 class AddedWell:
@@ -47,8 +49,10 @@ class AddedWell:
         own_share = now.efficiency / (tree.efficiency(now.group) or now.efficiency or 1.0)
         if not np.isclose(own_share, 1) or (before and before.efficiency != now.efficiency):
             yield "WEFAC", f"'{name}' {own_share or 1:.10g}"
-        if stalled_wells == "retest" and now.retested != bool(before and before.retested):
-            yield "WTEST", f"'{name}' 0.001 'P'" if now.retested else f"'{name}' 1e9 'P'"
+        is_told = stalled_wells == "retest" or now.setup.retests or (before and before.setup.retests)
+        if is_told and tests_of(now) != (tests_of(before) if before else NO_TESTS):
+            yield "WTEST", f"'{name}' {tests_of(now)}"
+        yield from setup_records(name, now.setup, before.setup if before else PLAIN, DECK_UNITS[reservoir.deck_units])
         if (cut := _water_cut(well, step)) is not None:
             yield "WECON", f"'{name}' 2* {cut:.10g} 2* 'WELL'"
         elif before and _water_cut(well, step - 1) is not None:
