@@ -184,6 +184,8 @@ MOVED = {
     "simulators.builtin.well_flow": "simulators.builtin.wells.flow",
     "simulators.builtin.well_flow:Limits": "simulators.builtin.wells.limits",
     "simulators.builtin.wellbore": "simulators.builtin.wells.wellbore",
+    "simulators.builtin.wells.groups": "simulators.builtin.facility.groups",
+    "simulators.builtin.wells.state:Groups allocate_groups": "_released.engine_groups",
     "simulators.flow.backends": "simulators.flow.running.backends",
     "simulators.flow.child": "simulators.flow.running.child",
     "simulators.flow.complaints": "simulators.flow.running.complaints",

@@ -37,7 +37,6 @@ class Production:
     # Only from `BuiltinSimulator.simulate_to_state`.
     final_state: State | None = None
     closed_wells: tuple[int, ...] = ()  # the places in the plan of those that are closed for good
-    dead_wells: tuple[int, ...] = ()  # those of them that could not flow
     # (reports, wells), in the last time step of each report. Results stored by earlier releases lack them.
     bhp: Floats | None = None  # NaN while it is shut
     thp: Floats | None = None  # NaN also without a lift table

@@ -5,38 +5,31 @@ import numpy as np
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.simulators.builtin.state import FIRST_STEP, RUNNING, Engine
 from wellopt_cli.simulators.builtin.vectors.memory import Field, blocks_of
-from wellopt_cli.simulators.builtin.wells.closing import load_watches, most_watches
 from wellopt_cli.simulators.builtin.wells.periods import BHP, LIQUID, OBSERVED, RESERVOIR, STOPPED, Periods, periods_of
 from wellopt_cli.simulators.builtin.wells.state import (
     DEAD,
+    REASONS,
     Wells,
-    allocate_groups,
     allocate_schedule,
-    allocate_watches,
     allocate_wells,
 )
-from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production, Work
+from wellopt_cli.simulators.protocol import GAS, WATER, Production, Work
 from wellopt_cli.wells.plan import Plan, Rework, Well
+from wellopt_cli.wells.setup import Closure
 
 _ITERATIONS_PER_STEP = 100  # the work limit, for each step of full length; a few are usual
 
 
 def with_room_for(engine: Engine, plan: Plan) -> Engine:
     """The same engine if the plan fits; else one with more slots, whose running lanes go on undisturbed."""
-    old, old_periods, old_groups = engine.wells, len(engine.schedule.length.values), engine.groups.group_count
+    old, old_periods = engine.wells, len(engine.schedule.length.values)
     count = max(old.well_count, len(plan.wells))
     slots = max([old.slots, *(len(well.cells) for well in plan.wells)])
-    periods, groups = max(old_periods, len(plan.report_days) + 1), max(old_groups, len(plan.group_limits))
-    watches = max(old_watches := engine.watches.watch_count, most_watches(plan))
-    if (count, slots, periods, groups, watches) == (old.well_count, old.slots, old_periods, old_groups, old_watches):
+    periods = max(old_periods, len(plan.report_days) + 1)
+    if (count, slots, periods) == (old.well_count, old.slots, old_periods):
         return engine
     slots = slots if slots == old.slots else slots + slots // 2
-    grown = engine._replace(
-        wells=allocate_wells(count, slots),
-        schedule=allocate_schedule(periods, count),
-        groups=allocate_groups(groups, count, periods),
-        watches=allocate_watches(watches, count),
-    )
+    grown = engine._replace(wells=allocate_wells(count, slots), schedule=allocate_schedule(periods, count))
     grown.wells.used_slots[: old.well_count] = old.used_slots
     for source, target in zip(plan_tables(engine), plan_tables(grown), strict=True):
         target[: source.shape[0], : source.shape[1]] = source
@@ -44,15 +37,8 @@ def with_room_for(engine: Engine, plan: Plan) -> Engine:
 
 
 def plan_tables(engine: Engine) -> list[np.ndarray]:
-    """Views of the fields whose size follows the plans, each by well, period, group or watch."""
-    periods, groups = len(engine.schedule.length.values), engine.groups
-    parts = (
-        (engine.wells, engine.wells.well_count),
-        (engine.schedule, periods),
-        (groups[:-1], max(groups.group_count, 1)),
-        ([groups.rate], periods),
-        (engine.watches, max(engine.watches.watch_count, 1)),
-    )
+    """Views of the fields whose size follows the plans, each by well or by period."""
+    parts = (engine.wells, engine.wells.well_count), (engine.schedule, len(engine.schedule.length.values))
     return [_as_table(block, rows) for part, rows in parts for block in blocks_of(part)]
 
 
@@ -66,7 +52,7 @@ def _as_table(values: np.ndarray, rows: int) -> np.ndarray:
 
 
 def clear_lane(engine: Engine, lane: int) -> None:
-    parts = engine.wells, engine.schedule, engine.groups, engine.watches, engine.clock
+    parts = engine.wells, engine.schedule, engine.clock
     for block in blocks_of(*parts, *engine.aquifers.options):
         block[..., lane] = 0
     engine.faces.spent.values[engine.mesh.threshold_faces, :, lane] = 0
@@ -102,7 +88,6 @@ def load_plan(
         table[: len(lengths), : len(plan.wells), :, lane] = periods.controls[..., columns]
     for number, well in enumerate(plan.wells):
         _load_well(engine, number, lane, well, position, depth)
-    _load_groups(engine, lane, plan, periods)
     count_used_slots(wells)
     apply_reworks(engine, lane, plan, periods, depth)
 
@@ -137,11 +122,12 @@ def apply_reworks(engine: Engine, lane: int, plan: Plan, periods: Periods, depth
     clock, closed = engine.clock, engine.wells.abandoned.values[:, 0, lane]
     period = int(clock.period.values[0, 0, lane])
     for number, rework in periods.reworks.get(period, ()):
-        _load_completion(engine, number, lane, plan.wells[number], rework, depth)
+        well = plan.wells[number]
+        _load_completion(engine, number, lane, well, rework, depth)
         if rework.reopens or (rework.retested and closed[number] == DEAD):
             closed[number] = 0
-    if engine.watches.watch_count:
-        load_watches(engine, lane, plan, int(periods.last_reports[period]))
+        if rework.setup.closure and rework.setup.closure != well.as_of(rework.step - 1).setup.closure:
+            _load_closure(engine, number, lane, rework.setup.closure)
     later = periods.changing[np.searchsorted(periods.changing, period, side="right") :]
     clock.period_count.values[0, 0, lane] = later[0] if len(later) else len(periods.lengths)
     clock.status.values[0, 0, lane] = RUNNING
@@ -156,6 +142,13 @@ def _load_well(engine: Engine, number: int, lane: int, well: Well, position: Int
     wells.region.values[links, 0, lane] = engine.mesh.pvt_region[position[well.cells]]
     wells.in_plan.values[links, 0, lane] = 1
     _load_completion(engine, number, lane, well, well, depth)
+    if well.setup.closure:
+        _load_closure(engine, number, lane, well.setup.closure)
+
+
+def _load_closure(engine: Engine, number: int, lane: int, closure: Closure) -> None:
+    engine.wells.abandoned.values[number, 0, lane] = REASONS.index(closure.reason)
+    engine.wells.idle_days.values[number, 0, lane] = closure.days if closure.reason else 0
 
 
 def _load_completion(engine: Engine, number: int, lane: int, well: Well, now: Well | Rework, depth: Floats) -> None:
@@ -172,19 +165,9 @@ def _load_completion(engine: Engine, number: int, lane: int, well: Well, now: We
     (is_open,) = now.connection_factors.nonzero()
     depths = np.concatenate(([now.reference_depth], depth[well.cells[is_open]]))
     wells.drop.values[links, 0, lane] = 0
-    wells.drop.values[links.start + is_open, 0, lane] = depths[1:] - depths[:-1]
-
-
-def _load_groups(engine: Engine, lane: int, plan: Plan, periods: Periods) -> None:
-    groups = engine.groups
-    for number, group in enumerate(plan.group_limits):
-        if group.stream in ("liquid", "reservoir"):
-            getattr(groups, group.stream).values[number, 0, lane] = 1
-        else:
-            groups.phase.values[number, {"water": WATER, "oil": OIL, "gas": GAS}[group.stream], lane] = 1
-        _rows(groups.member, groups.group_count)[number, list(group.wells), 0, lane] = 1
-        rates = _rows(groups.rate, len(engine.schedule.length.values))
-        rates[: len(periods.lengths), number, 0, lane] = periods.group_rates[:, number]
+    wells.segmented.values[number, 0, lane] = now.setup.bore is not None
+    if now.setup.bore is None:  # else the facility weighs the fluid in each segment
+        wells.drop.values[links.start + is_open, 0, lane] = depths[1:] - depths[:-1]
 
 
 def read_production(engine: Engine, lane: int, periods: Periods, position: Ints | None, retried: bool) -> Production:
@@ -203,9 +186,17 @@ def read_production(engine: Engine, lane: int, periods: Periods, position: Ints 
     oil = None
     if position is not None:
         oil = (1 - cells.water.values[:, 0, lane] - cells.gas.values[..., lane].sum(axis=1))[position].astype(float)
+    reports, well_count = periods.period_of_reports(), periods.controls.shape[1]
+    bhp, thp, held_by = (
+        _rows(field, len(schedule.length.values))[reports, :well_count, 0, lane].astype(float)
+        for field in (schedule.flowing_bhp, schedule.thp, schedule.held_by)
+    )
     return Production(
         volumes=periods.cumulative_volumes(volumes),
         mean_pressure=periods.pressures_at_reports(days, np.column_stack([first, last])),
         work=Work(steps, iterations, linear, retried),
         final_oil_saturation=oil,
+        bhp=np.where(held_by > 0, bhp, np.nan),
+        thp=np.where(thp > 0, thp, np.nan),
+        held_by=held_by.astype(int),
     )

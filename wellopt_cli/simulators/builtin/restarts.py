@@ -4,10 +4,12 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.reservoir.model import Past, Reservoir, RockTable, State
+from wellopt_cli.simulators.builtin.facility.loading.owner import FacilityOwner
 from wellopt_cli.simulators.builtin.state import Engine
 from wellopt_cli.simulators.builtin.vectors.memory import Field
-from wellopt_cli.simulators.builtin.wells.state import DEAD
+from wellopt_cli.simulators.builtin.wells.state import REASONS
 from wellopt_cli.wells.plan import Plan
+from wellopt_cli.wells.setup import Closure
 
 _LAST_STEP = 1 / 64  # of the longest
 
@@ -31,8 +33,15 @@ def closed_wells(engine: Engine, lane: int) -> tuple[int, ...]:
     return tuple(np.flatnonzero(engine.wells.abandoned.values[:, 0, lane]).tolist())
 
 
-def dead_wells(engine: Engine, lane: int) -> tuple[int, ...]:
-    return tuple(np.flatnonzero(engine.wells.abandoned.values[:, 0, lane] == DEAD).tolist())
+def closures(engine: Engine, lane: int, plan: Plan, facility: FacilityOwner | None) -> dict[int, Closure]:
+    reasons, days = (field.values[:, 0, lane].tolist() for field in (engine.wells.abandoned, engine.wells.idle_days))
+    found = {
+        number: Closure(REASONS[int(reasons[number])], days=days[number] if reasons[number] else 0.0)
+        for number in range(len(plan.wells))
+    }
+    if facility:
+        found = {number: facility.with_workovers(number, closure) for number, closure in found.items()}
+    return {number: closure for number, closure in found.items() if closure != Closure()}
 
 
 def read_state(engine: Engine, lane: int, position: Ints, reservoir: Reservoir, plan: Plan) -> State:

@@ -13,6 +13,8 @@ from wellopt_cli.reservoir.model import Reservoir, WetGas
 from wellopt_cli.simulators.builtin import state
 from wellopt_cli.simulators.builtin.cells.aquifers import sources_of
 from wellopt_cli.simulators.builtin.entry import advance
+from wellopt_cli.simulators.builtin.facility.loading.owner import FacilityOwner, missing_table, needs_facility
+from wellopt_cli.simulators.builtin.facility.loading.seating import Seating
 from wellopt_cli.simulators.builtin.fluids.stretches import scaling_of
 from wellopt_cli.simulators.builtin.fluids.tables import is_general, tables_of_cells
 from wellopt_cli.simulators.builtin.gas_free import needs_gas, without_idle_gas
@@ -21,18 +23,16 @@ from wellopt_cli.simulators.builtin.linear.multigrid import allocate_multigrid
 from wellopt_cli.simulators.builtin.loading import apply_reworks, clear_lane, load_plan, read_production, with_room_for
 from wellopt_cli.simulators.builtin.mesh import build_mesh
 from wellopt_cli.simulators.builtin.parking import Parked, most_bytes, park, unpark
-from wellopt_cli.simulators.builtin.restarts import closed_wells, dead_wells, load_past, read_state, taper_last_steps
+from wellopt_cli.simulators.builtin.restarts import closed_wells, closures, load_past, read_state, taper_last_steps
 from wellopt_cli.simulators.builtin.settings import numerics_for
 from wellopt_cli.simulators.builtin.turns import Forecast, Progress, choose_turn
 from wellopt_cli.simulators.builtin.vectors.bundles import Bundle
 from wellopt_cli.simulators.builtin.vectors.lanes import LANES
 from wellopt_cli.simulators.builtin.water_zone.state import find_water_zone, put_to_sleep
-from wellopt_cli.simulators.builtin.wells.closing import close_wells
 from wellopt_cli.simulators.builtin.wells.periods import Periods
 from wellopt_cli.simulators.builtin.wells.state import (
-    allocate_groups,
+    allocate_facilities,
     allocate_schedule,
-    allocate_watches,
     allocate_wells,
 )
 from wellopt_cli.simulators.protocol import Failure, Key, Outcome
@@ -40,6 +40,8 @@ from wellopt_cli.wells.plan import Plan
 
 _CELL_ITERATIONS_BETWEEN_LOOKS = 20_000  # a few hundredths of a second: how long a free lane or Ctrl-C may wait
 _MOST_HELD = 2 * LANES  # with fewer plans than this in hand, the end of a batch is in sight
+_KERNELS = "Compiling the simulator for this processor. It takes about half a minute, and only once."
+_FACILITIES = "Compiling the simulator's groups, tubing and economic limits. This too is done only once."
 
 
 @dataclass(eq=False)
@@ -53,15 +55,16 @@ class _Job:
     progress: Progress = field(default_factory=Progress)
     lane: int | None = None
     parked: Parked | None = None
+    facility: FacilityOwner | None = None
 
 
 class _Announcer(event.Listener):
-    def __init__(self, announce: Callable[[str], None] | None) -> None:
-        self._announce = announce
+    def __init__(self, announce: Callable[[str], None] | None, message: str) -> None:
+        self._announce, self._message = announce, message
 
     def on_start(self, _: Any) -> None:
         if self._announce:
-            self._announce("Compiling the simulator for this processor. It takes about half a minute, and only once.")
+            self._announce(self._message)
             self._announce = None
 
     def on_end(self, _: Any) -> None:
@@ -77,6 +80,7 @@ class BuiltinSimulator:
         self._given, self._reservoir, self._refinement = reservoir, without_idle_gas(reservoir), refinement
         self._mesh, self._position = build_mesh(reservoir)
         self._forecast = Forecast()
+        self._announce: Callable[[str], None] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(BuiltinSimulator, refinement=self._refinement), (self._given,)
@@ -101,7 +105,6 @@ class BuiltinSimulator:
             wells=allocate_wells(1, 1),
             schedule=allocate_schedule(1, 1),
             clock=state.allocate_clock(),
-            groups=allocate_groups(0, 1, 1),
             pvt_regions=pvt_regions,
             pvt_region_count=len(pvt_regions.options),
             scaling=scaling_of(reservoir, order),
@@ -109,13 +112,17 @@ class BuiltinSimulator:
             gas_scanning=state.allocate_scanning(scanned_cells, general),
             aquifers=aquifers,
             aquifer_count=len(reservoir.aquifers),
-            watches=allocate_watches(0, 1),
+            facilities=allocate_facilities(),
             water_zone=find_water_zone(mesh, may_sleep, np.concatenate([each.cells for each in aquifers.options])),
         )
 
     @cached_property
     def _bundle(self) -> Bundle:
         return Bundle(self._engine)
+
+    @cached_property
+    def _seating(self) -> Seating:
+        return Seating(self._reservoir, self._mesh, self._position)
 
     @cached_property
     def _with_gas(self) -> "BuiltinSimulator":
@@ -130,7 +137,8 @@ class BuiltinSimulator:
 
     def compile(self, announce: Callable[[str], None] | None = None) -> None:
         """Load the kernels from the cache, or else say so through `announce` and compile them."""
-        with event.install_listener("numba:compile", _Announcer(announce)):
+        self._announce = announce
+        with event.install_listener("numba:compile", _Announcer(announce, _KERNELS)):
             advance(self._bundle, 0)
 
     def simulate(self, plans: Sequence[Plan], *, keep_state: bool = False) -> list[Outcome]:
@@ -175,22 +183,25 @@ class BuiltinSimulator:
         status[:] = state.IDLE  # an abandoned stream may have left lanes running
         while True:
             while len(jobs) < _MOST_HELD and (taken := take()) is not None:
-                jobs.append(taken)
+                if fault := missing_table(taken.plan):
+                    yield taken.key, Failure(fault)
+                else:
+                    jobs.append(taken)
             if not jobs:
                 return
             turn = self._seat(jobs)
+            if owners := {job.lane: job.facility for job in jobs if job.facility and job.lane is not None}:
+                with event.install_listener("numba:compile", _Announcer(self._announce, _FACILITIES)):
+                    self._seating.connect(self._engine, owners)
             advance(self._bundle, int(min(turn, 1 + _CELL_ITERATIONS_BETWEEN_LOOKS // self._mesh.cell_count)))
             for job, lane in [(job, job.lane) for job in jobs if job.lane is not None]:
                 job.progress.note(float(day[lane] / job.plan.report_days[-1]), float(iterations[lane]))
-                if status[lane] in (state.PAUSED, state.FINISHED):
-                    stepped_in = int(period[lane]) - int(status[lane] == state.FINISHED)
-                    close_wells(self._engine, lane, job.plan, int(job.periods.last_reports[stepped_in]))
-                if status[lane] == state.PAUSED:
-                    status[lane] = state.RUNNING
-                elif status[lane] == state.FAILED and self._ease(job):
+                if status[lane] == state.FAILED and self._ease(job):
                     job.progress = Progress()
                     self._start(lane, job)
                 elif status[lane] == state.FINISHED and period[lane] < len(job.periods.lengths):
+                    if job.facility:
+                        job.facility.enter(int(period[lane]), self._engine.wells.abandoned.values[:, 0, lane])
                     apply_reworks(self._engine, lane, job.plan, job.periods, self._reservoir.grid.depth)
                 elif status[lane] != state.RUNNING:
                     if not job.retried:
@@ -239,6 +250,9 @@ class BuiltinSimulator:
         job.periods = load_plan(
             engine, lane, job.plan, self._position, depth, self._refinement, job.retried, job.least_volume
         )
+        if needs_facility(job.plan):
+            job.facility = FacilityOwner(job.plan, job.periods, self._seating.ground)
+            job.facility.enter(0, engine.wells.abandoned.values[:, 0, lane])
         load_past(engine, lane, self._reservoir.initial.past)
         # Gas can cross many cells in a step, and a stored state describes every cell.
         wakes_all = job.gives_state or any(well.kind == "gas_injector" for well in job.plan.wells)
@@ -258,8 +272,11 @@ class BuiltinSimulator:
             production = read_production(self._engine, lane, job.periods, position, job.retried)
             if job.gives_state:
                 final = read_state(self._engine, lane, self._position, self._reservoir, job.plan)
-                closed, dead = closed_wells(self._engine, lane), dead_wells(self._engine, lane)
-                return replace(production, final_state=final, closed_wells=closed, dead_wells=dead)
+                production = replace(production, final_state=final, closed_wells=closed_wells(self._engine, lane))
+                scales = job.facility.factor_scales() if job.facility else {}
+                return replace(
+                    production, closures=closures(self._engine, lane, job.plan, job.facility), factor_scales=scales
+                )
             return production
         cause = f"reached its limit of {limit:,.0f} iterations" if iterations >= limit else "did not converge"
         day = job.periods.lengths[: int(period) + 1].sum() - days_left

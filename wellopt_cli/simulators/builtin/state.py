@@ -1,6 +1,6 @@
 """What the engine holds for each lane while it runs. Flows are volumes over the implicit span of the current step."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,10 @@ from wellopt_cli.simulators.builtin.vectors.bundles import Choice
 from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, Mask, inlined
 from wellopt_cli.simulators.builtin.vectors.memory import ABSENT, ONE, Field, allocate
 from wellopt_cli.simulators.builtin.water_zone.state import WaterZone
-from wellopt_cli.simulators.builtin.wells.state import Groups, Schedule, Watches, Wells
+from wellopt_cli.simulators.builtin.wells.state import Facilities, Schedule, Wells
 
 # A lane's status.
-IDLE, RUNNING, FINISHED, FAILED, PAUSED = range(5)
+IDLE, RUNNING, FINISHED, FAILED = range(4)
 # What a lane does before its next iteration.
 CONTINUE, NEXT_STEP, RETRY_STEP, FIRST_STEP = range(4)
 
@@ -132,6 +132,13 @@ class Clock(NamedTuple):
     solution_gas: Field = ABSENT
     vaporized_oil: Field = ABSENT
     least_volume: Field = ABSENT  # a smaller cell's imbalance is judged as if the cell had this pore volume
+    # Of the lane's facility.
+    served: Field = ABSENT  # whether there is one
+    counts_voidage: Field = ABSENT
+    unsettled: Field = ABSENT  # whether the wells' flows differ from those that it assumed
+    starts_below_limit: Field = ABSENT  # these two only in a step that is too long to tell when a well must close
+    passes_limit: Field = ABSENT
+    until_event: Field = ABSENT  # days from the start of the step to one on which a step should end, or zero
 
 
 class Engine(NamedTuple):
@@ -145,7 +152,7 @@ class Engine(NamedTuple):
     wells: Wells
     schedule: Schedule
     clock: Clock
-    groups: Groups = Groups()
+    groups: tuple[Any, ...] = Facilities()  # unused; it keeps the places of the later arguments
     pvt_regions: Choice[FluidTables] = Choice([])
     pvt_region_count: int = 1
     scaling: Scaling = Scaling()
@@ -154,7 +161,7 @@ class Engine(NamedTuple):
     aquifers: Choice[Source] = Choice([])
     aquifer_count: int = 0
     water_zone: WaterZone = WaterZone()
-    watches: Watches = Watches()
+    facilities: Facilities = Facilities()
 
 
 @inlined

@@ -13,6 +13,7 @@ from wellopt_cli.simulators.builtin.state import (
 from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
     Mask,
+    any_lane,
     ceiling,
     clamp,
     inlined,
@@ -23,8 +24,9 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     smaller,
     where,
 )
-from wellopt_cli.simulators.builtin.wells.limits import TINY, period_entry
+from wellopt_cli.simulators.builtin.wells.limits import TINY, limits_of, period_entry, tightest_limit
 from wellopt_cli.simulators.builtin.wells.state import DEAD, UNECONOMIC
+from wellopt_cli.simulators.protocol import HELD_BY
 
 _MOST_FOR_WATER = 32.0  # times the usual number of steps
 _NO_OIL = 5000.0  # volumes of water for each of oil; such a plan is plainly worthless
@@ -34,6 +36,25 @@ _SHORTEST_STEP, _INSTANT = 1e-6, 1 / 64  # of the longest
 _STRETCH_TO_FIT = 0.3  # of a step: rather than add one more to the period
 _DEBT_MEMORY = 0.7  # a debt from long steps is repaid slowly, or it would swamp a short one
 _TOLERANCE_SHARE = 0.5  # transport is solved to this share of a step's mean change in saturation, or better
+_SHUT, _STOPPED, _BHP, _THP, _FIRST_RATE, _GROUP = map(
+    HELD_BY.index, ("shut", "stopped", "bhp", "thp", "water", "group")
+)
+
+
+@kernel
+def _book_controls(engine: Engine, ending: Mask) -> None:
+    """Each well's flowing pressure at the end of a period, and what holds it there."""
+    wells, schedule, span = engine.wells, engine.schedule, engine.numerics.implicitness * engine.clock.step[0]
+    for well in range(wells.well_count):
+        rate = _FIRST_RATE + tightest_limit(wells.volumes[well], limits_of(engine, well, span))
+        held_by = where(wells.lifted[well] > 0, _THP, _BHP)
+        held_by = where(wells.on_rate[well] > 0, where(wells.held_by_group[well] > 0, _GROUP, rate), held_by)
+        held_by = where(wells.stalled[well] + wells.idle[well] + wells.stopped[well] > 0, _STOPPED, held_by)
+        held_by = where(wells.may_flow[well] > 0, held_by, _SHUT)
+        bhp = wells.target[well] + wells.sign[well] * (wells.lifted[well] + wells.choke[well])
+        entry = period_entry(engine, well)
+        schedule.held_by[entry] = where(ending, held_by, schedule.held_by[entry])
+        schedule.flowing_bhp[entry] = where(ending, bhp, schedule.flowing_bhp[entry])
 
 
 @inlined
@@ -46,15 +67,18 @@ def _book(engine: Engine, accepted: Mask, ending: Mask, mean_pressure: Lanes) ->
     opening = accepted & (schedule.pressure_lead[period] <= 0)
     schedule.first_pressure[period] = where(opening, mean_pressure, schedule.first_pressure[period])
     schedule.pressure_lead[period] = where(opening, engine.clock.step[0] - lag, schedule.pressure_lead[period])
+    if any_lane(ending):
+        _book_controls(engine, ending)
     oil = water = lanes(0)
     for well in range(wells.well_count):
         volumes = wells.volumes[well] / engine.numerics.implicitness
         oil, water = oil + volumes.oil, water + volumes.water
         schedule.volumes[period_entry(engine, well)] += where(accepted, volumes, 0)
         too_wet = volumes.water > wells.max_water_cut[well] * (volumes.water + volumes.oil)
-        idle_days = wells.idle[well] * (wells.idle_days[well] + engine.clock.step[0])
+        was_closed = (wells.abandoned[well] > 0) & (wells.may_flow[well] <= wells.stopped[well])
+        idle_days = where(was_closed, 1, wells.idle[well]) * (wells.idle_days[well] + engine.clock.step[0])
         wells.idle_days[well] = where(accepted, idle_days, wells.idle_days[well])
-        given_up = accepted & (idle_days * wells.closes_when_idle[well] > _PATIENCE)
+        given_up = accepted & (idle_days * wells.idle[well] * wells.closes_when_idle[well] > _PATIENCE)
         wells.abandoned[well] = where(ending & too_wet, UNECONOMIC, where(given_up, DEAD, wells.abandoned[well]))
     return oil, water
 
@@ -118,7 +142,9 @@ def move_clocks(
     clock.oil_rate[0] = where(accepted, oil / step, clock.oil_rate[0])
     days_left = where(ending, engine.schedule.length[clock.period[0]], clock.days_left[0] - where(accepted, step, 0))
     allowed = smaller(wanted, larger((1 - _DEBT_MEMORY) * (clock.last_day[0] - clock.day[0]), clock.last_step[0]))
-    next_step = where(moving, days_left / larger(ceiling(days_left / allowed - _STRETCH_TO_FIT), 1), step)
+    event = clock.until_event[0]
+    reach = where((event > 0) & (event < days_left - _INSTANT * clock.longest_step[0]), event, days_left)
+    next_step = where(moving, reach / larger(ceiling(reach / allowed - _STRETCH_TO_FIT), 1), step)
     clock.days_left[0], clock.wanted_step[0], clock.step[0] = days_left, wanted, next_step
     clock.stretch[0] = next_step / step
     clock.move[0] = where(accepted, NEXT_STEP, where(cut, RETRY_STEP, CONTINUE))

@@ -6,7 +6,7 @@ from wellopt_cli.simulators.builtin.cells.thresholds import revise_thresholds
 from wellopt_cli.simulators.builtin.cells.transport import apply_pressure, relax
 from wellopt_cli.simulators.builtin.fluids.scaled_curves import remember_turns
 from wellopt_cli.simulators.builtin.linear.conjugate_gradients import solve_pressure
-from wellopt_cli.simulators.builtin.state import CONTINUE, FIRST_STEP, NEXT_STEP, PAUSED, RUNNING, Engine, is_code
+from wellopt_cli.simulators.builtin.state import CONTINUE, FIRST_STEP, NEXT_STEP, RUNNING, Engine, is_code
 from wellopt_cli.simulators.builtin.stepping.clock import is_leap, move_clocks
 from wellopt_cli.simulators.builtin.stepping.guesses import begin_steps, calm_gas
 from wellopt_cli.simulators.builtin.stepping.survey import QUIET_FLOW, survey_cells
@@ -26,10 +26,9 @@ from wellopt_cli.simulators.builtin.vectors.memory import stored
 from wellopt_cli.simulators.builtin.water_zone.flow import bank_water, linearize_water, move_water, prepare_water
 from wellopt_cli.simulators.builtin.water_zone.waking import alert_neighbours, wake_cells
 from wellopt_cli.simulators.builtin.wells.flow import inject, linearize_wells, overdraft, revise_wells
-from wellopt_cli.simulators.builtin.wells.groups import unused_share
 from wellopt_cli.simulators.builtin.wells.limits import TINY, read_controls
 from wellopt_cli.simulators.builtin.wells.metering import meter_wells
-from wellopt_cli.simulators.builtin.wells.watching import starts_below_limit, watch_limits
+from wellopt_cli.simulators.builtin.wells.visits import COMMIT, JUDGE, visit
 from wellopt_cli.simulators.builtin.wells.wellbore import update_heads
 
 _MINOR_FLOW = 0.1  # of all that the wells move; the same, for production and injection apart
@@ -77,7 +76,6 @@ def iterate(engine: Engine) -> None:
     if any_lane(starting):
         update_heads(engine, starting)
     linearize_wells(engine, span)
-    dips = starts_below_limit(engine, starting, span)
     linearize_aquifers(engine, span)
     set_volume_errors(engine)
     if sleepers:
@@ -106,10 +104,11 @@ def iterate(engine: Engine) -> None:
     accepted &= drift <= smaller(slack, 2) * numerics.mobility_tolerance
     accepted &= rate_error <= slack * numerics.rate_tolerance
     # These mend themselves in the next step, so they never cost a cut.
-    unused, wrongly_passed = unused_share(engine, span), lanes(0)
+    visit(engine, JUDGE, accepted)
+    wrongly_passed = lanes(0)
     if engine.fluid.general:
         wrongly_passed = revise_thresholds(engine, span, running)
-    settled = (unused <= numerics.group_tolerance) & (wrongly_passed <= numerics.threshold_tolerance * throughput)
+    settled = (clock.unsettled[0] <= 0) & (wrongly_passed <= numerics.threshold_tolerance * throughput)
     if sleepers:
         settled &= ~alert_neighbours(engine, running)
     accepted &= settled | (slack > 1)
@@ -118,9 +117,9 @@ def iterate(engine: Engine) -> None:
         overdraft(engine, throughput, survey.local_pressure_change) > numerics.overdraft_tolerance * moved
     )
     overshoots |= wells_agree & sound & is_leap(engine, survey.pressure_change)
-    passes_limit, passes_blindly = watch_limits(engine, accepted & ~overshoots, span)
-    overshoots |= passes_blindly | dips
+    overshoots |= (accepted & (clock.passes_limit[0] > 0)) | (clock.starts_below_limit[0] > 0)
     accepted &= ~overshoots
+    visit(engine, COMMIT, accepted)
     cut = running & ~accepted & (overshoots | ~sound | (clock.attempts[0] >= numerics.max_attempts))
     clock.moved[0] = where(accepted, moved, clock.moved[0])
     clock.pressure[0] = where(accepted, survey.mean_pressure, clock.pressure[0])
@@ -137,7 +136,6 @@ def iterate(engine: Engine) -> None:
         survey.swept_change,
         survey.pressure_change,
     )
-    clock.status[0] = where(accepted & passes_limit & is_code(clock.status[0], RUNNING), PAUSED, clock.status[0])
 
 
 @inlined

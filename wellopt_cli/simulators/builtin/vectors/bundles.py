@@ -11,6 +11,7 @@ from numba import types
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global, signature
 from numba.extending import NativeValue, lower_builtin, lower_getattr_generic, models, register_model, unbox
 
+from wellopt_cli.simulators.builtin.vectors.columns import rows_type
 from wellopt_cli.simulators.builtin.vectors.memory import Field
 
 Option = TypeVar("Option")
@@ -72,7 +73,8 @@ class Bundle:
             return _ConstantType(member.value), []
         if isinstance(member, np.ndarray):
             assert member.flags.c_contiguous
-            return types.CPointer(getattr(types, member.dtype.name)), [member.ctypes.data]
+            kind = rows_type(member.dtype) if member.dtype.names else types.CPointer(getattr(types, member.dtype.name))
+            return kind, [member.ctypes.data]
         if isinstance(member, float):
             return types.float32, np.array([member, 0], np.float32).view(np.int64).tolist()
         if isinstance(member, int | np.integer):

@@ -20,8 +20,8 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     where,
 )
 from wellopt_cli.simulators.builtin.wells.cross_flow import mix_backflows, resting_choke, return_mixtures
-from wellopt_cli.simulators.builtin.wells.groups import share_limits
 from wellopt_cli.simulators.builtin.wells.limits import TINY, choke_to_meet, connections_of, limits_of, load
+from wellopt_cli.simulators.builtin.wells.visits import prepare_facilities, probe_segments, probed
 
 _HOPELESS_CHOKE = -50.0  # bar; a rate that needs a BHP so far past its limit isn't worth solving for
 _FAR_BACKWARDS = -5.0  # bar
@@ -46,6 +46,7 @@ def _measure_connections(engine: Engine, well: int, span: Lanes) -> None:
         conductance = span * wells.factor[link] * mobility
         drawdown = wells.sign[well] * (engine.cells.pressure[cell] - wells.target[well] - wells.head[link])
         wells.mix[link], wells.conductance[link], wells.drawdown[link] = mix, conductance, drawdown
+        wells.offered[link], wells.mobility[link] = mix, mobility
         potential += conductance * where(wells.cross_flow[well] > 0, drawdown, larger(drawdown, 0)) * mix
     wells.potential[well] = where(wells.may_flow[well] > wells.stopped[well], larger(potential, 0), 0)
     if any_lane(wells.crossing[well] > 0):
@@ -89,7 +90,7 @@ def linearize_wells(engine: Engine, span: Lanes) -> None:
     wells, cells = engine.wells, engine.cells
     for well in range(wells.well_count):
         _measure_connections(engine, well, span)
-    share_limits(engine, span)
+    prepare_facilities(engine)
     for well in range(wells.well_count):
         _choose_mode(engine, well, span, engine.clock.move[0] > CONTINUE)
         sign, on_rate = wells.sign[well], wells.on_rate[well] > 0
@@ -99,7 +100,7 @@ def linearize_wells(engine: Engine, span: Lanes) -> None:
             if any_lane(restated):
                 mix = where(restated, wells.injected[well] * cells.shrinkage[cell], mix)
             cells.imbalance[cell] += sign * conductance * (wells.drawdown[link] - wells.choke[well]) * mix
-            engine.multigrid.storage[cell] += where(on_rate, 0, conductance)
+            engine.multigrid.storage[cell] += where(on_rate, 0, conductance * (1 - wells.following[well]))
             cells.tolerance[cell] = where(conductance > 0, engine.numerics.well_cell_tolerance, cells.tolerance[cell])
 
 
@@ -117,19 +118,29 @@ def _mean_over_open(engine: Engine, well: int, values: Lanes) -> Lanes:
 
 @kernel
 def add_rate_wells(engine: Engine) -> Lanes:
-    """A well on a rate only shifts flow among its connections. Adds that to the matrix product; returns its energy."""
+    """A well on a rate only shifts flow among its connections. Adds that to the matrix product; returns its energy.
+
+    A well that its tubing holds does so in part, and so does one with segments.
+    """
     wells, krylov = engine.wells, engine.krylov
     energy = lanes(0)
     for well in range(wells.well_count):
-        if not any_lane(wells.on_rate[well] > 0):
+        following = where(wells.on_rate[well] > 0, 1, wells.following[well])
+        if not any_lane(abs(following) > 0):
             continue
         mean = _mean_over_open(engine, well, krylov.direction)
         for link in connections_of(wells, well):
             cell = wells.cell[link]
             difference = krylov.direction[cell] - mean
-            flow = wells.on_rate[well] * wells.is_open[link] * wells.conductance[link] * difference
+            flow = following * wells.is_open[link] * wells.conductance[link] * difference
             krylov.image[cell] += flow
             energy += flow * difference
+    for well in range(wells.well_count if probe_segments(engine, krylov.direction) else 0):
+        if any_lane(wells.segmented[well] > 0):
+            for link in connections_of(wells, well):
+                flow = wells.conductance[link] * probed(engine, well, link)
+                krylov.image[wells.cell[link]] += flow
+                energy += where(abs(flow) > 0, flow * krylov.direction[wells.cell[link]], 0)
     return energy
 
 
@@ -144,12 +155,25 @@ def _choke_for_net_rate(engine: Engine, well: int, span: Lanes, damping: Lanes) 
     return choke_to_meet(limits_of(engine, well, span), unchoked, productivity)
 
 
+@kernel
+def _follow_bore(engine: Engine, well: int, damping: Lanes, choke_change: Lanes) -> None:
+    """The corrected pressures change the flows, and with them what the tubing and the segments lose."""
+    wells = engine.wells
+    rise = where(abs(wells.following[well]) > 0, damping * wells.following[well] * choke_change, 0)
+    wells.lifted[well] += rise
+    wells.choke[well] -= rise
+    for link in connections_of(wells, well):
+        wells.drawdown[link] += damping * wells.sign[well] * probed(engine, well, link) - rise
+
+
 @inlined
 def _revise_well(engine: Engine, well: int, span: Lanes, damping: Lanes) -> tuple[Lanes, Lanes]:
     wells, correction = engine.wells, engine.krylov.correction
     sign, may_flow, on_rate = wells.sign[well], wells.may_flow[well] > 0, wells.on_rate[well] > 0
     crosses, was_stalled, contradiction = wells.cross_flow[well] > 0, wells.stalled[well] > 0, lanes(0)
     choke_change = sign * _mean_over_open(engine, well, correction)
+    if any_lane(abs(wells.following[well]) + wells.segmented[well] > 0):
+        _follow_bore(engine, well, damping, choke_change)
     choke = where(on_rate, wells.choke[well] + damping * choke_change, 0)
     restated = on_rate & (sign < 0) & (wells.crossing[well] > 0) & ~was_stalled
     if any_lane(restated):
@@ -195,6 +219,7 @@ def _revise_well(engine: Engine, well: int, span: Lanes, damping: Lanes) -> tupl
 def revise_wells(engine: Engine, span: Lanes, damping: Lanes) -> tuple[Lanes, Lanes]:
     """Flows at the corrected pressures. Returns their sum, and the volume by which they contradict the wells' modes."""
     throughput, contradiction = lanes(0), lanes(0)
+    probe_segments(engine, engine.krylov.correction)
     for well in range(engine.wells.well_count):
         flow, wrong = _revise_well(engine, well, span, damping)
         throughput, contradiction = throughput + flow, contradiction + wrong
@@ -212,7 +237,8 @@ def overdraft(engine: Engine, throughput: Lanes, pressure_change: Lanes) -> Lane
     for well in range(wells.well_count):
         for link in connections_of(wells, well):
             net_flow += wells.sign[well] * wells.flow[link]
-            conductance += where((wells.on_rate[well] <= 0) & (abs(wells.flow[link]) > 0), wells.conductance[link], 0)
+            is_free = (wells.on_rate[well] <= 0) & (abs(wells.flow[link]) > 0)
+            conductance += where(is_free, wells.conductance[link] * (1 - wells.following[well]), 0)
     fall = beyond * conductance * where(net_flow > 0, -pressure_change, pressure_change)
     excess = beyond * abs(net_flow) * (1 - abs(net_flow) / larger(fall, TINY))
     return where(abs(net_flow) > 0.5 * throughput, larger(excess, 0), 0)

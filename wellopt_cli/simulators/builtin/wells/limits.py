@@ -20,7 +20,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
 )
 from wellopt_cli.simulators.builtin.vectors.memory import stored
 from wellopt_cli.simulators.builtin.wells.periods import NO_LIMIT
-from wellopt_cli.simulators.builtin.wells.state import Wells
+from wellopt_cli.simulators.builtin.wells.state import WAITING, Wells
 
 TINY = 1e-20
 
@@ -66,6 +66,16 @@ def load(volumes: Phases, limits: Limits) -> Lanes:
 
 
 @inlined
+def tightest_limit(volumes: Phases, limits: Limits) -> Lanes:
+    """Counted from zero: water, oil, gas, liquid and reservoir volume."""
+    shares, liquid = volumes / (limits.phase + TINY), (volumes.water + volumes.oil) / (limits.liquid + TINY)
+    most = 0.999 * load(volumes, limits)
+    return where(
+        shares.water >= most, 0, where(shares.oil >= most, 1, where(shares.gas >= most, 2, where(liquid >= most, 3, 4)))
+    )
+
+
+@inlined
 def choke_to_meet(limits: Limits, unchoked: Phases, productivity: Phases) -> Lanes:
     liquid = (unchoked.water + unchoked.oil - limits.liquid) / (productivity.water + productivity.oil + 1e-10)
     reservoir = (total(unchoked * limits.voidage) - limits.reservoir) / (total(productivity * limits.voidage) + 1e-10)
@@ -101,19 +111,6 @@ def _voidage(engine: Engine, well: int, stream: Phases) -> Phases:
     return voidage
 
 
-@inlined
-def group_rate(engine: Engine, group: int) -> Lanes:
-    return engine.groups.rate[engine.clock.period[0] * engine.groups.group_count + group]
-
-
-@inlined
-def _is_paused_by(engine: Engine, group: int, well: int) -> Mask:
-    """A limit of zero closes the members at the surface. One on produced water or gas spares those that give none."""
-    groups, wells = engine.groups, engine.wells
-    spares = (wells.sign[well] > 0) & (groups.phase[group].water + groups.phase[group].gas > 0)
-    return (groups.member[group * wells.well_count + well] > 0) & (group_rate(engine, group) <= 0) & ~spares
-
-
 @kernel
 def read_controls(engine: Engine, starting: Mask) -> None:
     """From the schedule, for each lane's period."""
@@ -124,9 +121,7 @@ def read_controls(engine: Engine, starting: Mask) -> None:
         reservoir, stopped = schedule.reservoir_limit[entry], schedule.stopped[entry] > 0
         observed, by_voidage = schedule.observed[entry], reservoir < 0.5 * NO_LIMIT
         is_open = _largest(-phase, -liquid, -reservoir - total(observed)) < 0
-        for group in range(engine.groups.group_count):
-            by_voidage |= engine.groups.reservoir[group] > 0
-            stopped |= _is_paused_by(engine, group, well) & is_open
+        by_voidage |= engine.clock.counts_voidage[0] > 0
         if any_lane(by_voidage):
             voidage = _voidage(engine, well, _latest_stream(engine, well))
             wells.voidage[well] = where(by_voidage & starting, voidage, wells.voidage[well])
@@ -134,7 +129,8 @@ def read_controls(engine: Engine, starting: Mask) -> None:
 
         closed = wells.abandoned[well] > 0
         is_open &= ~stopped
-        stopped = where(closed, where(is_open | stopped, wells.stops_when_closed[well], 0), where(stopped, 1, 0)) > 0
+        may_stop = (is_open | stopped) & (wells.abandoned[well] < WAITING)
+        stopped = where(closed, where(may_stop, wells.stops_when_closed[well], 0), where(stopped, 1, 0)) > 0
         stopped &= wells.cross_flow[well] > 0
         wells.may_flow[well], wells.stopped[well] = where((is_open & ~closed) | stopped, 1, 0), where(stopped, 1, 0)
         wells.target[well] = schedule.bhp[entry]

@@ -57,7 +57,9 @@ def meter_wells(engine: Engine, span: Lanes, negligible: Lanes) -> tuple[Lanes, 
         for link in connections_of(wells, well):
             mix, mobility = flowing_mix(engine, well, wells.cell[link])
             conductance = wells.conductance[link] + TINY
-            growth = span * wells.factor[link] * mobility / conductance
+            wells.offered[link], shielded = mix, wells.shielded[link]
+            growth = span * wells.factor[link] * mobility * (1 - shielded) / conductance
+            growth += shielded * (1 - growth)
             # A well on a rate keeps it while the choke can make up for the lost mobility, here and around the well.
             spare = where(wells.flow[link] > 0, conductance * larger(wells.choke[well], 0) / _NEAR_WELL_LOSS, 0)
             capacity += growth * (abs(wells.flow[link]) + spare)

@@ -28,7 +28,7 @@ class Periods:
     controls: Floats  # (periods, wells, 10): rate limits of WATER, OIL and GAS, and the columns named above
     shares: Floats  # (reports, wells): each report's part in its period's volumes
     before_jumps: Ints  # periods after which the controls jump
-    group_rates: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # (periods, groups)
+    group_rates: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # by period: limits, then replacements
     reworks: dict[int, list[tuple[int, Rework]]] = field(default_factory=dict)  # by period, with their wells' places
     changing: Ints = field(default_factory=lambda: np.zeros(0, int))  # the periods at which wells or their rules change
 
@@ -76,17 +76,20 @@ def periods_of(plan: Plan, longest: float, reservoir_pressure: float) -> Periods
 
 
 def _events(plan: Plan) -> set[int]:
-    """The report steps at which a well is reworked, or what is watched changes."""
+    """The report steps at which a well is reworked, or the plan's facility changes."""
     steps = {rework.step for well in plan.wells for rework in well.reworks}
     for limit in plan.economic_limits:
-        steps |= {*(np.flatnonzero(np.diff(limit.values)) + 1).tolist(), *(tree.step for tree in plan.trees)}
-    return steps
+        steps.update((np.flatnonzero(np.diff(limit.values)) + 1).tolist())
+    if plan.economic_limits or plan.group_limits or plan.replacements:
+        steps.update(tree.step for tree in plan.trees)
+    return steps | {table.step for table in plan.lift_tables}
 
 
 def _controls(plan: Plan) -> Floats:
     """For each report: the wells, and then each group's limit in the first column of a row of its own."""
     # Each control's values lie together, which makes the sums over them several times quicker.
-    controls = np.zeros((OBSERVED.stop, len(plan.wells) + len(plan.group_limits), len(plan.report_days))).T
+    of_groups = [*(limit.rates for limit in plan.group_limits), *(each.shares for each in plan.replacements)]
+    controls = np.zeros((OBSERVED.stop, len(plan.wells) + len(of_groups), len(plan.report_days))).T
     controls[:, :, list(_COLUMNS.values())] = NO_LIMIT
     for number, well in enumerate(plan.wells):
         controls[:, number, BHP] = np.minimum(well.bhp, _HIGHEST_BHP)
@@ -96,8 +99,8 @@ def _controls(plan: Plan) -> Floats:
             controls[well.stopped, number, STOPPED] = 1.0
         for stream, rates in well.rate_limits.items():
             controls[:, number, _COLUMNS[stream]] = np.minimum(rates, NO_LIMIT)
-    for number, group in enumerate(plan.group_limits, start=len(plan.wells)):
-        controls[:, number, 0] = np.minimum(group.rates, NO_LIMIT)
+    for number, rates in enumerate(of_groups, start=len(plan.wells)):
+        controls[:, number, 0] = np.minimum(rates, NO_LIMIT)
     return controls
 
 

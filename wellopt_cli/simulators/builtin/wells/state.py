@@ -4,9 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wellopt_cli.simulators.builtin.vectors.lanes import LANES
 from wellopt_cli.simulators.builtin.vectors.memory import ABSENT, ONE, Field, Parts, allocate
+from wellopt_cli.wells.setup import Reason
 
-UNECONOMIC, DEAD = 1, 2
+# Why a well is closed.
+UNECONOMIC, DEAD, WITH_GROUP, WAITING = 1, 2, 3, 4
+REASONS: tuple[Reason, ...] = ("", "economic", "physical", "group", "waiting")
 
 _PHASES: Parts = (True, True, True)
 
@@ -21,7 +25,7 @@ class Wells(NamedTuple):
     sign: Field  # 1 for a producer, -1 for an injector
     injected: Field  # 1 for the phase that an injector takes
     max_water_cut: Field
-    abandoned: Field  # UNECONOMIC or DEAD, if it is closed for good
+    abandoned: Field  # a place in REASONS
     on_rate: Field
     choke: Field  # how far a rate limit holds the BHP back from its target
     volumes: Field  # surface volumes over the span
@@ -56,7 +60,18 @@ class Wells(NamedTuple):
     idle: Field = ABSENT  # whether it should flow, and can't
     closes_when_idle: Field = ABSENT
     stops_when_closed: Field = ABSENT
-    idle_days: Field = ABSENT  # without a break
+    idle_days: Field = ABSENT  # or closed, without a break or a test
+    # For each well: what the lane's facility has made of it.
+    lifted: Field = ABSENT  # how far the tubing holds the BHP back from its target; drawdowns and chokes start there
+    following: Field = ABSENT  # the share of a change in its cells' pressure that the tubing passes on to the BHP
+    held_by_group: Field = ABSENT
+    segmented: Field = ABSENT
+    # For each connection: what the facility needs to know, and what it answers.
+    mobility: Field = ABSENT
+    offered: Field = ABSENT  # the `mix` of a flow that runs the usual way
+    wetting: Field = ABSENT  # the same if the phases shared it by their relative permeabilities
+    shielded: Field = ABSENT  # the share of its conductance that losses in the segments have taken
+    probe: Field = ABSENT  # a change in its cell's pressure, and then the drawdown that other connections add to that
 
 
 class Schedule(NamedTuple):
@@ -74,35 +89,18 @@ class Schedule(NamedTuple):
     # For each period: the mean pressure in its first step, and the days after its start at which that holds.
     first_pressure: Field = ABSENT
     pressure_lead: Field = ABSENT
+    # For each period and well, in the last step.
+    flowing_bhp: Field = ABSENT
+    thp: Field = ABSENT  # zero without a lift table
+    held_by: Field = ABSENT
 
 
-class Groups(NamedTuple):
-    """Limits that wells share."""
+class Facilities(NamedTuple):
+    """The addresses by which the kernels reach each lane's facility. Zero stands for none."""
 
-    group_count: int = 0
-    # For each group, 1 for the stream that it limits.
-    phase: Field = ABSENT
-    liquid: Field = ABSENT
-    reservoir: Field = ABSENT
-    binding: Field = ABSENT
-    # For each group and well.
-    member: Field = ABSENT
-    guide: Field = ABSENT
-    capacity: Field = ABSENT
-    # For each period and group.
-    rate: Field = ABSENT
-
-
-class Watches(NamedTuple):
-    """Economic limits. One is passed while some member is open, and its `excess` is above zero."""
-
-    watch_count: int = 0
-    # For each watch.
-    weights: Field = ABSENT  # of what its members produce
-    least: Field = ABSENT  # a rate, which is added to their weighted sum
-    excess: Field = ABSENT  # in the step just accepted
-    # For each watch and well.
-    member: Field = ABSENT
+    server: np.ndarray = np.zeros(1, np.int64)
+    lanes: np.ndarray = np.zeros(0, np.int64)
+    plans: np.ndarray = np.zeros(0, np.int64)
 
 
 def _scalars(names: str) -> dict[str, Parts]:
@@ -112,7 +110,7 @@ def _scalars(names: str) -> dict[str, Parts]:
 def allocate_wells(count: int, slots: int) -> Wells:
     for_well = _scalars(
         "sign max_water_cut abandoned on_rate choke target may_flow stopped liquid_limit reservoir_limit cross_flow "
-        "crossing stalled idle idle_days closes_when_idle stops_when_closed"
+        "crossing stalled idle idle_days closes_when_idle stops_when_closed lifted following held_by_group segmented"
     )
     phases_for_well = dict.fromkeys(("injected", "volumes", "phase_limit", "voidage", "potential", "mixture"), _PHASES)
     for_link = _scalars("cell factor drop head is_open conductance drawdown flow in_plan region")
@@ -123,6 +121,7 @@ def allocate_wells(count: int, slots: int) -> Wells:
         **allocate(count, **for_well, **phases_for_well),
         **allocate(count * slots, **for_link, mix=_PHASES, carried=_PHASES),
         **allocate(count * slots, returned=_PHASES),
+        **allocate(count * slots, **_scalars("mobility shielded probe"), offered=_PHASES, wetting=_PHASES),
     )
 
 
@@ -131,18 +130,9 @@ def allocate_schedule(count: int, wells: int) -> Schedule:
     return Schedule(
         **allocate(count, length=ONE, pressure_lag=ONE, mean_pressure=ONE, first_pressure=ONE, pressure_lead=ONE),
         **allocate(count * wells, **controls, rate_limit=_PHASES, observed=_PHASES, volumes=_PHASES),
+        **allocate(count * wells, **_scalars("flowing_bhp thp held_by")),
     )
 
 
-def allocate_groups(count: int, wells: int, periods: int) -> Groups:
-    return Groups(
-        count,
-        **allocate(count, phase=_PHASES, **_scalars("liquid reservoir binding")),
-        **allocate(count * wells, **_scalars("member guide capacity")),
-        **allocate(periods * count, rate=ONE),
-    )
-
-
-def allocate_watches(count: int, wells: int) -> Watches:
-    for_watch = allocate(count, weights=_PHASES, least=ONE, excess=ONE)
-    return Watches(count, **for_watch, **allocate(count * wells, member=ONE))
+def allocate_facilities() -> Facilities:
+    return Facilities(np.zeros(1, np.int64), np.zeros(LANES, np.int64), np.zeros(LANES, np.int64))

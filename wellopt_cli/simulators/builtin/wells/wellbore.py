@@ -85,7 +85,7 @@ def update_heads(engine: Engine, starting: Mask) -> None:
     wells = engine.wells
     for well in range(wells.well_count):
         _carry(engine, well)
-        bhp = wells.target[well] + wells.sign[well] * wells.choke[well]
+        bhp = wells.target[well] + wells.sign[well] * (wells.lifted[well] + wells.choke[well])
         above = where(wells.sign[well] > 0, phases(0, 1, 0), wells.injected[well])
         above = where((wells.crossing[well] > 0) & (total(wells.mixture[well]) > 0), wells.mixture[well], above)
         head = last_head = lanes(0)

@@ -1,0 +1,1 @@
+"""Fills a facility's tables from a plan. None of this is compiled."""

@@ -1,0 +1,81 @@
+"""Tests of closed wells and completions. One passes if the well would flow, and keep its own economic limits."""
+
+from wellopt_cli.simulators.builtin.facility.cutoffs import enforce
+from wellopt_cli.simulators.builtin.facility.inflow import find_potential, settle
+from wellopt_cli.simulators.builtin.facility.state import FLOWING, OPENED, Facility, Lane, entry_of, links_of
+from wellopt_cli.simulators.builtin.facility.streams import Limits, Stream
+from wellopt_cli.simulators.builtin.vectors.lanes import inlined, kernel
+
+_AT_ONCE = 0.02  # of the longest step. A test that is due so soon is made now, and none follows another sooner
+
+
+@kernel
+def judge_as_expected(facility: Facility, well: int, stream: Stream) -> None:
+    facility.wells.judged[well] = stream
+    for link in links_of(facility, well):
+        facility.links.judged[link] = facility.link_trials.rate[2 * link + FLOWING]
+
+
+@kernel
+def _passes(lane: Lane, facility: Facility, well: int) -> bool:
+    """With all its completions open. It leaves closed those that the test had to close."""
+    wells, schedule, entry = facility.wells, lane.schedule, entry_of(lane, well)
+    phase, liquid = schedule.rate_limit[entry], schedule.liquid_limit[entry]
+    limits = Limits(phase, liquid, lane.wells.reservoir_limit[well], lane.wells.voidage[well])
+    for link in links_of(facility, well):
+        facility.links.is_closed[link] = False
+    if min(phase[0], phase[1], phase[2], liquid, limits.reservoir) <= 0 or schedule.stopped[entry] > 0:
+        return False
+    find_potential(facility, well, True)
+    if wells.fails[well] or not _gives(facility, well):
+        return False
+    judge_as_expected(facility, well, settle(facility, well, FLOWING, limits, False, True))
+    wells.works[well], wells.is_idle[well] = True, False
+    for cutoff in range(wells.first_cutoff[well], wells.end_cutoff[well]):
+        enforce(lane, facility, cutoff)
+    passes, wells.closing[well] = not wells.closing[well], 0
+    return passes
+
+
+@inlined
+def _gives(facility: Facility, well: int) -> bool:
+    """Whether it does more than cross-flow."""
+    trials, row = facility.well_trials, 2 * well + OPENED
+    return trials.volume[row] > trials.conductance[row] * facility.wells.lifted[well]
+
+
+@kernel
+def retest(lane: Lane, facility: Facility, well: int) -> float:
+    """After an accepted step. Returns the days until a step should end for the well's sake, or zero.
+
+    Steps end on the dates of tests only if the well would pass, so a well that stays closed costs none.
+    """
+    wells, links, step = facility.wells, facility.links, lane.clock.step[0]
+    reason, any_closed = int(lane.wells.abandoned[well]), False
+    for link in links_of(facility, well):
+        links.was_closed[link] = links.is_closed[link]
+        any_closed |= links.is_closed[link]
+    wells.completion_days[well] = wells.completion_days[well] + step if any_closed else 0.0
+    is_tested = wells.tested_reasons[well] >> reason & 1 if reason else any_closed and wells.tests_completions[well]
+    if not is_tested or 0 < wells.most_tests[well] <= wells.tests[well]:
+        return 0.0
+
+    soon, interval = _AT_ONCE * lane.clock.longest_step[0], wells.interval[well]
+    days = lane.wells.idle_days[well] + step if reason else wells.completion_days[well]
+    due = max(int((days + min(soon, 0.5 * interval)) / (interval + 1e-6)), 0)
+    wells.tests[well] += due
+    days, changes = days - due * interval, False
+    passes = _passes(lane, facility, well)
+    for link in links_of(facility, well):
+        changes |= links.was_closed[link] and not links.is_closed[link]
+        links.is_closed[link] = links.was_closed[link] and (links.is_closed[link] or not (passes and due))
+    if reason:  # the clock adds this step
+        lane.wells.idle_days[well] = days - step
+    else:
+        wells.completion_days[well] = days
+    if not (passes and (reason or changes)):
+        return 0.0
+    if due:
+        lane.wells.abandoned[well] = lane.wells.idle_days[well] = 0.0
+        return soon
+    return max(interval - days, soon)
