@@ -11,8 +11,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import inlined, kernel
 from wellopt_cli.units import GRAVITY
 
 _TRICKLE = 1e-3  # bar of drawdown, which gives a still well its fractions
-_SHORTFALL = 0.01  # of the least rate that the tubing lifts; less than this is the noise of the solves
-_OVERRUN = 0.1  # bar, likewise
+_LENIENCY = 1e-3  # of the bottom-hole pressure: as in Flow, a well goes on while its tubing asks for no more than this
 _FAR = 1e3  # bar past the choke that stops a well; a table that is extrapolated can ask for anything
 
 
@@ -112,12 +111,13 @@ def operating_point(
         rate, choke, lack = next_rate, next_choke, next_lack
 
     needed = max(_choke_for(facility, well, most - index * present), 0.0)
-    if not crosses and least_lack >= 0:
-        nearest = max(min(_choke_for(facility, well, least_rate), most / index + _FAR), 0.0)
-        return OperatingPoint(nearest, 0.0, least_lack * index > _SHORTFALL * least_rate, nearest)
-    if found <= 0 or not crosses:  # the limit on the bottom-hole pressure holds, maybe at a rate too low to lift
-        return OperatingPoint(0.0, 0.0, _choke_for(facility, well, most) > _OVERRUN, 0.0)
-    return OperatingPoint(found, slope, False, needed)
+    if crosses and found > 0:
+        return OperatingPoint(found, slope, False, needed)
+    # Either no rate is stable, or the limit on the bottom-hole pressure holds, maybe at a rate too low to lift.
+    choke = _choke_for(facility, well, least_rate) if least_lack >= 0 else 0.0
+    choke = max(min(choke, most / index + _FAR), 0.0)
+    lack = _choke_for(facility, well, max(most - index * choke, 0.0)) - choke
+    return OperatingPoint(choke, 0.0, lack > _LENIENCY * (wells.target[well] + wells.sign[well] * choke), choke)
 
 
 @kernel
