@@ -3,7 +3,7 @@
 import operator
 import zlib
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
@@ -14,8 +14,6 @@ from numba.extending import intrinsic, lower_builtin, lower_getattr_generic, mod
 
 from wellopt_cli.simulators.builtin.vectors.lanes import LANES
 from wellopt_cli.simulators.builtin.vectors.memory import Field
-
-Part = TypeVar("Part", bound=tuple[Any, ...])
 
 _INT64 = ir.IntType(64)
 _WIDENED = {"float32": types.float64, "float64": types.float64, "int64": types.int64, "bool": types.boolean}
@@ -50,7 +48,7 @@ class _Column:
         self.kind = _ColumnType("float32", 4 * LANES * field.kind.stride, len(field.kind.parts), 4 * LANES)
 
 
-def in_lane(part: Part, lane: int) -> Part:
+def in_lane(part: Any, lane: int) -> Any:
     """The same named tuple for a `Bundle`, with fields whose entries are plain numbers."""
     return type(part)(*(_Column(each, lane) if isinstance(each, Field) else each for each in part))
 

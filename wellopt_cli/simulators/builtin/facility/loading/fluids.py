@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wellopt_cli.reservoir.fluids.properties import Properties
-from wellopt_cli.reservoir.model import Fluids, LiveOil, PvtRegion, Reservoir, WetGas
+from wellopt_cli.reservoir.model import Fluids, PvtRegion, Reservoir
 from wellopt_cli.simulators.builtin.facility.fluid import PRESSURES, SHARES
 from wellopt_cli.simulators.builtin.facility.state import FLUID
 
@@ -41,6 +41,6 @@ def _tabulated(pvt: PvtRegion | Fluids, highest: float) -> np.ndarray:
 
 def _times_viscosity(table: Any) -> Any:
     """Its shrinkage is 1/(B mu), which is what a deck's tables interpolate."""
-    if isinstance(table, LiveOil | WetGas):
+    if hasattr(table, "branches"):
         return replace(table, branches=tuple(map(_times_viscosity, table.branches)))
     return table and replace(table, volume_factor=table.volume_factor * table.viscosity)

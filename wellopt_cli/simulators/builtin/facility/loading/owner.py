@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -93,7 +93,7 @@ class FacilityOwner:
         for number in range(len(plan.wells)):
             self._fit_tubing(number, step)
         self._share(step)
-        members, records = self._members.copy(), []
+        members, records = self._members.copy(), list[dict[str, Any]]()
         for number, well in enumerate(plan.wells):
             self._wells["first_cutoff"][number] = len(records)
             records += cutoffs.of_well(well, step, number, self._wells["first_link"][number], members)

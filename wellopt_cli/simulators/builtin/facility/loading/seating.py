@@ -30,11 +30,9 @@ class Seating:
 
     def connect(self, engine: Engine, owners: dict[int, FacilityOwner]) -> None:
         """For the lanes whose plans have one. The first time, this loads or compiles their code."""
-        facilities, numerics = engine.facilities, engine.numerics
+        facilities = engine.facilities
         if engine is not self._viewed:
-            parts = engine.wells, engine.schedule, engine.clock
-            settings = numerics.implicitness, numerics.group_tolerance
-            self._views = [Bundle(Lane(*(in_lane(part, lane) for part in parts), *settings)) for lane in range(LANES)]  # type: ignore[call-arg]
+            self._views = [Bundle(_lane_of(engine, lane)) for lane in range(LANES)]
             self._viewed, facilities.lanes[:] = engine, [view.address for view in self._views]
         for lane, owner in owners.items():
             facilities.plans[lane] = owner.bundle.address
@@ -44,3 +42,8 @@ class Seating:
                 serve.compile(kinds := (typeof(self._views[0]), typeof(owner.bundle), types.int64))
                 compiled = serve.overloads[kinds]
                 facilities.server[0] = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name)
+
+
+def _lane_of(engine: Engine, lane: int) -> Lane:
+    wells, schedule, clock = (in_lane(part, lane) for part in (engine.wells, engine.schedule, engine.clock))
+    return Lane(wells, schedule, clock, engine.numerics.implicitness, engine.numerics.group_tolerance)

@@ -51,5 +51,8 @@ def _text(table: LiftTable, units: DeckUnits) -> str:
     pressures = np.moveaxis(table.pressures, 0, 3) / units.pressure
     places = np.ndindex(pressures.shape[:4])
     body = ([*np.add(place[: len(axes) - 1], 1).tolist(), *pressures[place].tolist()] for place in places)
-    records: list[list[Any]] = [header, *([*map(item, numbers)] for numbers in chain((axis.tolist() for axis in axes), body))]
+    records: list[list[Any]] = [
+        header,
+        *([*map(item, numbers)] for numbers in chain((axis.tolist() for axis in axes), body)),
+    ]
     return keyword_of("VFPINJ" if table.injects else "VFPPROD", records).text + "\n"
