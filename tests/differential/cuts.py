@@ -105,6 +105,9 @@ def _edits(rng, reservoir, base):
     wells = {"shape": "vertical", "existing": existing or {"controls": "keep"}}
     bounds = [f"{pressure - 50:.0f} bar", f"{pressure - 15:.0f} bar"]
     wells |= maybe(0.8, producers={"count": 1, "names": ["PNEW"], "bhp": bounds, "max_liquid_rate": some_rate()})
+    lifted = [well.setup.tubing for well in base.wells if well.kind == "producer" and well.setup.tubing_limit]
+    if lifted and "producers" in wells:
+        wells["producers"] |= maybe(0.7, min_thp=f"{lifted[0].limit:.4g} bar", lift_table=lifted[0].table)
     injector = {"count": 1, "names": ["INEW"], "rate": ["0 sm3/d", some_rate()], "max_bhp": f"{pressure + 80:.0f} bar"}
     wells |= maybe(0.4, injectors=injector)
     new = [wells[kind]["names"][0] for kind in ("producers", "injectors") if kind in wells]

@@ -27,6 +27,7 @@ _INJECTION_LIMITS = {"WATER": 15, "GAS": 20}
 _FEATURES = {"LIFTOPT": 59, "BRANPROP": 129, "IUAD": 290, "ACTIONX": 156}
 _GUIDE_STREAM, _HISTORY_OVERRIDE = 58, 71
 _GUIDE_INTERVAL, _GUIDE_TERMS, _GUIDE_DAMPING = 97, range(87, 93), 144  # in DOUBHEAD
+_LONGEST_INTERVAL = 800  # days; a higher number is in seconds, as Flow writes it
 
 FAILED_TO_FLOW = 3  # under CLOSED_FOR
 _CLOSURES = {FAILED_TO_FLOW: "P", 5: "E", 6: "G"}
@@ -81,7 +82,7 @@ def untold(keywords: Iterable[Keyword]) -> Iterator[str]:
         return ", ".join(dict.fromkeys(str(record[0]) for of, record in records if of == name and has(record)))
 
     if wells := owners("IWEL", bool):
-        yield f"when it last tested the closed wells {wells}, so their next test is a whole interval away"
+        yield f"when it last tested the closed wells {wells}, so any test of them is due at once"
     if groups := owners("GCONPROD", lambda record: record[9] in (*_PHASES.values(), "RES") and not record[8]):
         yield f"the guide rates of the groups {groups}, so their potentials stand in"
     if groups := owners("GCONINJE", lambda record: record[5] is not None):
@@ -168,6 +169,10 @@ def _limits(well: WellRows, name: str) -> Records:
         yield "WVFPEXP", [name, None, "YES" if closes else "NO", "YES1" if lifts else "NO"]
 
 
+def awaits_test(well: WellRows) -> bool:
+    return _CLOSURES.get(well.whole.at(CLOSED_FOR)) in [*_tests(well.whole)]
+
+
 def _tests(whole: Row) -> str:
     product = whole.at(_TESTS)
     return "".join(reason for reason, prime in _TEST_PRIMES.items() if product > 0 and product % prime == 0)
@@ -180,7 +185,8 @@ def _formula(snapshot: Snapshot) -> Records:
         if values is None or len(values) <= _GUIDE_DAMPING:
             raise snapshot.damage("DOUBHEAD")
         row, rises = Row(snapshot, "DOUBHEAD", values), "YES" if number > 0 else "NO"
-        yield "GUIDERAT", [row.at(_GUIDE_INTERVAL), stream, *map(row.at, _GUIDE_TERMS), rises, row.at(_GUIDE_DAMPING)]
+        days = interval / 86400 if (interval := row.at(_GUIDE_INTERVAL)) > _LONGEST_INTERVAL else interval
+        yield "GUIDERAT", [days, stream, *map(row.at, _GUIDE_TERMS), rises, row.at(_GUIDE_DAMPING)]
 
 
 def _of_group(group: GroupRows, groups: Sequence[GroupRows]) -> Records:

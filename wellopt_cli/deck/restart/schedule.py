@@ -1,7 +1,5 @@
 """The schedule of a deck that begins with RESTART: the file's wells and groups, then what follows its date."""
 
-from dataclasses import replace
-
 from wellopt_cli.deck.restart.keywords import keywords_in, limits_that_flow_drops, untold
 from wellopt_cli.deck.restart.point import RestartPoint, restart_point
 from wellopt_cli.deck.restart.rows import NO_LIMIT, well_count
@@ -45,8 +43,6 @@ def start_at(deck: Deck, point: RestartPoint) -> None:
         raise point.keyword.error(str(error)) from None
     for fact in untold(each for each in opening if each.name in ("IWEL", "GCONPROD", "GCONINJE")):
         deck.note(point.keyword, f"the file does not tell {fact}.")
-    if tests := next((each for each in opening if each.name == "WTEST"), None):  # Flow misreads how many are left
-        opening.append(replace(tests, file=point.keyword.file, line=point.keyword.line))
     if lines := limits_that_flow_drops(opening):  # as a keyword of the deck's own, it is given to Flow
         opening.append(Keyword("GCONPROD", "SCHEDULE", point.keyword.file, point.keyword.line, [*lines, "/"]))
         groups = ", ".join(record[0] for record in opening[-1].records)

@@ -168,14 +168,15 @@ def _take_status(state: FieldState, well: WellState, rows: WellRows, acts: set[s
     if reason <= 0 and _is_only_idle(state, well, rows, acts):
         return
     tests = max(well.most_tests + 1 - rows.whole.at(TESTS_LEFT), 0) if well.most_tests and reason > 0 else 0
+    due = Closure(days=well.days_between_tests, tests=tests)  # Flow too tests it at once
     groups = (state.groups[name] for name in lineage(state.groups, well.group))
     is_limited = (own := well.economic_limits).max_water_cut or own.cutoffs or own.obstacles
     is_watched = well.control and well.control.kind == "producer" and any(each.economic_limits for each in groups)
     if reason == FAILED_TO_FLOW or (reason <= 0 and not (acts & _STATUS or (acts and (is_limited or is_watched)))):
         if well.status == "OPEN" and well.closed_for != "waiting":
-            close(well, Closure("physical", tests=tests))
+            close(well, replace(due, reason="physical"))
     elif well.status == "OPEN" and (reason > 0 or is_limited or is_watched):
-        close(well, Closure("economic" if is_limited or not is_watched else "group", tests=tests))
+        close(well, replace(due, reason="economic" if is_limited or not is_watched else "group"))
     else:
         well.status = "SHUT"
 

@@ -127,7 +127,7 @@ def closed_in_restart(state: FieldState, entry: Entry) -> None:
     """No deck has this record. It stands for a restart file's closed well, with WTEST's letter for the reason."""
     reason = next(reason for reason, letters in _TESTED_UNDER.items() if entry.choice(2, "P E G") == letters[-1])
     for well in wells_named(state, entry):
-        close(well, Closure(reason))
+        close(well, Closure(reason, days=well.days_between_tests))
 
 
 def await_test(well: WellState) -> None:

@@ -136,7 +136,8 @@ def well_sizes(plan: Plan, history: DeckSchedule | None = None) -> str:
 def _after(history: DeckSchedule | None, schedule: str) -> str:
     if history is None:
         return schedule
-    skipped = [history.origin.tables, f"DATES\n {date_record(history.start)} /\n/\n"] if history.origin else []
+    origin = history.origin
+    skipped = [origin.tables, f"DATES\n {date_record(history.start)} /\n/\n", origin.restated] if origin else []
     return "\n".join([*skipped, history.earlier, history.last_step, schedule])
 
 

@@ -15,7 +15,7 @@ from wellopt_cli.deck.schedule.short_names import renamed, short_names
 from wellopt_cli.deck.schedule.timeline import Period
 from wellopt_cli.deck.syntax.keywords import Deck, Keyword, Record
 from wellopt_cli.deck.syntax.words import size_in, text_of
-from wellopt_cli.simulators.flow.writing.restated import lost_keywords, with_wells_under_test
+from wellopt_cli.simulators.flow.writing.restated import lost_keywords, misread_in, with_wells_under_test
 from wellopt_cli.wells.forecast import Forecast
 
 _USUAL_SIZES = (0, 0, 0, 0, 5, 10, 5, 4, 3, 0, 1, 1)
@@ -28,6 +28,7 @@ class Origin:
     content: bytes = field(repr=False)  # the moment that it names, as a unified file
     first_date: datetime  # the START from which Flow counts its days
     tables: str  # the keywords that Flow reads while it skips to that moment
+    restated: str = ""  # those that it must be given again there
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,12 +110,13 @@ def deck_schedule(
         sizes=tuple(size_in(deck.find("WELLDIMS"), item, usual) for item, usual in enumerate(_USUAL_SIZES, start=1)),
         restated=text_of(lost_keywords(blocks[0])),
         unsupported=(*deck.unsupported, *map(str, forecast.unfollowed)),
-        origin=Origin(_for_flow(restart), restart.first_date, tables) if restart else None,
+        origin=_origin(restart, tables) if restart else None,
     )
 
 
-def _for_flow(restart: RestartPoint) -> bytes:
-    return with_wells_under_test(Snapshot.of_bytes(restart.content, restart.snapshot.source)).as_bytes()
+def _origin(restart: RestartPoint, tables: str) -> Origin:
+    content = with_wells_under_test(Snapshot.of_bytes(restart.content, restart.snapshot.source)).as_bytes()
+    return Origin(content, restart.first_date, tables, text_of(misread_in(restart.snapshot)))
 
 
 def _trimmed(keyword: Keyword) -> Keyword:

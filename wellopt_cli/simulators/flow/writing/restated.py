@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from wellopt_cli.deck.restart.keywords import CLOSED_FOR, keywords_in
+from wellopt_cli.deck.restart.keywords import CLOSED_FOR, TABLE, awaits_test, keywords_in
 from wellopt_cli.deck.restart.rows import STATUS, wells_in
 from wellopt_cli.deck.restart.snapshot import Snapshot
 from wellopt_cli.deck.schedule.entry import Entry
@@ -26,22 +26,38 @@ def lost_keywords(history: list[Keyword]) -> list[Keyword]:
 
 
 def with_wells_under_test(snapshot: Snapshot) -> Snapshot:
-    """Flow tests only wells that the schedule has open, and the file calls those that wait for WTEST shut."""
+    """Flow tests only wells that the schedule has open, and the file calls those that wait for WTEST shut.
+
+    It tests them in its first step, and then aborts if one has a lift table. Such a well is simply opened instead.
+    """
     entries = [(name, values.copy() if name == "IWEL" else values) for name, values in snapshot.entries]
     changed = replace(snapshot, entries=entries)
     for well in wells_in(changed):
         if well.whole.at(CLOSED_FOR) > 0:
             well.whole.values[STATUS] = 1
+        if awaits_test(well) and well.whole.at(TABLE) > 0:
+            well.whole.values[CLOSED_FOR] = 0
     return changed
+
+
+def misread_in(snapshot: Snapshot) -> Iterator[Keyword]:
+    """For a deck with RESTART. Flow misreads how many tests are left, and the interval of its own GUIDERAT."""
+    keywords = keywords_in(snapshot)
+    yield from (each for each in keywords if each.name == "WTEST" or (each.name == "GUIDERAT" and each.records[0][0]))
+    yield from _guide_rates(keywords)
+
+
+def _guide_rates(keywords: list[Keyword]) -> Iterator[Keyword]:
+    """The file has these, but Flow does not share by a guide rate until it changes."""
+    guides = (record for one in keywords if one.name == "WGRUPCON" for record in one.records)
+    for name, follows, rate, *rest in (record for record in guides if record[2]):
+        yield from (_keyword("WGRUPCON", f"'{name}'", follows, each, *rest) for each in (2 * rate, rate))
 
 
 def lost_of_wells(state: FieldState, snapshot: Snapshot, aliases: Mapping[str, str]) -> Iterator[Keyword]:
     """The file calls a well shut if nothing flows in it, takes zero for no limit, and lacks WELSPECS item 9."""
     written = {rows.name: rows.status for rows in wells_in(snapshot)}
-    guides = (record for one in keywords_in(snapshot) if one.name == "WGRUPCON" for record in one.records)
-    for name, follows, rate, *rest in (record for record in guides if record[2]):
-        # The file has these, but Flow does not share by a guide rate until it changes.
-        yield from (_keyword("WGRUPCON", f"'{name}'", follows, each, *rest) for each in (2 * rate, rate))
+    yield from _guide_rates(keywords_in(snapshot))
     for well in state.wells.values():
         if (alias := aliases.get(well.name, well.name)) not in written:
             continue
