@@ -159,7 +159,7 @@ def test_planned_wells_are_the_base_case_where_a_layout_would_lose_something(sch
 
 
 def test_what_the_engine_does_without_is_named(capsys):
-    config = study(at_the_start("WECON\nA 1* 1* 0.9 2* CON /\n/\n")).config
+    config = study(at_the_start("WECON\nA 1* 1* 0.9 2* PLUG /\n/\n")).config
     assert (config.forecast, config.simulator.name) == ("deck", "builtin")
     assert re.search(r"line \d+: WECON: the forecast does without", capsys.readouterr().err)
 
