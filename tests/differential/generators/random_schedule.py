@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 from tests.differential.features import Feature
+from tests.differential.generators import random_facility
 from tests.differential.generators.random_wells import Wells
 
 FEATURES = {
@@ -31,6 +32,7 @@ FEATURES = {
     "group_limits_with_anything": Feature(0),
     "GECON": Feature(0),
     "idle_schedule_keywords": Feature(0.3),
+    **random_facility.FEATURES,
 }
 
 _START = datetime(2020, 1, 1)
@@ -49,10 +51,12 @@ def generate(draft):
     if wells.maybe("history", 0.3):  # before any well, as Flow's WHISTCTL turns injectors into producers
         draft.add("SCHEDULE", "WHISTCTL", [wells.pick(["LRAT", "ORAT", "NONE"])])
     wells.add("GRUPTREE", ["NORTH", "PLATFORM"], ["SOUTH", draft.or_default(wells.rng, "FIELD")])
+    random_facility.start(wells)
     first, second, *later = wells.place()
     for well in (first, second):
         wells.drill(well)
     events = [event for feature, group in _EVENTS.items() if draft.has(feature) for event in group]
+    events += random_facility.events(draft)
     for report in range(_REPORTS + 1):  # the last round of events has no effect
         if later and wells.rng.random() < 0.5:
             wells.drill(later.pop())

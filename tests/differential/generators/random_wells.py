@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from tests.differential.generators.random_facility import cut_into_segments, equip, tubing_items
+
 _GRADIENT = {"OIL": 0.06, "WATER": 0.1, "GAS": 0.02}  # bar/m, roughly
 _ODD_NAMES = {"OIL": ("PRODUCER-0{}", "P-low{}"), "WATER": ("INJECTOR-0{}", "I-low{}")}
 
@@ -80,8 +82,11 @@ class Wells:
             self.add_order(well)
         count = self.rng.integers(1, len(well.cells) + 1) if self.draft.has("recompletions") else len(well.cells)
         self.connect(well, count)
+        if self.maybe("segments", 0.8):
+            cut_into_segments(self, well)
         self.add("WTEST", [well.word, 0.001, "P"])  # or Flow may never restart a well that has stalled
         self.control(well)
+        equip(self, well)
 
     def add_order(self, well):
         """Flow reads only the first COMPORD of a date, so those of later wells do nothing."""
@@ -103,7 +108,8 @@ class Wells:
     def connect(self, well, count):
         cells = [well.cells[n] for n in self.rng.permutation(len(well.cells))[:count]]
         records = [[well.word, *self._column(well, cell), cell[2], cell[2], *self._connection()] for cell in cells]
-        if self.maybe("wells_through_contacts", 0.3):  # and through whatever is inactive
+        if self.maybe("wells_through_contacts", 0.3) and not self.draft.has("segments"):
+            # And through whatever is inactive.
             records.insert(0, [well.word, *self._column(well, well.cells[0]), 1, self.draft.shape[2], None, None, 5.0])
         split = self.rng.integers(len(records)) if self.draft.has("recompletions") else 0
         for part in filter(None, (records[:split], records[split:])):
@@ -148,14 +154,14 @@ class Wells:
             self.target(mode) if mode in well.limits else None for mode in ("ORAT", "WRAT", "GRAT", "LRAT", "RESV")
         ]
         mode = self.pick(["BHP", *(mode for mode in well.limits if mode != "WRAT")])
-        self.add("WCONPROD", [name, status, mode, *rates, self.bhp(well)])
+        self.add("WCONPROD", [name, status, mode, *rates, self.bhp(well), *tubing_items(self, well)])
 
     def _inject(self, well, name, status):
         mode = self.pick(["RATE", *["BHP"] * self.draft.has("rate_limits"), *["RESV"] * self.draft.has("RESV")])
         rate = self.target(well.fluid) if mode == "RATE" or self.rng.random() < 0.6 else None
         well.limits = [well.fluid[0] + "RAT"] * (rate is not None) + ["RESV"] * (mode == "RESV")
         voidage = self.target("RESV") if mode == "RESV" else None
-        self.add("WCONINJE", [name, well.fluid, status, mode, rate, voidage, self.bhp(well)])
+        self.add("WCONINJE", [name, well.fluid, status, mode, rate, voidage, self.bhp(well), *tubing_items(self, well)])
 
     def _produced(self, well, name, status):
         mode = self.pick(["ORAT", "LRAT", "BHP", *["RESV", "RESV"] * self.draft.has("RESV")])

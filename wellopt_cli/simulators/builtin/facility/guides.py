@@ -12,7 +12,7 @@ from wellopt_cli.simulators.builtin.facility.state import (
     links_of,
     slot_of,
 )
-from wellopt_cli.simulators.builtin.facility.streams import EVERYTHING, TINY, Stream, dot, times
+from wellopt_cli.simulators.builtin.facility.streams import EVERYTHING, TINY, Stream, dot, plus, times
 from wellopt_cli.simulators.builtin.state import CONTINUE, FIRST_STEP
 from wellopt_cli.simulators.builtin.vectors.lanes import inlined, kernel
 
@@ -36,12 +36,21 @@ def steady_potential(lane: Lane, facility: Facility, well: int) -> None:
         head = lane.wells.head[slot_of(lane, facility, well, link)]
         fall = wells.sign[well] * (clock.pressure[0] - wells.target[well] - head) - facility.links.drawdown[link]
         lost += flows.conductance[2 * link + OPENED] * max(fall, 0.0) * dot(facility.links.mix[link], EVERYTHING)
-    lost *= 1 - following_of(facility, well, OPENED)
+    wells.lost[well] = lost = lost * (1 - following_of(facility, well, OPENED))
     size = steady = dot(wells.potential[well], EVERYTHING)
     last = wells.steady[well] if wells.is_held[well] and clock.move[0] < FIRST_STEP else 0.0
     if last > _NEGLIGIBLE * size:
         steady = last + (size - last) * min(last / (last + lost), _LATEST_WEIGHT / clock.attempts[0])
     wells.steady[well], wells.steady_potential[well] = steady, times(steady / (size + TINY), wells.potential[well])
+
+
+@inlined
+def foreseen(facility: Facility, well: int, at_once: Stream) -> Stream:
+    """A well that no rate holds answers a change at once, but then its cells' pressures take most of that back."""
+    latest = facility.wells.latest[well]
+    size = dot(latest, EVERYTHING)
+    weight = size / (size + facility.wells.lost[well]) if size > 0 else 1.0
+    return plus(times(1 - weight, latest), weight, at_once)
 
 
 @kernel

@@ -29,6 +29,7 @@ from wellopt_cli.simulators.builtin.facility.streams import (
     positive,
     times,
 )
+from wellopt_cli.simulators.builtin.state import CONTINUE
 from wellopt_cli.simulators.builtin.vectors.lanes import inlined, kernel
 from wellopt_cli.simulators.builtin.wells.periods import NO_LIMIT
 from wellopt_cli.units import GRAVITY
@@ -50,6 +51,22 @@ def limits_of(lane: Lane, well: int) -> Limits:
 
 
 @kernel
+def _recall(lane: Lane, facility: Facility, well: int) -> None:
+    """A step starts from the flows of the last. Its iterations move on from those by ever smaller parts.
+
+    More flow draws in more water, which the tubing answers with less flow. Undamped, the iterations swing.
+    """
+    links, starting, weight = facility.links, lane.clock.move[0] > CONTINUE, 1 / lane.clock.attempts[0]
+    has_flowed = dot(facility.wells.latest[well], EVERYTHING) > 0
+    for link in links_of(facility, well):
+        if starting:
+            links.recent[link], links.recent_mix[link] = links.accepted[link], links.mix[link]
+        elif has_flowed:
+            links.recent[link] += weight * (links.latest[link] - links.recent[link])
+            links.recent_mix[link] = plus(times(1 - weight, links.recent_mix[link]), weight, links.mix[link])
+
+
+@kernel
 def read_well(lane: Lane, facility: Facility, well: int) -> None:
     wells, links, theirs = facility.wells, facility.links, lane.wells
     wells.sign[well], wells.target[well] = theirs.sign[well], theirs.target[well]
@@ -64,6 +81,8 @@ def read_well(lane: Lane, facility: Facility, well: int) -> None:
         for link in links_of(facility, well):
             links.scale[link] *= wells.index[well] * wells.efficiency[well] / productivity
     wells.indexed[well] = NOTHING
+    if wells.tubing_limit[well] > 0:
+        _recall(lane, facility, well)
 
 
 @kernel
@@ -122,6 +141,25 @@ def _update_rates(facility: Facility, well: int, trial: int, choke: float) -> bo
 
 
 @kernel
+def _lifted_stream(facility: Facility, well: int, choke: float) -> Stream:
+    """For its fractions. They go by the recent flows, as a small error in a cell's pressure would upset them."""
+    links, flows, trials, row = facility.links, facility.link_trials, facility.well_trials, 2 * well + OPENED
+    volume = 0.0
+    for link in links_of(facility, well):
+        volume += links.recent[link] if factor_of(facility, link) > 0 else 0.0
+    rest = trials.volume[row] / (trials.conductance[row] + TINY)
+    further, stream = max(rest - volume / (trials.conductance[row] + TINY) - choke, 0.0), NOTHING
+    for link in links_of(facility, well):
+        entry, conductance = 2 * link + OPENED, flows.conductance[2 * link + OPENED]
+        if volume > 0 and conductance > 0:
+            stream = plus(stream, max(links.recent[link] + conductance * further, 0.0), links.recent_mix[link])
+        else:
+            drawdown = flows.drawdown[entry] - min(choke, rest - _LEAST_DRAWDOWN)
+            stream = plus(stream, conductance * max(drawdown, 0.0), links.mix[link])
+    return stream
+
+
+@kernel
 def settle(facility: Facility, well: int, trial: int, limits: Limits, rests: bool, weighs: bool) -> Stream:
     """Newton's method on the well alone. Returns what passes the surface, which is nothing if it `rests`."""
     wells, trials, row = facility.wells, facility.well_trials, 2 * well + trial
@@ -136,7 +174,9 @@ def settle(facility: Facility, well: int, trial: int, limits: Limits, rests: boo
         _sum_links(facility, well, trial, returned)
         unchoked, productivity = trials.unchoked[row], trials.productivity[row]
         if trial == OPENED and wells.tubing_limit[well] > 0:
-            point = operating_point(facility, well, unchoked, productivity, choke)
+            point = operating_point(
+                facility, well, unchoked, productivity, choke, _lifted_stream(facility, well, choke)
+            )
             wells.lifted[well], wells.lift_slope[well], wells.fails[well] = point.choke, point.slope, point.fails
         choke = max(wells.lifted[well], _choke_to_meet(limits, unchoked, productivity))
         rest = trials.volume[row] / (trials.conductance[row] + TINY)
@@ -211,9 +251,9 @@ def differs(lane: Lane, facility: Facility, well: int) -> bool:
 
     choke, row = theirs.lifted[well] + theirs.choke[well], 2 * well + FLOWING
     productivity, is_choked = facility.well_trials.productivity[row], theirs.on_rate[well] > 0
-    point = operating_point(facility, well, plus(wells.latest[well], choke, productivity), productivity, choke)
-    # Far from its potential, a well's inflow says little of that.
-    wells.fails[well] = point.fails and (wells.fails[well] or not is_choked)
+    latest = wells.latest[well]
+    point = operating_point(facility, well, plus(latest, choke, productivity), productivity, choke, latest)
+    wells.fails[well] = point.fails
     if is_choked and point.choke <= choke:
         return has_moved
     drawdown = abs(lane.clock.pressure[0] - wells.target[well] - wells.sign[well] * choke)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wellopt_cli.simulators.builtin.facility.fluid import mixture_at
 from wellopt_cli.simulators.builtin.facility.state import Facility
-from wellopt_cli.simulators.builtin.facility.streams import TINY, Stream, dot, plus, positive
+from wellopt_cli.simulators.builtin.facility.streams import TINY, Stream, dot, plus
 from wellopt_cli.simulators.builtin.vectors.lanes import inlined, kernel
 from wellopt_cli.units import GRAVITY
 
@@ -80,14 +80,14 @@ def table_rate(facility: Facility, well: int, stream: Stream) -> float:
 
 @kernel
 def operating_point(
-    facility: Facility, well: int, unchoked: Stream, productivity: Stream, present: float
+    facility: Facility, well: int, unchoked: Stream, productivity: Stream, present: float, stream: Stream
 ) -> OperatingPoint:
     """The highest rate at which the tubing asks for just the pressure that the inflow leaves. Only that one is stable.
 
-    The fractions are those at the `present` choke.
+    The fractions are those of the `stream`, which flows at about the `present` choke.
     """
     wells, tables, table = facility.wells, facility.tables, facility.wells.table[well]
-    stream = plus(positive(plus(unchoked, -present, productivity)), _TRICKLE, productivity)
+    stream = plus(stream, _TRICKLE, productivity)
     density = mixture_at(facility, well, stream, wells.target[well] + wells.sign[well] * present).density
     _draw_curve(facility, well, stream, wells.tubing_limit[well], density)
     most, index = table_rate(facility, well, unchoked), max(table_rate(facility, well, productivity), 1e-9)

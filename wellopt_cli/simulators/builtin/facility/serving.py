@@ -5,7 +5,7 @@ from typing import Any
 from wellopt_cli.compiled import cached_njit
 from wellopt_cli.simulators.builtin.facility.cutoffs import enforce, is_passed
 from wellopt_cli.simulators.builtin.facility.groups import commit_limit, is_unsettled, pause, share_limit
-from wellopt_cli.simulators.builtin.facility.guides import commit_guides, steady_potential
+from wellopt_cli.simulators.builtin.facility.guides import commit_guides, foreseen, steady_potential
 from wellopt_cli.simulators.builtin.facility.inflow import (
     differs,
     find_potential,
@@ -64,6 +64,8 @@ def _let_flow(lane: Lane, facility: Facility, well: int) -> None:
     hand_over(lane, facility, well)
     judge_as_expected(facility, well, wells.expected[well])
     wells.is_idle[well] = dot(wells.expected[well], EVERYTHING) <= 0
+    if wells.works[well] and load(wells.expected[well], limits) < 0.99:
+        wells.expected[well] = foreseen(facility, well, wells.expected[well])
     theirs.held_by_group[well] = 1.0 if wells.is_held[well] else 0.0
     # A member whose share is more than it can flow goes to its target, without first failing at that rate.
     if wells.is_member[well] and theirs.stalled[well] <= 0 and load(wells.potential[well], limits) < 1:
@@ -104,7 +106,8 @@ def _take_metered(lane: Lane, facility: Facility, well: int) -> None:
     wells.latest[well] = wells.expected[well] = wells.judged[well] = metered
     for link in links_of(facility, well):
         slot = slot_of(lane, facility, well, link)
-        facility.links.judged[link], facility.links.mix[link] = per_day * theirs.flow[slot], theirs.offered[slot]
+        facility.links.latest[link] = facility.links.judged[link] = per_day * theirs.flow[slot]
+        facility.links.mix[link] = theirs.offered[slot]
 
 
 @kernel
@@ -139,19 +142,23 @@ def _book_thp(lane: Lane, facility: Facility, well: int) -> None:
 
 @kernel
 def _commit(lane: Lane, facility: Facility) -> None:
-    wells, theirs, clock = facility.wells, lane.wells, lane.clock
+    wells, theirs, clock, soonest = facility.wells, lane.wells, lane.clock, 0.0
     commit_guides(lane, facility)
     for limit in range(facility.limit_count):
         commit_limit(lane, facility, limit)
     for well in range(facility.well_count):
         if wells.table[well] != NONE and clock.days_left[0] < 1.001 * clock.step[0]:
             _book_thp(lane, facility, well)
-        wells.closing[well] = DEAD if _dies(lane, facility, well) else 0
+        # One step's flows are too rough to give a well up for.
+        wells.closing[well] = DEAD if _dies(lane, facility, well) and wells.has_failed[well] else 0
+        wells.has_failed[well] = _dies(lane, facility, well)
+        soonest = 0.5 * _FINEST * clock.longest_step[0] if wells.has_failed[well] else soonest
         wells.has_flowed[well] = dot(wells.latest[well], EVERYTHING) > 0
+        for link in links_of(facility, well):
+            facility.links.accepted[link] = facility.links.latest[link] if wells.has_flowed[well] else 0.0
     for cutoff in range(facility.cutoff_count):
         enforce(lane, facility, cutoff)
 
-    soonest = 0.0
     for well in range(facility.well_count):
         reason, follower = wells.closing[well], wells.follower[well]
         if reason:

@@ -30,26 +30,34 @@ WELL = _columns(
         "first_link end_link first_segment end_segment fluid table follower first_cutoff end_cutoff "
         "tested_reasons most_tests tests closing"
     ),
-    truths="is_served accelerates tests_completions crosses works is_idle has_flowed fails is_member is_held",
+    truths=(
+        "is_served accelerates tests_completions crosses works is_idle has_flowed fails has_failed is_member is_held"
+    ),
     numbers=(
         "efficiency tubing_limit added_loss loss_factor below_datum interval completion_days index "
-        "sign target lifted lift_slope steady"
+        "sign target lifted lift_slope lost steady"
     ),
     streams="indexed potential steady_potential expected latest judged",
 )
 """`tested_reasons` has a bit for each reason that tests cover, and `closing` is the reason for which it must close.
 
-`index` is a productivity that is yet to be given it, in the stream `indexed`. `steady` is its potential in reservoir
-volume, calmed. Its rates are `expected` before the pressure solve, `latest` after it, and `judged` against cutoffs.
+`index` is a productivity that is yet to be given it, in the stream `indexed`. `lost` is what its own flow has cost its
+potential, and `steady` is the potential, calmed. Its rates are `expected` before the pressure solve, `latest` after
+it, and `judged` against economic limits.
 """
 
 LINK = _columns(
     whole="segment completion",
     truths="is_closed was_closed",
-    numbers="factor scale largest below_segment below_inlet mobility drawdown cell_weight judged",
-    streams="mix",
+    numbers=(
+        "factor scale largest below_segment below_inlet mobility drawdown cell_weight latest accepted recent judged"
+    ),
+    streams="mix recent_mix",
 )
-"""A connection. Its inlet lies `below_segment`, and its cell `below_inlet`. `drawdown` is at no choke and no losses."""
+"""A connection. Its inlet lies `below_segment`, and its cell `below_inlet`. `drawdown` is at no choke and no losses.
+
+The last four numbers are rates in the reservoir.
+"""
 
 SEGMENT = _columns(
     whole="outlet kind",

@@ -24,7 +24,8 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     smaller,
     where,
 )
-from wellopt_cli.simulators.builtin.wells.limits import TINY, limits_of, period_entry, tightest_limit
+from wellopt_cli.simulators.builtin.wells.limits import TINY, Limits, period_entry, tightest_limit
+from wellopt_cli.simulators.builtin.wells.periods import NO_LIMIT
 from wellopt_cli.simulators.builtin.wells.state import DEAD, UNECONOMIC
 from wellopt_cli.simulators.protocol import HELD_BY
 
@@ -44,15 +45,17 @@ _SHUT, _STOPPED, _BHP, _THP, _FIRST_RATE, _GROUP = map(
 @kernel
 def _book_controls(engine: Engine, ending: Mask) -> None:
     """Each well's flowing pressure at the end of a period, and what holds it there."""
-    wells, schedule, span = engine.wells, engine.schedule, engine.numerics.implicitness * engine.clock.step[0]
+    wells, schedule = engine.wells, engine.schedule
     for well in range(wells.well_count):
-        rate = _FIRST_RATE + tightest_limit(wells.volumes[well], limits_of(engine, well, span))
+        entry = period_entry(engine, well)
+        reservoir = where(schedule.reservoir_limit[entry] < 0.5 * NO_LIMIT, wells.reservoir_limit[well], NO_LIMIT)
+        own = Limits(schedule.rate_limit[entry], schedule.liquid_limit[entry], reservoir, wells.voidage[well])
+        rate = _FIRST_RATE + tightest_limit(wells.volumes[well], own)
         held_by = where(wells.lifted[well] > 0, _THP, _BHP)
         held_by = where(wells.on_rate[well] > 0, where(wells.held_by_group[well] > 0, _GROUP, rate), held_by)
         held_by = where(wells.stalled[well] + wells.idle[well] + wells.stopped[well] > 0, _STOPPED, held_by)
         held_by = where(wells.may_flow[well] > 0, held_by, _SHUT)
         bhp = wells.target[well] + wells.sign[well] * (wells.lifted[well] + wells.choke[well])
-        entry = period_entry(engine, well)
         schedule.held_by[entry] = where(ending, held_by, schedule.held_by[entry])
         schedule.flowing_bhp[entry] = where(ending, bhp, schedule.flowing_bhp[entry])
 

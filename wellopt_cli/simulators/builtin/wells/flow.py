@@ -77,7 +77,9 @@ def _choose_mode(engine: Engine, well: int, span: Lanes, new_step: Mask) -> None
     if any_lane(stalled):
         rest = resting_choke(engine, well, lanes(0))[0]
         stays = ~new_step & was_stalled & (wells.choke[well] <= 0)
-        stalled &= (wells.stopped[well] > 0) | stays | (new_step & (rest < 0) & ~was_on_rate)
+        # The tubing may ask for more than the cells have just now, and the solve will give them that.
+        was_held = was_on_rate | ((wells.lifted[well] > 0) & ~opening)
+        stalled &= (wells.stopped[well] > 0) | stays | (new_step & (rest < 0) & ~was_held)
         choke = where(stalled, rest, choke)
     on_rate = (on_rate | stalled) & (total(productivity) > 0)
     wells.on_rate[well], wells.choke[well] = where(on_rate, 1, 0), where(on_rate, choke, 0)
