@@ -137,7 +137,7 @@ class Clock(NamedTuple):
     counts_voidage: Field = ABSENT
     unsettled: Field = ABSENT  # whether the wells' flows differ from those that it assumed
     starts_below_limit: Field = ABSENT  # these two only in a step that is too long to tell when a well must close
-    passes_limit: Field = ABSENT
+    must_cut: Field = ABSENT
     until_event: Field = ABSENT  # days from the start of the step to one on which a step should end, or zero
 
 

@@ -39,6 +39,8 @@ _SETTLED = 0.05  # of a well's flows. The losses are then wrong by the square of
 _STEEPEST_FALL = -0.5  # of a lift curve, times the productivity; at -1 the well dies
 # What the pressure solve may change before the well must be solved again: of its drawdown, and of its flows.
 _LIFT_TOLERANCE, _LOSS_TOLERANCE = 0.03, 0.25
+# Aimed at in a step: the change in what the tubing asks for, as shares of the drawdown and of the pressure to spare.
+_LIFT_CHANGE, _MARGIN_CHANGE = 0.08, 0.3
 _LEAST_DRAWDOWN = 3.0  # bar
 
 UNLIMITED = Limits((NO_LIMIT, NO_LIMIT, NO_LIMIT), NO_LIMIT, NO_LIMIT, NOTHING)
@@ -71,6 +73,9 @@ def read_well(lane: Lane, facility: Facility, well: int) -> None:
     wells, links, theirs = facility.wells, facility.links, lane.wells
     wells.sign[well], wells.target[well] = theirs.sign[well], theirs.target[well]
     wells.crosses[well], wells.works[well] = theirs.cross_flow[well] > 0, theirs.may_flow[well] > theirs.stopped[well]
+    wells.pace[well] = 0.0
+    if lane.clock.move[0] > CONTINUE:
+        wells.latest[well] = wells.accepted[well]
     densities, productivity = facility.fluids.surface_density[wells.fluid[well]], 0.0
     for link in links_of(facility, well):
         slot = slot_of(lane, facility, well, link)
@@ -249,13 +254,15 @@ def differs(lane: Lane, facility: Facility, well: int) -> bool:
     if wells.tubing_limit[well] <= 0 or not wells.works[well]:
         return has_moved
 
-    choke, row = theirs.lifted[well] + theirs.choke[well], 2 * well + FLOWING
+    choke, row, latest = theirs.lifted[well] + theirs.choke[well], 2 * well + FLOWING, wells.latest[well]
     productivity, is_choked = facility.well_trials.productivity[row], theirs.on_rate[well] > 0
-    latest = wells.latest[well]
-    point = operating_point(facility, well, plus(latest, choke, productivity), productivity, choke, latest)
-    wells.fails[well] = point.fails
-    if is_choked and point.choke <= choke:
-        return has_moved
+    unchoked = plus(latest, choke, productivity)
+    point = operating_point(facility, well, unchoked, productivity, choke, latest)
+    before = operating_point(facility, well, unchoked, productivity, choke, wells.accepted[well])
     drawdown = abs(lane.clock.pressure[0] - wells.target[well] - wells.sign[well] * choke)
     drawdown = max(drawdown, gross / (facility.well_trials.conductance[row] + TINY), _LEAST_DRAWDOWN)
-    return has_moved or (abs(point.needed - choke) > _LIFT_TOLERANCE * drawdown and theirs.stalled[well] <= 0)
+    aim = _LIFT_CHANGE * drawdown + _MARGIN_CHANGE * max(choke - point.needed, 0.0)
+    wells.fails[well], wells.pace[well] = point.fails, abs(point.needed - before.needed) / aim
+    if (is_choked and point.choke <= choke) or theirs.stalled[well] > 0:
+        return has_moved
+    return has_moved or abs(point.needed - choke) > _LIFT_TOLERANCE * drawdown

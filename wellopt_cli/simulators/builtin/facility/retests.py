@@ -2,7 +2,7 @@
 
 from wellopt_cli.simulators.builtin.facility.cutoffs import enforce
 from wellopt_cli.simulators.builtin.facility.inflow import find_potential, settle
-from wellopt_cli.simulators.builtin.facility.state import FLOWING, OPENED, Facility, Lane, entry_of, links_of
+from wellopt_cli.simulators.builtin.facility.state import FLOWING, NEVER, OPENED, Facility, Lane, entry_of, links_of
 from wellopt_cli.simulators.builtin.facility.streams import Limits, Stream
 from wellopt_cli.simulators.builtin.vectors.lanes import inlined, kernel
 
@@ -46,7 +46,7 @@ def _gives(facility: Facility, well: int) -> bool:
 
 @kernel
 def retest(lane: Lane, facility: Facility, well: int) -> float:
-    """After an accepted step. Returns the days until a step should end for the well's sake, or zero.
+    """After an accepted step. Returns the days until a step should end for the well's sake.
 
     Steps end on the dates of tests only if the well would pass, so a well that stays closed costs none.
     """
@@ -58,7 +58,7 @@ def retest(lane: Lane, facility: Facility, well: int) -> float:
     wells.completion_days[well] = wells.completion_days[well] + step if any_closed else 0.0
     is_tested = wells.tested_reasons[well] >> reason & 1 if reason else any_closed and wells.tests_completions[well]
     if not is_tested or 0 < wells.most_tests[well] <= wells.tests[well]:
-        return 0.0
+        return NEVER
 
     soon, interval = _AT_ONCE * lane.clock.longest_step[0], wells.interval[well]
     days = lane.wells.idle_days[well] + step if reason else wells.completion_days[well]
@@ -74,7 +74,7 @@ def retest(lane: Lane, facility: Facility, well: int) -> float:
     else:
         wells.completion_days[well] = days
     if not (passes and (reason or changes)):
-        return 0.0
+        return NEVER
     if due:
         lane.wells.abandoned[well] = lane.wells.idle_days[well] = 0.0
         return soon

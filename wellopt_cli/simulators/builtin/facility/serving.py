@@ -20,6 +20,7 @@ from wellopt_cli.simulators.builtin.facility.retests import judge_as_expected, r
 from wellopt_cli.simulators.builtin.facility.segments import exchange, is_segmented
 from wellopt_cli.simulators.builtin.facility.state import (
     FLOWING,
+    NEVER,
     NONE,
     Facility,
     Lane,
@@ -28,19 +29,18 @@ from wellopt_cli.simulators.builtin.facility.state import (
     slot_of,
     span_of,
 )
-from wellopt_cli.simulators.builtin.facility.streams import EVERYTHING, NOTHING, dot, load, positive, times
+from wellopt_cli.simulators.builtin.facility.streams import EVERYTHING, NOTHING, TINY, dot, load, positive, times
 from wellopt_cli.simulators.builtin.state import CONTINUE
 from wellopt_cli.simulators.builtin.vectors.lanes import inlined, kernel
 from wellopt_cli.simulators.builtin.wells.state import DEAD, WAITING
-from wellopt_cli.simulators.builtin.wells.visits import EXCHANGE, JUDGE, PREPARE
+from wellopt_cli.simulators.builtin.wells.visits import EXCHANGE, FINEST, JUDGE, PREPARE
 
-_FINEST = 1 / 12  # of the longest step: a well is closed at most this late
 _LEAST_THP = 1e-3  # bar
 
 
 @inlined
 def _is_too_long(lane: Lane) -> bool:
-    return lane.clock.step[0] > _FINEST * lane.clock.longest_step[0]
+    return lane.clock.step[0] > FINEST * lane.clock.longest_step[0]
 
 
 @inlined
@@ -118,13 +118,13 @@ def _judge(lane: Lane, facility: Facility) -> None:
             _take_metered(lane, facility, well)
             unsettled |= lane.wells.may_flow[well] > 0 and differs(lane, facility, well)
             wells.is_idle[well] = lane.wells.idle[well] > 0
-            closes |= _dies(lane, facility, well)
+            closes |= _dies(lane, facility, well) or wells.pace[well] > 2
     for limit in range(facility.limit_count):
         unsettled |= is_unsettled(lane, facility, limit)
     for cutoff in range(facility.cutoff_count):
         closes |= is_passed(lane, facility, cutoff)
     lane.clock.unsettled[0] = 1.0 if unsettled else 0.0
-    lane.clock.passes_limit[0] = 1.0 if closes and _is_too_long(lane) else 0.0
+    lane.clock.must_cut[0] = 1.0 if closes and _is_too_long(lane) else 0.0
 
 
 @inlined
@@ -142,7 +142,8 @@ def _book_thp(lane: Lane, facility: Facility, well: int) -> None:
 
 @kernel
 def _commit(lane: Lane, facility: Facility) -> None:
-    wells, theirs, clock, soonest = facility.wells, lane.wells, lane.clock, 0.0
+    wells, theirs, clock = facility.wells, lane.wells, lane.clock
+    soonest, finest = NEVER, FINEST * clock.longest_step[0]
     commit_guides(lane, facility)
     for limit in range(facility.limit_count):
         commit_limit(lane, facility, limit)
@@ -152,8 +153,10 @@ def _commit(lane: Lane, facility: Facility) -> None:
         # One step's flows are too rough to give a well up for.
         wells.closing[well] = DEAD if _dies(lane, facility, well) and wells.has_failed[well] else 0
         wells.has_failed[well] = _dies(lane, facility, well)
-        soonest = 0.5 * _FINEST * clock.longest_step[0] if wells.has_failed[well] else soonest
-        wells.has_flowed[well] = dot(wells.latest[well], EVERYTHING) > 0
+        if wells.has_failed[well]:
+            soonest = min(soonest, 0.5 * finest)
+        soonest = min(soonest, max(clock.step[0] / (wells.pace[well] + TINY), 0.5 * finest))
+        wells.has_flowed[well], wells.accepted[well] = dot(wells.latest[well], EVERYTHING) > 0, wells.latest[well]
         for link in links_of(facility, well):
             facility.links.accepted[link] = facility.links.latest[link] if wells.has_flowed[well] else 0.0
     for cutoff in range(facility.cutoff_count):
@@ -166,8 +169,7 @@ def _commit(lane: Lane, facility: Facility) -> None:
             if reason != DEAD and follower != NONE and theirs.abandoned[follower] == WAITING:
                 theirs.abandoned[follower] = 0.0
         elif wells.tested_reasons[well] or wells.tests_completions[well]:
-            days = retest(lane, facility, well)
-            soonest = days if soonest <= 0 or 0 < days < soonest else soonest
+            soonest = min(soonest, retest(lane, facility, well))
     clock.until_event[0] = soonest
 
 

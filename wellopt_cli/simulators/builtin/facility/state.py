@@ -11,6 +11,7 @@ from wellopt_cli.simulators.builtin.wells.state import Schedule, Wells
 Rows: TypeAlias = Any  # a structured array; in compiled code, `rows.column[row]`
 
 NONE = -1
+NEVER = 1e9  # days
 # A well is solved twice: as it flows, and opened as far as its pressure limits allow. Tables with a row for each of
 # these trials have it at twice the row of the well, the connection or the segment, plus the trial.
 FLOWING, OPENED = range(2)
@@ -35,15 +36,16 @@ WELL = _columns(
     ),
     numbers=(
         "efficiency tubing_limit added_loss loss_factor below_datum interval completion_days index "
-        "sign target lifted lift_slope lost steady"
+        "sign target lifted lift_slope pace lost steady"
     ),
-    streams="indexed potential steady_potential expected latest judged",
+    streams="indexed potential steady_potential expected latest accepted judged",
 )
 """`tested_reasons` has a bit for each reason that tests cover, and `closing` is the reason for which it must close.
 
 `index` is a productivity that is yet to be given it, in the stream `indexed`. `lost` is what its own flow has cost its
 potential, and `steady` is the potential, calmed. Its rates are `expected` before the pressure solve, `latest` after
-it, and `judged` against economic limits.
+it, `accepted` in the last step, and `judged` against economic limits. `pace` is how much its fractions have changed
+its lift in this step, over what is aimed at.
 """
 
 LINK = _columns(

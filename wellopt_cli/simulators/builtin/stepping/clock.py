@@ -27,6 +27,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
 from wellopt_cli.simulators.builtin.wells.limits import TINY, Limits, period_entry, tightest_limit
 from wellopt_cli.simulators.builtin.wells.periods import NO_LIMIT
 from wellopt_cli.simulators.builtin.wells.state import DEAD, UNECONOMIC
+from wellopt_cli.simulators.builtin.wells.visits import FINEST
 from wellopt_cli.simulators.protocol import HELD_BY
 
 _MOST_FOR_WATER = 32.0  # times the usual number of steps
@@ -113,7 +114,9 @@ def _step_after(engine: Engine, oil: Lanes, saturation_change: Lanes, swept_chan
     """Steps grow unless saturations, pressure or the oil rate change fast, or the last one took several iterations."""
     clock, numerics, step = engine.clock, engine.numerics, engine.clock.step[0]
     surprise = abs(oil - clock.oil_rate[0] * step) / (clock.oil[0] + oil + TINY)
-    pace = larger(saturation_change / numerics.mean_saturation_change, clock.attempts[0] - 1)
+    # A well near the end of its lift takes several iterations in any step, and the jitter of tiny ones would kill it.
+    repeats, is_fine = clock.attempts[0] - 1, (clock.served[0] > 0) & (step < FINEST * clock.longest_step[0])
+    pace = larger(saturation_change / numerics.mean_saturation_change, where(is_fine, smaller(repeats, 1), repeats))
     pace = larger(pace, _pressure_pace(engine, rise))
     pace = larger(pace, clamp(root(surprise / numerics.oil_rate_change), 1e-6, 1))
     pace = larger(pace, smaller(root(swept_change * step / (numerics.swept_change * clock.longest_step[0])), 2))

@@ -117,7 +117,7 @@ def iterate(engine: Engine) -> None:
         overdraft(engine, throughput, survey.local_pressure_change) > numerics.overdraft_tolerance * moved
     )
     overshoots |= wells_agree & sound & is_leap(engine, survey.pressure_change)
-    overshoots |= (accepted & (clock.passes_limit[0] > 0)) | (clock.starts_below_limit[0] > 0)
+    overshoots |= (accepted & (clock.must_cut[0] > 0)) | (clock.starts_below_limit[0] > 0)
     accepted &= ~overshoots
     visit(engine, COMMIT, accepted)
     cut = running & ~accepted & (overshoots | ~sound | (clock.attempts[0] >= numerics.max_attempts))
