@@ -10,6 +10,7 @@ _SHARED = {"excludes": ("history",)}  # Flow lets no group hold a history's well
 FEATURES = {
     "VFPPROD": Feature(0.15, excludes=("history",)),
     "VFPINJ": Feature(0.1, excludes=("history",)),
+    "dying_wells": Feature(0.4, needs=("VFPPROD",)),
     "WVFPDP": Feature(0.3, needs=("VFPPROD",)),
     "segments": Feature(0.15, excludes=("far_datums", "recompletions")),
     "WSEGVALV": Feature(0.3, needs=("segments",)),
@@ -22,7 +23,7 @@ FEATURES = {
     "GUIDERAT": Feature(0.3, needs=("nested_limits",)),
     "WGRUPCON": Feature(0.3, needs=("nested_limits",)),
     "group_guide_rates": Feature(0.3, needs=("nested_limits",)),
-    "WECON_workovers": Feature(0.1),
+    "WECON_workovers": Feature(0.3, needs=("water_zone", "wells_through_contacts")),
     "WECON_rates": Feature(0.06),
     "WTEST_intervals": Feature(0.5, needs=("WECON_rates",)),
     "WELPI": Feature(0.08),
@@ -63,6 +64,8 @@ def _production_table(wells):
     gases = np.array([0.001, 0.01, 0.05]) / per_liquid if gas == "OGR" else np.array([0, 100, 1000]) * per_liquid
     lightness = (0, 3, 6)[:: -1 if gas == "OGR" else 1]
     curve = rng.uniform(2, 12) * shares**2 / (1 + 0.3 * shares) + rng.uniform(0, 0.15) / shares
+    if draft.has("dying_wells"):
+        curve += rng.uniform(2, 8) / (0.2 + shares) + 0.2 * wells.drawdown
     base = draft.pressure - wells.drawdown * rng.uniform(0.7, 1.0) - 20
     header = [_PRODUCING, _datum(wells) * units.length, stream, water, gas, "THP", "' '", units.name, "BHP"]
     rates = shares * wells.rate * (100 * units.gas if stream == "GAS" else units.liquid)
@@ -99,6 +102,8 @@ def equip(wells, well):
         # Flow weighs a guide rate against other wells' potentials in other units, so every producer has one.
         follows = "NO" if wells.rng.random() < 0.15 else "YES"
         wells.add("WGRUPCON", [well.word, follows, wells.target("ORAT"), wells.pick(["OIL", "LIQ"])])
+    if wells.draft.has("dying_wells") and well.produces:
+        wells.add("WTEST", [well.word, *wells.pick([[1000, "P"], [45, "P"], [20, "P", 2]])])
     if wells.maybe("WTEST_intervals", 0.9):
         wells.add("WTEST", [well.word, wells.pick([30, 60, 75]), "PE", wells.pick([None, 0, 1, 2])])
     for event in events(wells.draft):
@@ -185,14 +190,15 @@ def _limit_levels(wells, well):
 
 
 def _work_over(wells, well):
+    """Flow has no +CON, CECON or workovers in GECON."""
     ratios = [wells.rng.uniform(0.05, 0.5), None]
     if wells.maybe("dissolved_gas", 0.3):
         ratios = [None, wells.rng.uniform(100, 400) * wells.units.gas / wells.units.liquid]
-    wells.add("WECON", [well.word, "2*", *ratios, None, wells.pick(["CON", "CON", "'+CON'", "WELL"])])
+    wells.add("WECON", [well.word, "2*", *ratios, None, wells.pick(["CON", "CON", "WELL"])])
 
 
 def _limit_rate(wells, well):
-    wells.add("WECON", [well.word, 0.3 * wells.target("ORAT"), "7*", wells.pick([None, "RATE", "POTN"])])
+    wells.add("WECON", [well.word, 0.6 * wells.target("ORAT"), "7*", wells.pick([None, "RATE", "POTN"])])
 
 
 def _set_productivity(wells, well):

@@ -30,7 +30,14 @@ def _ratios(
     ratios = _given(state, entry, items) if action != "NONE" else {}
     if ratios and action not in _WORKOVERS:
         obstacles.append(entry.obstacle(f"the workover {action}", item))
+    elif ratios and (entry.keyword.name != "WECON" or action == "+CON" or "gas_liquid_ratio" in ratios or item == 12):
+        _note_flows_lack(state, entry)
     return ratios if action in _WORKOVERS else {}
+
+
+def _note_flows_lack(state: FieldState, entry: Entry) -> None:
+    lack = "stops at it" if entry.keyword.name == "GECON" else "ignores it"
+    state.deck.note(entry.keyword, f"the built-in simulator carries out this workover, but Flow 2026.4 {lack}.")
 
 
 def wecon(state: FieldState, entry: Entry) -> None:
@@ -62,6 +69,8 @@ def cecon(state: FieldState, entry: Entry) -> None:
     limits, workover = _ratios(state, entry, items, action, 9, obstacles), _WORKOVERS.get(action, "completion")
     least: dict[Quantity, int] = {"oil_rate": 11, "gas_rate": 12}
     limits |= _given(state, entry, {name: item for name, item in least.items() if entry.get(item, 0.0) > 0})
+    if limits:
+        _note_flows_lack(state, entry)
     if entry.choice(10, "YES NO", "NO") == "YES":
         obstacles.append(entry.obstacle("economic limits on the connections of a stopped well", 10))
     if entry.get(13):

@@ -146,16 +146,16 @@ def _update_rates(facility: Facility, well: int, trial: int, choke: float) -> bo
 
 
 @kernel
-def _lifted_stream(facility: Facility, well: int, choke: float) -> Stream:
+def _lifted_stream(facility: Facility, well: int, trial: int, choke: float) -> Stream:
     """For its fractions. They go by the recent flows, as a small error in a cell's pressure would upset them."""
-    links, flows, trials, row = facility.links, facility.link_trials, facility.well_trials, 2 * well + OPENED
+    links, flows, trials, row = facility.links, facility.link_trials, facility.well_trials, 2 * well + trial
     volume = 0.0
     for link in links_of(facility, well):
         volume += links.recent[link] if factor_of(facility, link) > 0 else 0.0
     rest = trials.volume[row] / (trials.conductance[row] + TINY)
     further, stream = max(rest - volume / (trials.conductance[row] + TINY) - choke, 0.0), NOTHING
     for link in links_of(facility, well):
-        entry, conductance = 2 * link + OPENED, flows.conductance[2 * link + OPENED]
+        entry, conductance = 2 * link + trial, flows.conductance[2 * link + trial]
         if volume > 0 and conductance > 0:
             stream = plus(stream, max(links.recent[link] + conductance * further, 0.0), links.recent_mix[link])
         else:
@@ -171,19 +171,20 @@ def settle(facility: Facility, well: int, trial: int, limits: Limits, rests: boo
     sign, target = wells.sign[well], wells.target[well]
     if trials.bhp[row] <= 0 and wells.end_link[well] > wells.first_link[well]:
         trials.bhp[row] = target + sign * facility.links.drawdown[wells.first_link[well]]
-    choke = sign * (trials.bhp[row] - target)
+    choke, opened = sign * (trials.bhp[row] - target), wells.lifted[well]
     for done in range(_MOST_ROUNDS):
         returned = _open_links(facility, well, trial)
         if is_segmented(facility, well):
             linearize_bore(facility, well, trial, weighs and done < _WEIGHING_ROUNDS)
         _sum_links(facility, well, trial, returned)
         unchoked, productivity = trials.unchoked[row], trials.productivity[row]
-        if trial == OPENED and wells.tubing_limit[well] > 0:
-            point = operating_point(
-                facility, well, unchoked, productivity, choke, _lifted_stream(facility, well, choke)
-            )
-            wells.lifted[well], wells.lift_slope[well], wells.fails[well] = point.choke, point.slope, point.fails
-        choke = max(wells.lifted[well], _choke_to_meet(limits, unchoked, productivity))
+        held = _choke_to_meet(limits, unchoked, productivity)
+        if wells.tubing_limit[well] > 0 and (trial == OPENED or (held > opened and not rests)):
+            stream = _lifted_stream(facility, well, trial, choke)
+            point = operating_point(facility, well, unchoked, productivity, choke, held, stream)
+            if trial == OPENED or point.is_too_slow:
+                wells.lifted[well], wells.lift_slope[well], wells.fails[well] = point.choke, point.slope, point.fails
+        choke = max(wells.lifted[well], held)
         rest = trials.volume[row] / (trials.conductance[row] + TINY)
         if wells.crosses[well] and (rests or choke > rest):
             choke = rest
@@ -257,8 +258,9 @@ def differs(lane: Lane, facility: Facility, well: int) -> bool:
     choke, row, latest = theirs.lifted[well] + theirs.choke[well], 2 * well + FLOWING, wells.latest[well]
     productivity, is_choked = facility.well_trials.productivity[row], theirs.on_rate[well] > 0
     unchoked = plus(latest, choke, productivity)
-    point = operating_point(facility, well, unchoked, productivity, choke, latest)
-    before = operating_point(facility, well, unchoked, productivity, choke, wells.accepted[well])
+    held = _choke_to_meet(limits_of(lane, well), unchoked, productivity)
+    point = operating_point(facility, well, unchoked, productivity, choke, held, latest)
+    before = operating_point(facility, well, unchoked, productivity, choke, held, wells.accepted[well])
     drawdown = abs(lane.clock.pressure[0] - wells.target[well] - wells.sign[well] * choke)
     drawdown = max(drawdown, gross / (facility.well_trials.conductance[row] + TINY), _LEAST_DRAWDOWN)
     aim = _LIFT_CHANGE * drawdown + _MARGIN_CHANGE * max(choke - point.needed, 0.0)

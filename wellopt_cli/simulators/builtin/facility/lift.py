@@ -20,6 +20,7 @@ class OperatingPoint(NamedTuple):
     slope: float  # of the choke against the table's rate
     fails: bool  # whether no rate can be lifted. The choke is then that at which the well comes nearest to it
     needed: float  # the choke that the tubing asks for at the present rate
+    is_too_slow: bool  # whether the limits hold it on the side of the curve where less flow needs more pressure
 
 
 @kernel
@@ -80,11 +81,12 @@ def table_rate(facility: Facility, well: int, stream: Stream) -> float:
 
 @kernel
 def operating_point(
-    facility: Facility, well: int, unchoked: Stream, productivity: Stream, present: float, stream: Stream
+    facility: Facility, well: int, unchoked: Stream, productivity: Stream, present: float, held: float, stream: Stream
 ) -> OperatingPoint:
     """The highest rate at which the tubing asks for just the pressure that the inflow leaves. Only that one is stable.
 
-    The fractions are those of the `stream`, which flows at about the `present` choke.
+    The fractions are those of the `stream`, which flows at about the `present` choke. Limits on the rates ask for the
+    choke `held`, which may leave a rate too low to lift.
     """
     wells, tables, table = facility.wells, facility.tables, facility.wells.table[well]
     stream = plus(stream, _TRICKLE, productivity)
@@ -111,13 +113,18 @@ def operating_point(
         rate, choke, lack = next_rate, next_choke, next_lack
 
     needed = max(_choke_for(facility, well, most - index * present), 0.0)
+    leniency = _LENIENCY * (wells.target[well] + wells.sign[well] * present)
+    if held > max(found if crosses else 0.0, 0.0) and not wells.lifts_low_rates[well]:
+        choke = _choke_for(facility, well, max(most - index * held, 0.0))
+        if choke > max(found if crosses else _choke_for(facility, well, least_rate), 0.0):
+            return OperatingPoint(choke, 0.0, choke - held > leniency, choke, True)
     if crosses and found > 0:
-        return OperatingPoint(found, slope, False, needed)
+        return OperatingPoint(found, slope, False, needed, False)
     # Either no rate is stable, or the limit on the bottom-hole pressure holds, maybe at a rate too low to lift.
     choke = _choke_for(facility, well, least_rate) if least_lack >= 0 else 0.0
     choke = max(min(choke, most / index + _FAR), 0.0)
     lack = _choke_for(facility, well, max(most - index * choke, 0.0)) - choke
-    return OperatingPoint(choke, 0.0, lack > _LENIENCY * (wells.target[well] + wells.sign[well] * choke), choke)
+    return OperatingPoint(choke, 0.0, lack > leniency, choke, False)
 
 
 @kernel

@@ -27,9 +27,10 @@ def _passes(lane: Lane, facility: Facility, well: int) -> bool:
     if min(phase[0], phase[1], phase[2], liquid, limits.reservoir) <= 0 or schedule.stopped[entry] > 0:
         return False
     find_potential(facility, well, True)
-    if wells.fails[well] or not _gives(facility, well):
-        return False
+    gives = _gives(facility, well)
     judge_as_expected(facility, well, settle(facility, well, FLOWING, limits, False, True))
+    if wells.fails[well] or not gives:
+        return False
     wells.works[well], wells.is_idle[well] = True, False
     for cutoff in range(wells.first_cutoff[well], wells.end_cutoff[well]):
         enforce(lane, facility, cutoff)

@@ -32,7 +32,8 @@ WELL = _columns(
         "tested_reasons most_tests tests closing"
     ),
     truths=(
-        "is_served accelerates tests_completions crosses works is_idle has_flowed fails has_failed is_member is_held"
+        "is_served accelerates lifts_low_rates tests_completions "
+        "crosses works is_idle has_flowed fails has_failed is_member is_held"
     ),
     numbers=(
         "efficiency tubing_limit added_loss loss_factor below_datum interval completion_days index "

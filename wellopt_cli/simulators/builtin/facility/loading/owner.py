@@ -177,7 +177,7 @@ class FacilityOwner:
         if tubing and table:
             row["table"], row["tubing_limit"] = self._tables.place_of(table, tubing.lift_quantity), tubing.limit
             row["added_loss"], row["loss_factor"] = tubing.added_loss, tubing.loss_factor
-            row["below_datum"] = now.reference_depth - table.datum
+            row["below_datum"], row["lifts_low_rates"] = now.reference_depth - table.datum, tubing.lifts_low_rates
 
     def _share(self, step: int) -> None:
         plan, before = self._plan, self._sharing
