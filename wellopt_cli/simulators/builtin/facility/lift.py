@@ -112,19 +112,19 @@ def operating_point(
             least_lack, least_rate = next_lack, next_rate
         rate, choke, lack = next_rate, next_choke, next_lack
 
-    needed = max(_choke_for(facility, well, most - index * present), 0.0)
     leniency = _LENIENCY * (wells.target[well] + wells.sign[well] * present)
-    if held > max(found if crosses else 0.0, 0.0) and not wells.lifts_low_rates[well]:
-        choke = _choke_for(facility, well, max(most - index * held, 0.0))
-        if choke > max(found if crosses else _choke_for(facility, well, least_rate), 0.0):
-            return OperatingPoint(choke, 0.0, choke - held > leniency, choke, True)
     if crosses and found > 0:
-        return OperatingPoint(found, slope, False, needed, False)
-    # Either no rate is stable, or the limit on the bottom-hole pressure holds, maybe at a rate too low to lift.
-    choke = _choke_for(facility, well, least_rate) if least_lack >= 0 else 0.0
-    choke = max(min(choke, most / index + _FAR), 0.0)
-    lack = _choke_for(facility, well, max(most - index * choke, 0.0)) - choke
-    return OperatingPoint(choke, 0.0, lack > leniency, choke, False)
+        needed = max(_choke_for(facility, well, most - index * present), 0.0)
+        result = OperatingPoint(found, slope, False, needed, False)
+    else:  # no rate is stable, or the limit on the bottom-hole pressure holds, maybe at a rate too low to lift
+        choke = _choke_for(facility, well, least_rate) if least_lack >= 0 else 0.0
+        choke = max(min(choke, most / index + _FAR), 0.0)
+        lack = _choke_for(facility, well, max(most - index * choke, 0.0)) - choke
+        result = OperatingPoint(choke, 0.0, lack > leniency, choke, False)
+    if held <= result.choke or wells.lifts_low_rates[well]:
+        return result
+    choke = _choke_for(facility, well, max(most - index * held, 0.0))
+    return OperatingPoint(choke, 0.0, choke - held > leniency, choke, True) if choke > result.choke else result
 
 
 @kernel
