@@ -105,10 +105,11 @@ def test_flow_goes_on_from_a_stored_history_as_in_one_piece(case, tmp_path):
 
 @pytest.mark.parametrize("case", ["segments", "an action"])
 def test_the_engine_takes_over_what_only_flow_can_run(case, tmp_path):
-    deck, expected = written_twice(tmp_path, **CASES[case])
+    idle_action = LATE_ACTION.replace("2021", "2099") * (case == "segments")
+    deck, expected = written_twice(tmp_path, CASES[case]["schedule"].replace(OBSERVED, idle_action + OBSERVED))
     messages = []
     start = history_of(deck).start(0, messages.append)
-    assert "in Flow" in messages[0] and start.existing.unfollowed[0].feature in ("multi-segment wells", "actions")
+    assert "in Flow" in messages[0] and start.existing.unfollowed[0].feature == "actions"
     np.testing.assert_allclose(forecast(BuiltinSimulator(start.reservoir), start), expected, rtol=0.01)
     if case == "an action":
         _, cut, injector = start.existing.plan.wells

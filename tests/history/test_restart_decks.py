@@ -79,10 +79,12 @@ def flows_own(deck):
     return np.array([oil, oil + water, summary["FPR"][-1]])
 
 
-def made(deck, flow=None, **spec):
+def made(deck, flow=None, refinement=1, **spec):
     start = history_of(deck, flow, **{"has_history": False, "follows_deck": True} | spec).start()
     simulator = (
-        FlowSimulator(start.reservoir, flow, history=start.history) if flow else BuiltinSimulator(start.reservoir)
+        FlowSimulator(start.reservoir, flow, history=start.history)
+        if flow
+        else BuiltinSimulator(start.reservoir, refinement=refinement)
     )
     return forecast(simulator, start)
 
@@ -96,7 +98,8 @@ def test_the_engine_takes_all_from_the_file(kind, tmp_path):
 def test_a_groups_target_that_flow_would_drop_is_kept_as_in_one_piece(tmp_path):
     deck = restarted(tmp_path, later=FUTURE, **CASES["a group's limit"])
     expected = in_one_piece(write_field(tmp_path, CASES["a group's limit"]["schedule"] + FUTURE))
-    np.testing.assert_allclose([made(deck), made(deck, FINE)], [expected] * 2, rtol=0.01)
+    # In their usual steps the two simulators' pressures err in opposite directions, by 0.4% and 0.7%.
+    np.testing.assert_allclose([made(deck, refinement=2), made(deck, FINE)], [expected] * 2, rtol=0.01)
     assert any("production of OP is kept" in note for note in read_deck(deck).notes)
 
 
@@ -137,11 +140,17 @@ def test_both_simulators_start_at_the_restart_date_or_later(skips, tmp_path):
     np.testing.assert_allclose(made(deck, FINE), expected, rtol=2e-3)
 
 
-def test_segments_that_only_the_file_has_are_listed_and_reach_flow(tmp_path):
+def test_segments_that_only_the_file_has_reach_both_simulators_or_are_listed(tmp_path):
     deck = restarted(tmp_path, PAST.replace(OBSERVED, SEGMENTS + OBSERVED))
+    expected = flows_own(deck)
+    np.testing.assert_allclose(made(deck), expected, rtol=0.01)
+    np.testing.assert_allclose(made(deck, FINE), expected, rtol=2e-3)
+
+    snapshot = read_snapshot(tmp_path / "FIRST.UNRST")
+    thin = replace(snapshot, entries=[entry for entry in snapshot.entries if entry[0] != "RSEG"])
+    (tmp_path / "FIRST.UNRST").write_bytes(thin.as_bytes())
     (listed,) = history_of(deck, has_history=False).outline().unfollowed
-    assert listed.feature == "multi-segment wells" and "FIRST.UNRST" in str(listed)
-    np.testing.assert_allclose(made(deck, FINE), flows_own(deck), rtol=2e-3)
+    assert "segments" in listed.feature and "FIRST.UNRST" in str(listed)
 
 
 def test_separate_and_formatted_files_give_the_same_start(tmp_path):

@@ -80,8 +80,8 @@ def test_compacted_factors_and_narrow_rows_leave_the_decks_own(tmp_path):
     np.testing.assert_allclose(on_engine(deck, restart=rewritten(tmp_path, narrow))[0], expected, rtol=0.01)
 
 
-def test_a_later_test_of_a_well_that_was_shut_as_uneconomic_is_not_dropped_quietly(tmp_path):
-    deck, _ = written_twice(tmp_path, f"{CLOSING}WTEST\nP2 30 PE /\n/\n")
-    _, existing = on_engine(deck, restart=tmp_path / "WHOLE.UNRST", until=END)
-    assert "P2" not in [well.name for well in existing.plan.wells if well.is_open.any()]
-    assert any("economic grounds" in each.feature for each in existing.unfollowed)
+def test_a_later_test_opens_a_well_that_was_shut_as_uneconomic(tmp_path):
+    deck, expected = written_twice(tmp_path, f"{CLOSING}WECON\nP2 0 /\n/\nWTEST\nP2 1 PE /\n/\n")
+    made, existing = on_engine(deck, restart=tmp_path / "WHOLE.UNRST", until=END)
+    assert existing.plan.wells[1].setup.closure.reason == "economic" and not existing.unfollowed
+    np.testing.assert_allclose(made, expected, rtol=0.01)

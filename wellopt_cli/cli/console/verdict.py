@@ -115,7 +115,9 @@ def _amounts(*rows: tuple[str, float]) -> Iterator[str]:
 
 def _share(difference: float, verdict: Verdict) -> str:
     revenue = verdict.oil_revenue
-    return f"{difference / revenue:+.3%} of the oil revenue" if revenue else "with no oil produced"
+    return (
+        f"{difference / revenue:+.3%} of the oil revenue" if revenue else f"{dollars(difference)}, with no oil produced"
+    )
 
 
 def _against_limit(is_within: bool, percent: float) -> str:
