@@ -7,10 +7,13 @@ import pandas as pd
 import pytest
 
 import wellopt_cli
-from tests.study.lift_fields import LIFTED, past, write_lift_study
+from tests.study.lift_fields import LIFTED, first_plan, lift_study, past, write_lift_study
 from tests.support.flow import needs_flow
 from tests.support.histories import FUTURE, in_one_piece
 from wellopt_cli.errors import InputError
+from wellopt_cli.simulators.flow.options import FlowOptions
+from wellopt_cli.simulators.flow.simulator import FlowSimulator
+from wellopt_cli.simulators.protocol import OIL
 from wellopt_cli.store.reader import StoredRun
 
 HISTORY = {"history": {"until": "2021-01-01"}}
@@ -96,3 +99,15 @@ def test_simulate_shows_and_writes_the_wells(tmp_path, wellopt):
     assert code == 0 and "tubing-head pressure" in printed and "water rate" in printed
     assert wells["WMCTL:P1"].tolist() == [5] * 3 + [6] * 3 and wells["WTHP:P1"].iloc[-1] == pytest.approx(45, abs=0.1)
     assert wells["WBHP:P1"].to_numpy() == pytest.approx(wellopt_cli.simulate_deck(tmp_path / "FIELD.DATA")["WBHP:P1"])
+
+
+@needs_flow()
+def test_an_edit_leaves_a_closed_well_waiting_for_its_test(tmp_path):
+    """The history closes P2 as uneconomic on day 183, and the limit is then lifted."""
+    closing = "WECON\nP2 500 /\n/\nWTEST\nP2 430 E /\n/\n"
+    wells = {"individual": {"P2": {"min_bhp": "140 bar"}}}
+    setup = lift_study(tmp_path, past(closing) + "WECON\nP2 0 /\n/\n" + FUTURE, wells, **HISTORY)
+    plan = first_plan(setup)
+    in_flow = FlowSimulator(setup.originals[0], FlowOptions(max_step_days=5), history=setup.deck_schedule())
+    ours, flows = (each.simulate([plan])[0].volumes[:, 1, OIL] for each in (setup.simulator(), in_flow))
+    assert not ours[:4].any() and not flows[:4].any() and ours[5] > 0 and flows[5] > 0

@@ -19,7 +19,7 @@ from wellopt_cli.problem.economics import Economics, net_present_value
 from wellopt_cli.simulators.flow.reading import production
 from wellopt_cli.simulators.flow.simulator import FlowSimulator
 from wellopt_cli.simulators.protocol import Failure, Work
-from wellopt_cli.store.reader import BASE, BEST, StoredRun
+from wellopt_cli.store.reader import BASE, StoredRun
 from wellopt_cli.store.verdict import VERDICT, read_verdict
 from wellopt_cli.study.verify import Verdict, mean_verdict, verification
 from wellopt_cli.wells.plan import Plan
@@ -54,9 +54,7 @@ NO_DRILLING = {
     "strategy": {"name": "auto", "simulations": 8},
     "cma": None,
 }
-LIFT = "VFPPROD\n1 2000 LIQ WCT GOR THP ' ' METRIC BHP /\n1 1000 /\n10 100 /\n0 /\n90 /\n0 /\n"
-LIFT += "1 1 1 1 140 141 /\n2 1 1 1 230 231 /\n"
-AT_THE_TUBING_HEAD = "WCONPROD\n LONG_NAME_1 OPEN THP 5* 50 {0} 1 /\n P2 OPEN THP 5* 50 {0} 1 /\n/\n"
+CUTBACK = "ACTIONX\n CUT 1 /\n FOPT > 1 /\n/\nWELTARG\n LONG_NAME_1 LRAT 10 /\n/\nENDACTIO\n"
 LATER = "TSTEP\n 3*61 /\n"
 
 
@@ -98,14 +96,13 @@ def test_a_study_is_exported_and_its_gain_verified(schedule, searched, tmp_path,
     assert stored_verdict(folder).flow_base_npv == pytest.approx(in_one_piece(tmp_path / "FIELD.DATA")[0], rel=0.02)
 
 
-def test_a_tubing_head_limit_is_listed_everywhere_and_named_as_the_cause(searched, tmp_path, wellopt):
-    history = f"{LIFT}{WELLS}{OBSERVED}{LATER}"
-    folder, messages = searched(history + FORECAST + AT_THE_TUBING_HEAD.format(50), **NO_DRILLING)
+def test_an_action_is_listed_everywhere_and_named_as_the_cause(searched, tmp_path, wellopt):
+    folder, messages = searched(f"{WELLS}{OBSERVED}{LATER}{FORECAST}{CUTBACK}", **NO_DRILLING)
     omissions = StoredRun.open(folder).record.omissions
-    assert len(omissions) == 2 and all("WCONPROD: tubing-head pressures" in line for line in omissions)
+    assert len(omissions) == 1 and "ACTIONX: actions" in omissions[0]
     others = [wellopt(command, tmp_path / "study.yaml")[2] for command in ("validate", "evaluate")]
     for said in (messages, *others, wellopt("check", tmp_path / "FIELD.DATA")[1]):
-        assert [said.count(line) for line in omissions] == [1, 1], said
+        assert [said.count(line) for line in omissions] == [1], said
 
     def top_of_report():
         assert wellopt("report", tmp_path / "out", "--no-simulation")[0] == 0
@@ -117,16 +114,6 @@ def test_a_tubing_head_limit_is_listed_everywhere_and_named_as_the_cause(searche
     assert re.search(r"(LONG_NAME_1|P2), oil, in the best plan: .* They part from 2021-01-01", printed), printed
     assert stored_verdict(folder).flow_base_npv == pytest.approx(in_one_piece(tmp_path / "FIELD.DATA")[0], rel=1e-3)
     assert "Flow values the base case at" in top_of_report()
-
-
-def test_a_search_keeps_the_pressure_that_stands_in_for_a_tubing_head_limit(searched):
-    schedule = f"{LIFT}{WELLS}{OBSERVED}{FORECAST}{AT_THE_TUBING_HEAD.format(30)}{LATER}"
-    wells = NO_DRILLING["wells"] | {"existing": {"controls": "optimize"}}
-    folder, messages = searched(schedule, **NO_DRILLING | {"wells": wells})
-    assert "tubing-head limit of LONG_NAME_1, P2: the bottom-hole pressure" in messages
-    for name in (BASE, BEST):
-        producers = [well for well in StoredRun.open(folder).solutions[name].plan.wells if well.kind == "producer"]
-        assert len(producers) == 2 and all(well.bhp.min() > 159 for well in producers)
 
 
 @pytest.mark.parametrize(

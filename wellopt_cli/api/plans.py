@@ -62,12 +62,10 @@ def completed(plan: Plan, setup: "Setup", realization: int) -> Plan:
     wells = [_waiting(well, day, days) if day else well for well, day in zip(wells, drilled, strict=True)]
 
     forecast = on_reports(start.existing.plan, days) if start else Plan(days, ())
-    dated = replace(forecast, wells=tuple(wells), drilled=tuple(drilled), start=plan.start or setup.spec.start)
     _check_groups_are_kept(plan, original, forecast)
-    dated = replace(
-        dated, lift_tables=_lift_tables(plan, original, days, (*setup.spec.lift_tables, *forecast.lift_tables))
-    )
-    check_equipment(dated)
+    tables = _lift_tables(plan, original, days, (*setup.spec.lift_tables, *forecast.lift_tables))
+    dated = replace(forecast, wells=tuple(wells), drilled=tuple(drilled), start=plan.start or setup.spec.start)
+    check_equipment(dated := replace(dated, lift_tables=tables))
     return _with_limits(dated, plan.group_limits, original, limits_of(setup.spec, forecast))
 
 

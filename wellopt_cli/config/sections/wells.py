@@ -170,9 +170,8 @@ class Wells(Geometry):
             if key in given and "lift_table" not in given:
                 section = "injectors" if group is self.injectors else "either" if group is self.either else "producers"
                 mend = f"Give the number of one of the deck's {tables} tables as `lift_table`"
-                raise Fault(
-                    f"{name} has no lift table. {mend}", *(("individual", name) if key in own else [section]), key
-                )
+                place = ["individual", name] if key in own else [section]
+                raise Fault(f"{name} has no lift table. {mend}", *place, key)
 
     def check_without_history(self) -> None:
         names = [name for name, _ in self._members()]
@@ -230,11 +229,8 @@ class Wells(Geometry):
 
 
 def _well_spec(name: str, group: Group, given: dict[str, Any], queue: bool) -> WellSpec:
-    keys = {
-        key: given[key]
-        for key in (*Geometry.model_fields, "max_water_cut", "lift_table", "lift_quantity")
-        if key in given
-    }
+    same = (*Geometry.model_fields, "max_water_cut", "lift_table", "lift_quantity")
+    keys = {key: given[key] for key in same if key in given}
     day = given.get("date")
     keys |= {
         "rate_limits": rate_limits(given),
