@@ -27,6 +27,8 @@ SHARED = "WELTARG\nP2 BHP 120 /\n/\nGCONPROD\nOP ORAT 40 3* RATE /\n/\n"
 # What the history sets, and what the deck then says at its end
 CASES = {
     "a lift table": (LIFT, ""),
+    "a changed loss in the tubing": (f"{LIFT}WVFPDP\nP2 -5 0.9 /\n/\n", ""),
+    "a lifted well at a rate of zero": (LIFT.replace("THP 5*", "ORAT 0 4*"), "WELTARG\nP2 ORAT 90 /\n/\n"),
     "a guide rate formula": (f"{SHARED}GUIDERAT\n0 OIL 2 1 /\n", ""),
     "wells' guide rates": (f"{SHARED}WGRUPCON\nP1 YES 1 OIL /\nP2 YES 5 OIL /\n/\n", ""),
     "a well outside its group's control": (f"{SHARED}WELTARG\nP2 ORAT 30 /\n/\nWGRUPCON\nP2 NO /\n/\n", ""),

@@ -51,6 +51,8 @@ def test_a_restart_deck_has_the_equipment_of_the_first_run(tmp_path):
         assert astuple(same.setup) == rounded(astuple(well.setup))
         assert same.reference_depth == pytest.approx(well.reference_depth)
     assert later.plan.trees == first.plan.trees
+    deck.write_text(deck.read_text().replace("2* POTN /", "2* POTN 2* 900 /"))
+    assert any("WECON: the restart file lacks its items" in note for note in read_deck(deck).notes)
     assert [(each.source, each.shares[0]) for each in later.plan.replacements] == [("OP", pytest.approx(0.9))]
 
 
@@ -83,3 +85,12 @@ def test_flow_shares_by_the_files_guide_rates(tmp_path):
     deck = restarted(tmp_path, past(shared), FUTURE, RUNSPEC=SIZES)
     expected = in_one_piece(write_field(tmp_path, past(shared) + FUTURE, "WHOLE.DATA", RUNSPEC=SIZES))
     np.testing.assert_allclose(made(deck, FINE), expected, rtol=3e-3)
+
+
+def test_a_valve_and_a_limit_that_an_action_set_last(tmp_path):
+    action = "ACTIONX\nA 1 /\nFOPT > 1 /\n/\nWSEGVALV\nP2 2 0.7 1e-4 /\n/\nWELTARG\nP1 THP 40 /\n/\nENDACTIO\n"
+    restarted(tmp_path, past(EQUIPPED + action), FUTURE, RUNSPEC=SIZES | {"WSEGDIMS": [[2, 9, 4]]})
+    given = history_of(tmp_path / "FIRST.DATA", restart=tmp_path / "FIRST.UNRST")
+    lifted, segmented, _ = given.start().existing.plan.wells
+    valves = [astuple(each.valve) for each in segmented.setup.bore.segments if each.valve]
+    assert valves == [pytest.approx((0.7, 1e-4))] and lifted.setup.tubing.limit == pytest.approx(40)

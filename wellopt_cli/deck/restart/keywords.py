@@ -76,13 +76,16 @@ def limits_that_flow_drops(keywords: list[Keyword]) -> list[str]:
 
 def untold(keywords: Iterable[Keyword]) -> Iterator[str]:
     """What a restart file does not tell of these keywords of its own, and what stands in for it."""
-    records = [(keyword.name, [*record, *[None] * 10]) for keyword in keywords for record in keyword.records]
+    doubtful = (keyword for keyword in keywords if keyword.name in ("IWEL", "WTEST", "GCONPROD", "GCONINJE"))
+    records = [(keyword.name, [*record, *[None] * 10]) for keyword in doubtful for record in keyword.records]
 
     def owners(name: str, has: Callable[[list[Any]], object]) -> str:
         return ", ".join(dict.fromkeys(str(record[0]) for of, record in records if of == name and has(record)))
 
     if wells := owners("IWEL", bool):
         yield f"when it last tested the closed wells {wells}, so any test of them is due at once"
+    if wells := owners("WTEST", lambda record: "C" in record[2]):
+        yield f"which shut connections of {wells} a workover closed, so no test opens them"
     if groups := owners("GCONPROD", lambda record: record[9] in (*_PHASES.values(), "RES") and not record[8]):
         yield f"the guide rates of the groups {groups}, so their potentials stand in"
     if groups := owners("GCONINJE", lambda record: record[5] is not None):

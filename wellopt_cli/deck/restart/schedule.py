@@ -1,11 +1,14 @@
 """The schedule of a deck that begins with RESTART: the file's wells and groups, then what follows its date."""
 
+from contextlib import suppress
+
 from wellopt_cli.deck.restart.keywords import keywords_in, limits_that_flow_drops, untold
 from wellopt_cli.deck.restart.point import RestartPoint, restart_point
 from wellopt_cli.deck.restart.rows import NO_LIMIT, well_count
 from wellopt_cli.deck.restart.snapshot import Snapshot
 from wellopt_cli.deck.schedule.dates import date_of
 from wellopt_cli.deck.schedule.ending import date_record, schedule_after, shown
+from wellopt_cli.deck.schedule.entry import Entry
 from wellopt_cli.deck.support.sections.schedule import CHANGES_RESERVOIR
 from wellopt_cli.deck.syntax.keywords import Deck, Keyword
 from wellopt_cli.errors import InputError
@@ -41,7 +44,7 @@ def start_at(deck: Deck, point: RestartPoint) -> None:
         opening = [*_phase_changes(deck, snapshot), *keywords_in(snapshot)]
     except InputError as error:
         raise point.keyword.error(str(error)) from None
-    for fact in untold(each for each in opening if each.name in ("IWEL", "GCONPROD", "GCONINJE")):
+    for fact in untold(opening):
         deck.note(point.keyword, f"the file does not tell {fact}.")
     if lines := limits_that_flow_drops(opening):  # as a keyword of the deck's own, it is given to Flow
         opening.append(Keyword("GCONPROD", "SCHEDULE", point.keyword.file, point.keyword.line, [*lines, "/"]))
@@ -52,11 +55,19 @@ def start_at(deck: Deck, point: RestartPoint) -> None:
         deck.note(point.keyword, f"the file's limit on the production of {groups} is kept. {fault}")
     for lost in {keyword.name: keyword for keyword in skipped if keyword.name in _NOT_IN_THE_FILE}.values():
         deck.note(lost, "as in Flow, it is skipped, and the restart file lacks it. Repeat it after the restart date.")
+    if limits := next((keyword for keyword in skipped if keyword.name == "WECON" and _says_more(keyword)), None):
+        deck.note(limits, "the restart file lacks its items 9, 13 and 16. Repeat it after the restart date.")
     start = Keyword("START", "RUNSPEC", lines=[f"{date_record(snapshot.date)} /"])
     model = [keyword for keyword in deck.keywords if keyword.section != "SCHEDULE" and keyword.name != "START"]
     model.insert(next(at for at, keyword in enumerate(model) if keyword.name == "RUNSPEC") + 1, start)
     tables = [keyword for keyword in skipped if keyword.name in READ_WHILE_SKIPPING]
     deck.keywords[:] = [*model, Keyword("SCHEDULE", "SCHEDULE"), *opening, *tables, *rest]
+
+
+def _says_more(limits: Keyword) -> bool:
+    with suppress(InputError):  # a faulty keyword that is skipped counts for nothing
+        return any(Entry(limits, record).get(item) for record in limits.records for item in (9, 13, 16))
+    return False
 
 
 def _check_whole(snapshot: Snapshot) -> None:

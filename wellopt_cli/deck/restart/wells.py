@@ -113,9 +113,7 @@ def what_it_lacks(snapshot: Snapshot, steering: Collection[Keyword]) -> tuple[st
     if acts & _FACTORS and not all(link.has_plain_factor for link in links):
         lacking.append("the connection factors before any compaction of the rock (item 12 of SCON)")
     notes = [f"{snapshot.source} does not tell {', or '.join(lacking)}. The deck's words stand in."] * bool(lacking)
-    told = (
-        one for one in keywords_in(snapshot) if one.name == "IWEL" or one.name in of_groups & {"GCONPROD", "GCONINJE"}
-    )
+    told = (each for each in keywords_in(snapshot) if each.name in ("IWEL", "WTEST", *of_groups))
     notes += [f"{snapshot.source} does not tell {fact}." for fact in untold(told)]
     return *notes, *(
         f"{keyword.place}: a restart file does not tell whether an action carried this out, so it is left out."
