@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,6 +13,7 @@ from wellopt_cli.deck.schedule import outline_schedule, read_schedule, read_simu
 from wellopt_cli.deck.syntax.keywords import Deck
 from wellopt_cli.deck.syntax.scanner import scan_file
 from wellopt_cli.errors import InputError
+from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 
 
 @pytest.fixture
@@ -67,7 +67,9 @@ ACTION = "ACTIONX\n A 1 /\n FWCT > 0.5 /\n/\n" + keyword("WELOPEN", "'?' SHUT") 
 @pytest.mark.parametrize(
     ("schedule", "cause"),
     [
-        (WELLS + controls("BHP 5* 150 20 1") + STEPS, "WCONPROD.*tubing-head"),
+        (WELLS + controls("BHP 5* 150 20 1") + STEPS, "WCONPROD.*lift table 1, which the schedule lacks"),
+        (WELLS + controls("BHP 5* 150 20") + STEPS, "WCONPROD.*needs a lift table"),
+        (LIFT_TABLE.replace("THP", "TEMP") + WELLS + controls("BHP 5* 150 20 1") + STEPS, "VFPPROD.*item 6"),
         (WELLS + controls("ORAT 5* 150") + STEPS, "WCONPROD.*target"),
         (WELLS + controls("ORAT -5") + STEPS, "WCONPROD.*negative"),
         (WELLS + controls("OART 5") + STEPS, "WCONPROD.*item 3 is 'OART'"),
@@ -75,22 +77,23 @@ ACTION = "ACTIONX\n A 1 /\n FWCT > 0.5 /\n/\n" + keyword("WELOPEN", "'?' SHUT") 
         (keyword("UDQ", "ASSIGN FU_RATE 5") + WELLS + controls("ORAT FU_RATE") + STEPS, "WCONPROD.*user-defined"),
         (WELLS + controls(injector="GAS OPEN RATE 5") + STEPS, "WCONINJE.*no GAS"),
         (WELLS + controls(injector="OIL OPEN RATE 5") + STEPS, "WCONINJE.*injecting OIL"),
-        (with_(keyword("WELTARG", "P THP 20")), "WELTARG.*THP"),
+        (with_(keyword("WELTARG", "P THP 20")), "WELTARG.*needs a lift table"),
         (with_(keyword("WELTARG", "I ORAT 20")), "WELTARG.*injects water"),
         (with_(keyword("WTMULT", "P ORAT 2")), "WTMULT.*no ORAT limit"),
         (with_(keyword("WCONHIST", "P OPEN 1* 20")), "WCONHIST.*item 3 has no default"),
         (with_(keyword("GCONPROD", "FIELD ORAT 5 9 2* WELL")), "GCONPROD.*workovers"),
-        (with_(keyword("GCONINJE", "FIELD WATER VREP 3* 1")), "GCONINJE.*other than a surface rate"),
+        (with_(keyword("GCONINJE", "FIELD WATER VREP 3* 1 4* H")), "GCONINJE.*no group 'H'"),
         (with_(keyword("GCONPROD", "H ORAT 5")), "GCONPROD.*no group 'H'"),
-        (with_(FIELD_LIMIT, keyword("WGRUPCON", "P YES 5 OIL")), "WGRUPCON.*guide rates"),
-        (with_(FIELD_LIMIT, keyword("WGRUPCON", "P NO")), "GCONPROD.*can't control"),
+        (with_(FIELD_LIMIT, keyword("GCONPROD", "G FLD 6* 5 CVAL")), "GCONPROD.*guide rates of the kind CVAL"),
         (with_(keyword("GRUPTREE", "G H", "H G")), "GRUPTREE.*loop"),
-        (with_(keyword("WELSEGS", "P 2000 0 1* ABS")), "WELSEGS.*multi-segment"),
+        (with_(keyword("WELSEGS", "P 2000 0 1* ABS")), "WELSEGS.*no segment for 6 5 1"),
+        (with_(keyword("WELSEGS", "P 2000 0 1* ABS", "2 2 1 3 5 2001 0.1 0")), "WELSEGS.*segment 3, is not defined"),
+        (with_(keyword("WSEGVALV", "P 2 1 0.01")), "WSEGVALV.*no segments"),
         (with_(ACTION), "ACTIONX.*actions"),
         (with_("MULTX\n120*2 /\n"), "MULTX"),
-        (with_(keyword("WECON", "P 10")), "WECON.*economic limits"),
-        (with_(keyword("WECON", "P 2* 0.5 2* CON")), "WECON.*workovers"),
-        (with_(WATER_CUT, keyword("WTEST", "P 30 PE")), "WTEST.*economic grounds"),
+        (with_(keyword("WECON", "P 10 5* YES")), "WECON.*ending the run"),
+        (with_(keyword("WECON", "P 2* 0.5 2* PLUG")), "WECON.*workover PLUG"),
+        (with_(WATER_CUT, keyword("WTEST", "P 30 PE 1* 5")), "WTEST.*start-up time"),
         (with_(keyword("COMPDAT", "P 2* 1 1 OPEN 2")), "COMPDAT.*own saturation table"),
         (with_(keyword("COMPDAT", "P 2* 1 1 AUTO")), "COMPDAT.*automatically"),
         (with_(keyword("COMPDAT", "P 2* 1 1 OPEN 2* 0.2 1* -9")), "COMPDAT.*skin too negative"),
@@ -126,18 +129,25 @@ def test_what_would_change_the_answer_is_refused(read, schedule, cause):
     ids=lambda text: text.split()[0],
 )
 def test_what_changes_nothing_is_accepted(read, idle):
-    assert repr(replace(read(with_(idle))[1], trees=())) == repr(replace(read(FLOOD)[1], trees=()))
+    (reservoir, plan), (_, plain) = read(with_(idle)), read(FLOOD)
+    ours, usual = BuiltinSimulator(reservoir).simulate([plan, plain])
+    np.testing.assert_allclose(ours.volumes, usual.volumes, rtol=1e-4)
 
 
 def test_every_obstacle_and_error_can_be_had_at_once(tmp_path):
-    faults = [keyword("WELOPEN", "Q SHUT", "R SHUT"), ACTION, keyword("WECON", "P 10"), keyword("WELPI", "P 5")]
+    faults = [
+        keyword("WELOPEN", "Q SHUT", "R SHUT"),
+        ACTION,
+        keyword("WECON", "P 10 5* YES"),
+        keyword("WELDRAW", "P 5"),
+    ]
     path = tmp_path / "a.DATA"
     path.write_text(box_deck(SHAPE, schedule=with_(*faults)))
     deck, errors = Deck(str(path), scan_file(path), for_flow=True), []
     reservoir = reservoir_of_file(deck)
     read_schedule(deck, reservoir, errors=errors)
     assert [re.search("no well '(.)'", str(error))[1] for error in errors] == ["Q", "R"]
-    assert [reason.split(": ")[1] for reason in deck.unsupported] == ["ACTIONX", "WELPI", "WECON"]
+    assert [reason.split(": ")[1] for reason in deck.unsupported] == ["ACTIONX", "WELDRAW", "WECON"]
     assert [well.name for well in outline_schedule(path, reservoir).wells] == ["P", "I"]
 
 
