@@ -42,6 +42,8 @@ def start(wells):
         draft.at_least("VFPIDIMS", dict.fromkeys(range(1, 4), 12))
         for fluid in _INJECTING:
             _injection_table(wells, fluid)
+    if draft.has("VFPPROD") or draft.has("VFPINJ"):  # Flow sees a table's end only if a plain keyword follows
+        draft.write("SCHEDULE", "WPAVE\n 0.5 1 WELL OPEN /")
     if draft.has("segments"):
         draft.at_least("WSEGDIMS", {1: 10, 2: 60, 3: 30})
     if draft.has("GUIDERAT"):

@@ -50,7 +50,7 @@ def _measure_well(lane: Lane, facility: Facility, limit: int, part: int) -> None
 @kernel
 def _measure_parts(lane: Lane, facility: Facility, limit: int) -> int:
     """From the wells up. Returns how many of them the limit can hold."""
-    parts, limits, count = facility.parts, facility.limits, 0
+    parts, limits, weights, count = facility.parts, facility.limits, facility.limits.weights[limit], 0
     for part in range(limits.end_part[limit] - 1, limits.first_part[limit] - 1, -1):
         if parts.well[part] != NONE:
             _measure_well(lane, facility, limit, part)
@@ -64,12 +64,10 @@ def _measure_parts(lane: Lane, facility: Facility, limit: int) -> int:
             parts.voidage[part] += parts.voidage[child]
             parts.potential[part] = plus(parts.potential[part], 1.0, parts.potential[child])
             parts.latest[part] = plus(parts.latest[part], 1.0, parts.latest[child])
-        weights = EVERYTHING if limits.by_voidage[limit] else limits.weights[limit]
+        # As in Flow, guide rates for a reservoir volume go by the plain sum of the surface rates.
         potential, latest = dot(parts.potential[part], weights), dot(parts.latest[part], weights)
-        if limits.by_voidage[limit]:
-            potential, latest = potential * parts.voidage[part] / (latest + TINY), parts.voidage[part]
         # Those without a guide rate still take what the others leave.
-        parts.guide[part] = guide_of(lane, facility, limit, part, potential, latest) + 1e-9 * parts.capacity[part]
+        parts.guide[part] = guide_of(lane, facility, part, potential, latest) + 1e-9 * parts.capacity[part]
     return count
 
 

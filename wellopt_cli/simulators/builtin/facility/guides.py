@@ -81,7 +81,7 @@ def _by_formula(facility: Facility, part: int, potential: Stream) -> float:
 
 
 @kernel
-def guide_of(lane: Lane, facility: Facility, limit: int, part: int, potential: float, latest: float) -> float:
+def guide_of(lane: Lane, facility: Facility, part: int, potential: float, latest: float) -> float:
     """In the limit's stream, in which the part's `potential` and `latest` rates are given."""
     parts, basis = facility.parts, facility.parts.basis[part]
     scale = parts.scale[part] * parts.uptime[part]
@@ -92,9 +92,7 @@ def guide_of(lane: Lane, facility: Facility, limit: int, part: int, potential: f
         if basis == FORMULA:
             value = _by_formula(facility, part, times(1 / parts.efficiency[part], parts.potential[part]))
             parts.formula[part] = value
-        own = (
-            parts.voidage[part] if parts.guide_by_voidage[part] else dot(parts.latest[part], parts.guide_weights[part])
-        )
+        own = dot(parts.latest[part], parts.guide_weights[part])
         return scale * value * (latest / own if own > 0 else 1.0)
     voidage = summed(lane, facility, parts.first_source[part], parts.end_source[part], EVERYTHING, True)
     if basis == NET_VOIDAGE:

@@ -102,7 +102,7 @@ LIMIT = _columns(
 
 PART = _columns(
     whole="well first_child end_child basis first_source end_source first_other end_other",
-    truths="is_fixed guide_by_voidage",
+    truths="is_fixed",
     numbers="given scale uptime efficiency formula last_formula guide capacity fixed amount voidage",
     streams="guide_weights potential latest",
 )

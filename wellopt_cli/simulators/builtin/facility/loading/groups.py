@@ -106,7 +106,7 @@ class Sharing:
             basis, stream = (FORMULA, formula.stream) if formula else (POTENTIAL, "")
         part: dict[str, Any] = {"basis": basis, "given": guide.rate, "scale": guide.scale}
         part |= {"efficiency": max(efficiency, _LEAST_EFFICIENCY), "uptime": self._tree.efficiency(parent)}
-        return part | {"guide_weights": WEIGHTS.get(stream, WEIGHTS["oil"]), "guide_by_voidage": stream == "reservoir"}
+        return part | {"guide_weights": WEIGHTS.get(stream, WEIGHTS["oil"])}
 
 
 def guiding_rows(formula: GuideFormula | None) -> np.ndarray:

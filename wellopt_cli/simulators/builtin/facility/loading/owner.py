@@ -101,12 +101,7 @@ class FacilityOwner:
         rules = rows_of(state.CUTOFF, [*records, *cutoffs.of_groups(plan, step, members)])
         assert self._sharing is not None
         limits, parts, tables = self._sharing.limits, self._sharing.parts, self._tables
-        by_voidage = (
-            limits["by_voidage"],
-            rules["by_voidage"],
-            parts["guide_by_voidage"],
-            parts["basis"] >= state.VOIDAGE,
-        )
+        by_voidage = limits["by_voidage"], rules["by_voidage"], parts["basis"] >= state.VOIDAGE
         self.counts_voidage = any(each.any() for each in by_voidage)
         wells = self._wells, self._links, self._segments, *self._trials, self._segment_trials
         lookups = tables.rows, tables.numbers, tables.curve, self._ground.fluids
