@@ -9,6 +9,7 @@ from wellopt_cli.simulators.builtin.wells.periods import NO_LIMIT
 
 _LEAST_SHARE = 1e-4  # of an even share, so that a well that gives none of the stream yet isn't shut for it
 _NO_RATE = 1e-6
+_TRACE = 0.02  # of the liquid produced; a replacement of less needs no more care than one of this much
 _MOST_REPAID = 0.2  # of a replacement's rate
 _REPLACEMENT_TOLERANCE = 0.05  # what is missed of it is made up for in the next step
 
@@ -159,7 +160,8 @@ def is_unsettled(lane: Lane, facility: Facility, limit: int) -> bool:
             else:
                 unused += own * max(1 / max(load(latest, limits_of(lane, well)), 0.1) - 1, 0.0)
     missed = _rate_of(lane, facility, limit) - limits.foreseen[limit]
-    return unused + abs(unforeseen) > lane.group_tolerance * rate or abs(missed) > _REPLACEMENT_TOLERANCE * rate
+    scale = rate + _TRACE * summed(lane, facility, limits.first_source[limit], limits.end_source[limit], LIQUID, False)
+    return unused + abs(unforeseen) > lane.group_tolerance * scale or abs(missed) > _REPLACEMENT_TOLERANCE * scale
 
 
 @inlined

@@ -59,11 +59,14 @@ def _find_losses(facility: Facility, well: int, trial: int, weighs: bool) -> Non
         if pipes.gross[row] <= 0:
             pipes.resistance[row] = 0.0
             continue
-        mixture = mixture_at(facility, well, times(1 / pipes.gross[row], pipes.carried[row]), bhp + pipes.excess[row])
+        mix, outlet = times(1 / pipes.gross[row], pipes.carried[row]), first + segments.outlet[segment]
+        mixture = mixture_at(facility, well, mix, bhp + pipes.excess[row])
         if weighs or pipes.weight[row] <= 0:
             pipes.weight[row] = GRAVITY * mixture.density
         if segment == first:
             break
+        if wells.sign[well] * pipes.rate[row] < 0:  # the losses go by the fluid as it enters
+            mixture = mixture_at(facility, well, mix, bhp + pipes.excess[2 * outlet + trial])
         mass = mixture.mass / wells.efficiency[well]
         rate, power = abs(pipes.rate[row]), segments.rate_exponent[segment]
         device = device_strength(segments, segment, mixture) * mass
@@ -75,7 +78,7 @@ def _find_losses(facility: Facility, well: int, trial: int, weighs: bool) -> Non
             chord, slope = chord + mass * lost, slope + power * mass * lost
         speeding = 0.0
         if wells.accelerates[well]:
-            outlet, flow = first + segments.outlet[segment], mass * pipes.rate[row]
+            flow = mass * pipes.rate[row]
             speeding = velocity_head(flow, mixture.density, segments.area[segment]) + pipes.loss[row]
             wider = max(segments.area[segment], segments.area[outlet])
             pipes.loss[2 * outlet + trial] -= velocity_head(flow, mixture.density, wider)
