@@ -77,7 +77,8 @@ def schedule_of(timeline: Timeline, *, open_only: bool = False) -> Plan:
     roles = [role for role in spells if not (open_only and all(map(_is_closed, spells[role])))]
     roles.sort(key=lambda role: declared[role[0]])
     workovers = {key[2] for key in economic}
-    wells = tuple(_well(spells[role], len(timeline.report_days), workovers) for role in roles)
+    scaled = {role[0] for role in roles if any(spell.well.productivity for spell in spells[role])}
+    wells = tuple(_well(spells[role], len(timeline.report_days), workovers, role[0] in scaled) for role in roles)
     unplaced = tuple(GroupLimit((), stream, rates, group, kind) for (group, kind, stream), rates in limits.items())
     closing = tuple(EconomicLimit(*key[:2], values, key[2]) for key, values in economic.items())
     return Plan(
@@ -140,12 +141,12 @@ def _economic_limits(period: Period, tree: GroupTree) -> Iterator[tuple[tuple[st
                 yield (name, quantity, group.workover), value
 
 
-def _well(spells: list[_Spell], step_count: int, group_workovers: set[Workover]) -> Well:
+def _well(spells: list[_Spell], step_count: int, group_workovers: set[Workover], is_scaled: bool) -> Well:
     _, last, control, _ = spells[-1]
     used = {link.cell for spell in spells for link in spell.well.connections if link.is_open}
     links = [link for link in last.connections if link.cell in used]
     cells = [link.cell for link in links]
-    first, *reworks = _reworks(spells, cells, group_workovers)
+    first, *reworks = _reworks(spells, cells, group_workovers, is_scaled)
 
     # Outside its spells it is shut by a limit of zero.
     streams = {stream for spell in spells for stream in _rate_limits(spell)}
@@ -186,10 +187,12 @@ def _well(spells: list[_Spell], step_count: int, group_workovers: set[Workover])
     )
 
 
-def _reworks(spells: list[_Spell], cells: list[int], group_workovers: set[Workover]) -> Iterator[Rework]:
+def _reworks(
+    spells: list[_Spell], cells: list[int], group_workovers: set[Workover], is_scaled: bool
+) -> Iterator[Rework]:
     before, cut, bore, behind = None, None, None, set[int]()
     is_watched = bool(group_workovers)  # once something may have closed the well
-    is_worked_on = bool(group_workovers - {"well"})  # or changed its connections
+    is_worked_on = is_scaled or bool(group_workovers - {"well"})  # or changed its connections
     for steps, well, control, efficiency in spells:
         if well.segmentation is not cut:
             cut = well.segmentation
@@ -198,7 +201,7 @@ def _reworks(spells: list[_Spell], cells: list[int], group_workovers: set[Workov
         if is_worked_on or (setup.closure and setup.closure.cells):
             setup = replace(setup, reopened=tuple(sorted(well.reopened)), renewed=tuple(sorted(well.renewed)))
         is_worked_on |= any(each.workover != "well" or each.cell is not None for each in setup.cutoffs)
-        is_worked_on |= bool(setup.productivity or (setup.closure and setup.closure.cells))
+        is_worked_on |= bool(setup.closure and setup.closure.cells)
         if is_worked_on:
             numbers = {link.cell: link.completion for link in well.connections}
             setup = replace(setup, completions=tuple(numbers.get(cell, 0) for cell in cells))

@@ -11,7 +11,7 @@ from tests.simulators.builtin.facility.tanks import OIL_FACTOR, OIL_MOBILITY, pr
 from tests.support.plans import assert_identical
 from wellopt_cli.deck.schedule import read_simulation
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
-from wellopt_cli.simulators.protocol import OIL
+from wellopt_cli.simulators.protocol import OIL, WATER
 
 LAYERS = {"shape": (2, 1, 3), "water": np.repeat([0.2, 0.7, 0.2], 2)}
 WELL = well_at("P", 1, "1 3", factor=10) + keyword("WCONPROD", "P OPEN BHP 5* 100")
@@ -97,3 +97,9 @@ def test_plans_with_a_facility_do_not_depend_on_their_neighbours_or_their_turns(
         assert_identical(together[number], alone)
         np.testing.assert_array_equal(together[number].thp, alone.thp)
     assert len({float(each.volumes.sum()) for each in together}) == len(plans)
+
+
+def test_a_productivity_outlasts_a_change_to_injection(tmp_path):
+    well = well_at("P", 1, factor=10) + keyword("WCONPROD", "P OPEN BHP 5* 150") + keyword("WELPI", "P 7") + DAYS
+    rates = produced(tmp_path, well + keyword("WCONINJE", "P WATER OPEN BHP 2* 250") + DAYS)[1]
+    assert rates[-1, 1, WATER] == pytest.approx(50 * 7 * OIL_FACTOR / 1.01, rel=5e-3)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER
-from wellopt_cli.wells.plan import Plan, Rework
+from wellopt_cli.wells.plan import Plan, Rework, Well
 
 LIQUID, BHP, RESERVOIR, STOPPED = 3, 4, 5, 6
 OBSERVED = slice(7, 10)
@@ -82,7 +82,16 @@ def _events(plan: Plan) -> set[int]:
         steps.update((np.flatnonzero(np.diff(limit.values)) + 1).tolist())
     if plan.economic_limits or plan.group_limits or plan.replacements:
         steps.update(tree.step for tree in plan.trees)
+    for well in conversions(plan):
+        steps.update((np.flatnonzero(np.diff(well.is_open)) + 1).tolist())
     return steps | {table.step for table in plan.lift_tables}
+
+
+def conversions(plan: Plan) -> list[Well]:
+    """The roles of each well that changes its kind, if it is given a productivity that must outlast that."""
+    scaled = {well.name for well in plan.wells for each in well.completions if each.setup.productivity}
+    roles = [well for well in plan.wells if well.name in scaled]
+    return [well for well in roles if any(other.name == well.name and other is not well for other in roles)]
 
 
 def _controls(plan: Plan) -> Floats:

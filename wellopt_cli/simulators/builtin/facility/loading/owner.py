@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from wellopt_cli.simulators.builtin.facility.loading.bores import LiftTables, se
 from wellopt_cli.simulators.builtin.facility.loading.groups import Sharing, guiding_rows
 from wellopt_cli.simulators.builtin.facility.loading.rows import WEIGHTS, Members, rows_of
 from wellopt_cli.simulators.builtin.vectors.bundles import Bundle
-from wellopt_cli.simulators.builtin.wells.periods import Periods
+from wellopt_cli.simulators.builtin.wells.periods import Periods, conversions
 from wellopt_cli.simulators.builtin.wells.state import REASONS, WAITING
 from wellopt_cli.wells.plan import Plan, Rework, Well
 from wellopt_cli.wells.segments import SegmentedBore
@@ -68,6 +69,8 @@ class FacilityOwner:
         self._wells, self._links = np.zeros(len(plan.wells), state.WELL), np.zeros(len(cells), state.LINK)
         self._wells["first_link"], self._wells["end_link"] = ends[:-1], ends[1:]
         self._wells["is_served"] = _has_groups(plan) or [_is_served(well) for well in plan.wells]
+        self._converted = [plan.wells.index(well) for well in conversions(plan)]
+        self._wells["is_served"][self._converted] = True
         regions = [ground.pvt_region[well.cells[0]] if len(well.cells) else 0 for well in plan.wells]
         self._wells["fluid"] = np.array(regions, int) * PRESSURES * SHARES
         self._links["scale"], self._links["largest"] = 1.0, ground.largest_factor[cells]
@@ -86,6 +89,8 @@ class FacilityOwner:
     def enter(self, period: int, closed: np.ndarray) -> None:
         """Takes the plan's changes at the start of a period. `closed` tells why each well is closed until then."""
         plan, step = self._plan, int(self._periods.last_reports[period])
+        if period:
+            self._pass_on_scales(int(self._periods.last_reports[period - 1]))
         for number, rework in self._periods.reworks.get(period, ()):
             if rework.reopens and 0 < closed[number] < WAITING:
                 self._links_of(number)["is_closed"] = False
@@ -119,6 +124,14 @@ class FacilityOwner:
 
     def _links_of(self, number: int) -> np.ndarray:
         return self._links[self._wells["first_link"][number] : self._wells["end_link"][number]]
+
+    def _pass_on_scales(self, step: int) -> None:
+        """From the role in which a well has just flowed to its others."""
+        wells = self._plan.wells
+        for source, other in permutations(self._converted, 2):
+            if wells[source].name == wells[other].name and wells[source].is_open[step]:
+                _, own, shared = np.intersect1d(wells[source].cells, wells[other].cells, return_indices=True)
+                self._links_of(other)["scale"][shared] = self._links_of(source)["scale"][own]
 
     def _rework(self, number: int, now: Well | Rework) -> None:
         well, row, links = self._plan.wells[number], self._wells[number], self._links_of(number)
