@@ -86,7 +86,8 @@ def test_a_model_without_a_schedule_can_be_optimized(check, without_flow):
 
 
 def test_a_change_of_the_reservoir_is_not_lost_with_the_schedule(check, without_flow):
-    change = "MULTX\n12*0.5 /\n"
+    assert check(PLAIN.replace(STEP, STEP + "MULTX\n12*0.5 /\n"))[::2] == (0, ["yes", "probably", "yes"])
+    change = "SOURCE\n1 1 1 WATER 1e4 /\n/\n"
     assert check(PLAIN.replace(STEP, change + STEP))[::2] == (0, ["no", "probably", "no"])
     assert check(PLAIN.replace(STEP, STEP + change))[::2] == (2, ["no", "no", "no"])
 

@@ -32,7 +32,6 @@ def place(text, keyword):
 
 ONLY_FLOW = [
     ("AQUFLUX", "aquifers", CLEAN + "AQUFLUX\n1 0.01 /\n/\nAQUANCON\n1 1 1 1 2 1 2 I- /\n/\n"),
-    ("VAPPARS", "vaporization", CLEAN + "VAPPARS\n0.5 0.1 /\n"),
     ("JFUNC", "J-function", before("PROPS", "JFUNC\nWATER 20 /").replace("\nGRID\n", "\nENDSCALE\n/\nGRID\n")),
     ("STONE1EX", "exponent", before("SOLUTION", "STONE1\nSTONE1EX\n2 /")),
     ("SATOPTS", "DIRECT", before("GRID", "SATOPTS\nDIRECT /")),
@@ -76,7 +75,7 @@ MISTAKES = [
     ("GRIDUNIT", "METRES", before("PROPS", "GRIDUNIT\nYARDS /")),
     ("SWOF", "column 2", CLEAN.replace("0.006", "0.5", 1)),
     ("EQUIL", "RSVD", CLEAN.replace("1 0 0 /", "0 0 0 /")),
-    ("DRSDT", "change with time", CLEAN + "SCHEDULE\nTSTEP\n1 /\nDRSDT\n0.1 /\n"),
+    ("DRSDT", "negative", CLEAN + "SCHEDULE\nTSTEP\n1 /\nDRSDT\n-0.1 /\n"),
     ("INCLUDE", "can't find 'rock.inc'", before("PROPS", "INCLUDE\nrock.inc /")),
     ("INCLUDE", "includes itself", before("PROPS", "INCLUDE\na.DATA /")),
 ]

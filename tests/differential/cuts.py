@@ -41,6 +41,7 @@ from wellopt_cli.study.export import deck_text
 _CHANCES = {name: feature.chance for name, feature in random_schedule.FEATURES.items()}
 _CHANCES |= {"group_limits": 0, "group_limits_with_anything": 0.4, "GECON": 0.15, "efficiency": 0.4, "more_wells": 0.7}
 _CHANCES |= {"gas": 0.5, "dissolved_gas": 0.4, "field_units": 0.3, "defaults": 0.7}
+_CHANCES |= {"AQUNUM": 0.15, "later_multipliers": 0.2, "later_MULTFLT": 0.15, "VAPPARS": 0.15, "later_limits": 0.1}
 _STEPS = 150
 # Where the field closes at the cut, the oil after it is that of one time step, whose length is each simulator's own.
 _LEAST_SHARE = 0.1  # of the whole schedule's oil: less than this is measured against it
@@ -52,6 +53,8 @@ def try_cut(folder, seed, simulator="builtin"):
     if "history" in features and "group_limits_with_anything" in features:
         # Flow's share for a well that follows observed rates depends on which output the deck asks for.
         features.remove(["history", "group_limits_with_anything"][seed % 2])
+    if "VAPPARS" in features and "later_limits" in features:
+        features.remove("later_limits")
     deck, rng = write_deck(folder, seed, features, alone=True), stream(seed, "cut")
     day = int(rng.choice([0, 30 * rng.integers(1, 9), 30 * rng.integers(1, 9), rng.integers(1, 270)]))
     config = {key: BASE[key] for key in ("economics", "strategy")} | {"model": {"deck": deck.path.name}}
@@ -90,7 +93,7 @@ def _setup(path, config):
 def _edits(rng, reservoir, base):
     """New wells, new controls and limits for the deck's wells, and limits on the field."""
     pressure, life = float(reservoir.initial.pressure.mean()), float(base.report_days[-1])
-    rate = float(reservoir.grid.pore_volume.sum()) * 0.12 / 300
+    rate = float(reservoir.grid.field_pore_volume.sum()) * 0.12 / 300
 
     def maybe(chance, **keys):
         return keys if rng.random() < chance else {}

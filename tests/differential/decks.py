@@ -11,7 +11,7 @@ from pathlib import Path
 
 from tests.differential.draft import FIELD, Draft, Units
 from tests.differential.features import Feature, choose_features
-from tests.differential.generators import random_fluids, random_grid, random_schedule
+from tests.differential.generators import random_changes, random_fluids, random_grid, random_schedule
 
 _GENERATORS = (random_grid, random_fluids, random_schedule)
 # It has FEATURES too, and `retype(draft, text)`, which gives the same deck as someone else might have typed it.
@@ -24,7 +24,7 @@ FEATURES = {
     "gas": Feature(0.65),
     "dissolved_gas": Feature(0.8, needs=("gas",)),
 }
-for _module in (*_GENERATORS, *_RETYPERS):
+for _module in (*_GENERATORS, random_changes, *_RETYPERS):
     assert not set(FEATURES) & set(_module.FEATURES), f"{_module.__name__} declares another module's feature"
     FEATURES |= _module.FEATURES
 

@@ -52,6 +52,7 @@ class Draft:
     top: float = 0.0
     bottom: float = 0.0
     pore_volume: float = 0.0  # of the whole field, roughly
+    faults: list[str] = field(default_factory=list)
 
     # Set by random_fluids.
     pressure: float = 0.0  # in the oil zone
@@ -96,6 +97,9 @@ class Draft:
         """Raise items of a RUNSPEC keyword of sizes, counted from 1: `at_least("TABDIMS", {2: 3})`."""
         sizes = self._sizes.setdefault(name, {})
         sizes.update({item: max(size, sizes.get(item, 0)) for item, size in items.items()})
+
+    def size(self, name, item):
+        return self._sizes.get(name, {}).get(item, 1)
 
     def text(self, twin=False):
         left_out = "idle gas" if twin else "twin"

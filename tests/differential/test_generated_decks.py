@@ -3,6 +3,7 @@
 import pytest
 
 from tests.differential.decks import FEATURES
+from tests.differential.generators import random_changes
 from tests.differential.trial import AGREES, too_many_left_out, try_seed
 from tests.support.flow import needs_flow
 
@@ -30,5 +31,5 @@ def test_features_together_produce_as_in_flow(tmp_path):
 
 @pytest.mark.parametrize("seed", [1056, 1083, 2034], ids=["a level curve", "a leap in pressure", "an aquifer by MINPV"])
 def test_hard_decks_produce_as_in_flow(seed, tmp_path):
-    verdict = try_seed(tmp_path, seed)
+    verdict = try_seed(tmp_path, seed, off=["AQUNUM", *random_changes.FEATURES])  # they would make other decks
     assert verdict.status == AGREES, str(verdict)

@@ -31,7 +31,11 @@ class WrittenHistory(schedule.WrittenHistory):
         def for_flow(*, own_names: bool = False) -> DeckSchedule:
             forecast = list(self.dated.values()), forecast_of(after, self.ending.date), after.periods
             return deck_schedule(
-                deck, self.ending, *forecast, keeps_drsdt=bool(reservoir.unsupported), own_names=own_names
+                deck,
+                self.ending,
+                *forecast,
+                keeps_drsdt=bool(reservoir.unsupported or reservoir.mixing),
+                own_names=own_names,
             )
 
         return ReadHistory(read.timeline, after.periods[0], tuple(deck.notes), read.unsupported, for_flow)

@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from wellopt_cli.deck.fluids.dissolution import read_dissolution_limit
+from wellopt_cli.deck.fluids.dissolution import read_dissolution_limit, read_mixing
+from wellopt_cli.deck.fluids.numbering import region_of_cells
 from wellopt_cli.deck.fluids.regions import read_tables
 from wellopt_cli.deck.fluids.rock import read_rocks
 from wellopt_cli.deck.initial.aquifers import read_aquifers
@@ -38,7 +39,7 @@ def filled_reservoir(deck: Deck, grid: Grid, name: str) -> Reservoir:
     except InputError:
         if not deck.unsupported:
             raise
-        reservoir = Reservoir(name, grid, _RIGID, *_stand_in(deck, grid))
+        reservoir = Reservoir(name, grid, _RIGID, *_stand_in(deck, grid), mixing=read_mixing(deck))
     if limit == DissolutionLimit(0.0):
         return replace(reservoir, fluids=replace(reservoir.fluids, gas_redissolves=False))
     return replace(reservoir, fluids=replace(reservoir.fluids, dissolution_limit=limit))
@@ -64,6 +65,7 @@ def _read(deck: Deck, grid: Grid, name: str) -> Reservoir:
         regions=None if is_uniform else regions,
         end_points=end_points,
         hysteresis=hysteresis,
+        mixing=read_mixing(deck, np.unique(region_of_cells(deck, arrays, "PVTNUM")).tolist()),
     )
     reservoir = saturate(reservoir)
     thresholds = read_thresholds(deck, arrays, reservoir)

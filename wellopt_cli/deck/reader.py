@@ -5,7 +5,7 @@ from pathlib import Path
 
 from wellopt_cli.deck.grid.reading import read_grid
 from wellopt_cli.deck.physics import filled_reservoir
-from wellopt_cli.deck.schedule_changes import opening_changes
+from wellopt_cli.deck.schedule_changes import dated_texts, opening_changes
 from wellopt_cli.deck.support import allow_list, flow_keywords
 from wellopt_cli.deck.syntax.keywords import Deck
 from wellopt_cli.deck.syntax.scanner import scan_file
@@ -46,9 +46,11 @@ def build_reservoir(deck: Deck, name: str) -> Reservoir:
 
 
 def _on_grid(deck: Deck, grid: Grid, name: str) -> Reservoir:
+    reservoir = filled_reservoir(deck, grid, name)
     return replace(
-        filled_reservoir(deck, grid, name),
+        reservoir,
         deck_schedule=opening_changes(deck),
+        dated_keywords=dated_texts(deck, with_mixing=bool(reservoir.mixing)),
         deck_units="FIELD" if "FIELD" in deck else "METRIC",
         deck_text=deck.model_text,
         unsupported=tuple(deck.unsupported),

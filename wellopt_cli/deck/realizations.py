@@ -11,6 +11,7 @@ from wellopt_cli.deck.grid.arrays import GridArrays
 from wellopt_cli.deck.grid.cell_arrays import CellArrays
 from wellopt_cli.deck.grid.edits import Edit
 from wellopt_cli.deck.reader import build_reservoir
+from wellopt_cli.deck.schedule_changes import as_schedule
 from wellopt_cli.deck.support import vocabulary
 from wellopt_cli.deck.syntax.keywords import Deck, Keyword
 from wellopt_cli.deck.syntax.scanner import scan_file, scan_text
@@ -45,6 +46,8 @@ def load_realization(base: Reservoir, path: Path | str) -> Reservoir:
         for name in edited:
             _put(deck.keywords, arrays, name, cells, original[name], in_place=False)
 
+    if base.dated_keywords:
+        deck.keywords += scan_text("\n".join(as_schedule(base.dated_keywords)), deck.source)
     other = build_reservoir(deck, base.name)
     if not np.array_equal(other.grid.full_index, cells):
         raise InputError(f"{path}: it changes which cells are active. Keep every active cell's pore volume above zero.")
@@ -57,6 +60,8 @@ def load_realization(base: Reservoir, path: Path | str) -> Reservoir:
         other,
         grid=replace(other.grid, corners=base.grid.corners),  # the largest array, so an ensemble shares one
         fluids=base.fluids,  # partly from the schedule, which `deck_text` lacks
+        mixing=base.mixing,
+        dated_keywords=base.dated_keywords,
         deck_schedule=base.deck_schedule,
         deck=base.deck,
         synthetic=base.synthetic,

@@ -115,7 +115,7 @@ class FieldHistory:
             [[*self._statuses.get(realization, ()), *first], *later],
             forecast_of(timeline, self.date),
             timeline.periods,
-            keeps_drsdt=bool(self._reservoirs[realization].unsupported),
+            keeps_drsdt=bool(self._reservoirs[realization].unsupported or self._reservoirs[realization].mixing),
             own_names=own_names,
             restart=self._written.restart,
         )

@@ -63,7 +63,7 @@ def active_polygon(grid: Grid) -> Floats:
     fewest columns, until no part of the outline is left inside.
     """
     nx, ny, nz = grid.shape
-    active = grid.active_index.reshape(nz, ny, nx).max(axis=0) >= 0
+    active = grid.field_index.reshape(nz, ny, nx).max(axis=0) >= 0
     footprints = grid.corners[:, :, :2].reshape(nz, ny, nx, 2, 4, 2).mean(axis=(0, 3))
     outline = _outline(active, footprints)
     centres = footprints[active].mean(axis=1)

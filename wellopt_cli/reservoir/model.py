@@ -8,6 +8,15 @@ from wellopt_cli.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
+class FaceChange:
+    """What the schedule's multipliers make of some faces."""
+
+    day: float  # counted as `Past.days`
+    faces: Ints
+    transmissibility: Floats  # from then on; it may be zero
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
     """Geometry and rock. Full-grid cells are numbered i fastest, then j, then k; active cells keep that order."""
 
@@ -22,10 +31,27 @@ class Grid:
     pore_volume: Floats  # (active,) at the rock's reference pressure
     neighbours: Ints  # (faces, 2) active cells; each pair once, across faults too
     transmissibility: Floats  # (faces,) all positive
+    changes: tuple[FaceChange, ...] = ()  # in order
+    # The active cells that stand for numerical aquifers. Their depth and pore volume are not those of their corners.
+    aquifer_cells: tuple[int, ...] = ()
 
     @property
     def active_count(self) -> int:
         return len(self.full_index)
+
+    @property
+    def field_index(self) -> Ints:
+        """`active_index` with -1 for the cells of numerical aquifers too, as no new well may reach them."""
+        index = self.active_index.copy()
+        index[self.full_index[list(self.aquifer_cells)]] = -1
+        return index
+
+    @property
+    def field_pore_volume(self) -> Floats:
+        """`pore_volume` with zero for the cells of numerical aquifers."""
+        volumes = self.pore_volume.copy()
+        volumes[list(self.aquifer_cells)] = 0
+        return volumes
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +115,17 @@ class DissolutionLimit:
 
     rate: float  # the fastest rise in Rs, for each day
     only_with_free_gas: bool = False
+
+
+@dataclass(frozen=True)
+class Mixing:
+    """What holds back dissolution and vaporization from a day on. The limits are by PVT region; None is no limit."""
+
+    day: float  # counted as `Past.days`
+    dissolution: tuple[DissolutionLimit | None, ...]
+    vaporization: tuple[float | None, ...]  # the fastest rise in Rv, for each day
+    # VAPPARS. Saturated Rv and Rs are scaled by these powers of a cell's oil saturation over its peak.
+    propensities: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,6 +266,7 @@ class Past:
     highest_oil_saturation: Floats | None = None  # these two for hysteresis
     highest_gas_saturation: Floats | None = None
     aquifer_influx: Floats | None = None  # sm3 from each aquifer
+    peak_oil_saturation: Floats | None = None  # the first, or the highest while VAPPARS has been in force
 
 
 @dataclass(frozen=True, eq=False)
@@ -265,7 +303,11 @@ class Reservoir:
     aquifers: tuple[Aquifer, ...] = ()
     # THPRES: for each face, the difference in a phase's potential that is spent before anything flows
     threshold_pressures: Floats | None = None
-    # Keywords from the start of the deck's schedule that act on the reservoir, such as VAPPARS, for writing decks
+    # Keywords from the start of the deck's schedule that only Flow follows, such as SOURCE, for writing decks
     deck_schedule: str = field(default="", repr=False)
     # The file that the deck's RESTART names. Then `initial` and `deck_text` are those of its date.
     restart_file: Path | None = None
+    # In order, from the deck's start. If there are any, they hold in place of the limit on dissolution in `fluids`.
+    mixing: tuple[Mixing, ...] = ()
+    # The schedule's keywords behind `mixing` and `grid.changes`, each text with its day, for writing decks
+    dated_keywords: tuple[tuple[float, str], ...] = field(default=(), repr=False)

@@ -35,6 +35,11 @@ def load_reservoirs(config: Config, synthetic: bool | None = None) -> tuple[Rese
     else:
         base = load_model(model.name, allow_synthetic=synthetic is None)
     if model.gas_redissolves is not None:
+        if base.mixing:
+            raise InputError(
+                f"{config.name}: model.gas_redissolves can't overrule {model.deck}, which has VAPPARS, DRVDT or a "
+                "limit on dissolution that varies. Leave it out, and edit the deck."
+            )
         base = replace(base, fluids=replace(base.fluids, gas_redissolves=model.gas_redissolves))
     if base.synthetic and model.realizations:
         raise InputError(

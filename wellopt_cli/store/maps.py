@@ -80,8 +80,8 @@ def draw_maps(reservoir: Reservoir) -> Maps:
 def column_means(grid: Grid, values: Floats) -> Floats:
     nx, ny, _ = grid.shape
     column = grid.full_index % (nx * ny)
-    volume = np.bincount(column, grid.pore_volume, nx * ny)
-    total = np.bincount(column, grid.pore_volume * values, nx * ny)
+    volume = np.bincount(column, grid.field_pore_volume, nx * ny)
+    total = np.bincount(column, grid.field_pore_volume * values, nx * ny)
     return (total / np.where(volume > 0, volume, np.nan)).reshape(ny, nx)
 
 

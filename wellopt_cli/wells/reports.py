@@ -15,6 +15,13 @@ def steps_on(report_days: Floats, days: Floats) -> Ints:
     return np.searchsorted(report_days[:-1], days - np.diff(days, prepend=0.0) / 2)
 
 
+def with_days(days: Floats, others: Floats) -> Floats:
+    """`days`, and those of the `others` that fall inside a report step."""
+    others = others[(others > SAME_MOMENT) & (others < days[-1])]
+    beside = days[np.clip(np.searchsorted(days, others) - np.array([[0], [1]]), 0, len(days) - 1)]
+    return np.union1d(days, others[np.abs(beside - others).min(axis=0, initial=np.inf) > SAME_MOMENT])
+
+
 def on_reports(plan: Plan, days: Floats) -> Plan:
     """Nothing is lost if `days` include each day on which the plan changes, up to their end."""
     steps = steps_on(plan.report_days, days)

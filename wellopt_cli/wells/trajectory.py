@@ -37,7 +37,7 @@ class Driller:
         columns = _boxes(cells.reshape(nz, nx * ny, 2, 3), (0, 2))
         rows = _boxes(columns.reshape(ny, nx, 2, 3), (1, 2))
         middle = (rows[:, 0].min(axis=0) + rows[:, 1].max(axis=0)) / 2
-        active_index = np.ascontiguousarray(grid.active_index, dtype=np.int64)
+        active_index = np.ascontiguousarray(grid.field_index, dtype=np.int64)
         self._grid = grid
         # A plain tuple crosses into compiled code faster than a named one.
         self._geometry = (corners, active_index, np.array(grid.depth, dtype=float), cells, columns, rows, middle)

@@ -90,7 +90,7 @@ ACTION = "ACTIONX\n A 1 /\n FWCT > 0.5 /\n/\n" + keyword("WELOPEN", "'?' SHUT") 
         (with_(keyword("WELSEGS", "P 2000 0 1* ABS", "2 2 1 3 5 2001 0.1 0")), "WELSEGS.*segment 3, is not defined"),
         (with_(keyword("WSEGVALV", "P 2 1 0.01")), "WSEGVALV.*no segments"),
         (with_(ACTION), "ACTIONX.*actions"),
-        (with_("MULTX\n120*2 /\n"), "MULTX"),
+        (with_("MULTPV\n120*2 /\n"), "MULTPV"),
         (with_(keyword("WECON", "P 10 5* YES")), "WECON.*ending the run"),
         (with_(keyword("WECON", "P 2* 0.5 2* PLUG")), "WECON.*workover PLUG"),
         (with_(WATER_CUT, keyword("WTEST", "P 30 PE 1* 5")), "WTEST.*start-up time"),

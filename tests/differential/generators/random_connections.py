@@ -44,7 +44,7 @@ def _factor(rng):
 
 def _faults(draft, rng):
     names = ["FAULT_NORTH", "FAULT_NORTH2", "FAULT_SOUTH"] if draft.has("long_fault_names") else ["F1", "F2", "G1"]
-    records = []
+    draft.faults, records = [f"'{name}'" for name in names], []
     for name in [*names, *rng.choice(names, 2).tolist()]:
         axis, box = rng.integers(3), random_box(rng, draft.shape)
         box[2 * axis + 1] = box[2 * axis]

@@ -44,7 +44,9 @@ def generate(draft):
 def _flat_cells_hang_on_rounding(draft):
     """Whether it matters that rounding may leave a flat cell a trace of volume in Flow, which can even crash it."""
     beside_inactive = draft.has("PINCH") and any(map(draft.has, ("ACTNUM", "no_pore_volume", "MINPV", "MINPVV")))
-    return beside_inactive or any(map(draft.has, ("gaps", "PINCH_ALL", "EDITNNCR", "carter_tracy", "fetkovich")))
+    return beside_inactive or any(
+        map(draft.has, ("gaps", "PINCH_ALL", "EDITNNCR", "carter_tracy", "fetkovich", "AQUNUM"))
+    )
 
 
 def _rock(draft, editor):

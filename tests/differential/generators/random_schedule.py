@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from tests.differential.features import Feature
 from tests.differential.generators import random_facility
+from tests.differential.generators.random_changes import add_changes
 from tests.differential.generators.random_wells import Wells
 
 FEATURES = {
@@ -58,6 +59,7 @@ def generate(draft):
     events = [event for feature, group in _EVENTS.items() if draft.has(feature) for event in group]
     events += random_facility.events(draft)
     for report in range(_REPORTS + 1):  # the last round of events has no effect
+        add_changes(draft, report)
         if later and wells.rng.random() < 0.5:
             wells.drill(later.pop())
         for _ in range(wells.rng.poisson(min(0.3 * len(events), 2.5))):

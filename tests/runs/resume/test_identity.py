@@ -153,4 +153,4 @@ def test_a_realization_keeps_what_the_schedule_does_to_the_reservoir(tmp_path):
     (tmp_path / "BOX.DATA").write_text(box_deck(schedule="MULTZ\n128*0.01 /\nTSTEP\n1 /"))
     (tmp_path / "ROCK.INC").write_text("PORO\n128*0.1 /\n")
     base = read_deck(tmp_path / "BOX.DATA", for_flow=True)
-    assert "MULTZ" in load_realization(base, tmp_path / "ROCK.INC").deck_schedule
+    assert "MULTZ" in load_realization(base, tmp_path / "ROCK.INC").dated_keywords[0][1]

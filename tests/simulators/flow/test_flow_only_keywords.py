@@ -1,6 +1,7 @@
 """What only Flow simulates reaches it, and means there what it means in the unchanged deck."""
 
 import re
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -61,8 +62,6 @@ def in_two_regions(first):
 
 
 DECKS = {
-    "AQUNUM": deck(RUNSPEC=_AQUIFERS, GRID=_NUMERICAL),
-    "AQUNUM without gas": deck(sections={"gas": False}, RUNSPEC=_AQUIFERS, GRID=_NUMERICAL),
     "AQUFLUX": deck(RUNSPEC=_AQUIFERS, SOLUTION="AQUFLUX\n1 0.01 /\n/\nAQUANCON\n1 1 1 1 5 1 4 'I-' /\n/"),
     "BCCON": deck("BCPROP\n1 FREE /\n/", GRID="BCCON\n1 1 1 1 5 1 4 X- /\n/"),
     "SOURCE": deck("SOURCE\n3 3 2 WATER 1e4 /\n/"),
@@ -85,26 +84,24 @@ DECKS = {
     "KRNUMX": deck(
         RUNSPEC="SATOPTS\nDIRECT /", PROPS="REGIONS\n" + "".join(f"KRNUM{axis}\n120*1 /\n" for axis in "XYZ")
     ),
-    "DRSDTR": in_two_regions("DRSDTR\n0.001 ALL /\n0.5 ALL /"),
     "DRSDTCON": deck("DRSDTCON\n0.04 /", _GAS_CAP),
+}
+IN_BOTH = {
+    "AQUNUM": deck(RUNSPEC=_AQUIFERS, GRID=_NUMERICAL),
+    "AQUNUM without gas": deck(sections={"gas": False}, RUNSPEC=_AQUIFERS, GRID=_NUMERICAL),
+    "DRSDTR": in_two_regions("DRSDTR\n0.001 ALL /\n0.5 ALL /"),
 }
 
 
 @needs_flow()
-@pytest.mark.parametrize("name", DECKS)
+@pytest.mark.parametrize("name", DECKS | IN_BOTH)
 def test_it_runs_as_in_the_unchanged_deck(name, tmp_path):
-    text, first = DECKS[name]
+    text, first = (DECKS | IN_BOTH)[name]
     path = written(tmp_path, text)
-    with pytest.raises(InputError, match="set `simulator: flow`"):
+    with pytest.raises(InputError, match="set `simulator: flow`") if name in DECKS else nullcontext():
         read_deck(path)
     assert dry_run(read_deck(path, for_flow=True)) == []
     oil = oil_when_handed(path)
     assert np.isfinite(oil) and oil > 0
     if "\nGAS\n" in text:  # the package takes no other deck unchanged
         assert oil == pytest.approx(oil_when_unchanged(path, first), rel=1e-5)
-
-
-def test_limits_by_region_cannot_change_with_time(tmp_path):
-    text, _ = in_two_regions("DRSDTR\n0.001 /\n0.5 /\nTSTEP\n1 /\nDRSDTR\n0.5 /\n0.001 /")
-    with pytest.raises(InputError, match="can't change with time"):
-        read_deck(written(tmp_path, text), for_flow=True)

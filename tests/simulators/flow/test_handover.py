@@ -52,7 +52,7 @@ def oil_when_handed(deck, **options):
 
 def oil_when_unchanged(deck, first="", **options):
     """`first` starts the schedule."""
-    reservoir = replace(read_deck(deck, for_flow=True), deck_schedule="")
+    reservoir = replace(read_deck(deck, for_flow=True), deck_schedule="", dated_keywords=())
     schedule = first + schedule_text(reservoir, flood(reservoir, **options))
     return ask_flow(DeckFiles.read(deck).with_schedule(schedule), Settings(STEP)).totals["FOPT"][-1]
 
@@ -128,10 +128,9 @@ def test_what_the_schedule_first_does_to_the_reservoir_is_handed_over(first, tmp
 @pytest.mark.parametrize(
     ("schedule", "reason"),
     [
-        ("TSTEP\n10 /\nMULTX\n120*0.01 /\n", "MULTX: the reservoir can't change"),
         ("ACTIONX\nA 1 /\nFPR < 100 /\n/\nMULTX\n120*0.01 /\nENDACTIO\n", "MULTX: the reservoir can't change"),
         ("MULTIPLY\nMULTX 0.01 /\n/\n", "MULTIPLY: neither simulator"),
-        ("TSTEP\n10 /\nVAPPARS\n0 5 /\n", "VAPPARS: it can't change with time"),
+        ("TSTEP\n10 /\nSOURCE\n3 3 2 WATER 1e4 /\n/\n", "SOURCE: it can't change during"),
     ],
 )
 def test_a_change_to_the_reservoir_that_would_be_lost_is_refused(schedule, reason, tmp_path):

@@ -7,6 +7,7 @@ from wellopt_cli.deck.grid import edits
 from wellopt_cli.deck.grid.cell_arrays import CellArrays
 from wellopt_cli.deck.grid.corners import read_corners
 from wellopt_cli.deck.grid.edits import Edit, Region
+from wellopt_cli.deck.numerical_aquifers.cells import read_aquifer_cells, set_pore_volumes, set_tables
 from wellopt_cli.deck.support import flow_keywords, vocabulary
 from wellopt_cli.deck.syntax.keywords import Deck
 from wellopt_cli.reservoir import geometry
@@ -29,6 +30,9 @@ class GridArrays(CellArrays):
         options, least = deck.find("GRIDOPTS"), deck.find("MINPV", "MINPORV")
         self.region_set = "MULTNUM" if options and options.items(None, 0)[1] > 0 else "FLUXNUM"  # unless one is named
         self.defaults["MINPVV"] = least.items(1e-6)[0] if least else 0.0
+        self.aquifer_cells = read_aquifer_cells(deck, shape)
+        self.in_aquifer = np.zeros(len(self.in_use), bool)  # these are active whatever else the deck says
+        self.in_aquifer[[each.cell for each in self.aquifer_cells]] = True
 
     @property
     def corners(self) -> Floats:
@@ -54,6 +58,10 @@ class GridArrays(CellArrays):
             self._fill_downwards()
         if section == "EDIT":
             self._fold_factors()
+            set_pore_volumes(self, self.aquifer_cells, self.deck.units.liquid)
+            self.in_use |= self.in_aquifer
+        if section == "REGIONS":
+            set_tables(self, self.aquifer_cells)
         self.values = {name: values for name, values in self.values.items() if not name.startswith("WORK")}
 
     def follow(self, edit: Edit) -> None:
@@ -97,7 +105,7 @@ class GridArrays(CellArrays):
         for edit in found:
             if edit.target == "ACTNUM" and edit.keyword.name in ("ACTNUM", "EQUALS"):
                 first.carry_out(edit)
-        self.in_use = first.checked("ACTNUM", np.arange(len(self.in_use))) > 0
+        self.in_use = (first.checked("ACTNUM", np.arange(len(self.in_use))) > 0) | self.in_aquifer
 
     def _fill_downwards(self) -> None:
         """An array that edits have set in the top layer alone holds in every layer."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wellopt_cli.arrays import Floats
+from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.deck.grid.arrays import GridArrays
 from wellopt_cli.deck.grid.corners import SAME_DEPTH
 from wellopt_cli.reservoir import geometry
@@ -20,21 +20,26 @@ class Cells(NamedTuple):
     active: Mask
     permeability: Floats
 
+    def sizes(self, cells: Ints) -> Floats:
+        """Along i, j and k."""
+        spans = self.spans[cells]
+        return np.column_stack([np.hypot(spans[:, :2, 0], spans[:, :2, 1]), spans[:, 2, 2]])
+
 
 def read_cells(arrays: GridArrays) -> Cells:
     """A cell is inactive by ACTNUM, without pore volume or thickness, or with less pore volume than MINPV."""
     _check_pore_volumes(arrays)
     corners = arrays.corners
     active = arrays.in_use & (arrays["PORV"] >= arrays["MINPVV"])
-    if not active.any():
+    if not (in_field := active & ~arrays.in_aquifer).any():
         raise arrays.deck["GRID"].error("no cell is active. Check ACTNUM, PORO, NTG and MINPV.")
-    _check_depths(arrays, active)
-    permeability = np.column_stack([_permeability(arrays, name, active) for name in ("PERMX", "PERMY", "PERMZ")])
+    _check_depths(arrays, in_field)
+    permeability = np.column_stack([_permeability(arrays, name, in_field) for name in ("PERMX", "PERMY", "PERMZ")])
     return Cells(arrays.shape, corners, geometry.spans(corners), active, permeability)
 
 
 def _check_pore_volumes(arrays: GridArrays) -> None:
-    cells = np.flatnonzero(arrays.in_use)
+    cells = np.flatnonzero(arrays.in_use & ~arrays.in_aquifer)
     arrays.checked("NTG", cells)
     arrays.checked("MULTPV", cells)
     arrays.checked("MINPVV", cells)

@@ -1,5 +1,6 @@
 """Named faults: FAULTS and MULTFLT."""
 
+from collections.abc import Iterator
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -45,8 +46,20 @@ class Faults:
     def apply_factors(self, multipliers: dict[str, Floats]) -> None:
         """Multiply MULTX to MULTZ- by each fault's MULTFLT. A face that is listed twice is multiplied twice."""
         for name, factor in self._factors().items():
-            for array, box in self._faces[name]:
-                multipliers[array].reshape(self._shape[::-1])[box] *= factor
+            self.multiply(multipliers, name, factor)
+
+    def multiply(self, multipliers: dict[str, Floats], name: str, factor: float) -> None:
+        for array, box in self._faces[name]:
+            multipliers[array].reshape(self._shape[::-1])[box] *= factor
+
+    def named_in(self, keyword: Keyword) -> Iterator[tuple[str, str, float]]:
+        """Each fault that a MULTFLT names, with the name as typed and the factor."""
+        for record in keyword.records:
+            pattern, factor = keyword.fill(record, ..., ...)
+            named = self.matching(keyword, pattern)
+            if not named or factor < 0:
+                raise keyword.error(f"'{pattern}' must name a fault in FAULTS, and its factor not be negative.")
+            yield from ((name, pattern, factor) for name in named)
 
     def _known_as(self, keyword: Keyword, name: str) -> str:
         short = name[:_NAME_LENGTH]
@@ -65,15 +78,10 @@ class Faults:
         factors: dict[str, float] = {}
         before: dict[str, float] = {}  # Flow keeps these by the name as typed, so two long names multiply
         for keyword in (*self._deck.section("GRID"), *self._deck.section("EDIT")):
-            for record in keyword.records if keyword.name == "MULTFLT" else ():
-                pattern, factor = keyword.fill(record, ..., ...)
-                named = self.matching(keyword, pattern)
-                if not named or factor < 0:
-                    raise keyword.error(f"'{pattern}' must name a fault in FAULTS, and its factor not be negative.")
-                for name in named:
-                    typed = self._spellings[name][0] if "*" in pattern else pattern
-                    start = before.setdefault(typed, factors.get(name, 1.0)) if keyword.section == "EDIT" else 1.0
-                    factors[name] = start * factor
+            for name, pattern, factor in self.named_in(keyword) if keyword.name == "MULTFLT" else ():
+                typed = self._spellings[name][0] if "*" in pattern else pattern
+                start = before.setdefault(typed, factors.get(name, 1.0)) if keyword.section == "EDIT" else 1.0
+                factors[name] = start * factor
         return factors
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from wellopt_cli.deck.grid.arrays import GridArrays
 from wellopt_cli.deck.grid.cells import read_cells
-from wellopt_cli.deck.grid.transmissibility import find_connections
+from wellopt_cli.deck.grid.changing_faces import read_faces
 from wellopt_cli.deck.syntax import limits
 from wellopt_cli.deck.syntax.keywords import Deck
 from wellopt_cli.reservoir.model import Grid
@@ -28,20 +28,27 @@ def read_grid(deck: Deck) -> Grid:
     arrays = GridArrays(deck, read_shape(deck))
     arrays.read("GRID", "EDIT", "REGIONS")
     cells = read_cells(arrays)
-    pairs, transmissibility = find_connections(arrays, cells)
+    pairs, transmissibility, changes = read_faces(arrays, cells)
     full_index = np.flatnonzero(cells.active)
     active_index = np.where(cells.active, np.cumsum(cells.active) - 1, -1)
-    spans = cells.spans[full_index]
+    depth, permeability = cells.corners[full_index, :, 2].mean(axis=1), cells.permeability[full_index]
+    net_to_gross = arrays["NTG"][full_index]
+    for each in arrays.aquifer_cells:  # the rock is for a well of the deck's that is connected there
+        cell = active_index[each.cell]
+        depth[cell] = depth[cell] if each.depth is None else each.depth
+        permeability[cell], net_to_gross[cell] = each.permeability, 1.0
     return Grid(
         shape=cells.shape,
         corners=cells.corners,
         active_index=active_index,
         full_index=full_index,
-        depth=cells.corners[full_index, :, 2].mean(axis=1),
-        size=np.column_stack([np.hypot(spans[:, :2, 0], spans[:, :2, 1]), spans[:, 2, 2]]),
-        permeability=cells.permeability[full_index],
-        net_to_gross=arrays["NTG"][full_index],
+        depth=depth,
+        size=cells.sizes(full_index),
+        permeability=permeability,
+        net_to_gross=net_to_gross,
         pore_volume=arrays["PORV"][full_index] * deck.units.liquid,
         neighbours=active_index[pairs],
         transmissibility=transmissibility,
+        changes=changes,
+        aquifer_cells=tuple(active_index[arrays.in_aquifer].tolist()),
     )

@@ -28,11 +28,12 @@ class RegionMultipliers:
     """
 
     def __init__(self, arrays: GridArrays) -> None:
-        self._shape = arrays.shape
+        self._shape, self._in_aquifer = arrays.shape, arrays.in_aquifer
         self._numbers: dict[str, Ints] = {}
         self._rules: dict[tuple[int, int], _Rule] = {}
+        self.acts_on_listed = True
         array = "MULTNUM"
-        for keyword in (*arrays.deck.section("GRID"), *arrays.deck.section("EDIT")):
+        for keyword in (each for section in ("GRID", "EDIT", "SCHEDULE") for each in arrays.deck.section(section)):
             for record in keyword.records if keyword.name == "MULTREGT" else ():
                 array = self._add(arrays, keyword, record, array)
 
@@ -47,7 +48,11 @@ class RegionMultipliers:
 
     def of_listed(self, low: Ints, high: Ints) -> Floats:
         """For connections that have no face, and so no direction."""
-        return self._factors(low, high, "", ("NONNC",))
+        if not self.acts_on_listed:
+            return np.ones(len(low))
+        factors, of_aquifer = self._factors(low, high, "", ("NONNC",)), self._in_aquifer[low] | self._in_aquifer[high]
+        factors[of_aquifer] = self._factors(low[of_aquifer], high[of_aquifer], "", ("NONNC", "NOAQUNNC"))
+        return factors
 
     def _add(self, arrays: GridArrays, keyword: Keyword, record: Record, array: str) -> str:
         """Returns the array that the next record uses unless it names one."""

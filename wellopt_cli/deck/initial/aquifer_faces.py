@@ -11,7 +11,7 @@ from wellopt_cli.deck.syntax.keywords import Deck
 from wellopt_cli.reservoir.cells import cell_name
 from wellopt_cli.reservoir.model import Grid
 
-_FACES = {
+FACES = {
     letter + sign: (axis, -1 if sign == "-" else 1)
     for letters in ("IJK", "XYZ")
     for axis, letter in enumerate(letters)
@@ -33,9 +33,9 @@ def read_connections(deck: Deck, grid: Grid, defined: Collection[int]) -> dict[i
                 if deck.unsupported:  # it may be of a kind that only Flow has
                     continue
                 raise keyword.error(f"aquifer {number} is not defined. Add it to AQUCT or AQUFETP.")
-            if face not in _FACES or min(given or 0, factor) < 0:
+            if face not in FACES or min(given or 0, factor) < 0:
                 raise keyword.error("the face must be I-, I+, J-, J+, K- or K+, and items 9 and 10 not negative.")
-            axis, step = _FACES[face]
+            axis, step = FACES[face]
             cells = grid.active_index.reshape(grid.shape[::-1])[read_box(keyword, bounds, grid.shape)].ravel()
             cells = cells[cells >= 0]
             if inside[:1] != "Y":
@@ -68,10 +68,16 @@ def _inner_cells(deck: Deck, grid: Grid) -> Ints:
 
 def _beside(grid: Grid, cells: Ints, axis: int, step: int, numbers: Ints) -> Ints:
     """Of `numbers` for the full grid, that of the next cell along an axis; or -1 past the grid's edge."""
-    place = np.array(np.unravel_index(grid.full_index[cells], grid.shape, order="F"))
+    beside = next_cells(grid.shape, grid.full_index[cells], axis, step)
+    return np.where(beside < 0, -1, numbers[beside])
+
+
+def next_cells(shape: tuple[int, int, int], cells: Ints, axis: int, step: int) -> Ints:
+    """Along an axis of the full grid; or -1 past its edge."""
+    place = np.array(np.unravel_index(cells, shape, order="F"))
     place[axis] += step
-    within = (place[axis] >= 0) & (place[axis] < grid.shape[axis])
-    return np.where(within, numbers[np.ravel_multi_index(tuple(place), grid.shape, "clip", "F")], -1)
+    within = (place[axis] >= 0) & (place[axis] < shape[axis])
+    return np.where(within, np.ravel_multi_index(tuple(place), shape, "clip", "F"), -1)
 
 
 def _is_open(grid: Grid, cells: Ints, axis: int, step: int) -> Floats:

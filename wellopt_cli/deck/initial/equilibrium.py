@@ -15,7 +15,7 @@ from wellopt_cli.reservoir.cells import groups
 from wellopt_cli.reservoir.fluids.properties import Properties
 from wellopt_cli.reservoir.initial.hydrostatic import Equil, Extent, Field, pressure_profiles
 from wellopt_cli.reservoir.initial.saturations import WantedWater, settle
-from wellopt_cli.reservoir.initial.slices import slices
+from wellopt_cli.reservoir.initial.slices import corners_at_depth, slices
 from wellopt_cli.reservoir.model import Grid, State
 
 _MOST_SLICES = 20
@@ -76,7 +76,7 @@ def _items(deck: Deck, keyword: Keyword) -> tuple[Equil, bool, bool, int]:
 
 
 def _extent(deck: Deck, grid: Grid, members: Ints) -> Extent:
-    corners = grid.corners[grid.full_index[members], :, 2]
+    corners = corners_at_depth(grid, members)[:, :, 2]
     steps = deck["EQLDIMS"].items(1, _FLOW_STEPS)[1] if "EQLDIMS" in deck else _FLOW_STEPS
     if not isinstance(steps, int | float) or steps < 1:
         raise deck["EQLDIMS"].error("item 2 must be at least 1.")

@@ -7,6 +7,7 @@ import numpy as np
 from wellopt_cli.deck.fluids.cells import Cells
 from wellopt_cli.deck.grid.properties import CellProperties
 from wellopt_cli.deck.initial.equilibrium import equilibrate
+from wellopt_cli.deck.numerical_aquifers.cells import read_aquifer_cells
 from wellopt_cli.deck.support.sections.fluids import STATE_ARRAYS
 from wellopt_cli.deck.syntax.keywords import Deck
 from wellopt_cli.errors import InputError
@@ -17,6 +18,8 @@ from wellopt_cli.reservoir.model import Grid, Reservoir, State, WetGas
 
 ABSENT = 1e-8
 """A phase with no more saturation than this is not in a cell."""
+
+AQUIFERS_AS_LISTED = "as in Flow, without EQUIL its cells start as the deck's arrays say, and item 10 has no effect."
 
 
 def read_state(deck: Deck, grid: Grid, arrays: CellProperties, cells: Cells) -> tuple[State, Cells]:
@@ -30,7 +33,18 @@ def read_state(deck: Deck, grid: Grid, arrays: CellProperties, cells: Cells) -> 
         state = _enumerated(deck, grid, arrays)
     else:
         raise InputError(f"{deck.source}: there is no initial state. Add EQUIL, or PRESSURE and SWAT, or RESTART.")
+    _fill_aquifers(deck, grid, state)
     return state, cells
+
+
+def _fill_aquifers(deck: Deck, grid: Grid, state: State) -> None:
+    for each in read_aquifer_cells(deck, grid.shape):
+        cell = grid.active_index[each.cell]
+        if "EQUIL" in deck:
+            state.water_saturation[cell], state.gas_saturation[cell] = 1.0, 0.0
+            state.pressure[cell] = each.pressure or state.pressure[cell]
+        elif each.pressure or state.water_saturation[cell] < 1:
+            deck.note(each.keyword, f"{AQUIFERS_AS_LISTED} Give them a SWAT of 1, and their pressure in PRESSURE.")
 
 
 def _check_options(deck: Deck) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wellopt_cli.arrays import Floats
+from wellopt_cli.deck.initial.state import AQUIFERS_AS_LISTED
 from wellopt_cli.deck.restart.point import RestartPoint, restart_point
 from wellopt_cli.deck.restart.schedule import start_at
 from wellopt_cli.deck.restart.snapshot import Snapshot, active_cells_beside
@@ -46,13 +47,27 @@ def restarted_reservoir(deck: Deck, grid: Grid, build: Callable[[], Reservoir]) 
     ]
     deck.keywords[:] = at_section_ends(kept, added)
     reservoir = build()
-    reservoir = replace(reservoir, initial=replace(reservoir.initial, past=Past(point.days)))
+    reservoir = _starting_on(reservoir, point.days)
     try:
         state = state_in(point.snapshot, [reservoir], active)
     except InputError as error:
         raise point.keyword.error(str(error)) from None
-    deck.notes[:] = [note for note in deck.notes if "SWATINIT has no effect" not in note]
+    deck.notes[:] = [
+        note for note in deck.notes if "SWATINIT has no effect" not in note and AQUIFERS_AS_LISTED not in note
+    ]
     return replace(reservoir, initial=state, restart_file=point.path.resolve(), notes=tuple(deck.notes))
+
+
+def _starting_on(reservoir: Reservoir, day: float) -> Reservoir:
+    """With its days counted from the start of the first run."""
+    changes = tuple(replace(each, day=each.day + day) for each in reservoir.grid.changes)
+    return replace(
+        reservoir,
+        grid=replace(reservoir.grid, changes=changes),
+        initial=replace(reservoir.initial, past=Past(day)),
+        mixing=tuple(replace(each, day=each.day + day) for each in reservoir.mixing),
+        dated_keywords=tuple((since + day, text) for since, text in reservoir.dated_keywords),
+    )
 
 
 def _has_swatinit(deck: Deck) -> bool:

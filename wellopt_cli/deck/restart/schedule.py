@@ -15,8 +15,10 @@ from wellopt_cli.errors import InputError
 
 READ_WHILE_SKIPPING = ("VFPPROD", "VFPINJ", "TUNING")
 
-_PHASE_CHANGES = {"DRSDT", "DRSDTR", "DRVDT", "VAPPARS"}
-_NOT_IN_THE_FILE = {"GECON", "CECON", "FBHPDEF", "GPMAINT", "GCONSALE", "WCYCLE", *CHANGES_RESERVOIR} - _PHASE_CHANGES
+_NOT_IN_THE_FILE = {"GECON", "CECON", "FBHPDEF", "GPMAINT", "GCONSALE", "WCYCLE", *CHANGES_RESERVOIR} - {
+    "VAPPARS",
+    "MULTREGT",
+}
 _DISSOLUTION, _PROPENSITIES = 25, slice(26, 28)  # in DOUBHEAD
 _ONLY_WITH_FREE_GAS, _HAS_PROPENSITIES = 199, 53  # in INTEHEAD and LOGIHEAD
 
@@ -61,6 +63,7 @@ def start_at(deck: Deck, point: RestartPoint) -> None:
     model = [keyword for keyword in deck.keywords if keyword.section != "SCHEDULE" and keyword.name != "START"]
     model.insert(next(at for at, keyword in enumerate(model) if keyword.name == "RUNSPEC") + 1, start)
     tables = [keyword for keyword in skipped if keyword.name in READ_WHILE_SKIPPING]
+    tables += [keyword for keyword in skipped if keyword.name == "MULTREGT"]  # Flow reads it with the grid
     deck.keywords[:] = [*model, Keyword("SCHEDULE", "SCHEDULE"), *opening, *tables, *rest]
 
 

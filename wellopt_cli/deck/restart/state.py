@@ -13,6 +13,7 @@ from wellopt_cli.deck.syntax.keywords import Deck, DeckUnits
 from wellopt_cli.deck.syntax.scanner import scan_text
 from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.model import Grid, LiveOil, Past, Reservoir, RockTable, State, WetGas
+from wellopt_cli.wells.reports import SAME_MOMENT
 
 _SLACK = 0.01  # by which a simulator's saturations may stray outside 0 to 1
 _ODD_CELLS = 1e-4  # the share of the pore volume in cells that the file's simulator may have left out
@@ -57,6 +58,11 @@ def state_in(
         highest_oil = np.maximum(oil, cells("SOMAX", oil, needed=False))
         highest_gas = np.maximum(first.gas_saturation, cells("SGMAX", gas, needed=False))
         past = replace(past, highest_oil_saturation=highest_oil, highest_gas_saturation=highest_gas)
+    if days := [each.day for each in reservoir.mixing if each.propensities]:
+        peak: Floats = 1 - first.water_saturation - first.gas_saturation
+        if days[0] <= max(past.days - SAME_MOMENT, first.past.days):  # else any SOMAX is that of hysteresis
+            peak = cells("SOMAX", peak, needed=False)
+        past = replace(past, peak_oil_saturation=peak.clip(0, 1))
     rocks = reservoir.regions.rock if reservoir.regions else ()
     if any(isinstance(rock, RockTable) and not rock.reversible for rock in rocks):
         lowest = cells("PRESROCC", pressure, units.pressure, needed=False)
@@ -92,6 +98,8 @@ def _arrays_of(state: State, units: DeckUnits) -> dict[str, Floats]:
     ratio = units.gas / units.liquid
     arrays = {"PRESSURE": state.pressure / units.pressure, "SWAT": state.water_saturation}
     arrays |= {"SGAS": state.gas_saturation, "RS": state.solution_gas / ratio}
+    if state.past.peak_oil_saturation is not None:
+        arrays["SOMAX"] = state.past.peak_oil_saturation
     return arrays if state.vaporized_oil is None else arrays | {"RV": state.vaporized_oil * ratio}
 
 

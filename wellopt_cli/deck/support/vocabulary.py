@@ -38,7 +38,8 @@ HARMLESS = frozenset(name for name, spec in SPECS.items() if spec.harmless) - HA
 KNOWN = frozenset(SPECS) - HARMLESS_UNREAD
 
 WITH_LIMITS = HARMLESS | {
-    *("DRSDT", "DRSDTR", "DRVDT", "PINCH", "MAXVALUE", "PPCWMAX", "EQUIL", "THPRES", "THPRESFT", "FBHPDEF", "WTEST"),
+    *("DRSDT", "DRSDTR", "DRVDT", "DRVDTR"),
+    *("PINCH", "MAXVALUE", "PPCWMAX", "EQUIL", "THPRES", "THPRESFT", "FBHPDEF", "WTEST"),
     *("WCONPROD", "WCONINJE", "WCONHIST", "WCONINJH", "WELTARG", "WECON", "GCONPROD", "GCONINJE", "GECON", "CECON"),
 }
 """Their authors write a number such as 1E99 for a limit that is never reached."""

@@ -20,7 +20,7 @@ def slices(grid: Grid, cells: Ints, accuracy: int) -> tuple[Floats, Floats]:
         depths = grid.depth[cells] + thickness * (fractions - 0.5)
         weights = np.broadcast_to(thickness / count, depths.shape)
     else:
-        corners = grid.corners[grid.full_index[cells]]
+        corners = corners_at_depth(grid, cells)
         dip_cosine = _dip_cosine(corners)
         numbers = np.argsort(corners[:, :, 2], axis=1)
         corners = np.take_along_axis(corners, numbers[:, :, None], axis=1)
@@ -30,6 +30,13 @@ def slices(grid: Grid, cells: Ints, accuracy: int) -> tuple[Floats, Floats]:
         # Flow then draws the slices towards the centre, by the dip of the top.
         depths = grid.depth[cells] + (depths - grid.depth[cells]) * dip_cosine
     return depths, np.where(weights.sum(axis=0) > _NO_WEIGHT, weights, 1.0)
+
+
+def corners_at_depth(grid: Grid, cells: Ints) -> Floats:
+    """Those of a numerical aquifer's cell are moved to its depth."""
+    corners, moved = grid.corners[grid.full_index[cells]], np.isin(cells, grid.aquifer_cells)
+    corners[moved, :, 2] += (grid.depth[cells[moved]] - corners[moved, :, 2].mean(axis=1))[:, None]
+    return corners
 
 
 def _dip_cosine(corners: Floats) -> Floats:

@@ -24,10 +24,11 @@ class Sites:
         self.cell = grid.size[:, :2].mean(axis=0)
         self._oil = 1 - state.water_saturation - state.gas_saturation
         conductance = np.sqrt(grid.permeability[:, :2].prod(axis=1)) * grid.size[:, 2] * grid.net_to_gross
+        conductance[list(grid.aquifer_cells)] = 0
         self._ease = np.sqrt(np.bincount(self._column_of, conductance, columns))
         self._gas, self._depth = state.gas_saturation, grid.corners[:, :, 2].mean(axis=1)
         self._mobile_at_start = self._mobile(None)
-        volumes = grid.pore_volume, grid.pore_volume * self._oil, grid.pore_volume * self._mobile_at_start
+        volumes = grid.field_pore_volume, grid.pore_volume * self._oil, grid.pore_volume * self._mobile_at_start
         self._pores, self._oil_in_column, self._mobile_in_column = (
             np.bincount(self._column_of, volume, columns) for volume in volumes
         )

@@ -1,5 +1,7 @@
 """Moves plans into lanes, and results out of them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
@@ -67,12 +69,13 @@ def load_plan(
     refinement: int,
     retry: bool,
     least_volume: float = 0.0,
+    breaks: Sequence[int] = (),
 ) -> Periods:
     """Start a plan in an empty lane, with steps `refinement` times shorter than usual."""
     wells, schedule, clock, numerics = engine.wells, engine.schedule, engine.clock, engine.numerics
     steps = numerics.steps_in_a_life * refinement * (numerics.retry_refinement if retry else 1)
     longest = plan.report_days[-1] / steps
-    periods = periods_of(plan, longest, engine.mesh.initial.mean_pressure)
+    periods = periods_of(plan, longest, engine.mesh.initial.mean_pressure, breaks)
     lengths = periods.lengths
     schedule.length.values[:, 0, lane] = lengths[-1]
     schedule.length.values[: len(lengths), 0, lane] = lengths

@@ -12,6 +12,7 @@ _NO_THRESHOLD = 1e-4  # bar; float32 can't tell less
 # A connection far more open than its cell's faces adds no flow, and its drawdown would be lost in float32's rounding.
 _FACTOR_OVER_FACES = 100.0
 _ALWAYS_KEPT_FACTOR = 1e4  # cP m3/day/bar
+_SEALED = 1e-9  # of a face's first transmissibility
 
 
 class Graph(NamedTuple):
@@ -37,15 +38,16 @@ class InitialState(NamedTuple):
     mean_pressure: float = 0.0
     mean_solution_gas: float = 0.0
     mean_vaporized_oil: float = 0.0
+    peak_oil: np.ndarray = np.zeros(0, np.float32)
 
 
 class Mesh(NamedTuple):
     cell_count: int
     graph: Graph
-    transmissibility: np.ndarray
+    transmissibility: np.ndarray  # where it changes: the least, so that no aggregate spans a face that will close
     half_head: np.ndarray  # bar for each kg/m3 of the two cells' summed densities, from the later cell to the earlier
     pore_volume: np.ndarray
-    total_pore_volume: float
+    total_pore_volume: float  # without numerical aquifers
     sweep_orders: np.ndarray  # (2, 2 cells)
     initial: InitialState
     later: np.ndarray = np.zeros(0, np.uint32)  # each face's later cell
@@ -54,6 +56,10 @@ class Mesh(NamedTuple):
     threshold_count: int = 0
     pvt_region: np.ndarray = np.zeros(0, np.uint32)
     largest_factor: np.ndarray = np.zeros(0, np.float32)  # of a connection in each cell
+    has_changes: bool = False  # then each lane has its own transmissibilities
+    grid_face: np.ndarray = np.zeros(0, np.uint32)  # each face's number in the grid
+    aquifer_cells: np.ndarray = np.zeros(0, np.uint32)
+    aquifer_cell_count: int = 0
 
 
 def graph_of(node_count: int, earlier: Ints, later: Ints) -> Graph:
@@ -105,20 +111,32 @@ def build_mesh(reservoir: Reservoir) -> tuple[Mesh, Ints]:
         np.zeros(len(faces)) if thresholds is None else np.where(thresholds < _NO_THRESHOLD, 0, thresholds)[faces]
     )
     around = np.bincount(np.concatenate([earlier, later]), np.tile(grid.transmissibility[faces], 2), len(order))
+    least = grid.transmissibility.copy()
+    for change in grid.changes:
+        least[change.faces] = change.transmissibility.clip(
+            _SEALED * grid.transmissibility[change.faces], least[change.faces]
+        )
+    peak_oil = oil if past.peak_oil_saturation is None else past.peak_oil_saturation
     mesh = Mesh(
         cell_count=len(order),
         graph=graph_of(len(order), earlier, later),
-        transmissibility=single(grid.transmissibility[faces]),
+        transmissibility=single(least[faces]),
         half_head=single(0.5 * GRAVITY * (depth[earlier] - depth[later]).round(6)),
         pore_volume=single(grid.pore_volume[order]),
-        total_pore_volume=float(grid.pore_volume.sum()),
+        total_pore_volume=float(grid.field_pore_volume.sum()),
         sweep_orders=sweeps,
-        initial=InitialState._make([*(single(values[order]) for values in (*initial, *extremes)), *means]),
+        initial=InitialState._make(
+            [*(single(values[order]) for values in (*initial, *extremes)), *means, single(peak_oil[order])]
+        ),
         pvt_region=(regions.pvt_of_cell[order] if regions else np.zeros(len(order))).astype(np.uint32),
         later=later.astype(np.uint32),
         threshold=single(threshold),
         threshold_faces=np.flatnonzero(threshold).astype(np.uint32),
         threshold_count=int(np.count_nonzero(threshold)),
         largest_factor=single(np.maximum(_FACTOR_OVER_FACES * around, _ALWAYS_KEPT_FACTOR)),
+        has_changes=bool(grid.changes),
+        grid_face=faces.astype(np.uint32),
+        aquifer_cells=position[list(grid.aquifer_cells)].astype(np.uint32),
+        aquifer_cell_count=len(grid.aquifer_cells),
     )
     return mesh, position

@@ -19,7 +19,7 @@ class Parked:
 def _lasting_values(engine: Engine) -> list[np.ndarray]:
     """The pressure solver keeps nothing from one iteration to the next, so it is left out."""
     parts = engine.cells, engine.faces, engine.clock, engine.oil_scanning, engine.gas_scanning, engine.water_zone
-    return blocks_of(*parts, *engine.aquifers.options)
+    return blocks_of(*parts, engine.mixing, *engine.aquifers.options)
 
 
 def _lasting_bits(engine: Engine) -> tuple[np.ndarray, ...]:

@@ -57,6 +57,9 @@ def read_state(engine: Engine, lane: int, position: Ints, reservoir: Reservoir, 
         highest_oil_saturation=1 - read(engine.oil_scanning.turn) if reservoir.hysteresis else None,
         highest_gas_saturation=read(engine.gas_scanning.turn) if reservoir.hysteresis else None,
         aquifer_influx=np.array([one.supplied.values[0, 0, lane] for one in sources], float) if sources else None,
+        peak_oil_saturation=read(engine.mixing.peak_oil)
+        if any(each.propensities for each in reservoir.mixing)
+        else None,
     )
     vaporized_oil = read(cells.vaporized_oil) if engine.fluid.wet_gas else None
     return State(

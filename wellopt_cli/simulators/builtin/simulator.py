@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
+from wellopt_cli.arrays import Floats
 from wellopt_cli.reservoir.model import Reservoir, WetGas
 from wellopt_cli.simulators.builtin import state
 from wellopt_cli.simulators.builtin.cells.aquifers import sources_of
+from wellopt_cli.simulators.builtin.changes import load_changes, on_asked_days, with_changes
 from wellopt_cli.simulators.builtin.entry import advance
 from wellopt_cli.simulators.builtin.facility.loading.owner import FacilityOwner, missing_table, needs_facility
 from wellopt_cli.simulators.builtin.facility.loading.seating import Seating
@@ -56,6 +58,10 @@ class _Job:
     lane: int | None = None
     parked: Parked | None = None
     facility: FacilityOwner | None = None
+    asked_days: Floats = field(init=False)  # the plan gains reports where the reservoir changes
+
+    def __post_init__(self) -> None:
+        self.asked_days = self.plan.report_days
 
 
 class _Announcer(event.Listener):
@@ -101,7 +107,8 @@ class BuiltinSimulator:
             multigrid=allocate_multigrid(build_hierarchy(mesh)),
             krylov=state.allocate_krylov(mesh.cell_count),
             cells=cells._replace(tables=tables),
-            faces=state.allocate_faces(len(mesh.transmissibility), has_gas, general),
+            faces=state.allocate_faces(len(mesh.transmissibility), has_gas, general, mesh.has_changes),
+            mixing=state.allocate_mixing(bool(reservoir.mixing), len(pvt_regions.options), mesh.cell_count, general),
             wells=allocate_wells(1, 1),
             schedule=allocate_schedule(1, 1),
             clock=state.allocate_clock(),
@@ -203,6 +210,7 @@ class BuiltinSimulator:
                     if job.facility:
                         job.facility.enter(int(period[lane]), self._engine.wells.abandoned.values[:, 0, lane])
                     apply_reworks(self._engine, lane, job.plan, job.periods, self._reservoir.grid.depth)
+                    load_changes(self._engine, lane, self._reservoir, job.periods)
                 elif status[lane] != state.RUNNING:
                     if not job.retried:
                         self._forecast.learn(job.progress)
@@ -242,17 +250,19 @@ class BuiltinSimulator:
         return turn
 
     def _start(self, lane: int, job: _Job) -> None:
+        job.plan, breaks = with_changes(job.plan, self._reservoir)
         engine = with_room_for(self._engine, job.plan)
         if engine is not self._engine:
             self._engine, self._bundle = engine, Bundle(engine)
         clear_lane(engine, lane)
         depth = self._reservoir.grid.depth
         job.periods = load_plan(
-            engine, lane, job.plan, self._position, depth, self._refinement, job.retried, job.least_volume
+            engine, lane, job.plan, self._position, depth, self._refinement, job.retried, job.least_volume, breaks
         )
         if needs_facility(job.plan):
             job.facility = FacilityOwner(job.plan, job.periods, self._seating.ground)
             job.facility.enter(0, engine.wells.abandoned.values[:, 0, lane])
+        load_changes(engine, lane, self._reservoir, job.periods)
         load_past(engine, lane, self._reservoir.initial.past)
         # Gas can cross many cells in a step, and a stored state describes every cell.
         wakes_all = job.gives_state or any(well.kind == "gas_injector" for well in job.plan.wells)
@@ -270,6 +280,7 @@ class BuiltinSimulator:
         if status == state.FINISHED:
             position = self._position if keep_state else None
             production = read_production(self._engine, lane, job.periods, position, job.retried)
+            production = on_asked_days(production, job.plan.report_days, job.asked_days)
             if job.gives_state:
                 final = read_state(self._engine, lane, self._position, self._reservoir, job.plan)
                 production = replace(production, final_state=final, closed_wells=closed_wells(self._engine, lane))

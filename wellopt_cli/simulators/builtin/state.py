@@ -82,6 +82,24 @@ class Faces(NamedTuple):
     spent: Field = ABSENT  # the threshold pressure that each phase overcomes, with its sign; zero where it is blocked
     exchange: Field = ABSENT  # the conductance to phases that pass each other, where capillarity may limit it
     buoyancy: Field = ABSENT  # kept only where it is dear to work out
+    transmissibility: Field = ABSENT  # it has entries only where the schedule changes the mesh's
+
+
+class MixingRules(NamedTuple):
+    """The `Mixing` of each lane's date. The fields have entries only if the reservoir has any."""
+
+    in_use: bool = False
+    # For each PVT region.
+    dissolution_rate: Field = ABSENT
+    limits_undersaturated: Field = ABSENT
+    vaporization_rate: Field = ABSENT
+    # One entry.
+    has_propensities: Field = ABSENT
+    vaporization_power: Field = ABSENT
+    dissolution_power: Field = ABSENT
+    # For each cell.
+    peak_oil: Field = ABSENT
+    unscaled_oil_capacity: Field = ABSENT
 
 
 class Krylov(NamedTuple):
@@ -162,6 +180,7 @@ class Engine(NamedTuple):
     aquifer_count: int = 0
     water_zone: WaterZone = WaterZone()
     facilities: Facilities = Facilities()
+    mixing: MixingRules = MixingRules()
 
 
 @inlined
@@ -213,11 +232,22 @@ def allocate_cells(count: int, has_gas: bool, has_capillarity: bool, has_wet_gas
     )
 
 
-def allocate_faces(count: int, has_gas: bool, general: bool = False) -> Faces:
+def allocate_faces(count: int, has_gas: bool, general: bool = False, changing: bool = False) -> Faces:
     return Faces(
         **allocate(count, total_flow=ONE, exchange=(general,), buoyancy=(has_gas or general, False, has_gas)),
         **allocate(count, flow=(True, True, has_gas)),
         **allocate(count, spent=(general, general, general and has_gas)),
+        **allocate(count * changing, transmissibility=(general,)),
+    )
+
+
+def allocate_mixing(in_use: bool, regions: int, cells: int, general: bool) -> MixingRules:
+    kept = (general,)
+    return MixingRules(
+        in_use,
+        **allocate(regions * in_use, dissolution_rate=kept, limits_undersaturated=kept, vaporization_rate=kept),
+        **allocate(int(in_use), has_propensities=kept, vaporization_power=kept, dissolution_power=kept),
+        **allocate(cells * in_use, peak_oil=kept, unscaled_oil_capacity=kept),
     )
 
 

@@ -100,7 +100,7 @@ def _with_undrilled(design: Design, well: WellSpec, kept: int) -> Design:
 def _sites(grid: Grid, places: int) -> tuple[Ints, Ints]:
     """The most central active column of each square of columns, with squares as small as `places` allows."""
     nx, ny, _ = grid.shape
-    j, i = np.divmod(np.unique(grid.full_index % (nx * ny)), nx)
+    j, i = np.divmod(np.unique(np.flatnonzero(grid.field_index >= 0) % (nx * ny)), nx)
     for side in itertools.count(1):
         squares, square = np.unique(j // side * nx + i // side, return_inverse=True)
         if len(squares) <= places:
@@ -117,4 +117,5 @@ def _centres(grid: Grid, columns: Ints) -> list[list[float]]:
     """Of each column's active cells, since pillars may lean."""
     nx, ny, _ = grid.shape
     stacks = (np.arange(i + nx * j, len(grid.corners), nx * ny) for i, j in columns)
-    return [grid.corners[cells[grid.active_index[cells] >= 0], :, :2].mean(axis=(0, 1)).tolist() for cells in stacks]
+    in_field = grid.field_index
+    return [grid.corners[cells[in_field[cells] >= 0], :, :2].mean(axis=(0, 1)).tolist() for cells in stacks]

@@ -134,7 +134,7 @@ def budget(reservoir: Reservoir) -> int:
 
 def usual_rate(reservoir: Reservoir, producers: int) -> float:
     """For a well, where the deck tells none: between them they take 2% of the pore volume a year."""
-    return 0.02 / 365 * float(reservoir.grid.pore_volume.sum()) / max(producers, 1)
+    return 0.02 / 365 * float(reservoir.grid.field_pore_volume.sum()) / max(producers, 1)
 
 
 def _limited(wells: list[Well]) -> list[float]:

@@ -38,16 +38,19 @@ KEYWORDS = {
     **honoured("AQUCT", "GRID PROPS SOLUTION", Layout.RECORD_LIST, "iddddddddiidd"),
     **honoured("AQUFETP", "SOLUTION", Layout.RECORD_LIST, "idddddidd"),
     **honoured("AQUANCON", "GRID SOLUTION", Layout.RECORD_LIST, "iiiiiiisdds"),
+    **honoured("AQUNUM", "GRID", Layout.RECORD_LIST, "iiiiddddddii"),
+    **honoured("AQUCON", "GRID", Layout.RECORD_LIST, "iiiiiiisdisdd"),
     **honoured("DRSDT", "SCHEDULE", Layout.RECORD, "ds"),
     **honoured("DRSDTR", "SCHEDULE", Layout.REGION_RECORDS, "ds"),
     **honoured("DRVDT", "SCHEDULE", Layout.RECORD, "d"),
+    **honoured("DRVDTR", "SCHEDULE", Layout.REGION_RECORDS, "d"),
     **honoured("VAPPARS", "SOLUTION SCHEDULE", Layout.RECORD, "dd"),
     **harmless("FILLEPS", Layout.FLAG),
     **harmless("RTEMP RTEMPA RTEMPVD TEMPVD", Layout.UNREAD),
 }
 
 FEATURES = {
-    "numerical or constant-flux aquifers": "AQUFLUX AQUNUM AQUCON",
+    "constant-flux aquifers": "AQUFLUX",
     "end points that vary with depth": "ENPTVD ENKRVD ENPCVD ENDNUM",
     "end points for capillary pressure alone": "SWLPC SGLPC ISWLPC ISGLPC",
     "the Leverett J-function": "JFUNC",

@@ -1,6 +1,7 @@
 """A cell's mass balance, and its parts: a volume error for the pressure to remove, and the rest for transport."""
 
 from wellopt_cli.simulators.builtin.cells.fluxes import CellFluid, surface_flow
+from wellopt_cli.simulators.builtin.cells.mixing import has_mixing, limit_solution_gas, limit_vaporized_oil
 from wellopt_cli.simulators.builtin.fluids.pvt import reservoir_volumes, saturated_solution_gas, saturated_vaporized_oil
 from wellopt_cli.simulators.builtin.state import Cells, Engine
 from wellopt_cli.simulators.builtin.vectors.lanes import (
@@ -79,7 +80,9 @@ def dissolve(engine: Engine, cell: int, pressure: Lanes) -> tuple[Lanes, Lanes]:
     """Bring Rs in line with the pressure. Returns it and its slope against the pressure."""
     cells, fluid = engine.cells, engine.cells.tables[cell]
     capacity, slope = saturated_solution_gas(fluid, pressure)
-    if not fluid.gas_redissolves:
+    if has_mixing(engine):
+        capacity, slope = limit_solution_gas(engine, cell, capacity, slope)
+    elif not fluid.gas_redissolves:
         most = cells.last_solution_gas[cell]
         if fluid.general:
             most += fluid.dissolution_rate * engine.clock.step[0]
@@ -96,6 +99,8 @@ def vaporize(engine: Engine, cell: int, gas_pressure: Lanes) -> tuple[Lanes, Lan
     """Bring Rv in line with the pressure. Returns it and its slope against the pressure."""
     cells = engine.cells
     capacity, slope = saturated_vaporized_oil(cells.tables[cell], gas_pressure)
+    if has_mixing(engine):
+        capacity, slope = limit_vaporized_oil(engine, cell, capacity, slope)
     cells.oil_capacity[cell] = capacity
     dry = is_dry(cells, cell)
     cells.vaporized_oil[cell] = where(dry, larger(cells.vaporized_oil[cell], 0), capacity)

@@ -94,8 +94,15 @@ def face_heads(engine: Engine, face: int, later: CellFluid, earlier: CellFluid) 
 
 
 @inlined
+def transmissibility_of(engine: Engine, face: int) -> Lanes:
+    if engine.fluid.general and engine.mesh.has_changes:
+        return engine.faces.transmissibility[face]
+    return lanes(engine.mesh.transmissibility[face])
+
+
+@inlined
 def conductance_of(engine: Engine, face: int, span: Lanes, later: CellFluid, earlier: CellFluid) -> Lanes:
-    return span * engine.mesh.transmissibility[face] * (1 + 0.5 * (later.dilation + earlier.dilation))
+    return span * transmissibility_of(engine, face) * (1 + 0.5 * (later.dilation + earlier.dilation))
 
 
 @inlined

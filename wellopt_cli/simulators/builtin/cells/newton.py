@@ -19,7 +19,13 @@ class Unknowns(NamedTuple):
 
 @inlined
 def newton_update(
-    cells: Cells, cell: int, excess_water: Lanes, excess_gas: Lanes, limit: Lanes, least_water: float = 0.0
+    cells: Cells,
+    cell: int,
+    excess_water: Lanes,
+    excess_gas: Lanes,
+    limit: Lanes,
+    least_water: float = 0.0,
+    oil_capacity_slope: Lanes = 0,
 ) -> tuple[Unknowns, Lanes]:
     """The new unknowns, and the size of the change."""
     pore_volume, water, gas = cells.pore_volume[cell], cells.water[cell], cells.gas[cell]
@@ -36,9 +42,10 @@ def newton_update(
     carrier = (pore_volume * larger(gas, _LEAST_SOLVENT) + cells.gas_outflow[cell]) * shrinkage.gas / shrinkage.oil
     excess_gas += solvent * (capacity - solution_gas) - carrier * (oil_capacity - vaporized_oil)
     gas_by_gas = pore_volume + larger(by_gas.gas, 0)
-    diagonal = water_by_water * gas_by_gas
-    determinant = larger(diagonal - by_gas.water * by_water.gas, 0.05 * diagonal)
-    gas_change = (by_water.gas * excess_water - water_by_water * excess_gas) / determinant
+    condensing = carrier * oil_capacity_slope  # as water or gas takes the oil's place
+    diagonal, gas_by_water = water_by_water * (gas_by_gas + condensing), by_water.gas + condensing
+    determinant = larger(diagonal - by_gas.water * gas_by_water, 0.05 * diagonal)
+    gas_change = (gas_by_water * excess_water - water_by_water * excess_gas) / determinant
     gas_runs_out = gas_change <= -gas
     gas_change = clamp(larger(gas_change, -gas), -limit, limit)
     water_change = clamp(-(excess_water + by_gas.water * gas_change) / water_by_water, -limit, limit)

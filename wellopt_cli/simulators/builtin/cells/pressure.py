@@ -31,6 +31,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
     Mask,
     any_lane,
+    clamp,
     inlined,
     kernel,
     lanes,
@@ -44,6 +45,7 @@ from wellopt_cli.simulators.builtin.vectors.memory import stored
 from wellopt_cli.simulators.builtin.water_zone.state import awake_in, both_awake
 
 _BLOCKED = 0.5  # of its cells' mobility: a face that passes less is blocked
+_ROUNDING = 1e-6  # of a saturation
 
 
 @inlined
@@ -139,6 +141,11 @@ def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
             faces.total_flow[face] = total(volumes)
         cells.imbalance[cell] = imbalance
         engine.multigrid.source[cell] = -surplus
+    # A saturation that is negligible in a numerical aquifer's cell can be much of the field's oil.
+    for number in range(mesh.aquifer_cell_count):
+        cell = mesh.aquifer_cells[number]
+        share = mesh.total_pore_volume / (mesh.cell_count * mesh.pore_volume[cell])
+        cells.tolerance[cell] = clamp(share * cells.tolerance[cell], _ROUNDING, cells.tolerance[cell])
     return dissipation
 
 

@@ -1,6 +1,6 @@
 """Threshold pressures. A phase keeps its way through a face, open or blocked, until an iteration contradicts it."""
 
-from wellopt_cli.simulators.builtin.cells.fluxes import by_sign, cell_fluid, face_heads, upstream
+from wellopt_cli.simulators.builtin.cells.fluxes import by_sign, cell_fluid, face_heads, transmissibility_of, upstream
 from wellopt_cli.simulators.builtin.state import Engine
 from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
@@ -49,6 +49,6 @@ def revise_thresholds(engine: Engine, span: Lanes, revising: Mask) -> Lanes:
         excess = abs(potential) - threshold
         backwards = larger((spent - potential) * spent / threshold, 0)
         wrong = by_sign(abs(spent), backwards, _HELD_BACK * larger(excess, 0))
-        contradiction += span * mesh.transmissibility[face] * total(mobility * wrong)
+        contradiction += span * transmissibility_of(engine, face) * total(mobility * wrong)
         faces.spent[face] = where(revising, by_sign(excess, by_sign(potential, threshold, -threshold), none), spent)
     return contradiction

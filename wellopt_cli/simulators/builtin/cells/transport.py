@@ -16,6 +16,7 @@ from wellopt_cli.simulators.builtin.cells.fluxes import (
     split_at,
     surface_flow,
 )
+from wellopt_cli.simulators.builtin.cells.mixing import follow_oil, has_mixing, oil_capacity_slope
 from wellopt_cli.simulators.builtin.cells.newton import Unknowns, newton_update
 from wellopt_cli.simulators.builtin.fluids.pvt import evaluate_pores, evaluate_pvt
 from wellopt_cli.simulators.builtin.fluids.scaled_curves import relperms_of
@@ -151,6 +152,8 @@ def _move_cell(engine: Engine, cell: int, span: Lanes, moving: Mask, unknowns: U
     """Give a cell new unknowns, and pass the changes in its flows on to its own and its neighbours' imbalances."""
     cells, faces, graph = engine.cells, engine.faces, engine.mesh.graph
     water, gas, solution_gas, vaporized_oil = unknowns
+    if stored(cells.vaporized_oil) and has_mixing(engine):
+        vaporized_oil = follow_oil(engine, cell, moving, 1 - water - gas, vaporized_oil)
     pore_volume, before = cells.pore_volume[cell], cell_fluid(cells, cell)
     change = -held(pore_volume, cells.water[cell], cells.gas[cell], before)
 
@@ -223,7 +226,8 @@ def _settle(engine: Engine, cell: int, span: Lanes, max_updates: int) -> None:
     excess_water, excess_gas, unbalanced = _inspect(cells, cell)
     limit, moving = lanes(largest), mask_of(cells.unsettled[cell]) & unbalanced
     for update in range(max_updates if any_lane(moving) else 0):
-        new, size = newton_update(cells, cell, excess_water, excess_gas, limit, engine.numerics.least_water)
+        slope = oil_capacity_slope(engine, cell) if stored(cells.vaporized_oil) else lanes(0)
+        new, size = newton_update(cells, cell, excess_water, excess_gas, limit, engine.numerics.least_water, slope)
         change = larger(larger(abs(new.water - cells.water[cell]), abs(new.gas - cells.gas[cell])), _LEAST_UPDATE)
         _move_cell(engine, cell, span, moving, new)
 

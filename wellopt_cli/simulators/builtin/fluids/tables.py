@@ -87,6 +87,8 @@ def is_general(reservoir: Reservoir) -> bool:
     """Whether it needs the build with capillarity, regions and the rest. One build for them all saves compiling."""
     fluids = reservoir.fluids
     extras = reservoir.regions, reservoir.end_points, reservoir.threshold_pressures, fluids.dissolution_limit
+    if reservoir.mixing or reservoir.grid.changes:
+        return True
     return has_capillarity(fluids) or isinstance(fluids.gas, WetGas) or any(extra is not None for extra in extras)
 
 

@@ -2,6 +2,7 @@
 
 from wellopt_cli.simulators.builtin.cells.balance import NO_OIL, banked, held
 from wellopt_cli.simulators.builtin.cells.fluxes import cell_fluid
+from wellopt_cli.simulators.builtin.cells.mixing import has_mixing, remember_peaks
 from wellopt_cli.simulators.builtin.state import Engine, step_moves
 from wellopt_cli.simulators.builtin.stepping.overdrafts import fetch_gas, may_be_overdrawn
 from wellopt_cli.simulators.builtin.vectors.lanes import (
@@ -74,6 +75,8 @@ def begin_steps(engine: Engine) -> None:
     for cell in range(engine.mesh.cell_count if stored(cells.gas) else 0):
         if cells.unsettled[cell]:
             fetch_gas(engine, cell, mask_of(cells.unsettled[cell]))
+    if has_mixing(engine):
+        remember_peaks(engine, moves[0], moves[2])
 
 
 @kernel

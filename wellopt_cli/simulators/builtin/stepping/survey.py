@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from wellopt_cli.simulators.builtin.cells.transport import misplaced
-from wellopt_cli.simulators.builtin.state import Engine
-from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, clamp, kernel, lanes, larger, mask_of, where
+from wellopt_cli.simulators.builtin.state import Cells, Engine
+from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, clamp, inlined, kernel, lanes, larger, mask_of, where
 from wellopt_cli.simulators.builtin.vectors.memory import stored
 from wellopt_cli.simulators.builtin.water_zone.state import asleep_in, awake_in
 from wellopt_cli.simulators.builtin.wells.limits import TINY
@@ -26,6 +26,11 @@ class Survey(NamedTuple):
     local_pressure_change: Lanes = None  # the mean change in the part of the field where the pressure changes
 
 
+@inlined
+def _saturation_change(cells: Cells, cell: int) -> Lanes:
+    return abs(cells.water[cell] - cells.last_water[cell]) + abs(cells.gas[cell] - cells.last_gas[cell])
+
+
 @kernel
 def survey_cells(engine: Engine) -> Survey:
     cells, zone, least_volume = engine.cells, engine.water_zone, engine.clock.least_volume[0]
@@ -44,7 +49,7 @@ def survey_cells(engine: Engine) -> Survey:
         if engine.fluid.general and zone.cell_count:
             swept_volume += zone.outflow[cell]
         worst = larger(worst, where(awake, largest / swept_volume, 0))
-        change = abs(water - cells.last_water[cell]) + abs(cells.gas[cell] - cells.last_gas[cell])
+        change = _saturation_change(cells, cell)
         displaced += pore_volume * change
         swept, outflow = swept + cells.outflow[cell] * change, outflow + cells.outflow[cell]
         rise = cells.pressure[cell] - cells.last_pressure[cell]
@@ -61,6 +66,11 @@ def survey_cells(engine: Engine) -> Survey:
         worst = larger(worst, error * (_HARM_IN_WATER if stored(cells.gas) else 1) / (size + zone.outflow[cell]))
         rise = where(asleep, cells.pressure[cell] - cells.last_pressure[cell], 0)
         pressure_change, squares = pressure_change + size * rise, squares + size * rise * rise
+    for number in range(engine.mesh.aquifer_cell_count):  # steps follow the field, which these would outweigh
+        cell = engine.mesh.aquifer_cells[number]
+        rise, volume = cells.pressure[cell] - cells.last_pressure[cell], cells.pore_volume[cell]
+        displaced = larger(displaced - volume * _saturation_change(cells, cell), 0)
+        pressure_change, squares = pressure_change - volume * rise, squares - volume * rise * rise
     pores, share = engine.mesh.total_pore_volume, 1 / larger(hydrocarbons, TINY)
     means = weighted_pressure * share, solution_gas * share, vaporized_oil * share
     return Survey(

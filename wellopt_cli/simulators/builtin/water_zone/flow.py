@@ -1,7 +1,7 @@
 """The flow of water alone, through the faces of sleeping cells."""
 
 from wellopt_cli.simulators.builtin.cells.balance import LEAST_COMPRESSIBILITY, banked
-from wellopt_cli.simulators.builtin.cells.fluxes import LEAK, has_threshold
+from wellopt_cli.simulators.builtin.cells.fluxes import LEAK, has_threshold, transmissibility_of
 from wellopt_cli.simulators.builtin.fluids.pvt import evaluate_water, pore_expansion
 from wellopt_cli.simulators.builtin.fluids.scaled_curves import relperms_of
 from wellopt_cli.simulators.builtin.state import FIRST_STEP, Engine, step_moves
@@ -78,7 +78,7 @@ def linearize_water(engine: Engine, span: Lanes) -> Lanes:
             potential = water_potential(engine, face, cell, other)
             last_flow = where(ours & ~starting, stretch * zone.flow[face], 0)
             upstream_mobility = where(last_flow > 0, mobility, zone.mobility[other])
-            coupling = passing = where(ours, span * engine.mesh.transmissibility[face] * upstream_mobility, 0)
+            coupling = passing = where(ours, span * transmissibility_of(engine, face) * upstream_mobility, 0)
             if has_threshold(engine, face):
                 spent = engine.faces.spent[face].water
                 potential, passing = potential - spent, where(abs(spent) > 0, coupling, 0)

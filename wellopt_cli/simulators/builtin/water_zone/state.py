@@ -45,6 +45,7 @@ def find_water_zone(mesh: Mesh, possible: bool, never_asleep: Ints) -> WaterZone
     only_water, earlier, later = mesh.initial.water >= 1, mesh.graph.earlier, later_nodes(mesh.graph)
     asleep = only_water.copy()
     asleep[earlier[~only_water[later]]] = asleep[later[~only_water[earlier]]] = False
+    asleep[mesh.aquifer_cells] = False
     asleep[never_asleep] = asleep[0] = False  # a well's unused slots point at the first cell
     used = possible and asleep.mean() >= _WORTHWHILE
     awake = np.where(asleep & used, 0, EVERY_LANE).astype(np.int32)

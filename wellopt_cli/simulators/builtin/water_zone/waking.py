@@ -53,6 +53,8 @@ def wake_cells(engine: Engine) -> None:
             solution_gas = engine.mesh.initial.solution_gas[cell]
             cells.solution_gas[cell] = where(waking, solution_gas, cells.solution_gas[cell])
             cells.last_solution_gas[cell] = where(waking, solution_gas, cells.last_solution_gas[cell])
+            vaporized_oil = engine.mesh.initial.vaporized_oil[cell]
+            cells.last_vaporized_oil[cell] = where(waking, vaporized_oil, cells.last_vaporized_oil[cell])
             for face in range(graph.first_face[cell], graph.first_face[cell + 1]):
                 _hand_over(engine, face, waking)
             for link in range(graph.first_onward[cell], graph.first_onward[cell + 1]):

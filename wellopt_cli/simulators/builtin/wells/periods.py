@@ -1,5 +1,6 @@
 """Groups report steps into periods of steady controls, so that a time step can span several short reports."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -45,13 +46,14 @@ class Periods:
         return values
 
 
-def periods_of(plan: Plan, longest: float, reservoir_pressure: float) -> Periods:
+def periods_of(plan: Plan, longest: float, reservoir_pressure: float, breaks: Sequence[int] = ()) -> Periods:
+    """`breaks` are the report steps at which the reservoir changes."""
     lengths, count = np.diff(plan.report_days, prepend=0.0), len(plan.wells)
     controls, lasting = _controls(plan), np.flatnonzero(lengths > _INSTANT * longest)
     if has_instants := 0 < len(lasting) < len(lengths):  # they count as part of the next report step, or of the last
         controls = controls[lasting[np.searchsorted(lasting, np.arange(len(lengths))).clip(max=len(lasting) - 1)]]
     end = lasting[-1] + 1 if has_instants else len(lengths)
-    changes, events = _changes(controls, reservoir_pressure), [step for step in _events(plan) if step < end]
+    changes, events = _changes(controls, reservoir_pressure), [step for step in {*_events(plan), *breaks} if step < end]
     changes[events] = 1.0
     completions = [each for well in plan.wells if well.checked_at_reports for each in well.completions]
     watched = any(each.max_water_cut is not None for each in completions)

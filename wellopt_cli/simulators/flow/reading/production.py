@@ -43,7 +43,7 @@ def read_every_well(
 ) -> tuple[Plan, Production]:
     """The plan gains a well for each that an action opens, converts or declares, so that all count in an NPV."""
     summary, units = read_summary(case), DECK_UNITS[reservoir.deck_units]
-    days, before = deck_days(plan, history), {}
+    days, before = deck_days(plan, history, reservoir), {}
     reports, rows = len(plan.report_days), np.searchsorted(days, plan.report_days)
     if history is not None:
         days, before = days + history.flow_days, _totals_after(history, summary, len(days))
@@ -112,7 +112,7 @@ def _totals_after(history: DeckSchedule, summary: dict[str, Floats], reports: in
 def _final_oil_saturation(case: Path, grid: Grid) -> Floats:
     state = read_restarts(case)[-1]
     oil = 1 - sum(np.asarray(state[phase], float) for phase in ("SWAT", "SGAS") if phase in state)
-    # Flow may differ from us on which cells are active, for one thing those of numerical aquifers.
+    # Flow may differ from us on which cells are active.
     full = np.zeros(len(grid.active_index))
     full[read_arrays(case, "EGRID")["ACTNUM"] > 0] = oil
     return full[grid.full_index]

@@ -14,6 +14,7 @@ from wellopt_cli.deck.syntax.scanner import scan_text
 from wellopt_cli.deck.syntax.words import DEFAULT, at_section_ends, keyword_of, records_in, text_of
 from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.simulators.flow.writing.changes import changes_behind
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule
 from wellopt_cli.simulators.flow.writing.idle_gas import idle_gas_keywords, lacks_gas, with_idle_gas
 from wellopt_cli.simulators.flow.writing.original import DeckFiles
@@ -62,7 +63,7 @@ class DeckTemplate:
         if history is not None and history.restart_file:
             keywords.append(_restart_keyword(history.restart_file))
         rest = f"{text_of(keywords[grid:])}\n{_summary(not lacks_gas(keywords))}"
-        return cls(text_of(keywords[:grid]), rest, history and _with_dissolution(history, reservoir))
+        return cls(text_of(keywords[:grid]), rest, history and _with_reservoir(history, reservoir))
 
     def text(self, plan: Plan, schedule: str) -> str:
         sizes = f"WELLDIMS\n {well_sizes(plan, self.history)} /\n\nUNIFOUT\n"
@@ -105,7 +106,7 @@ class OwnFilesTemplate:
             for section, added in idle_gas_keywords(_model_keywords(reservoir)).items():
                 files = files.inserting(text_of(added), _SECTION_ENDS[section])
         has_gas = needs_gas or reservoir.fluids.gas is not None
-        return cls(files, has_gas, history and _with_dissolution(history, reservoir), state)
+        return cls(files, has_gas, history and _with_reservoir(history, reservoir), state)
 
     def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
         schedule = schedule if statics else _after(self.history, schedule)
@@ -150,9 +151,10 @@ def _is_state(keyword: Keyword) -> bool:
     return keyword.section == "SOLUTION" and keyword.name in STATE_ARRAYS
 
 
-def _with_dissolution(history: DeckSchedule, reservoir: Reservoir) -> DeckSchedule:
-    """A config may overrule the deck's DRSDT."""
-    return replace(history, earlier=f"{dissolution_keyword(reservoir)}\n{history.earlier}")
+def _with_reservoir(history: DeckSchedule, reservoir: Reservoir) -> DeckSchedule:
+    """A config may overrule the deck's DRSDT, and a restart loses what the history did to the reservoir."""
+    restated = "\n".join(filter(None, [changes_behind(reservoir, history), history.restated]))
+    return replace(history, earlier=f"{dissolution_keyword(reservoir)}\n{history.earlier}", restated=restated)
 
 
 def whole_deck_with_gas(keywords: list[Keyword]) -> str:

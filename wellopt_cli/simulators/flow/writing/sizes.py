@@ -18,7 +18,7 @@ _COUNTED_BY = {
     ("ROCKCOMP", 2): ("ROCKTAB",),
 }
 _USUAL_ROWS = 20
-_AQUIFER_LISTS = ("AQUCT", "AQUFETP", "AQUANCON")
+_AQUIFER_LISTS = ("AQUCT", "AQUFETP", "AQUANCON", "AQUNUM", "AQUCON")
 
 
 def with_true_sizes(keywords: list[Keyword]) -> list[Keyword]:

@@ -10,8 +10,10 @@ from wellopt_cli.arrays import Floats
 from wellopt_cli.deck.schedule.ending import date_after, date_record
 from wellopt_cli.deck.schedule.short_names import sparing
 from wellopt_cli.deck.schedule.timeline import Period
+from wellopt_cli.deck.schedule_changes import is_dated
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import StalledWells
+from wellopt_cli.simulators.flow.writing.changes import changes_ahead, changes_by_step
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule
 from wellopt_cli.simulators.flow.writing.schedule.edits import DeckWell, check_connections
 from wellopt_cli.simulators.flow.writing.schedule.groups import GroupEdits
@@ -21,7 +23,7 @@ from wellopt_cli.simulators.flow.writing.schedule.text import DECK_UNITS, DeckUn
 from wellopt_cli.simulators.flow.writing.schedule.tree import tree_keywords, with_groups
 from wellopt_cli.simulators.flow.writing.schedule.wells import AddedWell, well_keywords
 from wellopt_cli.wells.plan import Plan
-from wellopt_cli.wells.reports import SAME_MOMENT, on_reports, steps_on
+from wellopt_cli.wells.reports import on_reports, steps_on, with_days
 
 __all__ = [
     "DECK_UNITS",
@@ -36,14 +38,14 @@ __all__ = [
 _EMPTY = Period(range(0), {}, {}, None)
 
 
-def deck_days(plan: Plan, history: DeckSchedule | None) -> Floats:
-    """The plan's reports, and any other day on which the deck's forecast has keywords."""
+def deck_days(plan: Plan, history: DeckSchedule | None, reservoir: Reservoir | None = None) -> Floats:
+    """The plan's reports, and any other day on which the deck's forecast has keywords or the reservoir changes."""
     days = plan.report_days
-    if history is None or not len(days):
-        return days
-    own = history.forecast.plan.report_days[history.forecast.plan.report_days < days[-1]]
-    beside = days[np.clip(np.searchsorted(days, own) - np.array([[0], [1]]), 0, len(days) - 1)]
-    return np.union1d(days, own[np.abs(beside - own).min(axis=0, initial=np.inf) > SAME_MOMENT])
+    if history and len(days):
+        days = with_days(days, history.forecast.plan.report_days)
+    if reservoir and reservoir.dated_keywords and len(days):
+        days = with_days(days, np.array([day for day, _ in changes_ahead(reservoir, history)]))
+    return days
 
 
 def schedule_text(
@@ -61,7 +63,7 @@ def schedule_text(
     `final_state` asks for a restart file at the last report. With a history or the date of the `start`, the reports are
     DATES. Those after `last_day` are left out.
     """
-    days, parts = deck_days(plan, history), list(_notes(plan, history))
+    days, parts = deck_days(plan, history, reservoir), list(_notes(plan, history))
     if history is None:
         parts += [dissolution_keyword(reservoir), reservoir.deck_schedule]
     start, count = history.end if history else start, int((days <= last_day).sum())
@@ -95,13 +97,14 @@ def _keywords_by_step(
     limited = {plan.wells[place].name for limit in plan.group_limits if groups.changes(limit) for place in limit.wells}
     kept = {name: _deck_well(name, alias, plan, forecast, name in limited) for name, alias in own.items()}
 
-    before = _EMPTY
+    before, changes = _EMPTY, changes_by_step(reservoir, history, days)
     numbers = steps_on(history.forecast.plan.report_days, days) if history else np.zeros(len(days), int)
     for step, number in enumerate(numbers.tolist()):
-        now, texts = history.periods[number] if history else _EMPTY, []
+        now, texts = history.periods[number] if history else _EMPTY, [changes[step]]
         if history and now is not before:
             declared, present = [own[name] for name in now.wells], [each.name for each in added]
-            texts += [sparing(each, present, declared).text for each in history.later[number]]
+            later = (each for each in history.later[number] if not is_dated(each, with_mixing=bool(reservoir.mixing)))
+            texts += [sparing(each, present, declared).text for each in later]
         completed = {each.name: each.well for each in added if each.is_completed_in(step)}
         homes = {name: well.as_of(step).group for name, well in completed.items()}
         texts += [tables.get(step, ""), trees.get(step, "")]

@@ -1,0 +1,1 @@
+"""Numerical aquifers: chains of the grid's own cells, with a size and a depth that AQUNUM gives them."""
