@@ -8,8 +8,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks.field_speed import TIMED_FIELDS, bench_field
-from benchmarks.fields.models import FIELDS
+from benchmarks.field_speed import TIMED_FIELDS, bench_field, deck_of
 from benchmarks.flow_timing import FLOW_SETTINGS, FlowTimer, npv_error
 from benchmarks.measure import CONFIGS, cost_of, population, setup_of, simulations_in, start_run
 from benchmarks.side_by_side import side_by_side
@@ -20,7 +19,7 @@ from wellopt_cli.store.reader import StoredRun
 from wellopt_cli.wells.plan import Plan
 
 POPULATION = 48
-FIELD_SIMULATIONS = {"spe9": 1000, "reek": 1000, "drogon": 256}  # `init` proposes 1,000, which is long on Drogon
+FIELD_SIMULATIONS = {"spe9": 1000, "reek": 1000, "drogon": 256, "model4": 200, "model5": 200}
 
 
 def describe(label: str, seconds: float, productions: Sequence[Production]) -> str:
@@ -90,11 +89,11 @@ def main() -> None:
                     side_by_side(model, arguments.against, simulations or 1000, Path(scratch))
                 elif model in CONFIGS:
                     bench(model, arguments.flow_plans or 2, simulations, settings, Path(scratch))
-                elif FIELDS[model].deck.is_file():
+                elif deck_of(model).is_file():
                     plans = arguments.flow_plans or (1 if model == "drogon" else 3)
                     bench_field(model, plans, simulations or FIELD_SIMULATIONS[model], Path(scratch), settings)
                 else:
-                    print(f"{model}: left out, as {FIELDS[model].deck} is missing")
+                    print(f"{model}: left out, as {deck_of(model)} is missing")
         except WelloptError as error:
             raise SystemExit(str(error)) from None
 

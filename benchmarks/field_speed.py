@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.fields.models import FIELDS
+from benchmarks.fields.models import FIELDS, Field
 from benchmarks.flow_timing import FlowTimer, npv_error
 from benchmarks.measure import cost_of, start_run
 from wellopt_cli.config.load import load_config
@@ -13,20 +13,25 @@ from wellopt_cli.runs.setup import build_setup
 from wellopt_cli.runs.stages.search import design_of
 from wellopt_cli.simulators.protocol import Production
 from wellopt_cli.store.reader import BEST, StoredRun
-from wellopt_cli.study.init.proposal import deck_proposal
+from wellopt_cli.study.init.proposal import deck_proposal, study_proposal
 from wellopt_cli.study.init.text import write_config
 
-TIMED_FIELDS = ("spe9", "reek", "drogon")
+# These keep their own schedules, with lift curves and group control.
+FORECASTS = {"model4": "model4/MOD4_GRP.DATA", "model5": "model5/FORECAST.DATA"}
+TIMED_FIELDS = ("spe9", "reek", "drogon", *FORECASTS)
+
+
+def deck_of(model: str) -> Path:
+    return (Field(model, FORECASTS[model]) if model in FORECASTS else FIELDS[model]).deck
 
 
 def bench_field(model: str, flow_plans: int, simulations: int, scratch: Path, settings: Sequence[str] = ()) -> None:
     config = scratch / f"{model}.yaml"
-    proposal = deck_proposal(FIELDS[model].deck)
+    proposal = study_proposal(deck_of(model)) if model in FORECASTS else deck_proposal(deck_of(model))
     if proposal.unsupported:
         raise SystemExit(proposal.unsupported[0])
     write_config(proposal, config)
-    wells = len(proposal.producers) + len(proposal.injectors)
-    print(f"{model} (as proposed by init: {wells} wells, {proposal.life:,.0f} days)", flush=True)
+    print(f"{model}, as proposed by init", flush=True)
 
     cost_of(start_run(str(config), scratch / "warm", "--set", "strategy.simulations=1", "--workers", 1))
     whole = cost_of(start_run(str(config), scratch / "timed", "--max-sims", simulations, "--workers", 1))
@@ -40,7 +45,7 @@ def bench_field(model: str, flow_plans: int, simulations: int, scratch: Path, se
 
     setup = build_setup(load_config(config))
     best, start = design_of(run.solutions[BEST]), setup.problem().start(setup.config.layout(0))
-    designs = best, start, replace(start, controls=best.controls)
+    designs = best, start, replace(start, controls=best.controls, base_case=False)
     plans = [setup.problem().plan(design) for design in designs[:flow_plans]]
     timer, costs = FlowTimer(setup, settings), []
     for plan, production in zip(plans, setup.simulator().simulate(plans), strict=True):

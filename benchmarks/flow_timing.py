@@ -40,7 +40,7 @@ class FlowTimer:
 
     def __init__(self, setup: Setup, names: Sequence[str]) -> None:
         self._setup, self._names = setup, list(dict.fromkeys(["default", *names]))
-        self._ranked = False
+        self._ranked, self._history = False, setup.history.for_flow() if setup.history else None
 
     def time(self, plan: Plan, ours: Production) -> Timing:
         """Quick settings can fail or go far wrong when a producer stalls. Only the attempt that works is counted."""
@@ -68,7 +68,7 @@ class FlowTimer:
     def _attempt(self, name: str, plan: Plan, time_limit: float | None = None) -> Timing | None:
         options = replace(FLOW_SETTINGS[name], time_limit=time_limit or TRUSTED.time_limit)
         try:
-            flow = FlowSimulator(self._setup.reservoirs[0], options)
+            flow = FlowSimulator(self._setup.originals[0], options, history=self._history)
             (outcome,) = flow.simulate([plan])
         except WelloptError:
             if name == "default":
