@@ -4,6 +4,7 @@ The base case is compared with Flow on the uncut text, and then a plan with rand
 """
 
 import argparse
+import contextlib
 import os
 import shutil
 import sys
@@ -16,9 +17,9 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from tests.differential.decks import write_deck
-from tests.differential.features import stream
-from tests.differential.generators import random_schedule
+from tests.differential.decks import FEATURES, write_deck
+from tests.differential.features import choose_features, stream
+from tests.differential.generators import random_facility, random_schedule
 from tests.differential.oracle import Settings
 from tests.differential.production import OIL_LIMIT
 from tests.differential.trial import AGREES, DIFFERS, ENGINE_FAILED, FLOW_FAILED, REFUSED, Verdict
@@ -53,8 +54,7 @@ def try_cut(folder, seed, simulator="builtin"):
     if "history" in features and "group_limits_with_anything" in features:
         # Flow's share for a well that follows observed rates depends on which output the deck asks for.
         features.remove(["history", "group_limits_with_anything"][seed % 2])
-    if "VAPPARS" in features and "later_limits" in features:
-        features.remove("later_limits")
+    features = _compatible(features)
     deck, rng = write_deck(folder, seed, features, alone=True), stream(seed, "cut")
     day = int(rng.choice([0, 30 * rng.integers(1, 9), 30 * rng.integers(1, 9), rng.integers(1, 270)]))
     config = {key: BASE[key] for key in ("economics", "strategy")} | {"model": {"deck": deck.path.name}}
@@ -79,6 +79,18 @@ def try_cut(folder, seed, simulator="builtin"):
         return Verdict(ENGINE_FAILED, gaps, (str(error),))
     remarks = f"cut on day {day}", ",".join(features)
     return Verdict(DIFFERS, gaps, remarks) if any(gap.is_too_wide for gap in gaps) else Verdict(AGREES, gaps)
+
+
+def _compatible(drawn):
+    """Without details of well features that were not drawn, nor those that an earlier one excludes."""
+    kept = []
+    for name in drawn:
+        if {*FEATURES[name].needs} & (random_facility.FEATURES.keys() - {*kept}):
+            continue
+        with contextlib.suppress(ValueError):
+            choose_features(FEATURES, 0, [*kept, name], alone=True)
+            kept.append(name)
+    return kept
 
 
 class _Failed(Exception):
