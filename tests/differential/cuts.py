@@ -43,6 +43,8 @@ _CHANCES = {name: feature.chance for name, feature in random_schedule.FEATURES.i
 _CHANCES |= {"group_limits": 0, "group_limits_with_anything": 0.4, "GECON": 0.15, "efficiency": 0.4, "more_wells": 0.7}
 _CHANCES |= {"gas": 0.5, "dissolved_gas": 0.4, "field_units": 0.3, "defaults": 0.7}
 _CHANCES |= {"AQUNUM": 0.15, "later_multipliers": 0.2, "later_MULTFLT": 0.15, "VAPPARS": 0.15, "later_limits": 0.1}
+# Whether a marginal well starts again can turn on a tenth of a bar, and with it all of the oil after a cut.
+_CHANCES |= {"dying_wells": 0}
 _STEPS = 150
 # Where the field closes at the cut, the oil after it is that of one time step, whose length is each simulator's own.
 _LEAST_SHARE = 0.1  # of the whole schedule's oil: less than this is measured against it

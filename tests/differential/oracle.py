@@ -18,6 +18,8 @@ from wellopt_cli.simulators.flow.writing.original import DeckFiles
 CACHE_VARIABLE = "WELLOPT_FLOW_ANSWERS"
 _LENIENT = ("--parsing-strictness=low", "--check-satfunc-consistency=false")
 _TIGHT = ("--tolerance-cnv=1e-3", "--tolerance-cnv-relaxed=1e-2", "--tolerance-mb=1e-8", "--tolerance-wells=1e-6")
+# Else a well near the end of its lift, which takes Flow many iterations in any step, makes its steps collapse.
+_PATIENT = "--time-step-control-target-newton-iterations=25"
 _TOTALS = ("TIME", "FOPT", "FWPT", "FGPT", "FWIT", "FGIT", "FPR")
 _FORMAT = 2  # of a stored answer
 NO_SCHEDULE = "TSTEP\n 1e-5 /"
@@ -31,7 +33,8 @@ class Settings:
     @property
     def arguments(self):
         first = f"--initial-time-step-in-days={min(self.step_days / 4, 1):.6g}"
-        return (*_LENIENT, f"--solver-max-time-step-in-days={self.step_days:.6g}", first, *_TIGHT * self.tight)
+        longest = f"--solver-max-time-step-in-days={self.step_days:.6g}"
+        return (*_LENIENT, _PATIENT, longest, first, *_TIGHT * self.tight)
 
 
 @dataclass(frozen=True, eq=False)

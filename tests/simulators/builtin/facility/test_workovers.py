@@ -79,6 +79,14 @@ def test_a_test_opens_an_uneconomic_well_only_once_it_would_pay(tmp_path):
     assert rates / rates[-1] == pytest.approx([0, 0, 15 / 20, 1], abs=0.02)
 
 
+def test_a_test_soon_after_a_limit_is_lifted_is_made_on_its_day(tmp_path):
+    closing = WELL + keyword("WECON", "P 900") + keyword("WTEST", "P 1010 E") + "TSTEP\n 1000 /\n"
+    rates = produced(tmp_path, closing + keyword("WECON", "P 0") + "TSTEP\n 1000 8000 /\n", **LAYERS, side=2e5)[1]
+    # It closes after one short step, whose length the first report's oil tells.
+    closed_on, opened_on = 1000 * rates[0, 0, OIL] / rates[2, 0, OIL], 2000 - 1000 * rates[1, 0, OIL] / rates[2, 0, OIL]
+    assert opened_on - closed_on == pytest.approx(1010, abs=10000 / 400)
+
+
 def test_welpi_gives_the_index_on_its_day_and_compdat_undoes_it(tmp_path):
     well = well_at("P", 1, factor=10) + keyword("WCONPROD", "P OPEN BHP 5* 150") + keyword("WEFAC", "P 0.5")
     steps = keyword("WELPI", "P 7"), keyword("WPIMULT", "P 2"), keyword("COMPDAT", "P 2* 1 1 OPEN 1* 10")

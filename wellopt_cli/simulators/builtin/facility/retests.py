@@ -5,6 +5,7 @@ from wellopt_cli.simulators.builtin.facility.inflow import find_potential, settl
 from wellopt_cli.simulators.builtin.facility.state import FLOWING, NEVER, OPENED, Facility, Lane, entry_of, links_of
 from wellopt_cli.simulators.builtin.facility.streams import Limits, Stream
 from wellopt_cli.simulators.builtin.vectors.lanes import inlined, kernel
+from wellopt_cli.simulators.builtin.wells.visits import FINEST
 
 _AT_ONCE = 0.02  # of the longest step. A test that is due so soon is made now, and none follows another sooner
 
@@ -45,36 +46,59 @@ def _gives(facility: Facility, well: int) -> bool:
     return trials.volume[row] > trials.conductance[row] * facility.wells.lifted[well]
 
 
+@inlined
+def _is_tested(lane: Lane, facility: Facility, well: int) -> bool:
+    wells, reason = facility.wells, int(lane.wells.abandoned[well])
+    is_covered = wells.tested_reasons[well] >> reason & 1 > 0 if reason else wells.tests_completions[well]
+    return is_covered and not 0 < wells.most_tests[well] <= wells.tests[well]
+
+
+@kernel
+def _try(lane: Lane, facility: Facility, well: int, in_earnest: bool) -> bool:
+    """Whether a test opens the well or any completion. Unless it is made `in_earnest`, nothing comes of it."""
+    wells, links, opens = facility.wells, facility.links, lane.wells.abandoned[well] > 0
+    works, fails = wells.works[well], wells.fails[well]
+    for link in links_of(facility, well):
+        links.was_closed[link] = links.is_closed[link]
+    passes = _passes(lane, facility, well)
+    for link in links_of(facility, well):
+        opens |= links.was_closed[link] and not links.is_closed[link]
+        links.is_closed[link] = links.was_closed[link] and (links.is_closed[link] or not (passes and in_earnest))
+    wells.works[well], wells.fails[well] = works, fails
+    return passes and opens
+
+
+@inlined
+def is_overdue(lane: Lane, facility: Facility, well: int) -> bool:
+    """Whether a closed well passes a test whose date this step has left well behind."""
+    late = lane.wells.idle_days[well] + lane.clock.step[0] - facility.wells.interval[well]
+    is_due = lane.wells.abandoned[well] > 0 and late > FINEST * lane.clock.longest_step[0]
+    return is_due and _is_tested(lane, facility, well) and _try(lane, facility, well, False)
+
+
 @kernel
 def retest(lane: Lane, facility: Facility, well: int) -> float:
     """After an accepted step. Returns the days until a step should end for the well's sake.
 
     Steps end on the dates of tests only if the well would pass, so a well that stays closed costs none.
     """
-    wells, links, step = facility.wells, facility.links, lane.clock.step[0]
-    reason, any_closed = int(lane.wells.abandoned[well]), False
+    wells, step, is_closed, any_closed = facility.wells, lane.clock.step[0], lane.wells.abandoned[well] > 0, False
     for link in links_of(facility, well):
-        links.was_closed[link] = links.is_closed[link]
-        any_closed |= links.is_closed[link]
+        any_closed |= facility.links.is_closed[link]
     wells.completion_days[well] = wells.completion_days[well] + step if any_closed else 0.0
-    is_tested = wells.tested_reasons[well] >> reason & 1 if reason else any_closed and wells.tests_completions[well]
-    if not is_tested or 0 < wells.most_tests[well] <= wells.tests[well]:
+    if not ((is_closed or any_closed) and _is_tested(lane, facility, well)):
         return NEVER
 
     soon, interval = _AT_ONCE * lane.clock.longest_step[0], wells.interval[well]
-    days = lane.wells.idle_days[well] + step if reason else wells.completion_days[well]
+    days = lane.wells.idle_days[well] + step if is_closed else wells.completion_days[well]
     due = max(int((days + min(soon, 0.5 * interval)) / (interval + 1e-6)), 0)
     wells.tests[well] += due
-    days, changes = days - due * interval, False
-    passes = _passes(lane, facility, well)
-    for link in links_of(facility, well):
-        changes |= links.was_closed[link] and not links.is_closed[link]
-        links.is_closed[link] = links.was_closed[link] and (links.is_closed[link] or not (passes and due))
-    if reason:  # the clock adds this step
+    days -= due * interval
+    if is_closed:  # the clock adds this step
         lane.wells.idle_days[well] = days - step
     else:
         wells.completion_days[well] = days
-    if not (passes and (reason or changes)):
+    if not _try(lane, facility, well, due > 0):
         return NEVER
     if due:
         lane.wells.abandoned[well] = lane.wells.idle_days[well] = 0.0

@@ -16,7 +16,7 @@ from wellopt_cli.simulators.builtin.facility.inflow import (
     settle,
 )
 from wellopt_cli.simulators.builtin.facility.lift import tubing_head_pressure
-from wellopt_cli.simulators.builtin.facility.retests import judge_as_expected, retest
+from wellopt_cli.simulators.builtin.facility.retests import is_overdue, judge_as_expected, retest
 from wellopt_cli.simulators.builtin.facility.segments import exchange, is_segmented
 from wellopt_cli.simulators.builtin.facility.state import (
     FLOWING,
@@ -118,7 +118,7 @@ def _judge(lane: Lane, facility: Facility) -> None:
             _take_metered(lane, facility, well)
             unsettled |= lane.wells.may_flow[well] > 0 and differs(lane, facility, well)
             wells.is_idle[well] = lane.wells.idle[well] > 0
-            closes |= _dies(lane, facility, well) or wells.pace[well] > 2
+            closes |= _dies(lane, facility, well) or wells.pace[well] > 2 or is_overdue(lane, facility, well)
     for limit in range(facility.limit_count):
         unsettled |= is_unsettled(lane, facility, limit)
     for cutoff in range(facility.cutoff_count):
