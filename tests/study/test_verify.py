@@ -96,6 +96,13 @@ def test_a_study_is_exported_and_its_gain_verified(schedule, searched, tmp_path,
     assert stored_verdict(folder).flow_base_npv == pytest.approx(in_one_piece(tmp_path / "FIELD.DATA")[0], rel=0.02)
 
 
+@pytest.mark.parametrize("stop", ["WCONINJE\n INJ WATER STOP RATE 60 /\n/\n", "WELOPEN\n P2 STOP /\n/\n"])
+def test_flow_stops_a_flowing_well_that_the_forecast_stops_and_opens_it_again(stop, searched):
+    reopening = "WELOPEN\n INJ OPEN /\n P2 OPEN /\n/\n"
+    folder, _ = searched(f"{PAST}{stop}TSTEP\n 2*122 /\n{reopening}{LATER}", forecast="deck", **NO_DRILLING)
+    assert verification(StoredRun.open(folder), max_step_days=2).overall.agrees
+
+
 def test_an_action_is_listed_everywhere_and_named_as_the_cause(searched, tmp_path, wellopt):
     folder, messages = searched(f"{WELLS}{OBSERVED}{LATER}{FORECAST}{CUTBACK}", **NO_DRILLING)
     omissions = StoredRun.open(folder).record.omissions

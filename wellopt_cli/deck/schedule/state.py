@@ -119,6 +119,7 @@ class WellState:
     reopened: frozenset[int] = frozenset()  # cells
     renewed: frozenset[int] = frozenset()
     productivity: Productivity | None = None
+    was_flowing: bool = False  # when STOP gave it its status
 
     @property
     def is_working(self) -> bool:

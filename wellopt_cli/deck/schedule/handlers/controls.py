@@ -21,7 +21,9 @@ def set_status(state: FieldState, entry: Entry, well: WellState, item: int) -> N
     elif status == "OPEN" and not well.connections:
         state.deck.note(entry.keyword, f"{well.name} has no connection to an active cell yet, so it stays shut.")
     else:
+        well.was_flowing &= status == "STOP"
         if status == "STOP" and well.status == "OPEN" and not well.opened_by:
+            well.was_flowing = True
             fault = "Flow 2026.4 lets a flowing well go on; a rate of zero stops it there too."
             state.deck.note(entry.keyword, f"{well.name} is stopped, as the deck says. {fault}")
         # Opening a closed well opens its closed completions too.

@@ -85,7 +85,10 @@ class DeckWell:
         is_assumed = bool(now.control and now.control.is_assumed) or (is_observed and self._shares_new_limit)
         assumed = redone and is_assumed and status == "OPEN"
         as_in_deck = status != "OPEN" and not self._differs[max(step - 1, 0) : step + 1].any()
-        if assumed or (self._is_edited and not as_in_deck and (is_new or self._plan.changes[step])):
+        # Flow lets a flowing well go on after STOP. A rate of zero ends that, and WELOPEN alone would keep the zero.
+        stops = redone and now.was_flowing and status != "OPEN"
+        resumes = bool(before and before.was_flowing and now.opened_by and now.opened_by.name == "WELOPEN" and is_new)
+        if assumed or stops or resumes or (self._is_edited and not as_in_deck and (is_new or self._plan.changes[step])):
             if well is None:
                 yield "WELOPEN", f"'{self._name}' 'SHUT'"
             else:
