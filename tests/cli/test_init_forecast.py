@@ -85,6 +85,13 @@ def test_the_base_case_is_what_the_deck_s_own_schedule_produces(schedule):
     assert not setup.spec.economics.abandon
 
 
+@pytest.mark.parametrize("refinement", [1, 4, 16])
+def test_a_well_that_has_drained_the_field_to_its_limit_flows_again_at_a_lower_one(refinement):
+    Path("FIELD.DATA").write_text(box_deck(schedule=OBSERVED + "TSTEP\n0.3 /\n" + FORECAST))
+    reservoir, plan = read_simulation("FIELD.DATA")
+    assert run_schedule(reservoir, plan, refinement, print).mean_pressure[-1] == pytest.approx(110, abs=0.5)
+
+
 def test_a_forecast_gives_the_life_and_the_new_wells_limits_and_is_left_alone(capsys):
     setup = study(OBSERVED + FORECAST)
     config, wells = setup.config, starting_wells(setup)

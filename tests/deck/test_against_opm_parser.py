@@ -17,6 +17,8 @@ PARSER = opm.Parser()
 STRICT = opm.ParseContext([("*", opm.action.throw), ("PARSE_INVALID_KEYWORD_COMBINATION", opm.action.ignore)])
 TWO_REGIONS = "TABDIMS\n2 2 10* 2 /\nEQLDIMS\n2 /\nAQUDIMS\n2* 3 1* 2 /\nROCKCOMP\n1* 2 /\nENDSCALE\n2* 2 /\n"
 READ_BY_THE_SCANNER = ("INCLUDE", "PATHS")
+ONLY_FROM_RESTART_FILES = ("IWEL",)
+WITH_A_HEADER = ("WELSEGS", "COMPSEGS")  # the first record has other items than the rest, so none has a kind
 ENDING_IN_A_LIST = ("WLIST", "SATOPTS")  # which OPM counts as one item
 DECLARED = [name for name, spec in vocabulary.SPECS.items() if spec.layout is not Layout.UNREAD]
 SAMPLES = {
@@ -35,14 +37,16 @@ def kind_of(item):
     return "i" if item.is_int() else "d" if item.is_double() else "u" if item.is_uda() else "s"
 
 
-@pytest.mark.parametrize("name", sorted(set(DECLARED) - set(READ_BY_THE_SCANNER)))
+@pytest.mark.parametrize("name", sorted(set(DECLARED) - {*READ_BY_THE_SCANNER, *ONLY_FROM_RESTART_FILES}))
 def test_a_keywords_layout_and_items_are_opms(name):
     spec = vocabulary.SPECS[name]
     data, count = SAMPLES[spec.layout]
     deck = PARSER.parse_string(f"RUNSPEC\n{TWO_REGIONS}{name}\n{data}\nNOECHO\n", STRICT)
     assert len(deck) == 8
     assert len(deck[6]) == count
-    if spec.items and name not in ENDING_IN_A_LIST:
+    if name in WITH_A_HEADER:
+        assert len(spec.items) >= max(map(len, deck[6]))
+    elif spec.items and name not in ENDING_IN_A_LIST:
         theirs = "".join(map(kind_of, deck[6][0]))
         # Where OPM takes a user-defined quantity, wellopt may insist on a number.
         assert len(spec.items) == len(theirs), theirs
@@ -86,6 +90,10 @@ def test_a_public_decks_values_are_opms(path):
         elif vocabulary.SPECS[our.name].items and not our.fault and our.name not in ENDING_IN_A_LIST:
             for record, items in zip([row for part in our.regions for row in part.records], their, strict=False):
                 given = [item.value if item.valid and not item.defaulted else None for item in items][: len(record)]
+                if our.name in WITH_A_HEADER:
+                    given += [None] * (len(record) - len(given))
+                    pairs = zip(record, given, strict=True)
+                    record = [float(word) if isinstance(value, int | float) else word for word, value in pairs]
                 assert list(map(plain, record)) == list(map(plain, given)), our.place
 
 

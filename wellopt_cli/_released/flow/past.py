@@ -53,9 +53,9 @@ class DeckHistory(_Fields, DeckSchedule, metaclass=StandsFor):
     restated = ""
     wells = group_efficiencies = group_controls = actions = most_connections = cast(Any, None)  # hide the properties
 
-    def __init__(self, *fields: object, **named: object) -> None:
+    def __init__(self, *fields: object, restated: str = "", **named: object) -> None:
         _Fields.__init__(self, *fields, **named)  # type: ignore[arg-type]
-        vars(self).update(self._forecast())
+        vars(self).update(self._forecast(), restated=restated)
 
     def _forecast(self) -> dict[str, object]:
         own = {alias: name for name, alias in self.aliases.items()}

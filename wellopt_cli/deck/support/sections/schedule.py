@@ -29,7 +29,7 @@ _RECORD_LISTS = {
     "GCONINJE": "nssuuuusdsnnd",
     "WGRUPCON": "nsdsd",
     "CECON": "niiiidddssddn",
-    "WELPI": "nu",
+    "WELPI": "nd",
     "WVFPDP": "ndd",
     "WVFPEXP": "nssss",
     "WELSEGS": "n" + "u" * 14,

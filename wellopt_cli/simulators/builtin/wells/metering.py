@@ -18,6 +18,7 @@ from wellopt_cli.simulators.builtin.wells.flow import flowing_mix
 from wellopt_cli.simulators.builtin.wells.limits import TINY, connections_of, limits_of, load
 
 _NEAR_WELL_LOSS = 3.0  # the pressure lost on the way to a well, over that lost at its connections
+_AT_REST = 0.1  # bar. A well that drains a field to its own limit may overshoot by this much, and is not idle for it
 
 
 @inlined
@@ -53,7 +54,7 @@ def meter_wells(engine: Engine, span: Lanes, negligible: Lanes) -> tuple[Lanes, 
     for well in range(wells.well_count):
         producing, on_rate, stalled = wells.sign[well] > 0, wells.on_rate[well] > 0, wells.stalled[well] > 0
         planned = volumes = entering = phases(0, 0, 0)
-        flow = capacity = reach = lanes(0)
+        flow = capacity = reach = pull = lanes(0)
         for link in connections_of(wells, well):
             mix, mobility = flowing_mix(engine, well, wells.cell[link])
             conductance = wells.conductance[link] + TINY
@@ -65,6 +66,7 @@ def meter_wells(engine: Engine, span: Lanes, negligible: Lanes) -> tuple[Lanes, 
             capacity += growth * (abs(wells.flow[link]) + spare)
             flow += abs(wells.flow[link])
             reach += wells.conductance[link]
+            pull += wells.conductance[link] * wells.drawdown[link]
             planned += wells.flow[link] * wells.mix[link]
             volumes += wells.flow[link] * where(producing, mix, wells.mix[link])
             entering += larger(wells.flow[link], 0) * mix
@@ -73,6 +75,7 @@ def meter_wells(engine: Engine, span: Lanes, negligible: Lanes) -> tuple[Lanes, 
         should_flow = (wells.may_flow[well] > wells.stopped[well]) & (reach > 0)
         # A limit near zero can leave no flow at all, in a well that is fit to flow.
         should_flow &= load(wells.potential[well], limits_of(engine, well, span)) <= 1
+        should_flow &= abs(where(stalled, wells.choke[well], pull / (reach + TINY))) > _AT_REST
         wells.idle[well] = where(should_flow & ((stalled & (wells.choke[well] <= 0)) | (flow <= 0)), 1, 0)
         drift = where(on_rate, larger(flow - capacity, 0), abs(capacity - flow)) + more * flow
         produced, production_drift = produced + where(producing, flow, 0), production_drift + where(producing, drift, 0)
