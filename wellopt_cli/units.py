@@ -3,6 +3,14 @@
 Each constant is one of the named unit, in internal units: multiply to convert in, divide to convert out.
 """
 
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    name: str
+    size: float  # in internal units
+
+
 FOOT = 0.3048
 PSI = 0.0689475729316836
 BARREL = 0.158987294928

@@ -3,8 +3,7 @@
 import pytest
 
 from tests.differential.decks import FEATURES
-from tests.differential.generators import random_changes
-from tests.differential.generators import random_facility
+from tests.differential.generators import random_changes, random_facility
 from tests.differential.trial import AGREES, too_many_left_out, try_seed
 from tests.support.flow import needs_flow
 

@@ -25,7 +25,7 @@ class Climb(climb.Climb, metaclass=StandsFor):
     ) -> None:
         super().__init__(tables, sites, settings, seed)
 
-    def ask(self, last: bool = False) -> list[Floats]:
+    def ask(self, last: bool = False) -> list[Floats]:  # type: ignore[override]
         return super().ask()
 
 

@@ -57,7 +57,8 @@ class Objective:
     def violation(self, rows: ArrayLike) -> Floats:
         """For each row, how far it breaks the config's `constraints`, without simulating. Zero is feasible.
 
-        It is the metres by which wells are too close, plus the cells by which they are outside the region.
+        It is the metres by which wells are too close or break a limit on their holes, plus the cells by which they are
+        outside the region.
         """
         points, problem = self._checked(rows), self._setup.problem()
         amounts = np.array([problem.violation(self._stage.design(row)) for row in points], dtype=float)

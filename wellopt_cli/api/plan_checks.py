@@ -112,6 +112,8 @@ def _checked_well(well: Well, reports: int, cell_count: int) -> Well:
     if well.observed_rates is not None and np.shape(well.observed_rates) != (reports, 3):
         raise InputError(f"{subject}: its `observed_rates` must have three rates for each of the {reports} reports.")
     reworks = tuple(map(completion, well.reworks))
+    if well.perforations is not None and len(well.perforations.kh) != len(cells):  # they describe other cells
+        well = replace(well, perforations=None)
     return replace(completion(well), cells=cells, bhp=bhp, rate_limits=limits, stopped=stopped, reworks=reworks)
 
 

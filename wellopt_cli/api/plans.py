@@ -65,7 +65,7 @@ def completed(plan: Plan, setup: "Setup", realization: int) -> Plan:
     _check_groups_are_kept(plan, original, forecast)
     tables = _lift_tables(plan, original, days, (*setup.spec.lift_tables, *forecast.lift_tables))
     dated = replace(forecast, wells=tuple(wells), drilled=tuple(drilled), start=plan.start or setup.spec.start)
-    check_equipment(dated := replace(dated, lift_tables=tables))
+    check_equipment(dated := replace(dated, lift_tables=tables, interventions=tuple(plan.interventions)))
     return _with_limits(dated, plan.group_limits, original, limits_of(setup.spec, forecast))
 
 

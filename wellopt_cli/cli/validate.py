@@ -11,7 +11,9 @@ from wellopt_cli.errors import InputError
 
 if TYPE_CHECKING:
     from wellopt_cli.config.schema import Config
+    from wellopt_cli.history import FieldHistory
     from wellopt_cli.problem.spec import ProblemSpec
+    from wellopt_cli.reservoir.model import Reservoir
 
 
 def validate(configs: Configs, overrides: Overrides = None) -> None:
@@ -28,8 +30,10 @@ def validate(configs: Configs, overrides: Overrides = None) -> None:
             config = load_any(source, overrides or ())
             check_experiment_name(config.name)
             if isinstance(config, Config):
-                models.reservoirs(config)
+                reservoirs = models.reservoirs(config)
                 check_search(config, spec := models.spec(config))
+                if spec.has_holes and not config.start_from:
+                    _check_holes(config, reservoirs, models.history(config))
                 print(_describe(config, spec), flush=True)
                 if (history := models.history(config)) and (lines := omissions(history.outline(), spec.life)):
                     print(printable(omissions_warning(config.name, lines)), file=sys.stderr)
@@ -43,6 +47,14 @@ def validate(configs: Configs, overrides: Overrides = None) -> None:
                 print(f"Error: {printable(str(error))}", file=sys.stderr)
     if faults:
         raise typer.Exit(InputError.exit_code)
+
+
+def _check_holes(config: "Config", reservoirs: "tuple[Reservoir, ...]", history: "FieldHistory | None") -> None:
+    from wellopt_cli.runs.experiment import check_drillable, starting_designs
+    from wellopt_cli.runs.setup import Setup
+
+    setup = Setup(config, reservoirs, history=history)
+    check_drillable(setup, starting_designs(setup, None, len(config.layouts)), may_simulate=False)
 
 
 def _describe(config: "Config", spec: "ProblemSpec") -> str:
@@ -61,8 +73,13 @@ def _describe(config: "Config", spec: "ProblemSpec") -> str:
         if held_out := len(config.model.realizations) - count:
             lines[0] += f", with {held_out} more held out"
     if config.keeps_wells:
-        optimized = ", ".join(well.name for well in spec.wells if well.existing) or "no existing well"
+        optimized = (
+            ", ".join(well.name for well in spec.wells if well.existing and not well.keeps_controls)
+            or "no existing well"
+        )
         lines.append(f"  the plan starts on {str(spec.start)[:10]}, and optimizes the controls of {optimized}")
+    if worked_on := [well.name for well in spec.wells if well.interventions]:
+        lines.append(f"  it may intervene in {', '.join(worked_on)}")
     for size in sizes:
         batches = f"population {size.population}, {size.iterations:,} iterations, " if size.population else ""
         lines.append(

@@ -156,7 +156,7 @@ def _spelling(unit: str) -> str:
     return "/".join(_SYNONYMS.get(part, part) for part in unit.split("/"))
 
 
-LENGTH = Dimension("length", {"ft": FOOT, "m": 1.0, "km": 1000.0, "cm": 0.01, "in": FOOT / 12}, 1e6)
+LENGTH = Dimension("length", {"ft": FOOT, "m": 1.0, "km": 1000.0, "cm": 0.01, "in": FOOT / 12, "mm": 0.001}, 1e6)
 PRESSURE = Dimension("pressure", {"psi": PSI, "bar": 1.0, "kPa": 0.01, "MPa": 10.0, "atm": 1.01325}, 2000)
 LIQUID_RATE = Dimension("liquid rate", {"STB/d": BARREL, "sm3/d": 1.0}, 1e6)
 GAS_RATE = Dimension("gas rate", {"Mscf/d": MSCF, "MMscf/d": 1000 * MSCF, "sm3/d": 1.0}, 1e9)
@@ -168,10 +168,15 @@ LIQUID_PRICE = Dimension("liquid price", {"$/STB": 1 / BARREL, "$/sm3": 1.0}, 50
 GAS_PRICE = Dimension("gas price", {"$/Mscf": 1 / MSCF, "$/sm3": 1.0}, 10)
 YEARLY_COST = Dimension("running cost", {"$/year": 1 / 365, "$/day": 1.0}, math.inf)
 LENGTH_PRICE = Dimension("cost for a length", {"$/ft": 1 / FOOT, "$/m": 1.0}, 1e6)
+DOGLEG = Dimension(
+    "dogleg", {f"deg/{per}": math.pi / 180 / size for per, size in (("30m", 30), ("100ft", 100 * FOOT), ("10m", 10))}
+)
+SPEED = Dimension("drilling speed", {"m/day": 1.0, "ft/day": FOOT, "m/h": 24.0, "ft/h": 24 * FOOT}, 1e4)
+PERMEABILITY = Dimension("permeability", {"mD": 1.0, "darcy": 1000.0}, 1e5)
 FRACTION = Dimension("share", {"%": 0.01, "": 1.0})
 YEARLY_RATE = Dimension("yearly rate", {"%": 0.01, "%/year": 0.01, "": 1.0})
 
 DIMENSIONS = (
     *(LENGTH, PRESSURE, LIQUID_RATE, GAS_RATE, TIME, CLOCK_TIME, ANGLE),
-    *(MONEY, LIQUID_PRICE, GAS_PRICE, LENGTH_PRICE, YEARLY_COST),
+    *(MONEY, LIQUID_PRICE, GAS_PRICE, LENGTH_PRICE, YEARLY_COST, DOGLEG, SPEED, PERMEABILITY),
 )

@@ -1,13 +1,15 @@
 """An experiment's config. `docs/configuration.md` describes every key."""
 
+import math
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, PrivateAttr, TypeAdapter, ValidationInfo, WrapValidator, model_validator
 
-from wellopt_cli.config.sections.base import ClockTime, Fault, Integer, Length, Life, Point, Section
+from wellopt_cli.config.sections.base import ClockTime, Fault, Integer, Length, Life, Money, Point, Section
 from wellopt_cli.config.sections.economics import Prices as Prices
 from wellopt_cli.config.sections.field import Drilling, FieldLimits, History
+from wellopt_cli.config.sections.holes import Site
 from wellopt_cli.config.sections.layouts import Start, check_layout
 from wellopt_cli.config.sections.optimizers import Cma, EnOpt
 from wellopt_cli.config.sections.robust import Robust
@@ -15,7 +17,7 @@ from wellopt_cli.config.sections.strategy import MAX_STEPS, Controls, StageSpec,
 from wellopt_cli.config.sections.wells import Wells
 from wellopt_cli.errors import InputError
 from wellopt_cli.optimizers.cma import CmaSettings, Coefficients
-from wellopt_cli.problem.drilling import check_drilling
+from wellopt_cli.problem.drilling import check_drilling, fewest_wells
 from wellopt_cli.problem.spec import Layout, ProblemSpec, dimension
 from wellopt_cli.search.auto.settings import AutoSettings
 
@@ -73,6 +75,9 @@ def _region(value: Any, _: Any) -> Any:
 class Constraints(Section):
     region: Annotated[Literal["active"] | tuple[Point, ...] | None, WrapValidator(_region)] = None
     min_distance: Length | None = None
+    fault_distance: Length | None = None
+    contact_distance: Length | None = None
+    budget: Money | None = None
 
 
 class Config(Section):
@@ -98,6 +103,7 @@ class Config(Section):
     field: FieldLimits | None = None
     drilling: Drilling | None = None
     robust: Robust | None = None
+    platforms: dict[str, Site] | None = None
     _notes: tuple[str, ...] = PrivateAttr(())
 
     @model_validator(mode="after")
@@ -120,6 +126,10 @@ class Config(Section):
         except Fault as fault:
             raise Fault(str(fault), "wells", *fault.path) from None
         spec = self.problem()
+        for platform in spec.platform_rows:
+            if platform.slots and (needed := fewest_wells(spec, platform)) > platform.slots:
+                many = f"{needed} wells must be drilled from {platform.name}, which has {platform.slots}"
+                raise Fault(f"{many}. Add slots, or lower the wells' `count`", "platforms", platform.name, "slots")
         if not self.drilling and any(well.drilling_time for well in spec.wells):
             raise Fault("a `drilling_time` needs rigs. Add `drilling: {rigs: 1, time_per_well: 60 days}`", "wells")
         if not any(isinstance(well.date, str) for well in spec.wells):  # or else it waits for the deck's own dates
@@ -159,7 +169,8 @@ class Config(Section):
                 f"{steps} control steps need as many `reports`, and there are {self.reports}", "controls", "steps"
             )
         spec = self.problem()
-        if not any(rules.optimize for rules in spec.existing):  # or else only the deck tells how many variables it has
+        # With either of these, only the deck tells how many variables it has.
+        if not any(rules.optimize or rules.interventions for rules in spec.existing):
             self.check_stages(spec)
         return self
 
@@ -211,7 +222,7 @@ class Config(Section):
     def problem(self) -> ProblemSpec:
         """Without the existing wells and the starting date, which `Setup.spec` adds from the model."""
         return ProblemSpec(
-            wells=self.wells.specs(self.drilling),
+            wells=self.wells.specs(self.drilling, self.platforms or {}),
             life=self.life,
             economics=self.economics.economics(),
             reports=self.reports,
@@ -222,12 +233,22 @@ class Config(Section):
             rigs=self.drilling.rigs if self.drilling else None,
             existing=self.wells.existing_rules() if self.keeps_wells else (),
             worst_share=float((self.robust and self.robust.worst_share) or 1.0),
+            fault_distance=self.constraints.fault_distance or 0.0,
+            contact_distance=self.constraints.contact_distance or 0.0,
+            budget=math.inf if self.constraints.budget is None else self.constraints.budget,
+            drilling_speed=(self.drilling and self.drilling.speed) or math.inf,
+            rig_times=self.drilling.rig_times() if self.drilling and self._has_interventions else (),
         )
+
+    @property
+    def _has_interventions(self) -> bool:
+        return any(rules.interventions for rules in self.wells.existing_rules())
 
     def stages(self) -> tuple[StageSpec, ...]:
         wells = self.wells.specs(self.drilling)
         stages = self.strategy.specs(self.controls, self.cma, self.enopt, sum(bool(well.movable) for well in wells))
-        if any(stage.variables.placement for stage in stages) or not any(well.choices for well in wells):
+        has_choices = self._has_interventions or any(well.choices for well in wells)
+        if any(stage.variables.placement for stage in stages) or not has_choices:
             return stages
         # No stage moves the wells, so the stages that set their controls also choose among them.
         return tuple(replace(stage, variables=replace(stage.variables, choices=True)) for stage in stages)

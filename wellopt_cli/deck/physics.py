@@ -10,6 +10,7 @@ from wellopt_cli.deck.fluids.numbering import region_of_cells
 from wellopt_cli.deck.fluids.regions import read_tables
 from wellopt_cli.deck.fluids.rock import read_rocks
 from wellopt_cli.deck.initial.aquifers import read_aquifers
+from wellopt_cli.deck.initial.equilibrium import contacts_of_cells
 from wellopt_cli.deck.initial.state import read_state, saturate
 from wellopt_cli.deck.initial.thresholds import read_thresholds
 from wellopt_cli.deck.syntax.keywords import Deck
@@ -66,6 +67,7 @@ def _read(deck: Deck, grid: Grid, name: str) -> Reservoir:
         end_points=end_points,
         hysteresis=hysteresis,
         mixing=read_mixing(deck, np.unique(region_of_cells(deck, arrays, "PVTNUM")).tolist()),
+        contacts=contacts_of_cells(deck, arrays),
     )
     reservoir = saturate(reservoir)
     thresholds = read_thresholds(deck, arrays, reservoir)

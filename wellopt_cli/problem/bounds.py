@@ -11,18 +11,21 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.problem import region
 from wellopt_cli.problem.choices import starting_choices
 from wellopt_cli.problem.design import Design
-from wellopt_cli.problem.spec import TRAJECTORY, Layout, Position, ProblemSpec, WellSpec
+from wellopt_cli.problem.spec import CURVE, PLACE, TRAJECTORY, Layout, Position, ProblemSpec, WellSpec
 from wellopt_cli.reservoir.model import Grid
 
 SCALED_RANGE = 5.0
 """Of a well's length and angles (section 5.5)."""
 
-_SHOWN_AS = ((1.0, " m"), (1.0, " m"), (1.0, ""), (1.0, " m"), (180 / math.pi, " deg"), (180 / math.pi, " deg"))
+_METRES, _SHARE, _DEGREES = (1.0, " m"), (1.0, ""), (180 / math.pi, " deg")
+_SHOWN_AS = _METRES, _METRES, _SHARE, _METRES, _DEGREES, _DEGREES, _SHARE, _SHARE, _DEGREES
+_NAMES = (*TRAJECTORY, *CURVE)
+_AZIMUTH, _END_DEPTHS = 4, slice(6, 8)
 
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    low: Floats  # (wells, 6), in the order of TRAJECTORY
+    low: Floats  # (wells, path_names) of the problem
     high: Floats
     scaled_high: Floats  # Eq. 5.47
     control: Floats  # (wells, 2)
@@ -37,7 +40,8 @@ def resolve_bounds(spec: ProblemSpec, grid: Grid) -> Bounds:
     if spec.region is not None:
         polygon = region.active_polygon(grid) if spec.region == "active" else region.convex_polygon(spec.region)
 
-    intervals = np.array([_intervals(well, extent) for well in spec.wells]).reshape(-1, 6, 2)
+    width = len(spec.path_names)
+    intervals = np.array([_intervals(well, extent)[:width] for well in spec.wells]).reshape(-1, width, 2)
     regions = tuple(
         None if polygon is None else _confine(well, box, polygon)
         for well, box in zip(spec.wells, intervals, strict=True)
@@ -45,7 +49,10 @@ def resolve_bounds(spec: ProblemSpec, grid: Grid) -> Bounds:
     low, high = intervals[..., 0], intervals[..., 1]
     scaled_high = np.full(low.shape, SCALED_RANGE)
     scaled_high[:, :2] = (high - low)[:, :2] / cell_size
-    scaled_high[:, 2] = (high - low)[:, 2] * grid.shape[2]
+    layers = np.array([np.ptp(well.layers or (1, grid.shape[2])) + 1 for well in spec.wells])
+    scaled_high[:, 2] = (high - low)[:, 2] * layers
+    if spec.has_holes:
+        scaled_high[:, _END_DEPTHS], scaled_high[:, PLACE] = scaled_high[:, 2:3], (high - low)[:, PLACE] / cell_size
     control = np.array([well.control for well in spec.wells], dtype=float).reshape(-1, 2)
     return Bounds(low, high, scaled_high, control, regions)
 
@@ -57,8 +64,8 @@ def _intervals(well: WellSpec, extent: list[tuple[float, float]]) -> Floats:
                 f"Well {well.name}: its bounds on {name}, {given[0]:g} to {given[1]:g} m, miss the grid, "
                 f"which runs from {first:g} to {last:g} m. Give them in the grid's coordinates."
             )
-    rest = [getattr(well, name) for name in TRAJECTORY[2:]]
-    return np.array([well.x or extent[0], well.y or extent[1], *rest], dtype=float)
+    place = (well.platform.x, well.platform.y) if well.platform else [(0.0, 0.0)] * 2
+    return np.array([well.x or extent[0], well.y or extent[1], *well.intervals[2:], *place], dtype=float)
 
 
 def _confine(well: WellSpec, intervals: Floats, polygon: Floats) -> Floats | None:
@@ -78,6 +85,9 @@ def _confine(well: WellSpec, intervals: Floats, polygon: Floats) -> Floats | Non
 
 def starting_design(spec: ProblemSpec, grid: Grid, bounds: Bounds, layout: Layout) -> Design:
     if unknown := sorted(set(layout) - set(spec.names)):
+        if layout[unknown[0]].intervention:
+            mend = "Name a well that is open in the forecast, and list its `interventions` in `wells`"
+            raise InputError(f"The layout asks for work on {unknown[0]}, which allows none. {mend}.")
         raise InputError(f"The layout places {unknown[0]}, but the wells are {', '.join(spec.names)}.")
     trajectories, controls = np.empty_like(bounds.low), constant_controls(spec, "mean")
     for index, well in enumerate(spec.wells):
@@ -95,7 +105,7 @@ def _middle(polygon: Floats | None) -> Position:
 
 
 def _starting_control(well: WellSpec, position: Position) -> float | None:
-    given = position.bhp if position.rate is None else position.rate
+    given = None if position.intervention else position.bhp if position.rate is None else position.rate
     if given is None or well.either is None:
         return well.start_control if given is None else given
     low, high = well.either[position.rate is not None]
@@ -119,20 +129,31 @@ def check_design(spec: ProblemSpec, bounds: Bounds, design: Design) -> None:
             f"The starting plan has the wells {', '.join(design.names)} and {design.controls.shape[1]} report "
             f"steps, not {', '.join(spec.names)} and {spec.reports}. Start from a run with the same ones."
         )
+    for platform, row in spec.platform_rows.items():
+        place, low, high = design.trajectories[row, PLACE], bounds.low[row, PLACE], bounds.high[row, PLACE]
+        if (np.abs(np.clip(place, low, high) - place) > region.TOLERANCE).any():
+            raise InputError(f"The starting plan has the platform {platform.name} outside its bounds. Widen them.")
     for index, well in enumerate(spec.wells):
         check_trajectory(well, design.trajectories[index], bounds.low[index], bounds.high[index], bounds.regions[index])
 
 
 def starting_trajectory(well: WellSpec, position: Position, grid: Grid, low: Floats, high: Floats) -> Floats:
-    given = {name: getattr(position, name) for name in TRAJECTORY}
+    given = {name: getattr(position, name) for name in _NAMES[: len(low)]}
     if position.cell is not None:
         given["x"], given["y"] = _column(well, position.cell, grid)[:, :, :2].mean(axis=(0, 1))
-    middle = (low + high) / 2
-    trajectory = np.array([middle[n] if value is None else value for n, value in enumerate(given.values())])
+    trajectory = (low + high) / 2
+    trajectory[: len(given)] = [trajectory[n] if value is None else value for n, value in enumerate(given.values())]
     if position.layer is not None:
         trajectory[2] = _relative_depth(well, position.layer, trajectory[:2], grid)
     if well.shape == "vertical":
-        trajectory[2:] = 0.5, 0.0, 0.0, 0.0
+        trajectory[2:6] = 0.5, 0.0, 0.0, 0.0
+    elif well.shape == "curved":
+        trajectory[_END_DEPTHS] = [trajectory[2] if given[name] is None else given[name] for name in CURVE[:2]]
+        azimuth = trajectory[_AZIMUTH]
+        if position.azimuth is None and well.platform:  # away from it, which takes the least steering
+            azimuth = math.atan2(*(trajectory[:2] - well.platform.in_grid(trajectory[PLACE]))[::-1])
+        azimuth = low[_AZIMUTH] + (azimuth - low[_AZIMUTH]) % math.tau
+        trajectory[_AZIMUTH] = min(azimuth, high[_AZIMUTH]) if position.azimuth is None else azimuth
     return trajectory
 
 
@@ -140,11 +161,11 @@ def check_trajectory(well: WellSpec, trajectory: Floats, low: Floats, high: Floa
     """Refuse a start that the optimizer could not have reached. A fixed well may be anywhere."""
     if well.fixed:
         return
-    for index in range(2 if well.shape == "vertical" else 6):
+    for index in range({"vertical": 2, "directional": len(TRAJECTORY), "curved": len(_NAMES)}[well.shape]):
         if not low[index] - region.TOLERANCE <= trajectory[index] <= high[index] + region.TOLERANCE:
             factor, unit = _SHOWN_AS[index]
             raise InputError(
-                f"Well {well.name} starts with {TRAJECTORY[index]} = {trajectory[index] * factor:g}{unit}, outside "
+                f"Well {well.name} starts with {_NAMES[index]} = {trajectory[index] * factor:g}{unit}, outside "
                 f"its bounds of {low[index] * factor:g} to {high[index] * factor:g}{unit}. Move it or widen them."
             )
     if polygon is not None and not region.contains(polygon, trajectory[:2]):
@@ -165,9 +186,10 @@ def _column(well: WellSpec, cell: tuple[int, int], grid: Grid) -> Floats:
 def _relative_depth(well: WellSpec, layer: int, point: Floats, grid: Grid) -> float:
     """Of the middle of a layer, in the column nearest to the point."""
     nx, ny, nz = grid.shape
-    if not 1 <= layer <= nz:
-        raise InputError(f"Well {well.name} starts in layer {layer}. Choose a layer from 1 to {nz}.")
+    first, last = well.layers or (1, nz)
+    if not first <= layer <= last:
+        raise InputError(f"Well {well.name} starts in layer {layer}. Choose a layer from {first} to {last}.")
     centres = grid.corners[(layer - 1) * nx * ny : layer * nx * ny, :, :2].mean(axis=1)
     depths = grid.corners[np.argmin(np.linalg.norm(centres - point, axis=1)) :: nx * ny, :, 2]
-    top, base = depths[0, :4].mean(), depths[-1, 4:].mean()
+    top, base = depths[first - 1, :4].mean(), depths[last - 1, 4:].mean()
     return float((depths[layer - 1].mean() - top) / (base - top)) if base > top else 0.5

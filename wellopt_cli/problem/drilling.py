@@ -1,13 +1,52 @@
 """When each new well opens, given the rigs and the wells' turns."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from wellopt_cli.errors import InputError
 from wellopt_cli.problem.prices import date_of, day_of
-from wellopt_cli.problem.spec import ProblemSpec, WellSpec
+from wellopt_cli.problem.spec import Platform, ProblemSpec, WellSpec
 
 _Jobs = list[tuple[float, float]]
 """The first and last day of each well that is being drilled."""
+_MOST_EXTRA_REPORTS, _USUAL_DEPTH = 40, 5000.0
+
+
+def grain(spec: ProblemSpec) -> tuple[float, float]:
+    """Where drilling takes longer with depth: the days to which each time is rounded up, and about when all are over.
+
+    Wells then open on report days that all plans share. A plan with more reports than another would be discounted less.
+    """
+    new = [well for well in spec.wells if not well.existing]
+    days = sum(well.drilling_time + min(well.max_measured_depth, _USUAL_DEPTH) / spec.drilling_speed for well in new)
+    end = min(days / min(spec.rigs or 1, len(new) or 1), spec.life)
+    return float(max(math.ceil(end / _MOST_EXTRA_REPORTS), 1)), end
+
+
+def timed(spec: ProblemSpec, well: WellSpec, measured_depth: float) -> WellSpec:
+    """With the time that a hole of this depth takes."""
+    if spec.drilling_speed == math.inf:
+        return well
+    days, _ = grain(spec)
+    return replace(
+        well, drilling_time=days * math.ceil((well.drilling_time + measured_depth / spec.drilling_speed) / days)
+    )
+
+
+def work_days(
+    spec: ProblemSpec, jobs: Sequence[tuple[float, float]], drilling: _Jobs, days: Sequence[float]
+) -> list[float | None]:
+    """For each earliest day and time on a rig, the first of the `days` by which the new wells leave a rig for it."""
+    booked, ends = list(drilling), dict[int, float]()
+    for number in sorted(range(len(jobs)), key=lambda number: jobs[number][0]):
+        earliest, time = jobs[number]
+        possible = (day for day in days if day >= max(earliest, time) - 1e-6)
+        end = next((day for day in possible if not time or _has_rig((day - time, day), booked, spec.rigs)), None)
+        if end is not None:
+            ends[number] = end
+            booked += [(end - time, end)] * bool(time)
+    return [ends.get(number) for number in range(len(jobs))]
 
 
 def opening_days(spec: ProblemSpec, queue: Sequence[WellSpec]) -> dict[str, float]:
@@ -48,6 +87,13 @@ def check_drilling(spec: ProblemSpec) -> None:
             f"Only {ready} of the {len(wells)} new wells can be drilled within the life of {spec.life:,g} days. "
             "Add rigs, shorten the time for each well, lower the `count` or lengthen the `life`."
         )
+
+
+def fewest_wells(spec: ProblemSpec, platform: Platform) -> int:
+    """That any plan drills from it."""
+    elsewhere = {well.name for well in spec.wells if well.platform != platform}
+    optional = sum(max(count.fewest - len(elsewhere.intersection(count.names)), 0) for count in spec.counts)
+    return optional + sum(well.platform == platform and not well.optional for well in spec.wells)
 
 
 def _has_rig(job: tuple[float, float], jobs: _Jobs, rigs: int | None) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from wellopt_cli.arrays import Floats
 from wellopt_cli.problem.prices import DAYS_PER_YEAR, Price, step_prices
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production
-from wellopt_cli.wells.plan import Plan
+from wellopt_cli.wells.plan import Plan, Well, Work
 
 _LEAST_FLOW = 1e-3  # sm3/day; a simulator's rounding does not keep a well in operation
 
@@ -28,6 +28,15 @@ class Economics:
     field_operating_cost: Price = 0.0
     well_operating_cost: Price = 0.0
     abandon: bool = False  # at the economic limit, if that comes before the plan's end
+    depth_cost: float = 0.0  # for each metre of measured depth
+    intervention_costs: tuple[tuple[Work, float], ...] = ()
+
+    def of_drilling(self, length: float, measured_depth: float) -> float:
+        """What a well with a reservoir section of this length costs, not discounted."""
+        return self.well_cost + self.length_cost * length + self.depth_cost * measured_depth
+
+    def of_work(self, work: Work) -> float:
+        return dict(self.intervention_costs).get(work, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +49,11 @@ class CashFlows:
     handling: Floats  # of produced water, and of injected water and gas
     operating: Floats
     drilling: float
+    interventions: float = 0.0
 
     @property
     def npv(self) -> float:
-        return float((self.oil + self.gas - self.handling - self.operating).sum()) - self.drilling
+        return float((self.oil + self.gas - self.handling - self.operating).sum()) - self.drilling - self.interventions
 
 
 def cash_flows(plan: Plan, production: Production, economics: Economics) -> CashFlows:
@@ -68,7 +78,9 @@ def cash_flows(plan: Plan, production: Production, economics: Economics) -> Cash
         well_days = lengths * _wells_in_operation(plan, volumes.sum(axis=2) / lengths[:, None])
         operating += worth(well_days, economics.well_operating_cost)
     end = _economic_limit(plan, oil + gas - handling - operating) if economics.abandon else len(days)
-    return CashFlows(days[:end], oil[:end], gas[:end], handling[:end], operating[:end], drilling_cost(plan, economics))
+    work = sum(economics.of_work(each.work) * float(_discount(each.day, economics)) for each in plan.interventions)
+    running = days[:end], oil[:end], gas[:end], handling[:end], operating[:end]
+    return CashFlows(*running, drilling_cost(plan, economics), work)
 
 
 def net_present_value(plan: Plan, production: Production, economics: Economics) -> float:
@@ -91,8 +103,14 @@ def drilling_cost(plan: Plan, economics: Economics) -> float:
     new = [(well, float(_discount(day, economics))) for well, day in wells if day is not None and len(well.cells)]
     cost = economics.well_cost * sum(factor for _, factor in new)
     if economics.length_cost:
-        cost += economics.length_cost * sum(f * math.dist(*well.ends) for well, f in new if well.ends is not None)
+        cost += economics.length_cost * sum(factor * _length(well) for well, factor in new)
+    if economics.depth_cost:
+        cost += economics.depth_cost * sum(factor * well.hole.measured_depth for well, factor in new if well.hole)
     return cost
+
+
+def _length(well: Well) -> float:
+    return well.hole.length if well.hole else 0.0 if well.ends is None else math.dist(*well.ends)
 
 
 def _discount(days: Floats | float, economics: Economics) -> Floats:
@@ -110,7 +128,8 @@ def _wells_in_operation(plan: Plan, rates: Floats) -> Floats:
 
 
 def _economic_limit(plan: Plan, net: Floats) -> int:
-    """After how many steps the cumulative cash flow peaks. Every well that is paid for gets at least one step."""
-    last_opening = max((day or 0.0 for day in plan.drilled_days), default=0.0)
+    """After how many steps the cumulative cash flow peaks. All work that is paid for gets at least one step."""
+    days = *plan.drilled_days, *(each.day for each in plan.interventions)
+    last_opening = max((day or 0.0 for day in days), default=0.0)
     first = min(int(np.searchsorted(plan.report_days, last_opening, side="right")), len(net) - 1)
     return first + int(np.argmax(np.cumsum(net)[first:])) + 1

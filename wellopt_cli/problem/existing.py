@@ -8,6 +8,7 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
+from wellopt_cli.problem.interventions import with_interventions
 from wellopt_cli.problem.spec import ExistingRules, Interval, ProblemSpec, WellSpec
 from wellopt_cli.reservoir.model import Grid
 from wellopt_cli.wells.forecast import Forecast
@@ -17,7 +18,7 @@ _BOUNDS_KEY = {"producer": "bhp", "water_injector": "rate", "gas_injector": "gas
 
 
 def with_existing_wells(spec: ProblemSpec, field: Forecast, highest_pressure: float) -> ProblemSpec:
-    """Adds the plan's first day, and after the new wells the existing ones whose controls are optimized."""
+    """Adds the plan's first day, and after the new wells the existing ones that are optimized or worked on."""
     spec = replace(spec, existing=spec.existing or (ExistingRules(),))  # a deck with RESTART keeps its wells unasked
     taken = {name.upper() for name in field.names}
     for name in spec.names:
@@ -30,12 +31,12 @@ def with_existing_wells(spec: ProblemSpec, field: Forecast, highest_pressure: fl
         if rules.name not in field.open_before - wells.keys():
             _check_rules(rules, spec.existing[0], wells)
     left = left_to_their_groups(spec, field)
-    optimized = [
-        _well_spec(well, rules, highest_pressure)
-        for well in wells.values()
-        if (rules := rules_of(spec, well.name)).optimize and well.name not in left
-    ]
-    return replace(spec, wells=(*spec.wells, *optimized), start=field.date.isoformat())
+    listed, roles = [], field.until(spec.life).wells
+    for well in wells.values():
+        rules = rules_of(spec, well.name)
+        own = _well_spec(well, rules, highest_pressure) if rules.optimize and well.name not in left else None
+        listed.append(with_interventions(own, well, rules, spec, roles) if rules.interventions else own)
+    return replace(spec, wells=(*spec.wells, *filter(None, listed)), start=field.date.isoformat())
 
 
 def first_roles(field: Forecast, life: float) -> dict[str, Well]:
@@ -222,8 +223,9 @@ def _check_rules(own: ExistingRules, shared: ExistingRules, wells: dict[str, Wel
     if (well := wells.get(str(own.name))) is None:
         names = ", ".join(wells) or "none"
         raise InputError(f"{place}: this is no new well, nor one that is open in the forecast. Those are: {names}.")
-    fitting = ("rate_limits", "min_bhp", "max_water_cut") if well.kind == "producer" else ("max_bhp",)
+    of_producers = "rate_limits", "min_bhp", "max_water_cut", "converted_rate", "converted_max_bhp"
+    fitting = "interventions", *(of_producers if well.kind == "producer" else ("max_bhp",))
     for key, value in vars(own).items():
         if key not in ("name", "optimize", _BOUNDS_KEY[well.kind], *fitting) and value != getattr(shared, key):
-            what = "limits on production" if key == "rate_limits" else f"`{key}`"
+            what = "limits on production" if key == "rate_limits" else f"`{'converted' if 'converted' in key else key}`"
             raise InputError(f"{place}: this well is a {well.kind.replace('_', ' ')}, which has no {what}.")

@@ -11,16 +11,15 @@ from wellopt_cli.problem.bounds import Bounds
 from wellopt_cli.problem.choices import scaled_range
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.region import half_planes
-from wellopt_cli.problem.spec import CHOICES, TRAJECTORY, ProblemSpec, Variables
+from wellopt_cli.problem.spec import PLACE, ProblemSpec, Variables
 from wellopt_cli.wells.controls import SCALED_LIMIT, ControlBasis, spherical_correlation
-
-_FIRST_CHOICE, _FIRST_CONTROL = len(TRAJECTORY), len(TRAJECTORY) + len(CHOICES)
 
 
 class Stage:
     """Frees some of a design's variables, well by well: trajectory, choices, then controls. The rest never change.
 
-    `labels` says what each number of the vector is: a well's name, and one of TRAJECTORY or CHOICES, or "controls".
+    `labels` says what each number of the vector is: the name of a well or a platform, and that of a column of the
+    design, or "controls".
     """
 
     def __init__(self, spec: ProblemSpec, bounds: Bounds, base: Design, variables: Variables) -> None:
@@ -35,22 +34,27 @@ class Stage:
         self._step_of_reports = basis.step_of_reports(spec.reports)
         self._raw_controls = basis.correlation_steps is None
 
-        free = np.zeros((len(spec.wells), _FIRST_CONTROL + basis.size), dtype=bool)
-        for row, well in zip(free, spec.wells, strict=True):
-            row[list(well.movable)] = variables.placement
-            row[[_FIRST_CHOICE + choice for choice in well.choices]] = variables.chooses
-            row[_FIRST_CONTROL:] = well.controllable and variables.controls is not None
+        first_choice, first_control = len(spec.path_names), len(spec.path_names) + len(spec.choice_names)
+        free = np.zeros((len(spec.wells), first_control + basis.size), dtype=bool)
+        for index, (row, well) in enumerate(zip(free, spec.wells, strict=True)):
+            row[list(spec.free_path(index))] = variables.placement
+            row[[first_choice + choice for choice in well.choices]] = variables.chooses
+            row[first_control:] = well.controllable and variables.controls is not None
         if not free.any():
             raise InputError("A stage has nothing to optimize: all its variables are fixed. Free one, or drop it.")
         slots = np.cumsum(free).reshape(free.shape) - 1
-        meanings = (*TRAJECTORY, *CHOICES, *["controls"] * basis.size)
-        self.labels = tuple((spec.wells[well].name, meanings[column]) for well, column in np.argwhere(free))
-        self._moved = free[:, :_FIRST_CHOICE]
-        self._chosen = free[:, _FIRST_CHOICE:_FIRST_CONTROL]
-        self._controlled = free[:, _FIRST_CONTROL]
-        self._trajectory_slots = slots[:, :_FIRST_CHOICE][self._moved]
-        self._choice_slots = slots[:, _FIRST_CHOICE:_FIRST_CONTROL][self._chosen]
-        self._control_slots = slots[self._controlled, _FIRST_CONTROL:]
+        meanings = (*spec.path_names, *spec.choice_names, *["controls"] * basis.size)
+        platforms = {row: platform.name for platform, row in spec.platform_rows.items()}
+        self.labels = tuple(
+            (platforms[well] if PLACE.start <= column < first_choice else spec.wells[well].name, meanings[column])
+            for well, column in np.argwhere(free)
+        )
+        self._moved = free[:, :first_choice]
+        self._chosen = free[:, first_choice:first_control]
+        self._controlled = free[:, first_control]
+        self._trajectory_slots = slots[:, :first_choice][self._moved]
+        self._choice_slots = slots[:, first_choice:first_control][self._chosen]
+        self._control_slots = slots[self._controlled, first_control:]
 
         self._low, self._high = bounds.low[self._moved], bounds.high[self._moved]
         self._unit = (self._high - self._low) / bounds.scaled_high[self._moved]

@@ -44,7 +44,9 @@ def appraisal_table(appraisal: Appraisal) -> Table:
 def appraisal_csv(appraisal: Appraisal) -> str:
     lines = [csv_line(["experiment", "synthetic", "plan", "status", *_Figures._fields])]
     for plan in appraisal.plans:
-        status = "failed" if plan.failure else "too close" if plan.too_close else "ok"
+        status = (
+            "failed" if plan.failure else "too close" if plan.too_close else "breaks a limit" if plan.breaches else "ok"
+        )
         numbers = (None if value is None else round(value, 2) for value in _figures(appraisal, plan))
         lines.append(csv_line([appraisal.experiment, str(appraisal.synthetic).lower(), plan.name, status, *numbers]))
     return "".join(lines)
@@ -61,7 +63,9 @@ def _figures(appraisal: Appraisal, appraised: AppraisedPlan) -> _Figures:
     flows = cash_flows(plan, production, appraisal.economics)
     oil = production.volumes[len(flows.days) - 1, [well.kind == "producer" for well in plan.wells], OIL].sum()
     gain, sd = None if base is None else solution.npv - base, statistics.stdev(spread) if spread else None
-    return _Figures(*counts, solution.npv, gain, sd, flows.drilling, float(oil), float(flows.days[-1]))
+    return _Figures(
+        *counts, solution.npv, gain, sd, flows.drilling + flows.interventions, float(oil), float(flows.days[-1])
+    )
 
 
 def _notes(appraisal: Appraisal, realizations: int) -> tuple[str, ...]:
@@ -70,13 +74,17 @@ def _notes(appraisal: Appraisal, realizations: int) -> tuple[str, ...]:
         notes.append("The base case drills nothing more, and keeps the existing wells' controls.")
     elif len(appraisal.plans) > 1:
         notes.append(f"Gains are over {first}.")
+    if any(plan.solution.plan.interventions for plan in appraisal.plans):
+        notes.append("Drilling includes the cost of interventions.")
     if realizations:
         mean = appraisal.objective_name or f"the mean of {realizations} realizations"
         notes.append(f"Each NPV is {mean}. Drilling, oil and years are the first's.")
     for plan in appraisal.plans:
         if plan.failure:
             notes.append(f"{plan.name} failed: {plan.failure}")
-        if plan.too_close:
+        if plan.breaches:
+            notes.append(f"A search would not allow {plan.name}: {'; '.join(plan.breaches)}.")
+        elif plan.too_close:
             notes.append(f"{plan.name} has wells closer than constraints.min_distance, which a search would not allow.")
     if any(plan.failure for plan in appraisal.plans):
         notes.append(f"For a plan that fails, try {remedy(appraisal.simulator)}.")

@@ -21,6 +21,7 @@ _GOLDEN = 0.6180339887498949
 # A reservoir's other optional fields are physics, and count unless they are at their defaults.
 _NOT_PHYSICS = {
     *("deck_units", "deck", "synthetic", "deck_text", "unsupported", "notes", "restart_file", "dated_keywords"),
+    "contacts",
 }
 # A run's first date is compared by itself, where it matters.
 _ONLY_LABELS = re.compile(r"\s*(TITLE|START|RPT[A-Z]*|ECHO|NOECHO|MESSAGES)\b")

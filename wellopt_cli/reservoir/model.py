@@ -311,3 +311,5 @@ class Reservoir:
     mixing: tuple[Mixing, ...] = ()
     # The schedule's keywords behind `mixing` and `grid.changes`, each text with its day, for writing decks
     dated_keywords: tuple[tuple[float, str], ...] = field(default=(), repr=False)
+    # (active, 2) EQUIL's depths of each cell's gas contact and water contact. They only tell where not to drill.
+    contacts: Floats | None = field(default=None, repr=False)

@@ -12,6 +12,7 @@ from wellopt_cli.optimizers.plugin import PluginSettings
 from wellopt_cli.optimizers.plugin_source import has_own_file, source_digest
 from wellopt_cli.optimizers.protocol import random_stream
 from wellopt_cli.problem.design import Design
+from wellopt_cli.problem.spec import Filters
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.runs.problem_spec import check_search
 from wellopt_cli.runs.resume.identity import digest
@@ -20,6 +21,7 @@ from wellopt_cli.runs.setup import Setup
 from wellopt_cli.runs.stages.budget import stage_sizes
 from wellopt_cli.runs.stages.search import solution_of
 from wellopt_cli.runs.start_from import StoredStart, find_stored_start
+from wellopt_cli.search.auto.hole_sites import check_reach
 from wellopt_cli.search.auto.starting_plan import spread_wells
 from wellopt_cli.store import layout
 from wellopt_cli.store.records import RunRecord, Solution
@@ -51,7 +53,7 @@ class Experiment:
             self.changed_settings.append(self.stored_start.caveat)
         self._resolved = config.resolved()
         self._starts = starting_designs(self.setup, self.stored_start, min(len(config.layouts), config.run_count))
-        self._check_spacing()
+        self._check_limits()
 
     def run_folder(self, run: int) -> Path:
         return self.folder / f"run_{run + 1:02d}"
@@ -104,13 +106,32 @@ class Experiment:
             units=setup.units,
         )
 
-    def _check_spacing(self) -> None:
-        problem = self.setup.outline
-        if not self.stages[0].variables.placement and any(problem.violation(start) > 0 for start in self._starts):
+    def _check_limits(self) -> None:
+        setup, problem = self.setup, self.setup.outline
+        check_drillable(setup, self._starts)
+        if self.stages[0].variables.placement:
+            return
+        if not setup.spec.has_holes and any(problem.violation(start) > 0 for start in self._starts):
             raise InputError(
                 f"{self.config.name}: The wells start closer than constraints.min_distance, and the first stage does "
                 "not move them. Move them apart, or lower the distance."
             )
+        for breach in (breach for start in self._starts for breach in problem.breaches(start)):
+            raise InputError(
+                f"{self.config.name}: At the start {breach}, and the first stage does not move the wells. Change the "
+                "layout, or loosen that limit."
+            )
+
+
+def check_drillable(setup: Setup, starts: list[Design], *, may_simulate: bool = True) -> None:
+    """Only filters on saturation need the history to be simulated for this."""
+    try:
+        check_reach(setup.outline, setup.originals[0], starts)
+        of_fluids = (replace(well.filters, min_permeability=0.0, min_net_to_gross=0.0) for well in setup.spec.wells)
+        if may_simulate and setup.history and any(filters != Filters() for filters in of_fluids):
+            check_reach(setup.problem(), setup.reservoirs[0], starts)
+    except InputError as error:
+        raise InputError(f"{setup.config.name}: {error}") from None
 
 
 def starting_designs(setup: Setup, stored: StoredStart | None, layouts: int) -> list[Design]:

@@ -23,6 +23,7 @@ from wellopt_cli.problem.existing import (
 from wellopt_cli.problem.grouping import check_groups, default_group_notes
 from wellopt_cli.problem.spec import ProblemSpec
 from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.runs.drillable import hole_notes, placed_in
 from wellopt_cli.runs.lift_tables import lift_notes, with_lift_tables
 from wellopt_cli.wells.forecast import Forecast
 
@@ -42,7 +43,7 @@ def resolved_spec(config: Config, reservoir: Reservoir, field: Forecast | None) 
         elif spec.has_dates or spec.rigs:
             runspec = re.split(r"^GRID\b", reservoir.deck_text, maxsplit=1, flags=re.MULTILINE)[0]
             spec = replace(spec, start=start_date(Deck(config.name, scan_text(runspec, config.name))).isoformat())
-        spec = with_lift_tables(spec, reservoir, field)
+        spec = placed_in(with_lift_tables(spec, reservoir, field), reservoir)
         check_drilling(spec)
     except InputError as error:
         raise InputError(f"{config.name}: {error}") from None
@@ -83,6 +84,7 @@ def cautions(config: Config, spec: ProblemSpec, reservoir: Reservoir, field: For
     if field:
         yield from default_group_notes(spec, field)
     yield from lift_notes(spec, reservoir, field)
+    yield from hole_notes(config, spec, reservoir)
     has_gas = reservoir.initial.gas_saturation.any() or reservoir.initial.solution_gas.any() or reservoir.unsupported
     injects_gas = field and any(well.kind == "gas_injector" for well in field.plan.wells)
     if spec.economics.gas_price and not has_gas and not injects_gas:

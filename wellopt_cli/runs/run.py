@@ -180,6 +180,12 @@ class Run:
             if not search.optimizer.stop_reason and self._record.simulations < end:
                 self._saved_search = search.state()
                 self._save()
+        if search.best is None and setup.spec.has_holes:
+            breaches = "; ".join(self._problem.breaches(design_of(inherited))) or "none was broken"
+            raise Stuck(
+                f"the {spec.name} stage found no plan that keeps every limit. At its start {breaches}. Loosen that, "
+                "start from a layout that keeps it, or use `strategy: auto`"
+            )
         if search.best is None:
             raise Stuck(
                 f"the {spec.name} stage found no plan that keeps the wells constraints.min_distance apart. "

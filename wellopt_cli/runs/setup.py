@@ -201,9 +201,8 @@ class Setup:
     def problem(self, realization: int = 0) -> Problem:
         if realization not in self._problems:
             start = self.start(realization)
-            self._problems[realization] = Problem(
-                self.spec, self.originals[realization], start.existing if start else None
-            )
+            field = start.existing if start else None
+            self._problems[realization] = Problem(self.spec, self._reservoir(realization), field)
         return self._problems[realization]
 
     def recipe(self, realization: int = 0) -> Callable[[], Simulator]:

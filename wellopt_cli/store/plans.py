@@ -10,8 +10,9 @@ import numpy as np
 from wellopt_cli.store.disk.files import check_shapes
 from wellopt_cli.store.disk.trees import built, check_types, has_type, known, members, tree_of
 from wellopt_cli.wells.group_tree import GroupTree
+from wellopt_cli.wells.hole import Hole, Perforations
 from wellopt_cli.wells.lift import LiftTable
-from wellopt_cli.wells.plan import EconomicLimit, GroupLimit, Plan, Replacement, Rework, Well
+from wellopt_cli.wells.plan import EconomicLimit, GroupLimit, Intervention, Plan, Replacement, Rework, Well
 from wellopt_cli.wells.setup import PLAIN, WellSetup
 
 _PARTS: dict[str, type] = {
@@ -20,13 +21,16 @@ _PARTS: dict[str, type] = {
     "economic_limits": EconomicLimit,
     "replacements": Replacement,
     "lift_tables": LiftTable,
+    "interventions": Intervention,
 }
+_OF_A_HOLE: dict[str, type] = {"hole": Hole, "perforations": Perforations}
 
 
 def plan_tree(plan: Plan) -> dict[str, Any]:
     def completion(each: Well | Rework) -> dict[str, Any]:
         tree = members(each)
         del tree["setup"]
+        tree |= {name: tree_of(part) for name in _OF_A_HOLE if (part := tree.pop(name, None))}
         return tree if each.setup == PLAIN else tree | {"setup": tree_of(each.setup)}
 
     wells = [completion(well) | {"reworks": list(map(completion, well.reworks))} for well in plan.wells]
@@ -41,7 +45,8 @@ def plan_from(tree: Mapping[str, Any]) -> Plan:
     wells = []
     for well in tree["wells"]:
         reworks = tuple(completion(Rework, rework) for rework in well.get("reworks", ()))
-        wells.append(completion(Well, well, reworks=reworks))
+        drilled = {name: built(kind, well[name], name) for name, kind in _OF_A_HOLE.items() if name in well}
+        wells.append(completion(Well, well, reworks=reworks, **drilled))
         _check_well(wells[-1], len(tree["report_days"]))
     check_shapes(report_days=(tree["report_days"], (len(tree["report_days"]),)))
     parts = {name: tuple(built(kind, each, name) for each in tree.get(name, ())) for name, kind in _PARTS.items()}
@@ -118,3 +123,10 @@ def _check_well(well: Well, reports: int) -> None:
         ends=(well.ends, (2, 3)),
         **{stream: (rates, (reports,)) for stream, rates in well.rate_limits.items()},
     )
+    if hole := well.hole:
+        check_shapes(stations=(hole.stations, (max(len(hole.stations), hole.heel + 2), 7)))
+    if opened := well.perforations:
+        each = well.cells.shape
+        check_shapes(intervals=(opened.intervals, (len(opened.connections), 2)), kh=(opened.kh, each))
+        if opened.axes.shape != each or {*opened.connections.tolist()} != {*range(len(well.cells))}:
+            raise ValueError("a well's perforations do not fit its cells")

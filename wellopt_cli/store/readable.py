@@ -17,12 +17,8 @@ from wellopt_cli.simulators.well_states import states_by_name
 from wellopt_cli.store.disk.files import FORMAT_VERSION
 from wellopt_cli.store.records import RunRecord, Solution, UnitSystem
 from wellopt_cli.units import BARREL, FOOT, MSCF, PSI
+from wellopt_cli.units import Unit as Unit
 from wellopt_cli.wells.plan import Plan, Stream, Well
-
-
-class Unit(NamedTuple):
-    name: str
-    size: float  # in internal units
 
 
 class Units(NamedTuple):
@@ -37,6 +33,14 @@ UNITS: dict[UnitSystem, Units] = {
     "METRIC": Units(Unit("m", 1.0), Unit("bar", 1.0), Unit("sm3/d", 1.0), Unit("sm3/d", 1.0)),
 }
 STATE_COLUMNS = ("bhp", "thp", "limit")
+
+
+def dogleg_unit(system: UnitSystem) -> Unit:
+    return (
+        Unit("deg/100ft", math.radians(1) / (100 * FOOT))
+        if system == "FIELD"
+        else Unit("deg/30m", math.radians(1) / 30)
+    )
 
 
 def csv_line(cells: Iterable[object]) -> str:
@@ -66,6 +70,13 @@ def plan_json(solution: Solution, system: UnitSystem, record: RunRecord | None =
             | {"wells": [plan.wells[place].name for place in limit.wells]}
             | _limit(limit.stream, limit.rates, units)
             for limit in plan.group_limits
+        ]
+        or None,
+        "interventions": [
+            {"well": each.well, "intervention": each.work, "day": round(each.day, 2)}
+            | ({"date": date_of(each.day, plan.start)} if plan.start else {})
+            | ({"plugged_connections": len(each.cells)} if each.cells else {})
+            for each in plan.interventions
         ]
         or None,
     }
@@ -140,6 +151,11 @@ def _describe(well: Well, units: Units, opening: dict[str, Any]) -> dict[str, An
         described["group"] = well.group
     if well.ends is not None:
         described["ends"] = [_rounded(end / units.length.size) for end in well.ends]
+    if hole := well.hole:
+        described["measured_depth"], described["length"] = _rounded(
+            np.array([hole.measured_depth, hole.length]) / units.length.size
+        )
+        described |= {"platform": hole.platform} if hole.platform else {}
     described["reference_depth"] = _rounded(np.array([well.reference_depth / units.length.size]))[0]
     described["bhp"] = _schedule(well.bhp / units.pressure.size)
     for stream, limits in well.rate_limits.items():

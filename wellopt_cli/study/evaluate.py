@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from wellopt_cli.config.schema import Config
 from wellopt_cli.problem.economics import Economics
+from wellopt_cli.problem.limits import SPACING
 from wellopt_cli.runs.evaluate.evaluator import Evaluator, Request, Result, Task, Workload
 from wellopt_cli.runs.evaluate.given_designs import Valued, value_designs
 from wellopt_cli.runs.experiment import starting_designs
@@ -27,6 +28,7 @@ class AppraisedPlan:
     solution: Solution
     failure: str | None
     too_close: bool  # its wells break constraints.min_distance, so a search would not count it
+    breaches: tuple[str, ...] = ()  # of a plan with holes: each limit that it breaks, in words
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def appraise(config: Config, options: RunOptions, notify: Callable[[str], None])
             notify(f"Note: the controls of the plan in {stored.folder} are clipped to this config's bounds.")
     names = [f"layout {number + 1}" for number in range(len(config.layouts))] or ["starting plan"]
     designs = {BASE_CASE: problem.base_case(starts[0])} if setup.history else {}
-    if setup.spec.wells:
+    if setup.spec.wells or config.layouts:
         designs |= dict(zip(names, starts, strict=True))
 
     steps = value_designs(setup, designs)
@@ -64,8 +66,11 @@ def appraise(config: Config, options: RunOptions, notify: Callable[[str], None])
         steps.send(_simulate(setup, next(steps), options.workers or available_cores(), notify))
     except StopIteration as stop:
         valued: dict[str, Valued] = stop.value
-    too_close = {name: problem.violation(design) > 0 for name, design in designs.items()}
-    plans = (AppraisedPlan(name, one.solution, one.failure, too_close[name]) for name, one in valued.items())
+    broken = {name: tuple(problem.breaches(design)) for name, design in designs.items()}
+    plans = (
+        AppraisedPlan(name, *one, any(SPACING in each for each in broken[name]), broken[name] * setup.spec.has_holes)
+        for name, one in valued.items()
+    )
     words = config.objective_name, config.simulator.name
     return Appraisal(config.name, tuple(plans), setup.spec.economics, setup.units, synthetic, *words)
 

@@ -10,16 +10,24 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.runs.resume.stored_model import rebuild_setup, refitted, why_outdated
 from wellopt_cli.runs.setup import Setup
 from wellopt_cli.runs.stages.search import design_of
-from wellopt_cli.simulators.flow.writing.deck import RESTART_FILE, DeckTemplate, well_sizes
+from wellopt_cli.simulators.flow.writing.deck import RESTART_FILE, DeckTemplate, segment_room, well_sizes
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule
 from wellopt_cli.simulators.flow.writing.schedule import deck_names, schedule_text
 from wellopt_cli.store.disk.files import write_atomic, writing
 from wellopt_cli.store.reader import BEST, StoredRun
 from wellopt_cli.store.records import Solution
-from wellopt_cli.study.well_paths import trajectories_csv, unit_caveat, well_paths
+from wellopt_cli.study.well_paths import (
+    interventions_csv,
+    perforations_csv,
+    surveys_csv,
+    trajectories_csv,
+    unit_caveat,
+    well_paths,
+)
 from wellopt_cli.wells.plan import Plan
 
 DECK, SCHEDULE, TRAJECTORIES = "PLAN.DATA", "PLAN.SCH", "trajectories.csv"
+SURVEYS, PERFORATIONS, INTERVENTIONS = "surveys.csv", "perforations.csv", "interventions.csv"
 WELL_PATHS = "wellpaths"
 
 
@@ -83,6 +91,8 @@ def export_run(
     place = f"the history's step to {shown(history.end)}" if history and history.flow_days else "SCHEDULE"
     sizes = " ".join(well_sizes(plan, history).split()[:4])
     usage = f"-- INCLUDE this after {place}, in a {reservoir.deck_units} deck with at least WELLDIMS {sizes}.\n"
+    if segmented := segment_room(plan, reservoir.deck_text.partition("\nGRID\n")[0]):
+        usage += f"-- Its new wells have segments, and need {' '.join(segmented.split()[:-1])}.\n"
     usage += "-- It holds the deck's own later keywords too, so it replaces them.\n" * (history is not None)
     schedule = _schedule(setup, plan, index, history, last_day or math.inf)
     names = deck_names(plan, history)
@@ -93,6 +103,11 @@ def export_run(
     }
     paths = well_paths(reservoir, plan, names)
     contents |= {out / WELL_PATHS / f"{name}.dev": text for name, text in paths.items()}
+    if paths:
+        contents[out / SURVEYS] = surveys_csv(reservoir, plan, names)
+        contents[out / PERFORATIONS] = perforations_csv(reservoir, plan, names)
+    if plan.interventions:
+        contents[out / INTERVENTIONS] = interventions_csv(reservoir, plan)
     if paths and (caveat := unit_caveat(reservoir)):
         notify(caveat)
     if history and history.origin:

@@ -1,53 +1,22 @@
-"""New wells' trajectories, in the grid's coordinates and on the map."""
+"""New wells' holes and the work on old wells, as files: in the grid's coordinates and on the map."""
 
 import math
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.deck.syntax.keywords import Keyword
-from wellopt_cli.deck.syntax.words import records_in
-from wellopt_cli.errors import InputError
+from wellopt_cli.deck.grid.map_axes import MapAxes as MapAxes
+from wellopt_cli.deck.grid.map_axes import map_axes as map_axes
 from wellopt_cli.problem.prices import date_of
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.store.readable import UNITS, Unit, csv_line
-from wellopt_cli.units import FOOT
+from wellopt_cli.store.readable import UNITS, csv_line, dogleg_unit
+from wellopt_cli.wells.curved import passages
+from wellopt_cli.wells.hole import HEADING, MEASURED, POINT, Hole
 from wellopt_cli.wells.plan import Plan, Well
-
-_MAP_UNITS = {"METRES": Unit("m", 1.0), "METERS": Unit("m", 1.0), "FEET": Unit("ft", FOOT), "CM": Unit("cm", 0.01)}
-
-
-@dataclass(frozen=True, eq=False)
-class MapAxes:
-    unit: Unit
-    origin: Floats
-    axes: Floats  # the grid's x and y directions on the map, as rows of length one
-
-    def on_map(self, point: Floats) -> Floats:
-        """From the grid's x, y and depth in metres, to easting, northing and depth in the map's unit."""
-        x, y, depth = point / self.unit.size
-        return np.array([*(self.origin + np.array([x, y]) @ self.axes), depth])
-
-
-def map_axes(reservoir: Reservoir) -> MapAxes:
-    """Without MAPAXES, or where GRIDUNIT says MAP, the grid's coordinates are the map's."""
-    grid_unit, points = _words(reservoir, "GRIDUNIT"), _words(reservoir, "MAPAXES")
-    named = [*_words(reservoir, "MAPUNITS")[:1], *grid_unit[:1]]
-    unit = next((_MAP_UNITS[name] for name in named if name in _MAP_UNITS), UNITS[reservoir.deck_units].length)
-    if not points or "MAP" in grid_unit[1:]:
-        return MapAxes(unit, np.zeros(2), np.eye(2))
-    try:
-        on_y, origin, on_x = np.array([float(word.replace("D", "E")) for word in points]).reshape(3, 2)
-    except ValueError:
-        on_y = origin = on_x = np.zeros(2)
-    axes = np.array([on_x - origin, on_y - origin])
-    if not abs(np.linalg.det(axes)) > 0:
-        points_wanted = "a point on the y axis, the origin, and a point on the x axis"
-        raise InputError(f"{reservoir.deck}: MAPAXES needs six numbers: {points_wanted}.")
-    return MapAxes(unit, origin, axes / np.linalg.norm(axes, axis=1, keepdims=True))
+from wellopt_cli.wells.steering import hole_of
+from wellopt_cli.wells.trajectory import driller_of
 
 
 def trajectories_csv(reservoir: Reservoir, plan: Plan, names: list[str]) -> str:
@@ -71,20 +40,74 @@ def well_paths(reservoir: Reservoir, plan: Plan, names: list[str]) -> dict[str, 
     A grid file is in the deck's unit of length, and ResInsight adds the origin of MAPAXES to it as a plain number.
     """
     axes, texts = replace(map_axes(reservoir), unit=UNITS[reservoir.deck_units].length), {}
-    for name, well in zip(names, plan.wells, strict=True):
-        if well.ends is not None and len(well.cells):
-            (_, heel, _), (_, toe, length) = _ends(well)
-            above = np.array([*heel[:2], min(0.0, heel[2])])
-            depths = np.cumsum([0.0, heel[2] - above[2], length]) / axes.unit.size
-            rows = [[*axes.on_map(point), depth] for point, depth in zip((above, heel, toe), depths, strict=True)]
-            lines = [
-                f"WELLNAME: {name}",
-                f"# In {axes.unit.name}. Open from MD {depths[1]:.3f} to {depths[2]:.3f}. Above, only a sketch.",
-                "# X Y TVDMSL MDMSL",
-                *dict.fromkeys(" ".join(f"{value:.3f}" for value in row) for row in rows),
-            ]
-            texts[name] = "\n".join([*lines, ""])
+    for name, _, hole in _drilled(plan, names):
+        heel, toe = hole.stations[[hole.heel, -1], MEASURED] / axes.unit.size
+        rows = ([*axes.on_map(station[POINT]), station[MEASURED] / axes.unit.size] for station in hole.stations)
+        lines = [
+            f"WELLNAME: {name}",
+            f"# In {axes.unit.name}. Its reservoir section is from MD {heel:.4f} to {toe:.4f}.",
+            "# X Y TVDMSL MDMSL",
+            *dict.fromkeys(" ".join(f"{value:z.4f}" for value in row) for row in rows),
+        ]
+        texts[name] = "\n".join([*lines, ""])
     return texts
+
+
+def surveys_csv(reservoir: Reservoir, plan: Plan, names: list[str]) -> str:
+    """Each station of each new well. The azimuth is clockwise from the map's north, and zero where it is vertical."""
+    unit, axes, per = UNITS[reservoir.deck_units].length, map_axes(reservoir), dogleg_unit(reservoir.deck_units)
+    lengths = [f"{name}_{unit.name}" for name in ("measured_depth", "depth", "x", "y")]
+    on_map = [f"{name}_{axes.unit.name}" for name in ("easting", "northing")]
+    angles = ["inclination_deg", "azimuth_deg", f"dogleg_{per.name.replace('/', '_per_')}"]
+    lines = [csv_line(["well", "name_in_deck", "platform", "part", lengths[0], *angles, *lengths[1:], *on_map])]
+    for name, well, hole in _drilled(plan, names):
+        for row, (station, dogleg) in enumerate(zip(hole.stations, [0.0, *hole.doglegs], strict=True)):
+            (x, y, depth), heading = station[POINT] / unit.size, station[HEADING]
+            east, north = heading[:2] @ axes.axes
+            sideways = math.hypot(*heading[:2])
+            azimuth = math.degrees(math.atan2(east, north)) if sideways > 1e-9 else 0.0
+            numbers = (
+                station[MEASURED] / unit.size,
+                math.degrees(math.atan2(sideways, heading[2])),
+                round(azimuth, 4) % 360,
+            )
+            more = dogleg / per.size, depth, x, y, *axes.on_map(station[POINT])[:2]
+            part = "reservoir" if row >= hole.heel else "approach"
+            lines.append(
+                csv_line([well.name, name, hole.platform, part, *(np.round([*numbers, *more], 4) + 0.0).tolist()])
+            )
+    return "".join(lines)
+
+
+def perforations_csv(reservoir: Reservoir, plan: Plan, names: list[str]) -> str:
+    """Each interval in which a new well is open, with its cell."""
+    unit, grid = UNITS[reservoir.deck_units].length, reservoir.grid
+    lines = [
+        csv_line(["well", "name_in_deck", f"from_measured_depth_{unit.name}", f"to_measured_depth_{unit.name}", *"ijk"])
+    ]
+    for name, well, hole in _drilled(plan, names):
+        if well.perforations:
+            cells, intervals = well.cells[well.perforations.connections], well.perforations.intervals
+        else:
+            cells, stretches = passages(driller_of(grid).geometry, hole.section, (0, grid.shape[2] - 1))
+            cells, intervals = cells[is_open := np.isin(cells, well.cells)], stretches[is_open, :2]
+        places = np.column_stack(np.unravel_index(grid.full_index[cells], grid.shape, order="F")) + 1
+        for ends, place in zip(np.round(intervals / unit.size, 3).tolist(), places.tolist(), strict=True):
+            lines.append(csv_line([well.name, name, *ends, *place]))
+    return "".join(lines)
+
+
+def interventions_csv(reservoir: Reservoir, plan: Plan) -> str:
+    grid, lines = reservoir.grid, [csv_line(["well", "intervention", "day", "date", "plugged_cells"])]
+    for each in plan.interventions:
+        places = np.column_stack(np.unravel_index(grid.full_index[list(each.cells)], grid.shape, order="F")) + 1
+        cells = "; ".join(" ".join(map(str, place)) for place in sorted(places.tolist()))
+        lines.append(
+            csv_line(
+                [each.well, each.work, round(each.day, 2), date_of(each.day, plan.start) if plan.start else "", cells]
+            )
+        )
+    return "".join(lines)
 
 
 def unit_caveat(reservoir: Reservoir) -> str:
@@ -101,13 +124,12 @@ def unit_caveat(reservoir: Reservoir) -> str:
     )
 
 
+def _drilled(plan: Plan, names: list[str]) -> Iterator[tuple[str, Well, Hole]]:
+    holes = ((name, well, hole_of(well)) for name, well in zip(names, plan.wells, strict=True) if len(well.cells))
+    return ((name, well, hole) for name, well, hole in holes if hole)
+
+
 def _ends(well: Well) -> Iterator[tuple[str, Floats, float]]:
-    """The shallower end first, each with its distance from that."""
-    if well.ends is not None:
-        heel, toe = well.ends[np.argsort(well.ends[:, 2], kind="stable")]
-        yield from (("heel", heel, 0.0), ("toe", toe, math.dist(heel, toe)))
-
-
-def _words(reservoir: Reservoir, name: str) -> list[str]:
-    found = re.search(rf"^{name}\n([^/]*/)", reservoir.deck_text, re.MULTILINE)
-    return records_in(Keyword(name, lines=[found[1].replace("'", " ").upper()]))[0] if found else []
+    """Each with its distance along the well from the heel."""
+    if (path := well.path) is not None:
+        yield from (("heel", path[0], 0.0), ("toe", path[-1], well.hole.length if well.hole else math.dist(*path)))

@@ -63,11 +63,11 @@ def regroupings(plan: Plan) -> list[int]:
     return sorted(step for step in steps if step < len(plan.report_days))
 
 
-def joined(well: Well, group: str, plan: Plan) -> Well:
-    """A new well in one of the plan's groups, where it works only for the share of the time that the group does."""
-    shares = [(0, plan.tree_at(0).efficiency(group))]
+def joined(well: Well, group: str, plan: Plan, efficiency: float = 1.0) -> Well:
+    """A new well in one of the plan's groups, where it works for its `efficiency` of the time that the group does."""
+    shares = [(0, efficiency * plan.tree_at(0).efficiency(group))]
     for tree in plan.trees:
-        if (share := tree.efficiency(group)) != shares[-1][1] and tree.step:
+        if (share := efficiency * tree.efficiency(group)) != shares[-1][1] and tree.step:
             shares.append((tree.step, share))
     if shares == [(0, 1.0)]:
         return replace(well, group=group)

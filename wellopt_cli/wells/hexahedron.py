@@ -111,22 +111,28 @@ def along_axes(corners: Floats, vector: Vector) -> Vector:
 
 
 @kernel
-def share_inside(corners: Floats, origin: Vector, direction: Vector, scratch: Floats) -> float:
-    """How much of the segment from origin to origin + direction is in the cell. `scratch` holds 14 numbers."""
-    scratch[0] = 0.0
+def piece_ends(corners: Floats, origin: Vector, direction: Vector, ends: Floats) -> int:
+    """Into how many pieces the cell's faces cut a segment. Their `ends`, up to 14, are given as shares of it."""
+    ends[0] = 0.0
     count = 1
     for face in FACES:
         for t in face_crossings(corners, face, origin, direction):
             if 0 < t < 1:
                 slot = count
-                while scratch[slot - 1] > t:
-                    scratch[slot] = scratch[slot - 1]
+                while ends[slot - 1] > t:
+                    ends[slot] = ends[slot - 1]
                     slot -= 1
-                scratch[slot] = t
+                ends[slot] = t
                 count += 1
-    scratch[count] = 1.0
+    ends[count] = 1.0
+    return count
+
+
+@kernel
+def share_inside(corners: Floats, origin: Vector, direction: Vector, scratch: Floats) -> float:
+    """How much of the segment from origin to origin + direction is in the cell. `scratch` holds 14 numbers."""
     share = 0.0
-    for piece in range(count):
+    for piece in range(piece_ends(corners, origin, direction, scratch)):
         if holds(corners, add(origin, (scratch[piece] + scratch[piece + 1]) / 2, direction)):
             share += scratch[piece + 1] - scratch[piece]
     return share

@@ -10,12 +10,14 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.wells.group_tree import GroupTree
+from wellopt_cli.wells.hole import POINT, Hole, Perforations
 from wellopt_cli.wells.lift import LiftTable
 from wellopt_cli.wells.setup import PLAIN, Quantity, WellSetup, Workover
 
 WellKind: TypeAlias = Literal["producer", "water_injector", "gas_injector"]
 Stream: TypeAlias = Literal["water", "oil", "gas", "liquid", "reservoir"]
 """The last is all that flows, in rm3 at the field's mean pressure, as RESV. The others are in sm3."""
+Work: TypeAlias = Literal["shut", "convert", "plug_back"]
 
 MAIN_STREAM: dict[WellKind, Stream] = {"producer": "liquid", "water_injector": "water", "gas_injector": "gas"}
 LOWEST_BHP, HIGHEST_BHP = 1.01325, 6895.0
@@ -72,6 +74,16 @@ class Well:
     # The share of the time that it works, with that of its groups. Its connection factors and rates include it.
     efficiency: float = 1.0
     setup: WellSetup = PLAIN
+    # These two only describe a new well. Without them it is a straight line that is open in every cell it passes.
+    hole: Hole | None = None
+    perforations: Perforations | None = None
+
+    @property
+    def path(self) -> Floats | None:
+        """(points, 3) from the heel to the toe, where it is known."""
+        if self.hole is not None:
+            return self.hole.section[:, POINT]
+        return None if self.ends is None else self.ends[np.argsort(self.ends[:, 2], kind="stable")]
 
     @property
     def completions(self) -> tuple["Well | Rework", ...]:
@@ -140,6 +152,16 @@ class EconomicLimit:
     workover: Workover = "well"
 
 
+@dataclass(frozen=True)
+class Intervention:
+    """Work on one of the deck's wells, to be paid for. The plan's wells hold what comes of it."""
+
+    well: str
+    work: Work
+    day: float  # from which it has its effect
+    cells: tuple[int, ...] = ()  # whose connections are plugged
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     report_days: Floats  # the end of each report step, counted from the start
@@ -152,6 +174,7 @@ class Plan:
     economic_limits: tuple[EconomicLimit, ...] = ()
     replacements: tuple[Replacement, ...] = ()
     lift_tables: tuple[LiftTable, ...] = ()  # in order of their steps
+    interventions: tuple[Intervention, ...] = ()
 
     @property
     def drilled_days(self) -> tuple[float | None, ...]:

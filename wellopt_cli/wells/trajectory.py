@@ -1,6 +1,7 @@
 """From a well's six parameters (Eq. 2.1) to its ends, and from its ends to the cells that it opens."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -40,23 +41,37 @@ class Driller:
         active_index = np.ascontiguousarray(grid.field_index, dtype=np.int64)
         self._grid = grid
         # A plain tuple crosses into compiled code faster than a named one.
-        self._geometry = (corners, active_index, np.array(grid.depth, dtype=float), cells, columns, rows, middle)
-        self._indices: dict[float, Floats] = {}
+        self.geometry = (corners, active_index, np.array(grid.depth, dtype=float), cells, columns, rows, middle)
+        self._indices: dict[tuple[float, float], Floats] = {}
 
-    def ends(self, trajectories: Floats, vertical: np.ndarray) -> Floats:
-        """(wells, 2, 3) for (wells, 6) parameters. A well marked `vertical` runs from the top to the base."""
-        return _ends(self._geometry, np.ascontiguousarray(trajectories, dtype=float), vertical)
+    def ends(self, trajectories: Floats, vertical: np.ndarray, layers: tuple[int, int] | None = None) -> Floats:
+        """(wells, 2, 3) for (wells, 6) parameters. A well marked `vertical` runs from the top to the base.
+
+        Those are the grid's, or those of a first and a last of the `layers`, counted from zero.
+        """
+        first, last = layers or (0, self._grid.shape[2] - 1)
+        return _ends(self.geometry, np.ascontiguousarray(trajectories, dtype=float), vertical, first, last)
 
     def cut(self, ends: Floats) -> tuple[Ints, Floats]:
         """The active cells on a segment, shallowest first, and its (cells, 3) lengths along their axes."""
-        return _cut(self._geometry, np.ascontiguousarray(ends, dtype=float))
+        return _cut(self.geometry, np.ascontiguousarray(ends, dtype=float))
 
     def connections(self, ends: Floats, radius: float) -> tuple[Ints, Floats]:
         """The cells on a segment that can flow, shallowest first, and their connection factors."""
-        if radius not in self._indices:
+        return _connect(*self.cut(ends), self.indices(radius))
+
+    def indices(self, radius: float, skin: float = 0.0) -> Floats:
+        """(active, 3): the connection factor of a metre of well along each axis of each cell."""
+        if (key := (radius, skin)) not in self._indices:
             grid = self._grid
-            self._indices[radius] = index_per_length(grid.permeability, grid.size, grid.net_to_gross, radius)
-        return _connect(*self.cut(ends), self._indices[radius])
+            self._indices[key] = index_per_length(grid.permeability, grid.size, grid.net_to_gross, radius, skin)
+        return self._indices[key]
+
+
+@lru_cache(maxsize=8)
+def driller_of(grid: Grid) -> Driller:
+    """Each holds arrays of the grid's size, so an ensemble keeps only a few."""
+    return Driller(grid)
 
 
 def _boxes(points: Floats, axis: int | tuple[int, ...]) -> Floats:
@@ -64,12 +79,12 @@ def _boxes(points: Floats, axis: int | tuple[int, ...]) -> Floats:
 
 
 @kernel
-def _ends(arrays: tuple, trajectories: Floats, vertical: np.ndarray) -> Floats:
+def _ends(arrays: tuple, trajectories: Floats, vertical: np.ndarray, first: int, last: int) -> Floats:
     geometry = Geometry(*arrays)
     ends = np.empty((len(trajectories), 2, 3))
     for well in range(len(trajectories)):
-        x, y, relative_depth, length, azimuth, inclination = trajectories[well]
-        top, base = _top_and_base(geometry, x, y)
+        x, y, relative_depth, length, azimuth, inclination = trajectories[well, :6]
+        top, base = top_and_base(geometry, x, y, first, last)
         if vertical[well]:
             relative_depth, length, inclination = 0.5, base - top, 0.0
         centre = (x, y, top + relative_depth * (base - top))
@@ -82,7 +97,7 @@ def _ends(arrays: tuple, trajectories: Floats, vertical: np.ndarray) -> Floats:
 
 
 @kernel
-def _nudged(point: Vector, toward: Vector) -> Vector:
+def nudged(point: Vector, toward: Vector) -> Vector:
     """Toward the inside, so that a well on the grid's outer boundary stays in the grid."""
     return (
         point[0] + math.copysign(NUDGE[0], toward[0] - point[0]),
@@ -92,7 +107,7 @@ def _nudged(point: Vector, toward: Vector) -> Vector:
 
 
 @kernel
-def _overlaps(boxes: Floats, index: int, first: Vector, second: Vector) -> bool:
+def overlaps(boxes: Floats, index: int, first: Vector, second: Vector) -> bool:
     for axis in range(3):
         if min(first[axis], second[axis]) > boxes[index, 1, axis]:
             return False
@@ -102,26 +117,26 @@ def _overlaps(boxes: Floats, index: int, first: Vector, second: Vector) -> bool:
 
 
 @kernel
-def _columns_near(geometry: Geometry, first: Vector, second: Vector) -> list[int]:
+def columns_near(geometry: Geometry, first: Vector, second: Vector) -> list[int]:
     width = len(geometry.column_boxes) // len(geometry.row_boxes)
     columns = []
     for row in range(len(geometry.row_boxes)):
-        if _overlaps(geometry.row_boxes, row, first, second):
+        if overlaps(geometry.row_boxes, row, first, second):
             for column in range(row * width, (row + 1) * width):
-                if _overlaps(geometry.column_boxes, column, first, second):
+                if overlaps(geometry.column_boxes, column, first, second):
                     columns.append(column)
     return columns
 
 
 @kernel
-def _top_and_base(geometry: Geometry, x: float, y: float) -> tuple[float, float]:
-    """The depths of the grid below a point. Beside the grid, those of the nearest column."""
+def top_and_base(geometry: Geometry, x: float, y: float, first: int, last: int) -> tuple[float, float]:
+    """The depths of these layers below a point. Beside the grid, those of the nearest column."""
     corners, boxes = geometry.corners, geometry.column_boxes
-    last_layer = len(corners) - len(boxes)
-    x, y, _ = _nudged((x, y, 0.0), (geometry.middle[0], geometry.middle[1], 0.0))
+    first_layer, last_layer = first * len(boxes), last * len(boxes)
+    x, y, _ = nudged((x, y, 0.0), (geometry.middle[0], geometry.middle[1], 0.0))
     top = base = math.nan
-    for column in _columns_near(geometry, (x, y, -math.inf), (x, y, math.inf)):
-        for depth in face_crossings(corners[column], TOP, (x, y, 0.0), (0.0, 0.0, 1.0)):
+    for column in columns_near(geometry, (x, y, -math.inf), (x, y, math.inf)):
+        for depth in face_crossings(corners[first_layer + column], TOP, (x, y, 0.0), (0.0, 0.0, 1.0)):
             top = top if math.isnan(depth) else depth
         for depth in face_crossings(corners[last_layer + column], BASE, (x, y, 0.0), (0.0, 0.0, 1.0)):
             base = base if math.isnan(depth) else depth
@@ -134,8 +149,9 @@ def _top_and_base(geometry: Geometry, x: float, y: float) -> tuple[float, float]
             )
             if dx * dx + dy * dy < least:
                 nearest, least = column, dx * dx + dy * dy
-        top = boxes[nearest, 0, 2] if math.isnan(top) else top
-        base = boxes[nearest, 1, 2] if math.isnan(base) else base
+        depths = geometry.cell_boxes[first_layer + nearest : last_layer + nearest + 1 : len(boxes), :, 2]
+        top = depths.min() if math.isnan(top) else top
+        base = depths.max() if math.isnan(base) else base
     return top, base
 
 
@@ -145,12 +161,12 @@ def _cut(arrays: tuple, ends: Floats) -> tuple[Ints, Floats]:
     first = (ends[0, 0], ends[0, 1], ends[0, 2])
     direction = add((ends[1, 0], ends[1, 1], ends[1, 2]), -1.0, first)
     centre = add(first, 0.5, direction)
-    top, base = _top_and_base(geometry, centre[0], centre[1])
-    first = add(_nudged(centre, (geometry.middle[0], geometry.middle[1], (top + base) / 2)), -0.5, direction)
+    top, base = top_and_base(geometry, centre[0], centre[1], 0, len(geometry.corners) // len(geometry.column_boxes) - 1)
+    first = add(nudged(centre, (geometry.middle[0], geometry.middle[1], (top + base) / 2)), -0.5, direction)
     second = add(first, 1.0, direction)
     length = math.sqrt(dot(direction, direction))
 
-    columns = _columns_near(geometry, first, second)
+    columns = columns_near(geometry, first, second)
     stride = len(geometry.column_boxes)
     capacity = len(columns) * (len(geometry.corners) // stride)
     cells, lengths, scratch = np.empty(capacity, np.int64), np.empty((capacity, 3)), np.empty(14)
@@ -158,7 +174,7 @@ def _cut(arrays: tuple, ends: Floats) -> tuple[Ints, Floats]:
     for column in columns:
         for full in range(column, len(geometry.corners), stride):
             cell = geometry.active_index[full]
-            if cell < 0 or not _overlaps(geometry.cell_boxes, full, first, second):
+            if cell < 0 or not overlaps(geometry.cell_boxes, full, first, second):
                 continue
             share = share_inside(geometry.corners[full], first, direction, scratch)
             if share * length < SHORTEST_CONNECTION:

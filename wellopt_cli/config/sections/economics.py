@@ -63,6 +63,12 @@ GasPrices = Annotated[_Yearly, _by_year(GasPrice)]
 YearlyCosts = Annotated[_Yearly, _by_year(YearlyCost)]
 
 
+class InterventionCosts(Section):
+    shut: Money | None = None
+    convert: Money | None = None
+    plug_back: Money | None = None
+
+
 class Prices(Section):
     oil_price: LiquidPrices
     water_production_cost: LiquidPrices
@@ -75,9 +81,12 @@ class Prices(Section):
     field_operating_cost: YearlyCosts | None = None
     well_operating_cost: YearlyCosts | None = None
     abandon: bool | None = None
+    depth_cost: LengthPrice | None = None
+    intervention_costs: InterventionCosts | None = None
 
     def economics(self) -> Economics:
-        given: dict[str, Any] = {key: _price(value) for key, value in self if value is not None and key != "abandon"}
+        given: dict[str, Any] = {key: _price(value) for key, value in self if isinstance(value, float | list | dict)}
+        given["intervention_costs"] = tuple((key, float(cost)) for key, cost in self.intervention_costs or () if cost)
         # Or gas that goes round, out of a producer and into an injector, would be sold each time.
         given.setdefault("gas_injection_cost", given.get("gas_price", 0.0))
         return Economics(**given, abandon=bool(self.abandon))

@@ -1,13 +1,34 @@
 """The `wells.existing` section: what becomes of the deck's own wells after its history."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
-from wellopt_cli.config.sections.base import GasRateBounds, PositiveFraction, Pressure, PressureBounds, RateBounds
+from pydantic import BeforeValidator
+
+from wellopt_cli.config.sections.base import (
+    GasRateBounds,
+    PositiveFraction,
+    Pressure,
+    PressureBounds,
+    RateBounds,
+    Section,
+)
 from wellopt_cli.config.sections.field import ProductionLimits, rate_limits
 from wellopt_cli.problem.spec import ExistingRules
+from wellopt_cli.wells.plan import Work
 
 BOUNDS = ("bhp", "rate", "gas_rate")
 """The keys that mean something only where controls are optimized."""
+
+
+class Converted(Section):
+    """A producer once it is a water injector."""
+
+    rate: RateBounds | None = None
+    max_bhp: Pressure | None = None
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
 
 
 class Existing(ProductionLimits):
@@ -20,8 +41,12 @@ class Existing(ProductionLimits):
     bhp: PressureBounds | None = None
     rate: RateBounds | None = None
     gas_rate: GasRateBounds | None = None
+    interventions: Annotated[list[Work], BeforeValidator(_listed)] | None = None
+    converted: Converted | None = None
 
 
 def existing_rules(name: str | None, given: dict[str, Any]) -> ExistingRules:
-    same = {key: given.get(key) for key in ("min_bhp", "max_bhp", "max_water_cut", *BOUNDS)}
+    same: dict[str, Any] = {key: given.get(key) for key in ("min_bhp", "max_bhp", "max_water_cut", *BOUNDS)}
+    same["interventions"] = tuple(work for work in get_args(Work) if work in given.get("interventions", ()))
+    same |= {f"converted_{key}": value for key, value in given.get("converted", ())}
     return ExistingRules(name, given.get("controls") == "optimize", rate_limits(given), **same)

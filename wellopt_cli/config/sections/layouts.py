@@ -1,6 +1,8 @@
 """The `layouts` section."""
 
+import datetime
 import math
+from dataclasses import replace
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -9,6 +11,7 @@ from wellopt_cli.config.sections.base import (
     Azimuth,
     Cell,
     Coordinate,
+    DateOrTime,
     Fault,
     Fraction,
     Inclination,
@@ -18,11 +21,12 @@ from wellopt_cli.config.sections.base import (
     Pressure,
     Section,
 )
-from wellopt_cli.problem.spec import Position, WellSpec
+from wellopt_cli.problem.spec import CURVE, Position, WellSpec
+from wellopt_cli.wells.plan import Work
 
 
 class Start(Section):
-    """Where and how one well of a layout starts."""
+    """Where and how one well of a layout starts, or what is done to one of the deck's."""
 
     cell: Cell | None = None
     x: Coordinate | None = None
@@ -37,9 +41,22 @@ class Start(Section):
     order: Integer | None = Field(None, ge=1)
     bhp: Pressure | None = None
     rate: LiquidRate | None = None
+    heel_depth: Fraction | None = None
+    toe_depth: Fraction | None = None
+    bend: Azimuth | None = None
+    intervention: Work | None = None
+    date: DateOrTime | None = None
+    plugged: Fraction | None = None
 
     @model_validator(mode="after")
     def _check_position(self) -> Self:
+        if self.intervention:
+            own = {"convert": "rate", "plug_back": "plugged"}.get(self.intervention, "")
+            for key in sorted(self.written().keys() - {"intervention", "date", own}):
+                raise Fault(f"`{self.intervention}` takes no `{key}`. Remove this key", key)
+            return self
+        for key in sorted(self.written().keys() & {"date", "plugged"}):
+            raise Fault("this is for an `intervention`. A new well's `date` belongs in wells.individual", key)
         if (self.x is not None, self.y is not None) != (self.cell is None,) * 2:
             raise Fault("give either `cell: [i, j]`, or both `x` and `y`")
         if self.layer is not None and self.relative_depth is not None:
@@ -47,13 +64,16 @@ class Start(Section):
         return self
 
     def position(self) -> Position:
-        return Position(**dict(self))
+        day = self.date.isoformat() if isinstance(self.date, datetime.date) else self.date
+        return replace(Position(**dict(self)), date=day)
 
 
 def check_layout(layout: dict[str, Start], wells: tuple[WellSpec, ...], index: int) -> None:
     names = [well.name for well in wells]
     for name in layout:
-        if name not in names:
+        if layout[name].intervention and name in names:
+            raise Fault(f"{name} is a new well. Only the deck's wells have interventions", "layouts", index, name)
+        if name not in names and not layout[name].intervention:
             known = f"The wells are {', '.join(names)}" if names else "A layout places only new wells"
             raise Fault(f"there is no such well. {known}", "layouts", index, name)
     for well in wells:
@@ -61,8 +81,8 @@ def check_layout(layout: dict[str, Start], wells: tuple[WellSpec, ...], index: i
             if well.optional and not well.fixed:
                 continue
             raise Fault(f"{well.name} has no start. Add `{well.name}: {{cell: [i, j]}}`", "layouts", index)
-        if well.shape == "directional" and not (well.length[1] or layout[well.name].length):
-            raise Fault("a fixed directional well needs a `length` here", "layouts", index, well.name)
+        if well.shape != "vertical" and not (well.length[1] or layout[well.name].length):
+            raise Fault(f"a fixed {well.shape} well needs a `length` here", "layouts", index, well.name)
         if fault := _misfit(layout[well.name], well):
             raise Fault(fault[1], "layouts", index, well.name, fault[0])
 
@@ -84,6 +104,10 @@ def _misfit(start: Start, well: WellSpec) -> tuple[str, str] | None:
     """A key that this well cannot take, and why."""
     if start.drilled is False and not well.optional:
         return "drilled", f"{well.name} is always drilled. To make it a choice, give its `count` as [fewest, most]"
+    for key in ("inclination",) if well.shape == "curved" else CURVE:
+        if getattr(start, key) is not None:
+            mend = "Give `heel_depth` and `toe_depth` instead" if well.shape == "curved" else "Remove this key"
+            return key, f"a {well.shape} well has no `{key}` here. {mend}"
     if start.kind and not well.either:
         return "kind", "only a well of `wells.either` has a choice of kind. Remove this key"
     if start.order and (not well.drilling_time or well.date is not None):

@@ -1,6 +1,7 @@
 """The `wells` section."""
 
 import re
+from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
@@ -28,6 +29,7 @@ from wellopt_cli.config.sections.base import (
 )
 from wellopt_cli.config.sections.existing import BOUNDS, Existing, existing_rules
 from wellopt_cli.config.sections.field import Drilling, ProductionLimits, rate_limits
+from wellopt_cli.config.sections.holes import Completion, Site, hole_keys
 from wellopt_cli.problem.spec import ExistingRules, WellCount, WellSpec
 
 MAX_WELLS = 200
@@ -55,10 +57,10 @@ def _group_name(value: Any) -> str:
     return name
 
 
-class Geometry(Section):
+class Geometry(Completion):
     """May be given for all new wells, for a group of them, or for one well. The most specific holds."""
 
-    shape: Literal["directional", "vertical"] | None = None
+    shape: Literal["directional", "vertical", "curved"] | None = None
     radius: Radius | None = None
     x: CoordinateBounds | None = None
     y: CoordinateBounds | None = None
@@ -157,10 +159,16 @@ class Wells(Geometry):
                 kind = {Producers: "a producer", Injectors: "an injector"}.get(type(group), "a new well")
                 raise Fault(f"{name} is {kind}, which has no `{key}`", "individual", name, key)
             self._check_tubing(name, group)
-        for well in self.specs():
-            if well.shape == "directional" and not well.fixed and well.length[1] <= 0:
+        try:
+            specs = self.specs()
+        except Fault as fault:
+            raise Fault(str(fault), *fault.path[1:]) from None
+        if self.bend is not None and all(well.shape != "curved" for well in specs):
+            raise Fault("only a well with `shape: curved` bends. Remove this key, or change the shape", "bend")
+        for well in specs:
+            if well.shape != "vertical" and not well.fixed and well.length[1] <= 0:
                 mend = "Give bounds such as `length: [0 ft, 500 ft]`, or `shape: vertical`"
-                raise Fault(f"the directional well {well.name} has no length. {mend}", "length")
+                raise Fault(f"the {well.shape} well {well.name} has no length. {mend}", "length")
         return self
 
     def _check_tubing(self, name: str, group: Group) -> None:
@@ -188,18 +196,26 @@ class Wells(Geometry):
         mend = "these bounds are for the search. Set `controls: optimize`, or remove them"
         for key in shared.keys() & BOUNDS if not optimized else ():
             raise Fault(mend, "existing", key)
+        for rules in self.existing_rules():
+            own = self._others()[rules.name] if rules.name else shared
+            place = ("individual", rules.name) if rules.name else ("existing",)
+            among = [rules] if rules.name else self.existing_rules()
+            if "converted" in own and all("convert" not in each.interventions for each in among):
+                raise Fault("no well may be converted. Add `convert` to `interventions`", *place, "converted")
         for name, own in self._others().items():
             for key in own.keys() - Existing.model_fields.keys():
                 raise Fault(f"{name} is no new well, and an existing well has no `{key}`", "individual", name, key)
             for key in own.keys() & BOUNDS if name not in [rules.name for rules in optimized] else ():
                 raise Fault(mend, "individual", name, key)
 
-    def specs(self, drilling: Drilling | None = None) -> tuple[WellSpec, ...]:
+    def specs(
+        self, drilling: Drilling | None = None, platforms: Mapping[str, Site] | None = None
+    ) -> tuple[WellSpec, ...]:
         """The new wells."""
         members = self._members()
         undated = sum("date" not in _given(self.individual.get(name)) for name, _ in members)
         queue = drilling is not None and drilling.order == "optimize" and undated > 1 and len(members) > drilling.rigs
-        return tuple(self._spec(name, group, drilling, queue) for name, group in members)
+        return tuple(self._spec(name, group, drilling, queue, platforms) for name, group in members)
 
     def counts(self) -> tuple[WellCount, ...]:
         ranges = ((group, prefix) for group, prefix in self._groups() if group.size[0] < group.size[1])
@@ -222,15 +238,22 @@ class Wells(Geometry):
         new = dict(self._members())
         return {name: _given(own) for name, own in self.individual.items() if name not in new}
 
-    def _spec(self, name: str, group: Group, drilling: Drilling | None, queue: bool) -> WellSpec:
+    def _spec(
+        self, name: str, group: Group, drilling: Drilling | None, queue: bool, platforms: Mapping[str, Site] | None
+    ) -> WellSpec:
         given = {"drilling_time": drilling.time_per_well} if drilling else {}
         given |= _given(self) | _given(group) | _given(self.individual.get(name))
-        return _well_spec(name, group, given, queue)
+        return _well_spec(name, group, given, queue, hole_keys(name, given, platforms))
 
 
-def _well_spec(name: str, group: Group, given: dict[str, Any], queue: bool) -> WellSpec:
-    same = (*Geometry.model_fields, "max_water_cut", "lift_table", "lift_quantity")
-    keys = {key: given[key] for key in same if key in given}
+def _well_spec(name: str, group: Group, given: dict[str, Any], queue: bool, of_hole: dict[str, Any]) -> WellSpec:
+    same = (
+        *Geometry.model_fields.keys() - Completion.model_fields.keys(),
+        "max_water_cut",
+        "lift_table",
+        "lift_quantity",
+    )
+    keys = {key: given[key] for key in same if key in given} | of_hole
     day = given.get("date")
     keys |= {
         "rate_limits": rate_limits(given),

@@ -43,6 +43,16 @@ class Faults:
             listed[box] = True
         return np.flatnonzero(listed)
 
+    def column_pairs(self) -> np.ndarray:
+        """(2, ny, nx): whether a fault lies between each column and the next along i, and along j."""
+        between = np.zeros((2, *self._shape[1::-1]), bool)
+        for array, box in (face for faces in self._faces.values() for face in faces if face[0][4] != "Z"):
+            axis, listed = "XY".index(array[4]), np.zeros(self._shape[1::-1], bool)
+            listed[box[1:]] = True
+            # The low face of the first column goes round to the last, which has no next one.
+            between[axis] |= np.roll(listed, -1, axis=1 - axis) if array.endswith("-") else listed
+        return between
+
     def apply_factors(self, multipliers: dict[str, Floats]) -> None:
         """Multiply MULTX to MULTZ- by each fault's MULTFLT. A face that is listed twice is multiplied twice."""
         for name, factor in self._factors().items():

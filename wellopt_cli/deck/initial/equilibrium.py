@@ -63,6 +63,18 @@ def equilibrate(deck: Deck, grid: Grid, arrays: CellProperties, cells: Cells) ->
     return state, replace(cells, points=cells.points | {"SWL": connate, "PCW": highest})
 
 
+def contacts_of_cells(deck: Deck, arrays: CellProperties) -> Floats | None:
+    """(active, 2): the depths of the gas contact and of the water contact."""
+    if "EQUIL" not in deck:
+        return None
+    numbers = region_of_cells(deck, arrays, "EQLNUM")
+    depths = np.zeros((len(numbers), 2))
+    for region, members in groups(numbers):
+        _, _, water, _, gas, *_ = of_region(deck["EQUIL"], region).items(*[0.0] * 6, 0, 0, -5)
+        depths[members] = (gas if "GAS" in deck else -np.inf, water)
+    return depths * deck.units.length
+
+
 def _items(deck: Deck, keyword: Keyword) -> tuple[Equil, bool, bool, int]:
     *values, rs_table, rv_table, accuracy = keyword.items(0.0, ..., 0.0, 0.0, 0.0, 0.0, 0, 0, -5)
     equil = Equil(*(np.array(values) * ([deck.units.length, deck.units.pressure] * 3)).tolist())

@@ -15,6 +15,7 @@ from wellopt_cli.reporting.formats import printable
 from wellopt_cli.store.maps import Maps
 from wellopt_cli.store.readable import UNITS, Unit
 from wellopt_cli.store.reader import BEST, START, StoredRun
+from wellopt_cli.wells.hole import POINT
 from wellopt_cli.wells.plan import Plan, Well
 
 _PRODUCER, _INJECTOR = "#d7191c", "#0050d0"
@@ -101,15 +102,20 @@ def well_style(well: Well) -> tuple[str, str]:
 
 
 def draw_wells(axes: Axes, maps: Maps, plan: Plan, perforations: Sequence[Ints], length: Unit) -> None:
-    """Each perforated column is outlined, and a marker sits at the trajectory's shallower end."""
+    """Each perforated column is outlined, and a marker sits at the heel."""
     nodes = np.stack([maps.x, maps.y], axis=-1) / length.size
     for well, cells in zip(plan.wells, perforations, strict=False):
         shade, marker = well_style(well)
         columns = dict.fromkeys((i, j) for i, j, _ in cells.tolist())
         outlines = [nodes[[j, j, j + 1, j + 1], [i, i + 1, i + 1, i]] for i, j in columns]
         axes.add_collection(PolyCollection(outlines, facecolors="#ffffff90", edgecolors=shade, linewidths=0.6))
-        if well.ends is not None:
-            path = well.ends[np.argsort(well.ends[:, 2], kind="stable"), :2] / length.size
+        if well.hole is not None:
+            approach = well.hole.stations[: well.hole.heel + 1, POINT][:, :2] / length.size
+            axes.plot(*approach.T, color=shade, linewidth=0.7, linestyle="--")
+            if well.hole.platform:
+                axes.plot(*approach[0], "s", color="black", markersize=5, markeredgecolor="white", zorder=5)
+        if well.path is not None:
+            path = well.path[:, :2] / length.size
         elif outlines:
             path = np.array([outline.mean(axis=0) for outline in outlines])
         else:

@@ -69,6 +69,7 @@ class Case:
             "Injection": water - flows.handling.sum(),
             "Operating costs": -flows.operating.sum(),
             "Drilling": -flows.drilling,
+            "Interventions": -flows.interventions,
         }
 
     def yearly_cash(self, edges: Floats) -> Floats:
@@ -78,10 +79,10 @@ class Case:
         flows = cash_flows(plan, self.production, economics)
         net = (flows.oil + flows.gas - flows.handling - flows.operating)[: self.steps]
         cash = np.diff(np.interp(edges, np.append(0, plan.report_days[: self.steps]), np.append(0, net.cumsum())))
-        for well, day in zip(plan.wells, plan.drilled_days, strict=True):
-            if day is not None:
-                year = min(int(np.searchsorted(edges, day, side="right")), len(cash)) - 1
-                cash[year] -= drilling_cost(Plan(plan.report_days, (well,)), economics)
+        new = ((well, day) for well, day in zip(plan.wells, plan.drilled_days, strict=True) if day is not None)
+        costs = [(day, drilling_cost(Plan(plan.report_days, (well,)), economics)) for well, day in new]
+        for day, cost in (*costs, *((each.day, economics.of_work(each.work)) for each in plan.interventions)):
+            cash[min(int(np.searchsorted(edges, day, side="right")), len(cash)) - 1] -= cost
         return cash
 
 

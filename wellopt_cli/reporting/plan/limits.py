@@ -120,7 +120,11 @@ def _control_bounds(well: Well, spec: ProblemSpec | None) -> Interval | None:
     if spec is None:
         return None
     for each in spec.wells:
-        if each.name == well.name and (each.either or (each.kind == "producer") == (well.kind == "producer")):
+        if (
+            each.name == well.name
+            and not each.keeps_controls
+            and (each.either or (each.kind == "producer") == (well.kind == "producer"))
+        ):
             return each.either[well.kind != "producer"] if each.either else each.control
     if spec.existing and well.kind == "producer" and (rules := rules_of(spec, well.name)).optimize:
         return rules.bhp or (None if rules.min_bhp is None else (rules.min_bhp, max(rules.min_bhp, well.bhp.max())))

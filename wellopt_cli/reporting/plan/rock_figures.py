@@ -19,6 +19,7 @@ from wellopt_cli.store.analysis import Analysis, Opportunities
 from wellopt_cli.store.maps import Maps
 
 _EDGES = np.array([pair for pair in itertools.combinations(range(8), 2) if (pair[0] ^ pair[1]).bit_count() == 1])
+_PLANES = 6
 _CELLS_BESIDE = 5  # how far a section reaches beyond its well
 
 
@@ -68,8 +69,8 @@ def cross_sections(title: str, shown: BestPlan, analysis: Analysis, places: Sequ
     outer.update(hspace=0.42, wspace=0.2)
     for slot, place in enumerate(places):
         well = shown.plan.wells[place]
-        assert well.ends is not None
-        cells, outlines, path = section(analysis, well.ends)
+        assert well.path is not None
+        cells, outlines, path = curtain(analysis, well.path)
         pair = outer[slot].subgridspec(1, len(properties), wspace=0.05).subplots(squeeze=False, sharey=True)[0]
         for axes, (_, values, colours) in zip(pair, properties, strict=True):
             faces = colours.to_rgba(values[cells])
@@ -87,12 +88,41 @@ def cross_sections(title: str, shown: BestPlan, analysis: Analysis, places: Sequ
     return figure
 
 
-def section(analysis: Analysis, ends: Floats) -> tuple[np.ndarray, Floats, Floats]:
+def curtain(analysis: Analysis, path: Floats) -> tuple[np.ndarray, Floats, Floats]:
+    """As `section`, for a path that may turn on the map: a few vertical planes, laid end to end."""
+    along = np.append(0.0, np.linalg.norm(np.diff(path[:, :2], axis=0), axis=1).cumsum())
+    joints = np.unique(np.linspace(0, len(path) - 1, _PLANES + 1).round().astype(int))
+    if along[-1] < np.linalg.norm(path[-1, :2] - path[0, :2]) + 0.01:
+        joints = joints[[0, -1]]
+    along, cells, outlines = along - along[-1] / 2, [], []
+    for first, last in itertools.pairwise(joints):
+        cut, shapes, _ = section(analysis, path[[first, last]], descends=False)
+        low, high = along[first] if first else -np.inf, along[last] if last < joints[-1] else np.inf
+        shapes[..., 0] += (along[first] + along[last]) / 2
+        cells.append(cut[seen := (shapes[..., 0].max(axis=1) > low) & (shapes[..., 0].min(axis=1) < high)])
+        outlines.append(_between(shapes[seen], low, high))
+    return np.concatenate(cells), np.concatenate(outlines), np.column_stack((along, path[:, 2]))
+
+
+def _between(outlines: Floats, low: float, high: float) -> Floats:
+    """Convex outlines cut to a range of their first coordinate. Each has twice as many points then."""
+    edges = np.stack((outlines, np.roll(outlines, -1, axis=1)), axis=2)
+    run, rise = np.moveaxis(np.diff(edges, axis=2), -1, 0)
+    x = edges[..., 0].clip(low, high)
+    depth = edges[..., 1] + (x - edges[..., 0]) * np.divide(rise, run, out=np.zeros_like(run), where=np.abs(run) > 1e-6)
+    is_outside = (edges[..., 0].max(axis=2) < low) | (edges[..., 0].min(axis=2) > high)
+    points, kept = np.stack((x, depth), axis=-1).reshape(len(edges), -1, 2), ~is_outside.repeat(2, axis=1)
+    latest = np.maximum.accumulate(np.where(kept, np.arange(kept.shape[1]), kept.argmax(axis=1)[:, None]), axis=1)
+    return np.take_along_axis(points, latest[..., None], axis=1)
+
+
+def section(analysis: Analysis, ends: Floats, descends: bool = True) -> tuple[np.ndarray, Floats, Floats]:
     """The cells that the well's vertical plane cuts near it, their outlines, and the well's ends.
 
-    Points are a distance from the well's centre and a depth. A vertical well's plane runs along x.
+    Points are a distance from the well's centre and a depth. A vertical well's plane runs along x. Another's runs
+    the way that it `descends`, or else from its first end to its second.
     """
-    ends = ends[np.argsort(ends[:, 2], kind="stable")] - analysis.origin
+    ends = (ends[np.argsort(ends[:, 2], kind="stable")] if descends else ends) - analysis.origin
     centre, heading = ends[:, :2].mean(axis=0), ends[1, :2] - ends[0, :2]
     length = float(np.hypot(*heading))
     along = heading / length if length > 1e-6 else np.array([1.0, 0.0])

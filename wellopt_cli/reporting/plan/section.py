@@ -24,7 +24,8 @@ from wellopt_cli.store.verdict import StoredVerdict
 from wellopt_cli.study.verify.verdict import Verdict
 
 _MAP_KEY = (
-    "Red circles are producers and blue triangles injectors, at each trajectory's shallower end. "
+    "Red circles are producers and blue triangles injectors, at each well's heel. "
+    "A dashed line is the hole above the reservoir, and a black square a platform. "
     "Outlined cells are perforated. A hollow marker is a well with no connection, which flows nothing."
 )
 _LAYERS_ABREAST, _MOST_LAYERS = 5, 20
@@ -33,7 +34,7 @@ _SECTIONS_TOGETHER, _MOST_SECTIONS = 12, 36
 
 def plan_in_brief(shown: BestPlan) -> Iterator[str]:
     yield from _headline(shown)
-    yield from _tables(tables.totals_table(shown), tables.geometry_table(shown))
+    yield from _tables(tables.totals_table(shown), tables.interventions_table(shown), tables.geometry_table(shown))
 
 
 def plan_in_full(name: str, shown: BestPlan, gallery: Gallery) -> Iterator[str]:
@@ -55,7 +56,8 @@ def plan_in_full(name: str, shown: BestPlan, gallery: Gallery) -> Iterator[str]:
     if yearly := tables.yearly_table(shown):
         yield f"<details><summary>Oil and cash flow, year by year</summary>{as_html(yearly)}</details>"
     yield "<h3>The wells</h3>"
-    yield from _tables(tables.volumes_table(shown), tables.geometry_table(shown))
+    yield from _tables(tables.interventions_table(shown), tables.volumes_table(shown))
+    yield from _tables(tables.geometry_table(shown), tables.holes_table(shown))
     figure = well_operation(f"{title}: operation", shown.run)
     yield gallery.add(f"{name} operation", figure, "Rates are means over each report step.")
     if analysis and maps and maps.initial_oil.shape == tuple(analysis.shape[1::-1]):
@@ -93,7 +95,10 @@ def _headline(shown: BestPlan) -> Iterator[str]:
     ]
     counts = {"producer": new.count("producer"), "injector": len(new) - new.count("producer")}
     drills = " and ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count)
-    text = f"The best plan drills {drills or 'no new well'}. Its NPV is <strong>{_millions(npv)}</strong>"
+    verbs = {"shut": "shuts", "convert": "converts", "plug_back": "plugs back"}
+    worked = {verb: [each.well for each in plan.interventions if each.work == work] for work, verb in verbs.items()}
+    work = "".join(f". It {verb} {escape(', '.join(names))}" for verb, names in worked.items() if names)
+    text = f"The best plan drills {drills or 'no new well'}{work}. Its NPV is <strong>{_millions(npv)}</strong>"
     if count := len(shown.solution.realization_npvs):
         text += f", {shown.config.objective_name if shown.config else f'the mean of {count} realizations'}"
     if record.base_npv is not None:
@@ -180,8 +185,8 @@ def _rock(name: str, shown: BestPlan, analysis: Analysis, maps: Maps, gallery: G
         yield gallery.add(f"{name} layers", figure, caption)
     days = plan.drilled_days
     new = [n for n, well in enumerate(plan.wells) if days[n] is not None and well.ends is not None and len(well.cells)]
-    caption = f"The vertical plane through each new well, in {shown.units.length.name} from its centre."
-    caption += " A vertical well's runs along x."
+    caption = f"The rock above and below each new well, in {shown.units.length.name} along the map from its centre."
+    caption += " The marker is at the heel. A vertical well's section runs along x."
     caption += f" The first {_MOST_SECTIONS} of {len(new)} wells are shown." * (len(new) > _MOST_SECTIONS)
     for first in range(0, min(len(new), _MOST_SECTIONS), _SECTIONS_TOGETHER):
         figure = cross_sections(f"{title}: sections", shown, analysis, new[first : first + _SECTIONS_TOGETHER])

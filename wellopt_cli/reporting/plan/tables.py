@@ -10,7 +10,10 @@ from wellopt_cli.problem.prices import DAYS_PER_YEAR
 from wellopt_cli.reporting.curves import STREAMS
 from wellopt_cli.reporting.plan.case import BestPlan, Case
 from wellopt_cli.reporting.tables import NOTHING, Row, Table, money
+from wellopt_cli.store.readable import dogleg_unit
+from wellopt_cli.wells.hole import HEADING, POINT
 from wellopt_cli.wells.plan import Well
+from wellopt_cli.wells.steering import hole_of
 
 _TOTALS = {
     "FOPT": "Oil produced",
@@ -121,6 +124,10 @@ def volumes_table(shown: BestPlan) -> Table | None:
 
 def _deck_opening(shown: BestPlan, well: Well) -> str:
     first = int(well.is_open.argmax())
+    if well.kind != "producer" and any(
+        each.work == "convert" and each.well == well.name for each in shown.plan.interventions
+    ):
+        return f"{shown.when(shown.plan.report_days[first - 1] if first else 0.0)} (converted)"
     return f"{shown.when(shown.plan.report_days[first - 1])} (deck)" if first else "existing"
 
 
@@ -132,18 +139,70 @@ def geometry_table(shown: BestPlan) -> Table:
     length, rows = shown.units.length, []
     for well, cells in zip(shown.plan.wells, shown.perforations, strict=True):
         geometry = [NOTHING] * 6
-        if well.ends is not None:
-            top, bottom = well.ends[np.argsort(well.ends[:, 2], kind="stable")] / length.size
+        if (path := well.path) is not None:
+            top, bottom = path[[0, -1]] / length.size
             dx, dy, down = bottom - top
             sideways = math.hypot(dx, dy)
-            values = (*(top + bottom) / 2, math.hypot(sideways, down), math.degrees(math.atan2(sideways, down)))
+            centre = path[[(len(path) - 1) // 2, len(path) // 2]].mean(axis=0) / length.size
+            along = well.hole.length / length.size if well.hole else math.hypot(sideways, down)
+            values = (*centre, along, math.degrees(math.atan2(sideways, down)))
             azimuth = f"{round(math.degrees(math.atan2(dy, dx))) % 360}" if sideways > 1e-6 else NOTHING
             geometry = [*(f"{value:,.0f}" for value in values), azimuth]
         layers = _listed((np.unique(cells[:, 2]) + 1).tolist())
         rows.append(Row((well.name, _kind(well), layers, str(len(well.cells)), *geometry)))
     columns = ("Well", "Kind", "Layers", "Cells", "x", "y", "Depth", "Length", "Degrees from vertical", "Azimuth")
-    note = "The azimuth is that in which the well descends, in degrees from the x axis toward the y axis."
+    note = "The angles are of the line from heel to toe. The azimuth is in degrees from the x axis toward the y axis."
     return Table(f"Where each well is (centre and length in {length.name})", columns, tuple(rows), (note,), 3)
+
+
+def holes_table(shown: BestPlan) -> Table | None:
+    length, per, rows = shown.units.length, dogleg_unit(shown.record.units), []
+    for well in shown.plan.wells:
+        if len(well.cells) and (hole := hole_of(well)):
+            opened = f"{well.perforations.length / length.size:,.0f}" if well.perforations else NOTHING
+            lengths = *hole.stations[0, POINT][:2], hole.measured_depth, hole.length
+            steepest = math.degrees(math.acos(np.clip(hole.stations[:, HEADING][:, 2].min(), -1, 1)))
+            angles = f"{hole.doglegs.max() / per.size:.1f}", f"{steepest:.0f}"
+            rows.append(
+                Row(
+                    (
+                        well.name,
+                        hole.platform or "above",
+                        *(f"{each / length.size:,.0f}" for each in lengths),
+                        opened,
+                        *angles,
+                    )
+                )
+            )
+    columns = ("Well", "Drilled from", "x there", "y there", "Measured depth", "Length in the reservoir", "Perforated")
+    more = f"Largest dogleg, {per.name}", "Most degrees from vertical"
+    note = "Measured depth is the hole's length from the surface. A dogleg is how sharply it turns."
+    return (
+        Table(f"The new wells' holes (lengths in {length.name})", (*columns, *more), tuple(rows), (note,), 2)
+        if rows
+        else None
+    )
+
+
+def interventions_table(shown: BestPlan) -> Table | None:
+    plan, rate, rows = shown.plan, shown.units.liquid_rate, []
+    for each in plan.interventions:
+        own = [well for well in plan.wells if well.name == each.well]
+        what = "Shut"
+        if each.work == "convert":
+            most = (own[-1].rate_limits["water"] / own[-1].efficiencies).max()
+            what = f"Convert to inject up to {most / rate.size:,.0f} {rate.name} of water"
+        elif each.work == "plug_back":
+            what = f"Plug the wettest {len(each.cells)} of its {len(own[0].cells)} connections"
+            if len(cells := shown.perforations[plan.wells.index(own[0])]):
+                what += f", in layers {_listed(np.unique(cells[np.isin(own[0].cells, each.cells), 2] + 1).tolist())}"
+        cost = shown.config.economics.economics().of_work(each.work) if shown.config else None
+        rows.append(Row((each.well, what, shown.when(each.day), *money([cost], 6))))
+    return (
+        Table("Work on existing wells", ("Well", "Work", "From", "Cost, $ million"), tuple(rows), (), 3)
+        if rows
+        else None
+    )
 
 
 def spreads(shown: BestPlan) -> Iterator[tuple[str, Sequence[float], Sequence[float]]]:

@@ -13,6 +13,7 @@ from wellopt_cli.reporting.figures.plan_figures import MOST_LABELS, well_style
 from wellopt_cli.reporting.plan.case import BestPlan
 from wellopt_cli.store.analysis import Analysis
 from wellopt_cli.store.maps import Maps
+from wellopt_cli.wells.hole import POINT
 
 _MOST_NODES = 120  # along each side of a surface
 
@@ -45,7 +46,8 @@ def view_html(shown: BestPlan, analysis: Analysis, maps: Maps) -> str:
         '<figure><div class="view note">The 3D view needs JavaScript. The maps and sections show the same wells.</div>'
         f'<script class="scene" type="application/json">{data}</script>'
         "<figcaption>Drag to turn, and scroll to zoom. The reservoir's top is coloured by the mean oil saturation "
-        "beneath it, and its base is grey. Depths are stretched. Thin lines only mark the way up from each well."
+        "beneath it, and its base is grey. Depths are stretched. Thin lines are the holes above the reservoir: whole "
+        "where the study planned them, and otherwise only a mark of the way up."
         "</figcaption></figure>\n"
     )
 
@@ -67,11 +69,12 @@ def _scene(shown: BestPlan, analysis: Analysis, maps: Maps) -> dict[str, Any]:
         *_wells(shown, analysis, sky=float(np.nanmin(top) - 0.25 * (np.nanmax(base) - np.nanmin(top)))),
     ]
     sides = np.array([np.ptp(maps.x), np.ptp(maps.y)])
+    height = 1.1 if any(well.hole for well in shown.plan.wells) else 0.6
     scene = {
         "xaxis": {"title": {"text": f"x, {length.name}"}},
         "yaxis": {"title": {"text": f"y, {length.name}"}},
         "zaxis": {"title": {"text": f"Depth, {length.name}"}, "autorange": "reversed", "tickformat": ",~f"},
-        "aspectratio": dict(zip("xyz", [*np.maximum(1.6 * sides / sides.max(), 0.2).tolist(), 0.6], strict=True)),
+        "aspectratio": dict(zip("xyz", [*np.maximum(1.6 * sides / sides.max(), 0.2).tolist(), height], strict=True)),
         "camera": {"eye": {"x": 1.25, "y": -1.7, "z": 0.85}, "center": {"z": -0.15}},
     }
     return {"data": data, "layout": {"scene": scene, "showlegend": False, "margin": dict.fromkeys("lrtb", 0)}}
@@ -94,19 +97,22 @@ def _surface(maps: Maps, depths: Floats, unit: float, values: Floats | None = No
 def _wells(shown: BestPlan, analysis: Analysis, sky: float) -> Iterator[dict[str, Any]]:
     """All wells of a colour are one broken line, as each trace takes long to set up."""
     nx, ny, _ = analysis.shape
-    paths: dict[str, list[tuple[str, Floats]]] = defaultdict(list)
+    paths: dict[str, list[tuple[str, Floats, Floats]]] = defaultdict(list)
     for well, cells in zip(shown.plan.wells, shown.perforations, strict=True):
         if len(cells):
-            path = well.ends
+            path = well.path
             if path is None:
                 numbers = np.searchsorted(analysis.full_index, cells @ [1, nx, nx * ny])
                 path = analysis.corners[numbers.clip(max=len(analysis.corners) - 1)].mean(axis=1) + analysis.origin
+                path = path if path[0, 2] <= path[-1, 2] else path[::-1]
+            above = well.hole.stations[: well.hole.heel + 1, POINT] if well.hole else [[*path[0, :2], sky], path[0]]
             label = escape(well.name, quote=False)  # plotly reads tags in text
-            paths[well_style(well)[0]].append((label, path if path[0, 2] <= path[-1, 2] else path[::-1]))
+            paths[well_style(well)[0]].append((label, np.array(above), path))
     labelled = "lines+text" if len(shown.plan.wells) <= MOST_LABELS else "lines"
     for shade, wells in paths.items():
-        risers = [(label, np.array([[*path[0, :2], sky], path[0]])) for label, path in wells]
-        for lines, width, mode in ((risers, 2, labelled), (wells, 9, "lines+markers")):
+        risers, sections = ([(well[0], well[part]) for well in wells] for part in (1, 2))
+        risers = [(label, path[::-1] if len(path) > 2 else path) for label, path in risers]  # a platform has many names
+        for lines, width, mode in ((risers, 2, labelled), (sections, 9, "lines+markers")):
             points = np.vstack([part for _, path in lines for part in (path, np.full(3, np.nan))])
             yield dict(zip("xyz", _listed(points.T / shown.units.length.size), strict=True)) | {
                 "type": "scatter3d",

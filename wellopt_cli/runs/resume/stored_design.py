@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from wellopt_cli.problem.choices import LEFT_ALONE
 from wellopt_cli.problem.design import Design
-from wellopt_cli.problem.spec import CHOICES, TRAJECTORY
+from wellopt_cli.problem.spec import WHICH_WORK
 from wellopt_cli.runs.setup import Setup
 from wellopt_cli.runs.stages.search import design_of, solution_of
 from wellopt_cli.store.records import Solution
@@ -39,12 +40,19 @@ def by_name(setup: Setup, design: Design, stored: Plan) -> Design:
         for place, well in enumerate(spec.wells)
         if well.name in design.names and (not well.existing or kinds.get(well.name, well.kind) == well.kind)
     }
-    if design.names == spec.names and len(rows) == len(spec.names):
+    # A well that was listed only for its interventions has no controls to pass on.
+    idle = [
+        place for place, row in rows.items() if spec.wells[place].kind == "producer" and not design.controls[row].any()
+    ]
+    if design.names == spec.names and len(rows) == len(spec.names) and all(spec.wells[n].keeps_controls for n in idle):
         return design
     count, start = len(spec.wells), [well.start_control or 0.0 for well in spec.wells]
-    trajectories, controls = np.zeros((count, len(TRAJECTORY))), np.outer(start, np.ones(spec.reports))
-    choices = None if design.choices is None else np.zeros((count, len(CHOICES)))
+    trajectories, controls = np.zeros((count, design.trajectories.shape[1])), np.outer(start, np.ones(spec.reports))
+    choices = None if design.choices is None else np.zeros((count, design.choices.shape[1]))
+    if choices is not None and choices.shape[1] > WHICH_WORK:
+        choices[:, WHICH_WORK:] = LEFT_ALONE
     for now, before in ((trajectories, design.trajectories), (controls, design.controls), (choices, design.choices)):
         if now is not None and before is not None:
             now[list(rows)] = before[list(rows.values())]
+    controls[idle] = np.array(start)[idle, None]
     return Design(spec.names, trajectories, controls, choices, design.base_case)

@@ -13,8 +13,8 @@ from wellopt_cli.problem.design import Design
 from wellopt_cli.runs.setup import Setup
 from wellopt_cli.runs.stages.search import Search
 from wellopt_cli.search.auto.climb import Climb
+from wellopt_cli.search.auto.hole_sites import sites_of
 from wellopt_cli.search.auto.settings import AutoSettings
-from wellopt_cli.search.auto.sites import Sites
 from wellopt_cli.search.auto.table import Tables
 from wellopt_cli.search.racing import Race, Slots, most_simulations
 from wellopt_cli.simulators.protocol import Production
@@ -31,7 +31,7 @@ class AutoSearch(Search):
     optimizer: Climb
 
     def __init__(self, setup: Setup, spec: StageSpec, seed: tuple[int, int], inherited: Solution) -> None:
-        self._sites = Sites(setup.problem(), setup.reservoirs[0])
+        self._sites = sites_of(setup.problem(), setup.reservoirs[0])
         self._realizations = setup.searched
         self._kept_npvs: Floats | None = None
         super().__init__(setup.problem(), spec, seed, inherited)
@@ -50,7 +50,9 @@ class AutoSearch(Search):
         return self.optimizer.step_size
 
     def ask(self, simulations_left: float = math.inf) -> list[Design]:
-        tables = self.optimizer.ask()
+        population = self.spec.settings.population if isinstance(self.spec.settings, AutoSettings) else 1
+        each = most_simulations(population, self._realizations) / population
+        tables = self.optimizer.ask(simulations_left / each, (self.spec.simulations or math.inf) / each)
         while len(tables) > 1 and self._cost(len(tables)) > simulations_left:
             tables.pop()
         return [self._tables.design(table) for table in tables]

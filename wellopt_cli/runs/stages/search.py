@@ -83,8 +83,8 @@ def correlation_blocks(spec: ProblemSpec, variables: Variables, correlation_step
     controls: Floats = np.eye(basis.size if basis else 0)
     if basis and basis.correlation_steps is None:
         controls = spherical_correlation(basis.steps, correlation_steps)
-    for well in spec.wells:
-        independent = len(well.movable) * variables.placement + len(well.choices) * variables.chooses
+    for row, well in enumerate(spec.wells):
+        independent = len(spec.free_path(row)) * variables.placement + len(well.choices) * variables.chooses
         blocks += [np.eye(independent)] + [controls] * well.controllable
     return BlockDiagonal([block for block in blocks if len(block)])
 

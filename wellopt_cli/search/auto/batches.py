@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -9,9 +10,9 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.problem.choices import decide
-from wellopt_cli.search.auto.moves import Moves
+from wellopt_cli.search.auto.moves import SHARES, Moves, shares_of
 from wellopt_cli.search.auto.sites import Sites
-from wellopt_cli.search.auto.table import CHOICE, CUT, NO_CUT, OPENING, PATH, Tables, clash, with_change
+from wellopt_cli.search.auto.table import NO_CUT, Tables, clash, with_change
 
 _COMBINED = (1, 2, 3, 5, 8)  # how many of the best changes are tried together, besides all of them
 _TRIES_TO_PART_WELLS = 3000
@@ -26,9 +27,10 @@ class Batch:
     def __init__(self, tables: Tables, sites: Sites, parent: Floats, seen: Iterable[int]) -> None:
         self.candidates: list[Candidate] = []
         self.marks: list[int] = []
-        self._tables, self._sites, self.parent, self._seen = tables, sites, parent, set(seen)
-        self._spacing = tables.problem.spacing()
-        self._links = [self._link(well, parent[well, PATH]) for well in range(len(parent))]
+        self._tables, self._sites, self.parent, self._seen = tables, sites.seen_from(parent), parent, set(seen)
+        self._violation = tables.problem.judge()
+        self._pays_for_depth = bool(tables.spec.economics.depth_cost or tables.spec.drilling_speed < math.inf)
+        self._links = [self._link(well, parent[well, tables.path]) for well in range(len(parent))]
 
     def offer(self, kind: str, table: Floats, *, again: bool = False) -> bool:
         """Adds the table, brought within the bounds, unless it breaks a constraint or gives a plan already seen."""
@@ -45,29 +47,37 @@ class Batch:
     def _admitted(self, table: Floats, again: bool) -> tuple[Floats, int] | None:
         """The table within the bounds, and a mark that only the same plan has."""
         tables, table, links = self._tables, table.copy(), list(self._links)
-        table[:, CUT] = NO_CUT  # an old checkpoint's changes may set it
-        table[:, OPENING], table[:, CHOICE] = table[:, OPENING].clip(0, 1), table[:, CHOICE].clip(0, 1)
-        for well in np.flatnonzero((table[:, PATH] != self.parent[:, PATH]).any(axis=1)).tolist():
-            table[well, PATH] = path = self._sites.within_bounds(well, table[well, PATH])
+        table[:, tables.cut] = NO_CUT  # an old checkpoint's changes may set it
+        table[:, tables.opening], table[:, tables.choice] = (
+            table[:, tables.opening].clip(0, 1),
+            table[:, tables.choice].clip(0, 1),
+        )
+        for well in np.flatnonzero((table[:, tables.path] != self.parent[:, tables.path]).any(axis=1)).tolist():
+            table[well, tables.path] = path = self._sites.within_bounds(well, table[well, tables.path])
             links[well] = self._link(well, path)
             if not links[well] or not self._sites.in_region(well, path):
                 return None
-        present, _ = tables.roles(table)
+        present, produces = tables.roles(table)
         design = tables.design(table)
         decisions = decide(tables.spec, design)
         parts = [repr((decisions.queue, sorted(decisions.injectors & set(decisions.queue)))).encode()]
-        parts += [links[well] + table[well, CUT:].round(3).tobytes() for well in np.flatnonzero(present)]
-        mark = int.from_bytes(hashlib.blake2b(b"".join(parts), digest_size=7).digest())
-        if (mark in self._seen and not again) or self._spacing.violation(design) > 0:
+        parts += [links[well] + table[well, tables.cut :].round(3).tobytes() for well in np.flatnonzero(present)]
+        if decisions.jobs:
+            parts.append(repr(tables.problem.work_asked(decisions.jobs)).encode())
+        if self._violation(design) > 0:
             return None
-        return table, mark
+        if self._pays_for_depth:
+            seen = self._sites.seen_from(table)
+            depths = [round(seen.measured_depth(n, table[n, tables.path], produces[n])) for n in decisions.queue]
+            parts.append(repr(depths).encode())
+        mark = int.from_bytes(hashlib.blake2b(b"".join(parts), digest_size=7).digest())
+        return None if mark in self._seen and not again else (table, mark)
 
     def _link(self, well: int, path: Floats) -> bytes:
         """Paths with the same connections give the same plan, as do all places of a vertical well in one column."""
         if not self._tables.movable[well]:
             return b"fixed"
-        cells, factors = self._sites.connections(well, path)
-        return cells.tobytes() + np.round(np.log(factors) * 100).astype(int).tobytes()
+        return self._sites.signature(well, path)
 
 
 def combinations(table: Floats, changes: Floats, random: np.random.Generator) -> Iterator[Floats]:
@@ -95,24 +105,26 @@ def ways_to_operate(tables: Tables, table: Floats) -> Iterator[Floats]:
     injection = [(1.0, 0.5), (0.5, 0.5), (1.0, 0.3), (0.5, 1.0), (1.0, 1.0), (1.0, 0.15), (0.2, 1.0)]
     for (opening, stops), (rate, until) in itertools.product(production, injection):
         changed = table.copy()
-        changed[producers, OPENING] = opening * (time < (until if stops else 1.0))
-        changed[injectors, OPENING] = rate * (time < until)
+        changed[producers, tables.opening] = opening * (time < (until if stops else 1.0))
+        changed[injectors, tables.opening] = rate * (time < until)
         yield changed
 
 
 def parted(tables: Tables, sites: Sites, table: Floats, random: np.random.Generator) -> Floats:
-    """The table with its wells moved or dropped until they keep their distance, if that can be done."""
-    spacing = tables.problem.spacing()
-    shortfall = spacing.violation(tables.design(table))
+    """The table with its wells moved or dropped until they keep their limits, if that can be done."""
+    violation = tables.problem.judge()
+    shortfall = violation(tables.design(table))
     for attempt in range(_TRIES_TO_PART_WELLS):
         if shortfall <= 0:
             break
         moves, changed = Moves(tables, sites, table, None, random), table.copy()
-        (moves.shift, moves.jump, moves.shift, moves.choose)[attempt % 4](changed, 1.0)
-        moved = np.flatnonzero((changed[:, PATH] != table[:, PATH]).any(axis=1)).tolist()
+        kinds = ["shift", "jump", "redraw" if tables.spec.has_holes else "shift", "choose"]
+        kinds += sorted(shares_of(tables).keys() - SHARES.keys())
+        moves.of_kind(kinds[attempt % len(kinds)])(changed, 1.0)
+        moved = np.flatnonzero((changed[:, tables.path] != table[:, tables.path]).any(axis=1)).tolist()
         for well in moved:
-            changed[well, PATH] = sites.within_bounds(well, changed[well, PATH])
-        left = spacing.violation(tables.design(changed))
-        if left < shortfall and all(sites.in_region(well, changed[well, PATH]) for well in moved):
+            changed[well, tables.path] = sites.within_bounds(well, changed[well, tables.path])
+        left = violation(tables.design(changed))
+        if left < shortfall and all(sites.in_region(well, changed[well, tables.path]) for well in moved):
             table, shortfall = changed, left
     return table

@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.problem.choices import NO, YES
-from wellopt_cli.problem.spec import DRILLED, INJECTS, TURN
+from wellopt_cli.problem.choices import NO, YES, asking_for, decide
+from wellopt_cli.problem.spec import DRILLED, INJECTS, TURN, WHICH_WORK, WORK_DATE, WORK_SIZE
 from wellopt_cli.search.auto.diagnostics import Reading
 from wellopt_cli.search.auto.sites import Sites
-from wellopt_cli.search.auto.table import CHOICE, OPENING, PATH, Tables
+from wellopt_cli.search.auto.table import Tables
 
 SHARES = {
     "jump": 3.0,
@@ -27,10 +27,16 @@ SHARES = {
     "repeat": 1.0,
 }
 """How often each kind of move is tried, before it is known which pay."""
+_SHARES_IF_NEEDED = {"intervene": 4.0, "anchor": 0.7}
 SMALL_MOVES = ("shift", "bend", "choke", "retime", "together", "repeat")
 """Those that have a size and a direction."""
 # Between which shares of the oil they stand, in the direction of a line drive.
 _INJECTORS_ROW, _PRODUCERS_ROW = np.array([0.0, 0.08]), np.array([0.8, 0.95])
+
+
+def shares_of(tables: Tables) -> dict[str, float]:
+    needed = {"intervene": any(WHICH_WORK in free for free in tables.choices), "anchor": tables.moving_platforms}
+    return SHARES | {kind: share for kind, share in _SHARES_IF_NEEDED.items() if needed[kind]}
 
 
 class Moves:
@@ -39,12 +45,14 @@ class Moves:
     def __init__(
         self, tables: Tables, sites: Sites, table: Floats, reading: Reading | None, random: np.random.Generator
     ) -> None:
-        self._tables, self._sites, self._reading, self._random = tables, sites, reading, random
+        self._tables, self._sites, self._reading, self._random = tables, sites.seen_from(table), reading, random
         self._present, self._produces = tables.roles(table)
         self._movable, self._controlled = tables.movable & self._present, tables.controlled & self._present
         self._flow = np.ones((len(table), tables.steps)) if reading is None else reading.flow
         self._time = (np.arange(tables.steps) + 0.5) / tables.steps
-        self.near_misses: Floats = np.zeros((0, 2 + PATH.stop))  # gain, well and path of jumps, with the best first
+        self.near_misses: Floats = np.zeros(
+            (0, 2 + self._tables.path.stop)
+        )  # gain, well and path of jumps, with the best first
 
     def of_kind(self, kind: str) -> Callable[[Floats, float], None]:
         return getattr(self, kind)
@@ -66,7 +74,9 @@ class Moves:
             well = other
         if self._movable[well]:
             site = miss[2:4] + self._sites.cell * self._random.normal(0, 0.9, 2)
-            table[well, PATH] = self._path(well, site) if self._random.random() < 0.5 else [*site, *miss[4:]]
+            table[well, self._tables.path] = (
+                self._path(well, site) if self._random.random() < 0.5 else [*site, *miss[4:]]
+            )
             self._operate_anew(table, well)
 
     def shift(self, table: Floats, size: float) -> None:
@@ -76,13 +86,21 @@ class Moves:
     def redraw(self, table: Floats, size: float) -> None:
         """Another path at about the same site."""
         if (well := self._any(self._movable)) is not None:
-            table[well, PATH] = self._path(well, table[well, :2] + self._sites.cell * self._random.normal(0, 0.5, 2))
+            table[well, self._tables.path] = self._path(
+                well, table[well, :2] + self._sites.cell * self._random.normal(0, 0.5, 2)
+            )
 
     def bend(self, table: Floats, size: float) -> None:
         directional = np.array([well.shape != "vertical" for well in self._tables.spec.wells], dtype=bool)
         if (well := self._any(self._movable & directional)) is None:
             return
         path, bounds = table[well], self._tables.problem.bounds
+        if self._tables.spec.wells[well].shape == "curved":
+            spreads = np.array([0.15, 0.2 * (bounds.high[well, 3] - bounds.low[well, 3]), 0.4, 0, 0.25, 0.25, 0.3])
+            step = spreads * self._random.normal(size=7) * self._spread(size) * (self._random.random(7) < 0.45)
+            step[4:6] += step[0] * (self._random.random() < 0.5)  # the whole section moves up or down
+            path[2:9] += step
+            return
         tilt = min(self._sites.thickness(path[:2]) / max(path[3], 1e-9), 1.0)
         spreads = np.array([0.15, 0.2 * (bounds.high[well, 3] - bounds.low[well, 3]), 0.6, 0.35 * tilt])
         step = spreads * self._random.normal(size=4) * self._spread(size)
@@ -109,7 +127,7 @@ class Moves:
 
     def share(self, table: Floats, size: float) -> None:
         """One injector stops, halves its rate or returns, and the field's pace changes to keep the volume injected."""
-        injectors, curves = self._controlled & ~self._produces, table[:, OPENING]
+        injectors, curves = self._controlled & ~self._produces, table[:, self._tables.opening]
         if injectors.sum() < 2 or (well := self._any(injectors)) is None:
             return
         volumes, fullest = self._flow.sum(axis=1) * injectors, curves[injectors].max(axis=0)
@@ -127,10 +145,11 @@ class Moves:
         """A well is drilled or dropped, changes its kind, or takes another turn on the rigs."""
         options = [(well, choice) for well, free in enumerate(self._tables.choices) for choice in free]
         options = [(well, choice) for well, choice in options if choice == DRILLED or self._present[well]]
+        options = [(well, choice) for well, choice in options if choice < WHICH_WORK]
         if not options:
             return
         well, choice = options[self._random.integers(len(options))]
-        choices, random, free = table[:, CHOICE], self._random, self._tables.choices
+        choices, random, free = table[:, self._tables.choice], self._random, self._tables.choices
         if choice == TURN:
             choices[well, TURN] = random.random()
         elif choice == INJECTS:
@@ -150,9 +169,49 @@ class Moves:
                 self._relocate(table, well, bool(produces[well]))
             self._operate_anew(table, well, bool(produces[well]))
 
+    def intervene(self, table: Floats, size: float) -> None:
+        """An old well is worked on, or the work on one is dropped, or done at another time or to another degree."""
+        tables, random, choices = self._tables, self._random, table[:, self._tables.choice]
+        busy = np.isin(np.arange(len(table)), [job.well for job in decide(tables.spec, tables.design(table)).jobs])
+        if busy.any() and random.random() < 0.5:
+            well = int(random.choice(np.flatnonzero(busy)))
+            if (draw := random.random()) < 0.45 and WORK_SIZE in tables.choices[well]:
+                choices[well, WORK_SIZE] += random.normal(0, 0.3 * self._spread(size))
+            elif draw < 0.85:
+                choices[well, WORK_DATE] += random.normal(0, 0.12 * self._spread(size))
+            else:
+                choices[well, WHICH_WORK] = asking_for(tables.spec.wells[well], None)
+            return
+        allowed = np.array([WHICH_WORK in free for free in tables.choices])
+        if (chosen := self._weak_well(allowed) if random.random() < 0.5 else self._any(allowed)) is not None:
+            listed = tables.spec.wells[chosen]
+            work = listed.interventions[random.integers(len(listed.interventions))]
+            if work == "convert" or self._flow[chosen].any() or busy[chosen]:  # a dead well gains nothing else
+                date = max(random.uniform(-0.6, 0.6), 0.0)
+                choices[chosen, WHICH_WORK:] = asking_for(listed, work), date, random.uniform(0.2, 1.1)
+
+    def anchor(self, table: Floats, size: float) -> None:
+        """A platform goes where its wells' holes are shorter, and keep their limits."""
+        tables, random, bounds = self._tables, self._random, self._tables.problem.bounds
+        row, judge = int(random.choice(tables.moving_platforms)), tables.problem.judge()
+        platform = tables.spec.wells[row].platform
+        served = [n for n in np.flatnonzero(self._present).tolist() if tables.spec.wells[n].platform == platform]
+        low, high = bounds.low[row, tables.place], bounds.high[row, tables.place]
+
+        def merit(place: Floats) -> tuple[float, float]:
+            table[row, tables.place] = place
+            seen = self._sites.seen_from(table)
+            depths = (seen.measured_depth(n, table[n, tables.path], bool(self._produces[n])) for n in served)
+            return judge(tables.design(table)), sum(depths)
+
+        steps = (high - low) * random.normal(0, 1, (6, 2)) * np.geomspace(0.01, 0.3, 6)[:, None]
+        table[row, tables.place] = min(np.clip(table[row, tables.place] + steps, low, high), key=merit)
+
     def redraw_all(self, table: Floats) -> None:
         for well in np.flatnonzero(self._movable).tolist():
-            table[well, PATH] = self._sites.path(well, table[well, :2], self._produces[well], 8, self._random)
+            table[well, self._tables.path] = self._sites.path(
+                well, table[well, :2], self._produces[well], 8, self._random
+            )
 
     def line_drive(self, table: Floats, azimuth: float) -> None:
         """Injectors line one edge of the field and producers the far side. Moves of one well seldom lead there."""
@@ -161,11 +220,13 @@ class Moves:
         if min(map(len, groups.values())) < 2:
             return
         for produces, wells in groups.items():
-            table[wells[self._controlled[wells]], OPENING] = np.median(table[wells, OPENING], axis=0)
+            table[wells[self._controlled[wells]], self._tables.opening] = np.median(
+                table[wells, self._tables.opening], axis=0
+            )
             for place, well in enumerate(wells.tolist()):
                 across = (place + np.array([0.25, 0.75])) / len(wells)
                 if (site := self._sites.site_in_row(well, azimuth, rows[produces], across)) is not None:
-                    table[well, PATH] = self._sites.path(well, site, produces, 8, self._random)
+                    table[well, self._tables.path] = self._sites.path(well, site, produces, 8, self._random)
 
     def lengthen_all(self, table: Floats) -> None:
         table[self._movable, 3] = self._tables.problem.bounds.high[self._movable, 3]
@@ -178,7 +239,7 @@ class Moves:
         others = table[avoided, :2]
         left = self._reading.remaining_oil if self._reading and self._random.random() < 0.6 else None
         site = self._sites.site(well, produces, others, left, self._random)
-        table[well, PATH] = self._sites.path(well, site, produces, 4, self._random)
+        table[well, self._tables.path] = self._sites.path(well, site, produces, 4, self._random)
 
     def _path(self, well: int, site: Floats) -> Floats:
         return self._sites.path(well, site, bool(self._produces[well]), int(self._random.integers(1, 6)), self._random)
@@ -190,9 +251,9 @@ class Moves:
         produces = bool(self._produces[well]) if produces is None else produces
         peers = self._controlled & (self._produces == produces)
         if (not peers[well] or self._random.random() < 0.5) and peers.any():
-            table[well, OPENING] = table[self._any(peers, self._flow.sum(axis=1)), OPENING]
+            table[well, self._tables.opening] = table[self._any(peers, self._flow.sum(axis=1)), self._tables.opening]
         elif not peers.any():
-            table[well, OPENING] = self._random.choice([0.5, 1.0])
+            table[well, self._tables.opening] = self._random.choice([0.5, 1.0])
 
     def _swell(self, table: Floats, wells: np.ndarray, size: float) -> None:
         random, flow = self._random, self._flow[wells].sum(axis=0)
@@ -200,16 +261,16 @@ class Moves:
         centre = self._time[random.choice(len(weights), p=weights / weights.sum())]
         width = weights.mean() * math.exp(random.uniform(math.log(0.15), math.log(1.5)))
         shape = np.clip(1.5 * (1 - np.abs(self._time - centre) / width), 0, 1) * (weights > 0.02 * random.random() * 2)
-        now = table[wells, OPENING]
+        now = table[wells, self._tables.opening]
         amount = 0.35 * self._spread(size) * random.choice([-1, 1])
         if np.abs(np.clip(now + amount * shape, 0, 1) - now).sum() < 0.2 * abs(amount) * shape.sum() * len(now):
             amount = -amount  # it is at that bound already
-        table[wells, OPENING] = now + amount * shape
+        table[wells, self._tables.opening] = now + amount * shape
 
     def _stretch(self, table: Floats, wells: np.ndarray, size: float) -> None:
         factor = math.exp(0.2 * self._spread(size) * self._random.choice([-1, 1]))
         for well in np.flatnonzero(wells):
-            curve = table[well, OPENING]
+            curve = table[well, self._tables.opening]
             if curve[-1] > 0.1 and factor < 1:
                 curve[self._time > self._time[self._flow[well] >= 0.1 * self._flow[well].max()][-1] * factor] = 0.0
             else:

@@ -13,7 +13,7 @@ from wellopt_cli.search.auto.moves import Moves
 from wellopt_cli.search.auto.settings import FEW_WELLS
 from wellopt_cli.search.auto.sites import Sites
 from wellopt_cli.search.auto.surrogate import ABSENT, INJECTOR, KIND, PRODUCER, Surrogate
-from wellopt_cli.search.auto.table import OPENING, PATH, Tables, change_between, clash, with_change
+from wellopt_cli.search.auto.table import Tables, change_between, clash, with_change
 
 _SITE_MOVES = {"jump": 5, "shift": 3, "revisit": 1, "choose": 1, "redraw": 1}  # and how often each is drawn
 _KIND = "jump"  # what the climb takes a scouted plan for
@@ -72,10 +72,13 @@ class Scout:
 
     def _single_moves(self, table: Floats, moves: Moves, random: np.random.Generator) -> list[Floats]:
         shares, pool = np.array(list(_SITE_MOVES.values())), {}
-        for kind in random.choice(list(_SITE_MOVES), _SINGLE_MOVES, p=shares / shares.sum()).tolist():
+        count = _SINGLE_MOVES // (2 if self._tables.spec.has_holes else 1)  # a whole hole takes longer to draw
+        for kind in random.choice(list(_SITE_MOVES), count, p=shares / shares.sum()).tolist():
             moves.of_kind(kind)(changed := table.copy(), _SHIFT)
-            for well in np.flatnonzero((changed[:, PATH] != table[:, PATH]).any(axis=1)).tolist():
-                changed[well, PATH] = self._sites.within_bounds(well, changed[well, PATH])
+            for well in np.flatnonzero(
+                (changed[:, self._tables.path] != table[:, self._tables.path]).any(axis=1)
+            ).tolist():
+                changed[well, self._tables.path] = self._sites.within_bounds(well, changed[well, self._tables.path])
             pool[changed.tobytes()] = changed
         return [changed for changed in pool.values() if (changed != table).any()]
 
@@ -85,7 +88,7 @@ class Scout:
         distances = cdist(places[self._wells], places)
         distances[np.arange(len(self._wells)), self._wells] = np.inf
         nearest = [distances[:, present & kind].min(axis=1, initial=30.0) for kind in (produces, ~produces)]
-        openings = table[self._wells, OPENING].clip(0, 1)
+        openings = table[self._wells, self._tables.opening].clip(0, 1)
         rows = np.column_stack(
             (
                 np.where(produces, PRODUCER, INJECTOR)[self._wells],
@@ -93,7 +96,7 @@ class Scout:
                 openings[:, :early].mean(axis=1),
                 openings.mean(axis=1),
                 *np.log1p(nearest),
-                [self._rock_at(well, table[well, PATH]) for well in self._wells.tolist()],
+                [self._rock_at(well, table[well, self._tables.path]) for well in self._wells.tolist()],
             )
         )
         rows[~present[self._wells], KIND] = ABSENT

@@ -3,12 +3,13 @@
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.problem.choices import NO, decide
+from wellopt_cli.problem.choices import LEFT_ALONE, NO, decide
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.problem import Problem
-from wellopt_cli.problem.spec import CHOICES, DRILLED, TRAJECTORY, Variables
+from wellopt_cli.problem.spec import CHOICES, DRILLED, PLACE, TRAJECTORY, WHICH_WORK, Variables
 from wellopt_cli.wells.controls import ControlBasis
 
+# The columns for a problem without holes or interventions. `Tables` has those for any.
 PATH = slice(0, len(TRAJECTORY))
 CHOICE = slice(PATH.stop, PATH.stop + len(CHOICES))
 CUT = CHOICE.stop
@@ -25,6 +26,15 @@ class Tables:
         self.problem, self.spec = problem, problem.spec
         wells, basis = self.spec.wells, variables.controls or ControlBasis(steps=1)
         self.steps = basis.steps
+        width, choices = len(self.spec.path_names), len(self.spec.choice_names)
+        self.path, self.place = slice(0, min(width, PLACE.start)), slice(min(width, PLACE.start), width)
+        self.choice, self.cut = slice(width, width + choices), width + choices
+        self.opening = slice(self.cut + 1, None)
+        self.moving_platforms = [
+            row
+            for row in self.spec.platform_rows.values()
+            if variables.placement and self.spec.free_path(row) != wells[row].movable
+        ]
         self.movable = np.array([variables.placement and bool(well.movable) for well in wells], dtype=bool)
         self.controlled = np.array([bool(variables.controls) and well.controllable for well in wells], dtype=bool)
         self.choices = [well.choices if variables.chooses else () for well in wells]
@@ -36,13 +46,13 @@ class Tables:
         self.start = self._table(start)
 
     def design(self, table: Floats) -> Design:
-        opening = table[:, OPENING][:, self._step_of_reports]
+        opening = table[:, self.opening][:, self._step_of_reports]
         controls = self._low + (self._high - self._low) * np.where(self._falling, 1 - opening, opening)
         return Design(
             self.spec.names,
-            table[:, PATH].copy(),
+            table[:, : self.place.stop].copy(),
             np.where(self.controlled[:, None], np.minimum(controls, self._high), self._controls),
-            table[:, CHOICE].copy() if self._has_choices else None,
+            table[:, self.choice].copy() if self._has_choices else None,
         )
 
     def roles(self, table: Floats) -> tuple[np.ndarray, np.ndarray]:
@@ -55,16 +65,17 @@ class Tables:
         return np.array(present, dtype=bool), np.array(produces, dtype=bool)
 
     def without_new_wells(self, table: Floats) -> Floats:
-        """As few as the problem allows."""
+        """As few as the problem allows, and no interventions."""
         table = table.copy()
-        table[[DRILLED in free for free in self.choices], CHOICE.start + DRILLED] = NO
+        table[[DRILLED in free for free in self.choices], self.choice.start + DRILLED] = NO
+        table[[WHICH_WORK in free for free in self.choices], self.choice.start + WHICH_WORK] = LEFT_ALONE[0]
         return table
 
     def _table(self, design: Design) -> Floats:
         fraction = (self._controls - self._low) / np.where(self._high > self._low, self._high - self._low, 1.0)
         in_step = self._step_of_reports[:, None] == np.arange(self.steps)
         opening = np.where(self._falling, 1 - fraction, fraction) @ in_step / in_step.sum(axis=0)
-        choices = np.zeros((len(opening), len(CHOICES))) if design.choices is None else design.choices
+        choices = np.zeros((len(opening), len(self.spec.choice_names))) if design.choices is None else design.choices
         table = np.hstack((design.trajectories, choices, np.full((len(opening), 1), NO_CUT), opening.clip(0, 1)))
         return self.without_new_wells(table) if design.base_case else table
 

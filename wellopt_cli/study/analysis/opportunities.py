@@ -1,6 +1,7 @@
 """What one more producer would add to a plan, place by place."""
 
 import itertools
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -36,10 +37,10 @@ def map_opportunities(
     others = setup.spec.wells
     if design.base_case:  # a well of the deck that is not among them keeps its controls
         others = tuple(each for each in others if not each.existing)
-    spec = replace(setup.spec, wells=(well, *others), region=None)
-    problem, grid = Problem(spec, reservoir, start.existing if start else None), reservoir.grid
+    spec = replace(setup.spec, wells=(well, *others), region=None, budget=math.inf)
+    problem, grid = Problem(spec, setup.reservoirs[0], start.existing if start else None), reservoir.grid
     columns, site_of_column = _sites(grid, places)
-    without = _with_undrilled(spelled_out(design), well, len(others))
+    without = _with_undrilled(spelled_out(design), spec)
     designs = [without.changed(_NAME, x=x, y=y, drilled=YES) for x, y in _centres(grid, columns)]
     plan = problem.plan(designs[len(designs) // 2])
     if (day := dict(zip((each.name for each in plan.wells), plan.drilled_days, strict=True)).get(_NAME)) is None:
@@ -83,18 +84,23 @@ def _extra_well(spec: ProblemSpec, plan: Plan) -> WellSpec | None:
         lift_table=like.lift_table,
         tubing_limit=like.tubing_limit,
         lift_quantity=like.lift_quantity,
+        layers=like.layers,
+        filters=like.filters,
+        skin=like.skin,
+        efficiency=like.efficiency,
     )
 
 
-def _with_undrilled(design: Design, well: WellSpec, kept: int) -> Design:
-    """The well, with the last turn on the rigs, and the first so many of the design's."""
-    choices = np.tile([YES, NO, 0.0], (len(design.names), 1)) if design.choices is None else design.choices
-    return Design(
-        (well.name, *design.names[:kept]),
-        np.vstack(([0.0, 0.0, 0.5, 0.0, 0.0, 0.0], design.trajectories[:kept])),
-        np.vstack((np.full(design.controls.shape[1], well.control[0]), design.controls[:kept])),
-        np.vstack(([NO, NO, 2.0], choices[:kept])),
-    )
+def _with_undrilled(design: Design, spec: ProblemSpec) -> Design:
+    """The problem's first well, with the last turn on the rigs, and then as many of the design's as it has."""
+    well, kept = spec.wells[0], len(spec.wells) - 1
+    paths, choices = np.zeros((kept + 1, len(spec.path_names))), np.zeros((kept + 1, len(spec.choice_names)))
+    paths[0, 2], paths[1:] = 0.5, design.trajectories[:kept, : paths.shape[1]]
+    choices[0, :3], choices[1:, :3] = (NO, NO, 2.0), (YES, NO, 0.0)
+    if design.choices is not None:
+        choices[1:] = design.choices[:kept, : choices.shape[1]]
+    controls = np.vstack((np.full(design.controls.shape[1], well.control[0]), design.controls[:kept]))
+    return Design(spec.names, paths, controls, choices)
 
 
 def _sites(grid: Grid, places: int) -> tuple[Ints, Ints]:

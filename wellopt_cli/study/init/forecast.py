@@ -78,6 +78,7 @@ def forecast_proposal(schedule: OwnSchedule, history: FieldHistory, steps: int, 
         remarks=(*remarks, *history_remarks(history), *unfollowed_remarks(reservoir, field, life)),
         groups=new.groups,
         tubings=new.tubings,
+        rig=new.rig,
         forecast=DeckForecast(life, _reports(len(schedule.timeline.report_days) - steps), limits, tuple(unbounded)),
     )
 

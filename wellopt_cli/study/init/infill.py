@@ -13,6 +13,7 @@ from wellopt_cli.problem.existing import has_bhp_limit, has_pressure_limit
 from wellopt_cli.problem.spec import Position
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.running.backends import find_backend
+from wellopt_cli.study.init.drilling import Rig
 from wellopt_cli.study.init.limits import field_key, highest
 from wellopt_cli.study.init.new_wells import new_wells
 from wellopt_cli.study.init.schedule import OwnSchedule
@@ -62,6 +63,7 @@ class Infill:
     groups: dict[str, str] = field(default_factory=dict)  # that each new well would join where it starts
     forecast: DeckForecast | None = None
     tubings: dict[WellKind, dict[str, float]] = field(default_factory=dict)  # of the new wells
+    rig: Rig | None = None
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -124,6 +126,7 @@ def held_proposal(schedule: OwnSchedule, reasons: tuple[str, ...] = ()) -> Infil
         remarks=(*reasons, *remarks, *history_remarks(history), *unfollowed_remarks(reservoir, field, life)),
         groups=new.groups,
         tubings=new.tubings,
+        rig=new.rig,
     )
 
 

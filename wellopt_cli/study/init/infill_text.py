@@ -6,6 +6,7 @@ from pathlib import Path
 from string import Template
 
 from wellopt_cli.deck.schedule.ending import shown
+from wellopt_cli.study.init.drilling import hole_lines, platform_lines
 from wellopt_cli.study.init.infill import HELD_YEARS, DeckForecast, Infill
 from wellopt_cli.study.init.wording import HEADING, Wording, aligned, auto_strategy, comments, layout, number, simulator
 from wellopt_cli.study.init.wording import model as model_lines
@@ -26,15 +27,18 @@ economics:\tguesses: put in your own
   discount_rate: 8 %/year
   well_cost: 20e6 $$\tfor each new well; the deck's own cost nothing
   $abandon\tend the field when it no longer pays
+  # depth_cost: 1500 $$/m\tof each new hole, from the surface
+  # intervention_costs: {{convert: 8e6 $$, plug_back: 2e6 $$}}
   # gas_price: 3 $$/Mscf
   # field_operating_cost: 20e6 $$/year
 
-${{remarks}}wells:
-  shape: vertical\topen in every layer; or directional, with a `length`
-  radius: $radius
+${{platforms}}${{remarks}}wells:
+  shape: vertical\topen in every layer; or directional or curved, with a `length`
+${{holes}}  radius: $radius
   cross_flow: true\tlayers may feed each other through a new well
   existing:
     controls: $controls
+    # interventions: [shut, convert, plug_back]\tlet the search work on them, often the cheapest gain
 ${{existing}}  producers:
     names: [$producers]
     count: [0, $producer_count]\tthe search chooses how many to drill
@@ -57,6 +61,7 @@ $layout
 
 constraints:
   min_distance: $distance\tbetween a new well and any other
+  # fault_distance: $distance\tbetween a new well's reservoir section and a fault
 
 controls:
   steps: $steps\tequal periods of constant pressure or rate
@@ -77,6 +82,8 @@ def infill_text(infill: Infill, folder: Path) -> str:
         model=model_lines(reservoir.deck, folder),
         simulator=simulator(reservoir.unsupported, reservoir.grid.active_count),
         remarks=comments(infill.remarks),
+        platforms=platform_lines(infill.rig, words),
+        holes=hole_lines(infill.rig, words),
         radius=words.show(infill.radius, "length", 3),
         existing=words.limits(infill.existing, 4),
         producers=", ".join(infill.producers),

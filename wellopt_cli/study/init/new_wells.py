@@ -8,6 +8,7 @@ import numpy as np
 
 from wellopt_cli.problem.grouping import NearestGroup, neighbours
 from wellopt_cli.problem.spec import Position
+from wellopt_cli.study.init.drilling import Rig, guess_rig
 from wellopt_cli.study.init.limits import of_tubing
 from wellopt_cli.study.init.schedule import OwnSchedule
 from wellopt_cli.study.init.sites import cells_between_wells, positions
@@ -24,6 +25,7 @@ class NewWells(NamedTuple):
     min_distance: float
     tubings: dict[WellKind, dict[str, float]]  # the keys for a limit at the tubing head
     remarks: list[str]
+    rig: Rig | None
 
 
 def new_wells(schedule: OwnSchedule, field: Forecast, life: float) -> NewWells:
@@ -46,7 +48,8 @@ def new_wells(schedule: OwnSchedule, field: Forecast, life: float) -> NewWells:
         f"of {well.name}. A table is made for one well's tubing, so check that it fits theirs."
         for kind, well in lifted.items()
     ]
-    return NewWells(starts[0], starts[1], groups, float(np.median(grid.size[:, :2])), tubings, remarks)
+    rig = guess_rig(grid, [bore.cells for bore in field.bores])
+    return NewWells(starts[0], starts[1], groups, float(np.median(grid.size[:, :2])), tubings, remarks, rig)
 
 
 def _like_well(field: Forecast, life: float, kind: WellKind) -> Well | None:

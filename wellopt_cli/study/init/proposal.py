@@ -14,6 +14,7 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.problem.spec import Position
 from wellopt_cli.reservoir.model import Grid, LiveOil, Reservoir
 from wellopt_cli.simulators.flow.running.dry_run import FlowRefuses, dry_run
+from wellopt_cli.study.init.drilling import Rig, guess_rig
 from wellopt_cli.study.init.forecast import followed, forecast_proposal
 from wellopt_cli.study.init.infill import Infill, held_proposal
 from wellopt_cli.study.init.limits import MOST_COPIED_WELLS, Limits, deck_limits, highest
@@ -51,6 +52,7 @@ class Proposal:
     notes: tuple[str, ...] = ()  # on how the deck was read
     limits: Limits = field(default_factory=Limits)
     cells: int | None = None  # the active ones of a deck
+    rig: Rig | None = None
 
 
 def benchmark_proposal() -> Proposal:
@@ -200,6 +202,7 @@ def _from_the_start(deck: Path, reservoir: Reservoir) -> Proposal:
         notes=reservoir.notes,
         limits=limits,
         cells=grid.active_count,
+        rig=guess_rig(grid, [well.cells for well in plan.wells] if plan else []),
     )
 
 

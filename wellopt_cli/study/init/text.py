@@ -8,6 +8,7 @@ from string import Template
 from wellopt_cli.errors import InputError
 from wellopt_cli.store.disk.files import write_atomic
 from wellopt_cli.store.layout import check_name
+from wellopt_cli.study.init.drilling import hole_lines, platform_lines
 from wellopt_cli.study.init.infill import Infill
 from wellopt_cli.study.init.infill_text import infill_text
 from wellopt_cli.study.init.proposal import Proposal
@@ -42,10 +43,10 @@ economics:\tthe thesis's prices: put in your own
   # well_cost: 5e6 $$\tfor each well
   # length_cost: 1000 $$/ft\tfor the length that is open to flow
 
-wells:
-  shape: directional\ta straight line in any direction; or vertical, open in every layer
+${{platforms}}wells:
+  shape: directional\ta straight line in any direction; or curved; or vertical, open in every layer
   length: $length
-  radius: $radius
+${{holes}}  radius: $radius
 ${{cross_flow}}  producers:
     names: [$producers]
     bhp: $bhp\tthe bounds of their bottom-hole pressure
@@ -106,6 +107,8 @@ def config_text(proposal: Proposal | Infill, folder: Path) -> str:
         simulator=simulator(proposal.unsupported, proposal.cells),
         life=number(proposal.life, 6),
         length=f"[{show(0, 'length', 1)}, {show(proposal.max_length, 'length', 2)}]",
+        platforms=platform_lines(proposal.rig, words),
+        holes=hole_lines(proposal.rig, words),
         radius=show(proposal.radius, "length", 3),
         producers=", ".join(proposal.producers),
         injectors=", ".join(proposal.injectors),

@@ -1,5 +1,6 @@
 """A complete deck: the reservoir's own keywords, the summary vectors that we read, and a schedule."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
@@ -11,7 +12,7 @@ from wellopt_cli.deck.support.sections.general import NOT_FOR_FLOW
 from wellopt_cli.deck.support.vocabulary import STATE_ARRAYS
 from wellopt_cli.deck.syntax.keywords import Deck, Keyword
 from wellopt_cli.deck.syntax.scanner import scan_text
-from wellopt_cli.deck.syntax.words import DEFAULT, at_section_ends, keyword_of, records_in, text_of
+from wellopt_cli.deck.syntax.words import DEFAULT, at_section_ends, keyword_of, records_in, size_in, text_of
 from wellopt_cli.errors import InputError
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.writing.changes import changes_behind
@@ -19,6 +20,7 @@ from wellopt_cli.simulators.flow.writing.history import DeckSchedule
 from wellopt_cli.simulators.flow.writing.idle_gas import idle_gas_keywords, lacks_gas, with_idle_gas
 from wellopt_cli.simulators.flow.writing.original import DeckFiles
 from wellopt_cli.simulators.flow.writing.schedule import dissolution_keyword
+from wellopt_cli.simulators.flow.writing.schedule.segments import segment_sizes
 from wellopt_cli.simulators.flow.writing.sizes import with_lift_sizes, with_true_sizes
 from wellopt_cli.wells.plan import Plan
 
@@ -27,6 +29,7 @@ _OUTPUT = "UNIFOUT MULTOUT FMTOUT NOSIM INIT GRIDFILE RPTRST RPTSOL RPTONLY RPTO
 _FOR_THE_SCHEDULE = ("WELLDIMS", "WSEGDIMS", "UDQDIMS", "UDADIMS", "UDQPARAM", "NETWORK")
 _LEFT_OUT = NOT_FOR_FLOW | {*_OUTPUT.split(), "UNIFIN", "FMTIN", "MULTIN"}
 RESTART_FILE = "PLAN_START.UNRST"
+_SEGMENT_SIZES = re.compile(r"(?m)^WSEGDIMS\n([^/]*/)\n")
 _STATICS = "RPTSOL\n RESTART=2 FIP=1 /\n"
 _SECTION_ENDS = {"RUNSPEC": "GRID", "PROPS": "REGIONS|SOLUTION", "SOLUTION": "SCHEDULE"}
 
@@ -66,14 +69,16 @@ class DeckTemplate:
         return cls(text_of(keywords[:grid]), rest, history and _with_reservoir(history, reservoir))
 
     def text(self, plan: Plan, schedule: str) -> str:
-        sizes = f"WELLDIMS\n {well_sizes(plan, self.history)} /\n\nUNIFOUT\n"
+        sizes, runspec = f"WELLDIMS\n {well_sizes(plan, self.history)} /\n\nUNIFOUT\n", self.runspec
+        if segmented := segment_room(plan, runspec):
+            sizes, runspec = f"{sizes}\n{segmented}\n", _SEGMENT_SIZES.sub("", runspec)
         if self.history is not None and self.history.restart:
             schedule = f"{self.history.restated}\n{schedule}"
         schedule = _after(self.history, schedule)
         if self.history is not None and self.history.restart_file:
             sizes, schedule = f"{sizes}\nUNIFIN\n", f"SKIPREST\n\n{schedule}"
         return "\n".join(
-            [with_lift_sizes(self.runspec, plan.lift_tables), sizes, self.rest, "SCHEDULE\n", schedule, "END\n"]
+            [with_lift_sizes(runspec, plan.lift_tables), sizes, self.rest, "SCHEDULE\n", schedule, "END\n"]
         )
 
     def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
@@ -93,6 +98,7 @@ class OwnFilesTemplate:
     has_gas: bool
     history: DeckSchedule | None = None  # it is simulated, whether or not it has a restart file
     state: str = ""  # if the deck has RESTART: that state as arrays, as Flow shows no other before its first step
+    runspec: str = ""  # as wellopt read it
 
     @classmethod
     def of(
@@ -106,7 +112,13 @@ class OwnFilesTemplate:
             for section, added in idle_gas_keywords(_model_keywords(reservoir)).items():
                 files = files.inserting(text_of(added), _SECTION_ENDS[section])
         has_gas = needs_gas or reservoir.fluids.gas is not None
-        return cls(files, has_gas, history and _with_reservoir(history, reservoir), state)
+        return cls(
+            files,
+            has_gas,
+            history and _with_reservoir(history, reservoir),
+            state,
+            reservoir.deck_text.partition("\nGRID\n")[0],
+        )
 
     def write(self, folder: Path, plan: Plan, schedule: str, *, statics: bool = False) -> Path:
         schedule = schedule if statics else _after(self.history, schedule)
@@ -119,6 +131,8 @@ class OwnFilesTemplate:
             files, schedule = files.with_file(RESTART_FILE, origin.content), f"SKIPREST\n\n{schedule}"
         files = files.with_schedule(schedule if statics else f"RPTRST\n 'BASIC=0' /\n\n{schedule}")
         files = files.inserting(f"WELLDIMS\n {sizes} /", "WELLDIMS|GRID")  # of two, Flow takes the first
+        if segmented := segment_room(plan, self.runspec):
+            files = files.inserting(segmented, "WSEGDIMS|GRID").inserting(segmented, "GRID")
         return files.inserting(_STATICS * statics + _summary(self.has_gas), "SCHEDULE").write(folder / "deck")
 
 
@@ -132,6 +146,17 @@ def well_sizes(plan: Plan, history: DeckSchedule | None = None) -> str:
         return f"{wells} {connections} {groups} {max(wells, groups) if groups > 2 else wells}"
     wells, connections, groups = map(max, (wells, connections, groups), history.sizes)
     return " ".join(map(str, [wells, connections, groups, max(wells, groups), *history.sizes[4:]]))
+
+
+def segment_room(plan: Plan, runspec: str) -> str:
+    """A WSEGDIMS with room for the plan's new wells beside the deck's. Empty if none of them has segments."""
+    new = tuple(well for well, day in zip(plan.wells, plan.drilled_days, strict=True) if day is not None)
+    if not (needed := segment_sizes(new))[0]:
+        return ""
+    found = _SEGMENT_SIZES.search(runspec)
+    given = Keyword("WSEGDIMS", lines=found[1].splitlines()) if found else None
+    wells, segments, branches = (size_in(given, item, usual) for item, usual in enumerate((0, 1, 1), start=1))
+    return f"WSEGDIMS\n {wells + needed[0]} {max(segments, needed[1])} {max(branches, needed[2])} /"
 
 
 def _after(history: DeckSchedule | None, schedule: str) -> str:

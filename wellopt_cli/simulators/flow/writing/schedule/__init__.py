@@ -104,6 +104,7 @@ def _keywords_by_step(
         if history and now is not before:
             declared, present = [own[name] for name in now.wells], [each.name for each in added]
             later = (each for each in history.later[number] if not is_dated(each, with_mixing=bool(reservoir.mixing)))
+            texts += [well.before_the_deck(step, before.wells.get(name)) for name, well in kept.items()]
             texts += [sparing(each, present, declared).text for each in later]
         completed = {each.name: each.well for each in added if each.is_completed_in(step)}
         homes = {name: well.as_of(step).group for name, well in completed.items()}

@@ -15,7 +15,7 @@ from wellopt_cli.simulators.flow.writing.schedule.controls import (
     statuses,
 )
 from wellopt_cli.simulators.flow.writing.schedule.setups import NO_TESTS, check_setup, tests_of
-from wellopt_cli.simulators.flow.writing.schedule.text import record, unwritable
+from wellopt_cli.simulators.flow.writing.schedule.text import keyword, record, unwritable
 from wellopt_cli.wells.plan import Well
 
 _WATER_CUT, _WORKOVER, _OTHER_RATIOS, _SECOND_CUT = 3, 6, (4, 5, 12), slice(10, 12)  # places in a record of WECON
@@ -62,6 +62,7 @@ class DeckWell:
         self._is_edited = bool(self._differs.any())
         self._water_cut: float | None = None  # this and the next as the keywords so far have left them
         self._tests: str | None = None  # None while the deck's own hold
+        self._plugs: set[int] = set()
 
     def records(
         self, reservoir: Reservoir, step: int, now: WellState | None, before: WellState | None, is_new: bool
@@ -95,6 +96,7 @@ class DeckWell:
                 goes_on = self._plan.wells[step - 1] is well and self._plan.statuses[step - 1] == status == "OPEN"
                 amends = goes_on and not reopened and (is_observed or not assumed)
                 amends |= bool(now.closed_for) and status == "OPEN"  # it waits for a test, or for another well
+                amends &= not self._is_converted(step, now)
                 yield from control_records(
                     reservoir,
                     self._name,
@@ -107,6 +109,25 @@ class DeckWell:
                 )
         if well is not None:
             yield from self._closing_records(step, well, now, assumed)
+            yield from self._plug_records(reservoir, step, well, is_new)
+
+    def before_the_deck(self, step: int, before: WellState | None) -> str:
+        """The deck's keywords of a later date are written for a producer, so a well that was converted is one again."""
+        if not step or before is None or not self._is_converted(step - 1, before):
+            return ""
+        return keyword("WCONPROD", [f"'{self._name}' 'SHUT' 'BHP'"])
+
+    def _is_converted(self, step: int, in_deck: WellState) -> bool:
+        well = self._plan.wells[step]
+        return bool(well and well.kind not in self._usual and in_deck.control and in_deck.control.kind == "producer")
+
+    def _plug_records(self, reservoir: Reservoir, step: int, well: Well, is_new: bool) -> Iterator[tuple[str, str]]:
+        usual, grid = self._usual.get(well.kind), reservoir.grid
+        plugs = {*_open_cells(usual, step)} - {*_open_cells(well, step)} if usual and len(well.cells) else set()
+        for cell in sorted(plugs if is_new else plugs - self._plugs):
+            i, j, k = np.add(np.unravel_index(grid.full_index[cell], grid.shape, order="F"), 1)
+            yield "WELOPEN", f"'{self._name}' 'SHUT' {i} {j} {k}"
+        self._plugs = plugs
 
     def _closing_records(self, step: int, well: Well, now: WellState, assumed: bool) -> Iterator[tuple[str, str]]:
         wanted, limits = well.as_of(step), now.economic_limits
@@ -127,6 +148,10 @@ class DeckWell:
             yield "WTEST", f"'{self._name}' {tests or usual}"
 
 
+def _open_cells(well: Well, step: int) -> list[int]:
+    return well.cells[well.as_of(step).connection_factors > 0].tolist()
+
+
 def _like(well: Well, usual: Well | None) -> Well:
     """The well with a limit, if only an endless one, on each stream that the deck limits."""
     if usual is None:
@@ -138,13 +163,13 @@ def _like(well: Well, usual: Well | None) -> Well:
 
 
 def check_connections(planned: Well, usual: Well) -> None:
-    """A plan gives one of the deck's wells other controls, but not other connections or equipment."""
+    """A plan gives one of the deck's wells other controls and may plug its connections, but changes nothing else."""
     steps = {0, *(rework.step for well in (planned, usual) for rework in well.reworks)}
     for step in (step for step in steps if planned.is_open[step:].any()):
         given, own = (
             {*zip(well.cells.tolist(), well.as_of(step).connection_factors.astype(np.float32), strict=True)}
             for well in (planned, usual)
         )
-        if {link for link in given if link[1]} != {link for link in own if link[1]}:
+        if not {link for link in given if link[1]} <= own:
             raise unwritable(f"a change to the connections of {planned.name!a}, one of the deck's own wells")
         check_setup(planned.name, planned.as_of(step), usual.as_of(step))

@@ -33,7 +33,7 @@ def tests_of(completion: Well | Rework) -> str:
 
 def setup_records(name: str, now: WellSetup, before: WellSetup, units: DeckUnits) -> Iterator[tuple[str, str]]:
     """For a well that a plan adds."""
-    _refuse_changes(replace(now, tubing=None, guide=PLAIN.guide), PLAIN, f"{{}} of the added well {name}")
+    _refuse_changes(replace(now, tubing=None, bore=None, guide=PLAIN.guide), PLAIN, f"{{}} of the added well {name}")
     tubing, old = (each.tubing or Tubing(0) for each in (now, before))
     if (tubing.added_loss, tubing.loss_factor) != (old.added_loss, old.loss_factor):
         yield "WVFPDP", record([name, tubing.added_loss / units.pressure, tubing.loss_factor])

@@ -8,6 +8,7 @@ from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import StalledWells
 from wellopt_cli.simulators.flow.writing.schedule.controls import control_changes, control_records, first_step, statuses
 from wellopt_cli.simulators.flow.writing.schedule.names import ever_open
+from wellopt_cli.simulators.flow.writing.schedule.segments import segment_keywords
 from wellopt_cli.simulators.flow.writing.schedule.setups import NO_TESTS, setup_records, tests_of
 from wellopt_cli.simulators.flow.writing.schedule.text import DECK_UNITS, PHASES, keyword
 from wellopt_cli.wells.group_tree import GroupTree
@@ -67,7 +68,7 @@ def well_keywords(
     reservoir: Reservoir, wells: dict[str, Well], step: int, groups: Mapping[str, str], stalled_wells: StalledWells
 ) -> Iterator[str]:
     grid, units = reservoir.grid, DECK_UNITS[reservoir.deck_units]
-    heads, connections = [], []
+    heads, connections, segments = [], [], []
     for name, well in wells.items():
         now, kept = well.as_of(step), ever_open(well)
         cells = np.column_stack(np.unravel_index(grid.full_index[well.cells[kept]], grid.shape, order="F")) + 1
@@ -82,10 +83,19 @@ def well_keywords(
         heads.append(f"'{name}' '{groups[name]}' {i} {j} {depth:.10g} '{phase}' 2* '{closing}' '{crossflow}'")
         # Flow drops a connection in a cell that has no permeability along x or y, unless it is given some Kh.
         sealed = grid.permeability[well.cells[kept], :2].min(axis=1) <= 0
-        for (i, j, k), factor, is_sealed in zip(cells, factors, sealed.tolist(), strict=True):
+        rock = [f" {factor or 1:.3g}" * is_sealed for factor, is_sealed in zip(factors, sealed.tolist(), strict=True)]
+        if opened := well.perforations:
+            own = zip(opened.kh[kept] / units.length, opened.axes[kept], strict=True)
+            rock = [f" {kh:.7g} {opened.skin:g} 1* '{'XYZ'[axis]}'" for kh, axis in own]
+        for (i, j, k), factor, more in zip(cells, factors, rock, strict=True):
             status = f"'OPEN' 1* {factor:.10g}" if factor > 0 else "'SHUT' 1* 1"  # a deck's zero means "work it out"
-            connections.append(f"'{name}' {i} {j} {k} {k} {status} {diameter:.6g}{f' {factor or 1:.3g}' * is_sealed}")
+            connections.append(f"'{name}' {i} {j} {k} {k} {status} {diameter:.6g}{more}")
+        if now.setup.bore:
+            segments += segment_keywords(
+                name, well, now.setup.bore, dict(zip(well.cells[kept], cells, strict=True)), units
+            )
     yield keyword("WELSPECS", heads)
     # The wellbore's head is summed along the connections, in the order in which the plan lists them.
     yield keyword("COMPORD", (f"'{name}' 'INPUT'" for name in wells))
     yield keyword("COMPDAT", connections)
+    yield from segments
