@@ -149,6 +149,12 @@ def starting_trajectory(well: WellSpec, position: Position, grid: Grid, low: Flo
         trajectory[2:6] = 0.5, 0.0, 0.0, 0.0
     elif well.shape == "curved":
         trajectory[_END_DEPTHS] = [trajectory[2] if given[name] is None else given[name] for name in CURVE[:2]]
+        if position.inclination is not None:  # as near to that straight well as its layers allow
+            drop = (
+                trajectory[3] / 2 * math.cos(position.inclination) / max(_thickness(well, trajectory[:2], grid), 1e-9)
+            )
+            trajectory[_END_DEPTHS] = np.clip(trajectory[2] + np.array([-drop, drop]), low[2], high[2])
+            trajectory[5] = 0.0
         azimuth = trajectory[_AZIMUTH]
         if position.azimuth is None and well.platform:  # away from it, which takes the least steering
             azimuth = math.atan2(*(trajectory[:2] - well.platform.in_grid(trajectory[PLACE]))[::-1])
@@ -184,12 +190,23 @@ def _column(well: WellSpec, cell: tuple[int, int], grid: Grid) -> Floats:
 
 
 def _relative_depth(well: WellSpec, layer: int, point: Floats, grid: Grid) -> float:
-    """Of the middle of a layer, in the column nearest to the point."""
-    nx, ny, nz = grid.shape
-    first, last = well.layers or (1, nz)
+    """Of the middle of a layer."""
+    first, last = well.layers or (1, grid.shape[2])
     if not first <= layer <= last:
         raise InputError(f"Well {well.name} starts in layer {layer}. Choose a layer from {first} to {last}.")
-    centres = grid.corners[(layer - 1) * nx * ny : layer * nx * ny, :, :2].mean(axis=1)
-    depths = grid.corners[np.argmin(np.linalg.norm(centres - point, axis=1)) :: nx * ny, :, 2]
+    depths = _depths_below(point, layer, grid)
     top, base = depths[first - 1, :4].mean(), depths[last - 1, 4:].mean()
     return float((depths[layer - 1].mean() - top) / (base - top)) if base > top else 0.5
+
+
+def _thickness(well: WellSpec, point: Floats, grid: Grid) -> float:
+    first, last = well.layers or (1, grid.shape[2])
+    depths = _depths_below(point, first, grid)
+    return float(depths[last - 1, 4:].mean() - depths[first - 1, :4].mean())
+
+
+def _depths_below(point: Floats, layer: int, grid: Grid) -> Floats:
+    """Of the corners of the column that is nearest to the point in that layer."""
+    nx, ny, _ = grid.shape
+    centres = grid.corners[(layer - 1) * nx * ny : layer * nx * ny, :, :2].mean(axis=1)
+    return grid.corners[np.argmin(np.linalg.norm(centres - point, axis=1)) :: nx * ny, :, 2]

@@ -104,10 +104,10 @@ def _misfit(start: Start, well: WellSpec) -> tuple[str, str] | None:
     """A key that this well cannot take, and why."""
     if start.drilled is False and not well.optional:
         return "drilled", f"{well.name} is always drilled. To make it a choice, give its `count` as [fewest, most]"
-    for key in ("inclination",) if well.shape == "curved" else CURVE:
-        if getattr(start, key) is not None:
-            mend = "Give `heel_depth` and `toe_depth` instead" if well.shape == "curved" else "Remove this key"
-            return key, f"a {well.shape} well has no `{key}` here. {mend}"
+    for key in (key for key in CURVE if well.shape != "curved" and getattr(start, key) is not None):
+        return key, f"only a curved well has a `{key}`. Remove this key"
+    if start.inclination is not None and (start.heel_depth is not None or start.toe_depth is not None):
+        return "inclination", "`heel_depth` and `toe_depth` say how the well slopes. Remove this key, or those"
     if start.kind and not well.either:
         return "kind", "only a well of `wells.either` has a choice of kind. Remove this key"
     if start.order and (not well.drilling_time or well.date is not None):
