@@ -11,7 +11,9 @@ from scipy.spatial.distance import cdist
 from tests.support import dome as field
 from tests.support.dome import CURVED, PRODUCERS, STUDY, dome, write_dome
 from tests.support.flow import needs_flow
+from tests.support.studies import first_start, simulated
 from wellopt_cli.optimizers.protocol import random_stream
+from wellopt_cli.problem.economics import drilling_cost
 from wellopt_cli.search.auto.starting_plan import spread_wells
 from wellopt_cli.store.reader import BEST, StoredRun
 from wellopt_cli.study.well_paths import perforations_csv, surveys_csv, well_paths
@@ -57,7 +59,7 @@ def check_limits(surveys, perforations, shape):
         section = hole[hole[:, 0] >= heel]
         assert hole[-1, 0] <= 3400 and (shape == "vertical" or 150 - 1e-3 <= hole[-1, 0] - heel <= 500 + 1e-3)
         assert np.abs(section[:, 1] - field.FAULT_X).min() >= 60 and section[:, 3].max() <= field.CONTACT - 4
-        assert perforations.query("well == @name")["k"].between(2, 4).all()
+        assert perforations[perforations["well"] == name]["k"].between(2, 4).all()
         if shape in ("curved", "from above"):
             assert (section[:, 1:3] >= LEASE[0]).all() and (section[:, 1:3] <= LEASE[2]).all()
         if shape != "from above":
@@ -119,7 +121,7 @@ def test_a_deviation_file_meets_its_cells_in_xtgeo(shape, tmp_path):
     for seed in range(6):
         plan, _, perforations = exported(setup, spread_wells(setup.problem(), setup.reservoirs[0], random_stream(seed)))
         for name, text in well_paths(setup.originals[0], plan, [well.name for well in plan.wells]).items():
-            rows, own = np.loadtxt(text.splitlines(), skiprows=1), perforations.query("well == @name")
+            rows, own = np.loadtxt(text.splitlines(), skiprows=1), perforations[perforations["well"] == name]
             own = own[own["to_measured_depth_m"] - own["from_measured_depth_m"] > 5]
             middles = (own["from_measured_depth_m"] + own["to_measured_depth_m"]) / 2
             points = xtgeo.Points(np.column_stack([np.interp(middles, rows[:, 3], each) for each in rows.T[:3]]))
@@ -164,6 +166,22 @@ def test_filters_judge_the_rock_and_the_water_at_the_plan_s_start(tmp_path):
     before, now = (each[0].initial.water_saturation[column] <= 0.3 for each in (setup.originals, setup.reservoirs))
     permeable = setup.originals[0].grid.permeability[column, 0] >= 100
     assert plan.wells[-1].cells.tolist() == column[now & permeable].tolist() and (before != now)[permeable].any()
+
+
+def test_a_hole_that_finds_no_rock_to_perforate_is_paid_for(tmp_path):
+    setup, plan = fixed_well(tmp_path, OVER_THE_CREST, perforate={"min_permeability": "90 darcy"})
+    assert not len(plan.wells[-1].cells)
+    assert drilling_cost(plan, setup.spec.economics) == pytest.approx(3e6 + 1500 * plan.wells[-1].hole.measured_depth)
+
+
+@needs_flow()
+def test_flow_runs_a_hole_with_friction_from_its_own_restart(tmp_path):
+    npvs = []
+    for simulator in ("builtin", {"name": "flow", "max_step": "10 days"}):
+        wells = CURVED | {"fixed": True, "producers": PRODUCERS | {"count": 1}, "friction": {"diameter": "3 cm"}}
+        setup = dome(tmp_path, wells=wells, layouts=[{"P1": OVER_THE_CREST}], simulator=simulator)
+        npvs.append(simulated(setup, first_start(setup))[2])
+    assert npvs[0] == pytest.approx(npvs[1], rel=0.015)
 
 
 def test_cost_and_time_follow_the_measured_depth(tmp_path):

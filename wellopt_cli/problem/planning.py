@@ -78,11 +78,11 @@ class Planner:
     def plan(self, design: Design, absent: str = "") -> Plan:
         spec, decisions = self._spec, decide(self._spec, design)
         cuts = self._cuts(design, decisions)
-        # A well that meets no active cell is not drilled, so it holds no rig.
+        # A straight line that meets no active cell is not drilled, so it holds no rig. A planned hole may be dry.
         queue = [
             timed(spec, spec.wells[row], cut.whole[0].measured_depth if cut.whole else 0.0)
             for row, cut in cuts.items()
-            if len(cut.cells)
+            if len(cut.cells) or cut.whole
         ]
         openings = opening_days(spec, queue)
         days = self._report_days(self._usual_events | set(openings.values()))
@@ -101,7 +101,7 @@ class Planner:
         drilled: list[float | None] = [None] * len(wells)
         for index, cut in sorted(cuts.items()):
             well = spec.wells[index]
-            if well.name in openings or not len(cut.cells):
+            if well.name in openings or not (len(cut.cells) or cut.whole):
                 made = self._new_well(well, cut, controls[index], index in decisions.injectors)
                 drilled.append(day := openings.get(well.name, 0.0))
                 made = shut_during(made, days < day + SAME_MOMENT) if day else made
@@ -235,8 +235,8 @@ def tables_in_use(
 
 
 def _unconnected(well: Well) -> Well:
-    none = np.zeros(0, int)
-    return replace(well, cells=none, connection_factors=np.zeros(0), reworks=(), setup=PLAIN, perforations=None)
+    well = replace(well, hole=None, perforations=None)
+    return replace(well, cells=np.zeros(0, int), connection_factors=np.zeros(0), reworks=(), setup=PLAIN)
 
 
 def _shut_above(well: Well, water_cut: float) -> Well:

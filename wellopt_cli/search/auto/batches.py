@@ -52,6 +52,8 @@ class Batch:
             table[:, tables.opening].clip(0, 1),
             table[:, tables.choice].clip(0, 1),
         )
+        bounds = tables.problem.bounds
+        table[:, tables.place] = table[:, tables.place].clip(bounds.low[:, tables.place], bounds.high[:, tables.place])
         for well in np.flatnonzero((table[:, tables.path] != self.parent[:, tables.path]).any(axis=1)).tolist():
             table[well, tables.path] = path = self._sites.within_bounds(well, table[well, tables.path])
             links[well] = self._link(well, path)
