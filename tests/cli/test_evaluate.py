@@ -150,7 +150,7 @@ IMPOSSIBLE = {
         "drills 0 of P1, P2",
     ),
     "a start beyond its bounds": ({"layouts": [{"P1": {"cell": [4, 4], "bhp": "90 bar"}}]}, "outside the bounds"),
-    "a limit of nothing": ({"field": {"max_oil_rate": "0 sm3/d"}}, "must be above 0"),
+    "a limit below nothing": ({"field": {"max_oil_rate": "-1 sm3/d"}}, "must be at least 0"),
     "gas in barrels": ({"field": {"max_gas_rate": "5 STB/d"}}, "not of gas rate"),
     "a year of the plan as a key": ({"economics": BASE["economics"] | {"oil_price": {1: "9 $/STB"}}}, "calendar year"),
 }

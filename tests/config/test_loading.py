@@ -6,7 +6,7 @@ import typing
 import pytest
 import yaml
 
-from tests.support.experiments import ROOT, write_config
+from tests.support.experiments import BASE, ROOT, write_config
 from wellopt_cli.config.changes import differences, thesis_changes
 from wellopt_cli.config.load import config_from_resolved, load_config
 from wellopt_cli.config.quantities import DIMENSIONS, parse_date
@@ -160,7 +160,7 @@ def _words(section):
 def test_the_manual_lists_every_key_and_unit_and_no_other_key():
     manual = (ROOT / "docs" / "configuration.md").read_text()
     keys = manual[manual.index("## Keys") : manual.index("## Units")]
-    keys += (ROOT / "docs" / "field-studies.md").read_text() + (ROOT / "docs" / "search.md").read_text()
+    keys += "".join((ROOT / "docs" / f"{page}.md").read_text() for page in ("field-studies", "drilling", "search"))
     tables = re.findall(r"^\| Key \|.*\n\|[-| ]+\n((?:\|.*\n)+)", keys, re.MULTILINE)
     first_cells = re.findall(r"^\|([^|]*)\|", "".join(tables), re.MULTILINE)
     assert set(re.findall(r"`(\w+)`", " ".join(first_cells))) == {*_words(Config), "extends"}
@@ -171,6 +171,19 @@ def test_the_manuals_first_example_is_a_config(tmp_path):
     example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs" / "configuration.md").read_text(), re.DOTALL)[1]
     (tmp_path / "example.yaml").write_text(example)
     assert load_config(tmp_path / "example.yaml").run_count == 3
+
+
+def test_the_drilling_example_is_a_config_that_survives_being_stored(tmp_path):
+    example = yaml.safe_load(re.search(r"```yaml\n(.*?)```", (ROOT / "docs/drilling.md").read_text(), re.DOTALL)[1])
+    example["wells"]["friction"] = {"diameter": "15 cm"}
+    example["economics"] |= BASE["economics"]
+    rest = {"model": {"deck": "FIELD.DATA"}, "history": "all", "life": "9 years", "strategy": "auto"}
+    (tmp_path / "example.yaml").write_text(yaml.safe_dump(example | rest))
+    (tmp_path / "FIELD.DATA").touch()
+    config = load_config(tmp_path / "example.yaml", ["platforms.MAIN.easting=[461 km, 463 km]"])
+    again = config_from_resolved(json.loads(json.dumps(config.resolved())))
+    assert (again.problem(), differences(config, again)) == (config.problem(), [])
+    assert config.problem().wells[0].platform.x == (461e3, 463e3)
 
 
 def test_the_field_study_example_is_a_config_that_survives_being_stored(tmp_path):

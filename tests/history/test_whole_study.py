@@ -88,7 +88,8 @@ def test_verify_fails_beyond_a_tolerance_and_paths_are_on_the_map(tmp_path, well
     assert (heel["well"], heel["opening_date"]) == ("P1", "2021-02-15")
     (path,) = (tmp_path / "plan/wellpaths").iterdir()
     assert path.read_text().startswith("WELLNAME: P1\n")
-    np.testing.assert_allclose(np.loadtxt(path, skiprows=1), [[east, north, z, z] for z in (0, 2000, 2010)], atol=0.02)
+    stations, depths = np.loadtxt(path, skiprows=1), [*np.linspace(0, 2000, 70), 2010]
+    np.testing.assert_allclose(stations, [[east, north, z, z] for z in depths], atol=0.02, rtol=0)
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist
 
-from tests.support import dome as field
-from tests.support.dome import CURVED, PRODUCERS, STUDY, dome, write_dome
+from tests.study import dome as field
+from tests.study.dome import CURVED, PRODUCERS, STUDY, dome, write_dome
 from tests.support.flow import needs_flow
 from tests.support.studies import first_start, simulated
 from wellopt_cli.optimizers.protocol import random_stream

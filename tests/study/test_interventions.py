@@ -1,12 +1,13 @@
 """Work on a deck's own wells, against the same work written into the deck by hand."""
 
 import itertools
+import os
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.dome import HISTORY, STUDY, dome, write_dome
+from tests.study.dome import HISTORY, STUDY, dome, write_dome
 from tests.support.experiments import run
 from tests.support.flow import needs_flow
 from wellopt_cli.config.sections.layouts import Start
@@ -153,7 +154,7 @@ def best_of_all(tmp_path_factory):
     return max(npvs), plans[int(np.argmax(npvs))]
 
 
-@pytest.mark.parametrize("seed", range(1, 1 + int(__import__("os").environ.get("SEEDS", 3))))
+@pytest.mark.parametrize("seed", range(1, 1 + int(os.environ.get("WELLOPT_TEST_SEEDS", 3))))
 def test_auto_finds_the_best_wells_order_and_work_of_1936(seed, best_of_all, tmp_path):
     npv, plan = best_of_all
     assert plan.interventions and sum(day is not None for day in plan.drilled) > 1

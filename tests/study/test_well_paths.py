@@ -1,5 +1,7 @@
 """Deviation files against the grid file that Flow writes."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -29,7 +31,9 @@ def test_a_path_meets_its_cell_in_flow_s_grid_file(system, on_map, in_grid, tmp_
     corners = reservoir.grid.corners[cell[0]]
     ends = np.array([corners.mean(axis=0), corners.max(axis=0)])
     plan = Plan(np.ones(1), (Well("N", "producer", cell, np.ones(1), 0.0, np.ones(1), ends=ends),))
-    heel = np.loadtxt(well_paths(reservoir, plan, ["N"])["N"].splitlines(), skiprows=1)[1, :3]
+    lines = well_paths(reservoir, plan, ["N"])["N"].splitlines()
+    stations = np.loadtxt(lines, skiprows=1)
+    (heel,) = stations[stations[:, 3] == float(re.search(r"from MD (\S+)", lines[1])[1]), :3]
 
     run_flow(deck, tmp_path, FlowOptions())
     written = read_arrays(case_of(deck, tmp_path), "EGRID")

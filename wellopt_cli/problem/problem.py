@@ -14,7 +14,7 @@ from wellopt_cli.problem.choices import Job, spelled_out, starting_choices
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.economics import net_present_value
 from wellopt_cli.problem.existing import paths
-from wellopt_cli.problem.limits import SPACING, Breaches, Limits
+from wellopt_cli.problem.holes.limits import SPACING, Breaches, Limits
 from wellopt_cli.problem.planning import Planner
 from wellopt_cli.problem.spacing import Spacing
 from wellopt_cli.problem.spec import TRAJECTORY, WHICH_WORK, Layout, Position, ProblemSpec, Variables

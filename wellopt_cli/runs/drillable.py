@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from wellopt_cli.config.schema import Config
-from wellopt_cli.deck.grid.fault_lines import fault_lines
-from wellopt_cli.deck.grid.map_axes import map_axes
+from wellopt_cli.deck.on_the_map.fault_lines import fault_lines
+from wellopt_cli.deck.on_the_map.map_axes import map_axes
 from wellopt_cli.errors import InputError
 from wellopt_cli.problem.spec import ProblemSpec, WellSpec
 from wellopt_cli.reservoir.model import Grid, Reservoir

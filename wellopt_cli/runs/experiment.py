@@ -142,6 +142,7 @@ def starting_designs(setup: Setup, stored: StoredStart | None, layouts: int) -> 
             # It refuses other new wells, or wells out of bounds.
             return [problem.adopt(design_today(setup, stored.solution))]
         if not config.layouts and any(not well.existing for well in setup.spec.wells):
+            check_reach(problem, setup.originals[0], [problem.start({})] if problem.holes else [])
             return [spread_wells(problem, setup.originals[0], random_stream(0))]
         return [problem.start(config.layout(index)) for index in range(max(layouts, 1))]
     except InputError as error:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from wellopt_cli.config.schema import Config
 from wellopt_cli.problem.economics import Economics
-from wellopt_cli.problem.limits import SPACING
+from wellopt_cli.problem.holes.limits import SPACING
 from wellopt_cli.runs.evaluate.evaluator import Evaluator, Request, Result, Task, Workload
 from wellopt_cli.runs.evaluate.given_designs import Valued, value_designs
 from wellopt_cli.runs.experiment import starting_designs

@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.deck.grid.map_axes import MapAxes as MapAxes
-from wellopt_cli.deck.grid.map_axes import map_axes as map_axes
+from wellopt_cli.deck.on_the_map.map_axes import MapAxes as MapAxes
+from wellopt_cli.deck.on_the_map.map_axes import map_axes as map_axes
 from wellopt_cli.problem.prices import date_of
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.store.readable import UNITS, csv_line, dogleg_unit
-from wellopt_cli.wells.curved import passages
 from wellopt_cli.wells.hole import HEADING, MEASURED, POINT, Hole
+from wellopt_cli.wells.paths.curved import passages
+from wellopt_cli.wells.paths.steering import hole_of
 from wellopt_cli.wells.plan import Plan, Well
-from wellopt_cli.wells.steering import hole_of
 from wellopt_cli.wells.trajectory import driller_of
 
 

@@ -12,8 +12,8 @@ from wellopt_cli.reporting.plan.case import BestPlan, Case
 from wellopt_cli.reporting.tables import NOTHING, Row, Table, money
 from wellopt_cli.store.readable import dogleg_unit
 from wellopt_cli.wells.hole import HEADING, POINT
+from wellopt_cli.wells.paths.steering import hole_of
 from wellopt_cli.wells.plan import Well
-from wellopt_cli.wells.steering import hole_of
 
 _TOTALS = {
     "FOPT": "Oil produced",

@@ -11,7 +11,7 @@ from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
 from wellopt_cli.optimizers.protocol import random_stream
 from wellopt_cli.problem.design import Design
-from wellopt_cli.problem.limits import UNPERFORATED, UNREACHED, of_completion
+from wellopt_cli.problem.holes.limits import UNPERFORATED, UNREACHED, of_completion
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.problem.spec import PLACE
 from wellopt_cli.reservoir.model import Reservoir

@@ -13,14 +13,14 @@ from wellopt_cli.wells.segments import SegmentedBore
 def segment_keywords(
     name: str, well: Well, bore: SegmentedBore, places: Mapping[int, Ints], units: DeckUnits
 ) -> list[str]:
-    """`places` has the i, j and k of each connected cell. Distances are measured depths, where it has a hole."""
+    """Of a planned hole, with a segment for each connection. `places` has the i, j and k of each connected cell."""
     top, *pipes = bore.segments
-    if any(pipe.outlet != place or pipe.valve or pipe.spiral or pipe.autonomous for place, pipe in enumerate(pipes)):
-        raise unwritable(f"branches or devices in the segments of the added well {name}")
-    distances, reaches = np.cumsum([0.0, *(pipe.length for pipe in pipes)]), np.full(len(well.cells), 0.01)
-    if (opened := well.perforations) is not None and pipes:
-        firsts = opened.intervals[np.unique(opened.connections, return_index=True)[1]]
-        distances, reaches = distances + firsts[0].mean() - distances[1], np.diff(firsts)[:, 0] / 2
+    is_plain = all(one.outlet == n and not (one.valve or one.spiral or one.autonomous) for n, one in enumerate(pipes))
+    if (opened := well.perforations) is None or not pipes or not is_plain:
+        raise unwritable(f"the segments of the added well {name}")
+    firsts = opened.intervals[np.unique(opened.connections, return_index=True)[1]]
+    distances, reaches = np.cumsum([0.0, *(pipe.length for pipe in pipes)]), np.diff(firsts)[:, 0] / 2
+    distances += firsts[0].mean() - distances[1]
     size, reach_of = units.length, dict(zip(well.cells.tolist(), reaches, strict=True))
     head = record([name, top.depth / size, distances[0] / size, None, "ABS", "HFA" if bore.accelerates else "HF-"])
     segments = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.wells.hexahedron import Vector, add, along_axes, dot, holds, kernel, piece_ends
-from wellopt_cli.wells.steering import along, angle_between, piece_of, unit
+from wellopt_cli.wells.paths.steering import along, angle_between, piece_of, unit
 from wellopt_cli.wells.trajectory import SHORTEST_CONNECTION, Geometry, columns_near, nudged, overlaps, top_and_base
 
 _WIDEST_TURN = math.radians(160)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.deck.grid.fault_lines import fault_lines
+from wellopt_cli.deck.on_the_map.fault_lines import fault_lines
 from wellopt_cli.errors import InputError
 from wellopt_cli.problem.bounds import Bounds
 from wellopt_cli.problem.choices import decide
@@ -21,8 +21,8 @@ from wellopt_cli.problem.holes import Completed, Holes, produces
 from wellopt_cli.problem.region import half_planes
 from wellopt_cli.problem.spec import PLACE, ProblemSpec
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.wells.clearance import shortfall
 from wellopt_cli.wells.hole import HEADING, MEASURED, POINT, Hole
+from wellopt_cli.wells.paths.clearance import shortfall
 
 SPACING = "constraints.min_distance"
 UNREACHED, UNPERFORATED = "the reach of its platform", "the need for a cell to perforate"

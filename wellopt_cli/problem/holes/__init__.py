@@ -8,10 +8,10 @@ import numpy as np
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.problem.spec import PLACE, Filters, Liner, ProblemSpec, WellSpec
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.wells.curved import curved_section, passages
 from wellopt_cli.wells.hole import MEASURED, POINT, Hole, Perforations
+from wellopt_cli.wells.paths.curved import curved_section, passages
+from wellopt_cli.wells.paths.steering import USUAL_DOGLEG, hole_from_above, hole_from_platform, straight_section
 from wellopt_cli.wells.segments import Inlet, Segment, SegmentedBore
-from wellopt_cli.wells.steering import USUAL_DOGLEG, hole_from_above, hole_from_platform, straight_section
 from wellopt_cli.wells.trajectory import driller_of
 
 _STEERED_SHARE = 0.99  # of the dogleg limit, so that a survey with rounded numbers keeps it too

@@ -1,0 +1,1 @@
+"""Where the grid and its faults lie on the map."""

@@ -1,0 +1,1 @@
+"""The geometry of whole holes: steering them, cutting them through the grid, and keeping them apart."""
