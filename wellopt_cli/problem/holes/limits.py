@@ -153,7 +153,7 @@ class Limits:
     def _line(self, hole: Hole, shares_platform: bool) -> tuple[Floats, Floats]:
         """The points of the part that keeps clear of other wells, and the distance that it keeps at each."""
         kick_off = self._kick_offs.get(hole.platform, 0.0)
-        first = min(np.searchsorted(hole.stations[:, MEASURED], kick_off - 1.0), hole.heel)
+        first = min(int(np.searchsorted(hole.stations[:, MEASURED], kick_off - 1.0)), hole.heel)
         stations = hole.stations[first if self._is_steered else hole.heel :]
         wanted = np.full(len(stations), self._spec.min_distance + _MARGIN)
         if shares_platform:
