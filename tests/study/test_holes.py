@@ -61,6 +61,8 @@ def check_limits(surveys, perforations, shape):
         assert np.abs(section[:, 1] - field.FAULT_X).min() >= 60 and section[:, 3].max() <= field.CONTACT - 4
         assert perforations[perforations["well"] == name]["k"].between(2, 4).all()
         if shape in ("curved", "from above"):
+            opened = perforations[perforations["well"] == name][["from_measured_depth_m", "to_measured_depth_m"]]
+            assert np.diff(opened).sum() >= 0.949 * (hole[-1, 0] - heel)
             assert (section[:, 1:3] >= LEASE[0]).all() and (section[:, 1:3] <= LEASE[2]).all()
         if shape != "from above":
             np.testing.assert_allclose(hole[hole[:, 0] <= 250, 1:3] - field.PLATFORM, 0, atol=0.01)

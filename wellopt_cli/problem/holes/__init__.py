@@ -16,6 +16,7 @@ from wellopt_cli.wells.trajectory import driller_of
 
 _STEERED_SHARE = 0.99  # of the dogleg limit, so that a survey with rounded numbers keeps it too
 _NEARLY_LEVEL = math.sin(math.radians(5))
+_MOST_ASTRAY = 0.05  # of its length, since the layers are not as smooth as an arc
 _SHORTEST_PERFORATION = 1e-3
 _CONTACT_MARGIN = 0.06  # metres by which an arc may pass its stations
 _VERTICAL, _NOT_VERTICAL = np.array([True]), np.array([False])
@@ -26,6 +27,7 @@ class Completed(NamedTuple):
     factors: Floats
     perforations: Perforations
     past_contact: float  # the metres by which a producer comes too close to a contact
+    astray: float  # and those by which a curved well is out of its `layers` for longer than it may be
 
 
 class Holes:
@@ -73,6 +75,9 @@ class Holes:
         well, grid, driller = self._spec.wells[row], self._grid, driller_of(self._grid)
         passed, stretches = passages(driller.geometry, stations, self.layers(row))
         past_contact = self._past_contact(stations, passed, stretches[:, :2]) if produces else 0.0
+        astray = 0.0
+        if well.shape == "curved" and well.layers and not well.fixed:
+            astray = float((1 - _MOST_ASTRAY) * np.ptp(stations[:, MEASURED]) - np.diff(stretches[:, :2]).sum())
         indices = driller.indices(well.radius, well.skin)
         is_open = self._passing[well.filters][passed] & ((indices[passed] * stretches[:, 2:]).max(axis=1) > 1e-12)
         is_open &= stretches[:, 1] - stretches[:, 0] > _SHORTEST_PERFORATION
@@ -87,7 +92,7 @@ class Holes:
         across[:, 2] *= grid.net_to_gross[cells] ** 2
         kh = np.sqrt((across * lengths**2).sum(axis=1))
         opened = Perforations(stretches[is_open, :2], connections, kh, lengths.argmax(axis=1), well.skin)
-        return Completed(cells, np.linalg.norm(indices[cells] * lengths, axis=1), opened, past_contact)
+        return Completed(cells, np.linalg.norm(indices[cells] * lengths, axis=1), opened, past_contact, astray)
 
     def _between_contacts(self, row: int, path: Floats, produces: bool) -> Floats:
         """The ends of a vertical well. A producer stops short of the contacts."""

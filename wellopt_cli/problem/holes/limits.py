@@ -172,6 +172,7 @@ class Limits:
 
 def of_completion(completed: Completed) -> Breaches:
     found = {"constraints.contact_distance": completed.past_contact, UNPERFORATED: _GROSS * (not len(completed.cells))}
+    found["the need to stay in its `layers`"] = completed.astray
     return {key: amount for key, amount in found.items() if amount > 0}
 
 
