@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
@@ -82,8 +81,8 @@ def operated(well: Well, rules: ExistingRules, controls: Floats | None = None) -
         limits[main] = np.clip(limits.get(main, unlimited), *np.outer(bounds, well.efficiencies)) * well.is_open
     # Whoever sets a well's controls also starts it again when it can flow, but one that can't lift its fluid dies.
     restarts = not has_tubing_limit(well)
-    first, *reworks = (_with_closing(each, water_cut, restarts) for each in well.completions)
-    return replace(cast(Well, first), bhp=bhp, rate_limits=limits, reworks=cast(tuple[Rework, ...], tuple(reworks)))
+    well = well.with_completions(lambda each: _with_closing(each, water_cut, restarts))
+    return replace(well, bhp=bhp, rate_limits=limits)
 
 
 def _with_closing(each: Well | Rework, water_cut: float | None, restarts: bool) -> Well | Rework:

@@ -1,7 +1,6 @@
 """Work on the deck's own wells: shutting one, converting it to an injector, or plugging its wettest connections."""
 
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
@@ -89,11 +88,12 @@ def _plugged(well: Well, step: int, plugs: np.ndarray) -> Well:
         settings = now.cross_flow, False, now.retested, now.stops_when_closed, now.group, now.efficiency, setup
         added = Rework(step, now.connection_factors, now.reference_depth, now.max_water_cut, *settings)
         well = replace(well, reworks=tuple(sorted((*well.reworks, added), key=lambda rework: rework.step)))
-    first, *reworks = (
-        replace(each, connection_factors=each.connection_factors * ~plugs) if getattr(each, "step", 0) >= step else each
-        for each in well.completions
-    )
-    return replace(cast(Well, first), reworks=cast(tuple[Rework, ...], tuple(reworks)))
+
+    def plugged(each: Well | Rework) -> Well | Rework:
+        is_before = getattr(each, "step", 0) < step
+        return each if is_before else replace(each, connection_factors=each.connection_factors * ~plugs)
+
+    return well.with_completions(plugged)
 
 
 def _injector(well: Well, listed: WellSpec, step: int, size: float) -> Well:
@@ -104,13 +104,11 @@ def _injector(well: Well, listed: WellSpec, step: int, size: float) -> Well:
         return replace(each, max_water_cut=None, retested=True, setup=setup)
 
     (least, most), steps = listed.converted_rate, np.arange(len(well.bhp))
-    first, *reworks = map(converted, well.completions)
     return replace(
-        cast(Well, first),
+        well.with_completions(converted),
         kind="water_injector",
         bhp=np.full(len(steps), listed.max_pressure),
         rate_limits={"water": (least + size * (most - least)) * well.efficiencies * (steps >= step)},
-        reworks=cast(tuple[Rework, ...], tuple(reworks)),
         stopped=None,
         observed_rates=None,
     )

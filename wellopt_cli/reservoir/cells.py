@@ -1,6 +1,6 @@
 """Active cells by region, and by their i, j and k."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -17,4 +17,9 @@ def groups(region_of_cell: Ints) -> Iterator[tuple[int, Ints]]:
 
 def cell_name(grid: Grid, cell: int) -> tuple[int, ...]:
     """An active cell's i, j and k, as a deck counts them."""
-    return tuple(int(index) + 1 for index in np.unravel_index(grid.full_index[cell], grid.shape, order="F"))
+    return tuple(cell_names(grid, [cell])[0].tolist())
+
+
+def cell_names(grid: Grid, cells: Ints | Sequence[int]) -> Ints:
+    """(cells, 3): as `cell_name`, for many."""
+    return np.column_stack(np.unravel_index(grid.full_index[np.asarray(cells, int)], grid.shape, order="F")) + 1

@@ -14,8 +14,8 @@ _TOUCHING = 1e-6
 """Depths that differ by less than this many metres are the same."""
 
 # The corners of the low face along each axis, as two edges. For i and j these are the top and the bottom edge.
-_LOW_FACE = np.array([[0, 2, 4, 6], [0, 1, 4, 5], [0, 1, 2, 3]])
-_HIGH_FACE = _LOW_FACE + np.array([[1], [2], [4]])
+LOW_FACE = np.array([[0, 2, 4, 6], [0, 1, 4, 5], [0, 1, 2, 3]])
+HIGH_FACE = LOW_FACE + np.array([[1], [2], [4]])
 
 
 class Faces(NamedTuple):
@@ -88,7 +88,7 @@ def area_over_distance(area: Floats, distance: Floats) -> Floats:
 
 def face_areas(corners: Floats, cells: Ints, axis: int) -> Floats:
     """The area vector of each cell's high face."""
-    return _quad_area(*(corners[cells, corner] for corner in _HIGH_FACE[axis]))
+    return _quad_area(*(corners[cells, corner] for corner in HIGH_FACE[axis]))
 
 
 def lateral_faces(shape: tuple[int, int, int], corners: Floats, active: Mask, axis: int) -> Faces:
@@ -96,7 +96,7 @@ def lateral_faces(shape: tuple[int, int, int], corners: Floats, active: Mask, ax
     numbers = np.arange(len(corners)).reshape(shape[::-1])
     low = np.delete(numbers, -1, axis=2 - axis).reshape(shape[2], -1).T  # (column pairs, k)
     high = low + (1, shape[0])[axis]
-    low_depths, high_depths = corners[:, _HIGH_FACE[axis], 2][low], corners[:, _LOW_FACE[axis], 2][high]
+    low_depths, high_depths = corners[:, HIGH_FACE[axis], 2][low], corners[:, LOW_FACE[axis], 2][high]
     faulted = (low_depths != high_depths).any(axis=(1, 2))
 
     whole = ~faulted[:, None] & active[low] & active[high]
@@ -114,7 +114,7 @@ def lateral_faces(shape: tuple[int, int, int], corners: Floats, active: Mask, ax
         )
         column, low_k, high_k = np.nonzero(may_touch)
         first, second = low[some[column], low_k], high[some[column], high_k]
-        area = _overlap(corners[first[:, None], _HIGH_FACE[axis]], corners[second[:, None], _LOW_FACE[axis]])
+        area = _overlap(corners[first[:, None], HIGH_FACE[axis]], corners[second[:, None], LOW_FACE[axis]])
         parts.append(Faces(first, second, area))
     return Faces(*(np.concatenate(part) for part in zip(*parts, strict=True)))
 

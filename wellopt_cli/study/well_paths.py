@@ -10,6 +10,7 @@ from wellopt_cli.arrays import Floats
 from wellopt_cli.deck.on_the_map.map_axes import MapAxes as MapAxes
 from wellopt_cli.deck.on_the_map.map_axes import map_axes as map_axes
 from wellopt_cli.problem.prices import date_of
+from wellopt_cli.reservoir.cells import cell_names
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.store.readable import UNITS, csv_line, dogleg_unit
 from wellopt_cli.wells.hole import HEADING, MEASURED, POINT, Hole
@@ -91,7 +92,7 @@ def perforations_csv(reservoir: Reservoir, plan: Plan, names: list[str]) -> str:
         else:
             cells, stretches = passages(driller_of(grid).geometry, hole.section, (0, grid.shape[2] - 1))
             cells, intervals = cells[is_open := np.isin(cells, well.cells)], stretches[is_open, :2]
-        places = np.column_stack(np.unravel_index(grid.full_index[cells], grid.shape, order="F")) + 1
+        places = cell_names(grid, cells)
         for ends, place in zip(np.round(intervals / unit.size, 3).tolist(), places.tolist(), strict=True):
             lines.append(csv_line([well.name, name, *ends, *place]))
     return "".join(lines)
@@ -100,7 +101,7 @@ def perforations_csv(reservoir: Reservoir, plan: Plan, names: list[str]) -> str:
 def interventions_csv(reservoir: Reservoir, plan: Plan) -> str:
     grid, lines = reservoir.grid, [csv_line(["well", "intervention", "day", "date", "plugged_cells"])]
     for each in plan.interventions:
-        places = np.column_stack(np.unravel_index(grid.full_index[list(each.cells)], grid.shape, order="F")) + 1
+        places = cell_names(grid, each.cells)
         cells = "; ".join(" ".join(map(str, place)) for place in sorted(places.tolist()))
         lines.append(
             csv_line(

@@ -45,8 +45,9 @@ class Hole:
         angles = 2 * np.arcsin(np.minimum(np.linalg.norm(steps[:, HEADING], axis=1) / 2, 1.0))
         return angles / np.maximum(steps[:, MEASURED], 1e-6)
 
-    def depths_at(self, measured: Floats) -> Floats:
-        return np.interp(measured, self.stations[:, MEASURED], self.stations[:, POINT][:, 2])
+
+def depths_at(stations: Floats, measured: Floats) -> Floats:
+    return np.interp(measured, stations[:, MEASURED], stations[:, POINT][:, 2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,3 +63,8 @@ class Perforations:
     @property
     def length(self) -> float:
         return float(np.diff(self.intervals).sum())
+
+    @property
+    def first_intervals(self) -> Floats:
+        """(cells, 2): the first of each connection."""
+        return self.intervals[np.unique(self.connections, return_index=True)[1]]

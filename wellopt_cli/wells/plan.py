@@ -1,10 +1,10 @@
 """A schedule of wells and groups: a deck's history, its forecast, or either with edits. Plain data, internal units."""
 
 from bisect import bisect_right
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
 import numpy as np
 
@@ -88,6 +88,11 @@ class Well:
     @property
     def completions(self) -> tuple["Well | Rework", ...]:
         return self, *self.reworks
+
+    def with_completions(self, change: Callable[["Well | Rework"], "Well | Rework"]) -> "Well":
+        """The well with the same change made to each of its `completions`."""
+        first, *reworks = map(change, self.completions)
+        return replace(cast(Well, first), reworks=cast(tuple[Rework, ...], tuple(reworks)))
 
     def as_of(self, step: int) -> "Well | Rework":
         """The completion that holds in a report step."""

@@ -8,11 +8,11 @@ from wellopt_cli.arrays import Floats
 from wellopt_cli.deck.grid.faults import Faults
 from wellopt_cli.deck.syntax.keywords import Deck
 from wellopt_cli.deck.syntax.scanner import scan_text
+from wellopt_cli.reservoir.geometry import HIGH_FACE, LOW_FACE
 from wellopt_cli.reservoir.model import Reservoir
 
 _LEAST_THROW = 1.0  # metres
 _LINE_SPACING = 10.0  # metres between the lines that cover a leaning face
-_SIDES = (([1, 3, 5, 7], [0, 2, 4, 6]), ([2, 3, 6, 7], [0, 1, 4, 5]))  # the corners that meet, along i and along j
 
 
 def fault_lines(reservoir: Reservoir) -> Floats:
@@ -24,7 +24,8 @@ def fault_lines(reservoir: Reservoir) -> Floats:
     is_blocks = re.search(r"^(DXV?|TOPS)\b", text, re.MULTILINE) and not re.search(r"^ZCORN\b", text, re.MULTILINE)
     corners, active = grid.corners.reshape(nz, ny * nx, 8, 3), grid.field_index.reshape(nz, ny * nx) >= 0
     lines: list[Floats] = [np.zeros((0, 2, 2))]
-    for axis, (high, low) in enumerate(_SIDES):
+    for axis in (0, 1):
+        high, low = HIGH_FACE[axis], LOW_FACE[axis]
         columns = np.delete(np.arange(ny * nx).reshape(ny, nx), -1, axis=1 - axis).ravel()
         beside = columns + (1, nx)[axis]
         faulted = listed[axis].ravel()[columns]

@@ -8,7 +8,7 @@ import numpy as np
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.problem.spec import PLACE, Filters, Liner, ProblemSpec, WellSpec
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.wells.hole import MEASURED, POINT, Hole, Perforations
+from wellopt_cli.wells.hole import MEASURED, POINT, Hole, Perforations, depths_at
 from wellopt_cli.wells.paths.curved import curved_section, passages
 from wellopt_cli.wells.paths.steering import USUAL_DOGLEG, hole_from_above, hole_from_platform, straight_section
 from wellopt_cli.wells.segments import Inlet, Segment, SegmentedBore
@@ -82,7 +82,7 @@ class Holes:
         is_open = self._passing[well.filters][passed] & ((indices[passed] * stretches[:, 2:]).max(axis=1) > 1e-12)
         is_open &= stretches[:, 1] - stretches[:, 0] > _SHORTEST_PERFORATION
         if well.shape == "vertical" and past_contact:  # it passes a contact between two zones, each with its own oil
-            is_open &= self._shortfalls(_depths(stations, stretches[:, :2]), passed[:, None]).max(axis=1) <= 0
+            is_open &= self._shortfalls(depths_at(stations, stretches[:, :2]), passed[:, None]).max(axis=1) <= 0
             past_contact = 0.0
         places: dict[int, int] = {}
         connections = np.array([places.setdefault(cell, len(places)) for cell in passed[is_open].tolist()], dtype=int)
@@ -114,7 +114,7 @@ class Holes:
             return 0.0
         beside = cells[np.searchsorted(intervals[:-1, 1], stations[:, MEASURED])]
         at_stations = self._shortfalls(stations[:, POINT][:, 2], beside)
-        return max(at_stations.max(), self._shortfalls(_depths(stations, intervals), cells[:, None]).max(), 0.0)
+        return max(at_stations.max(), self._shortfalls(depths_at(stations, intervals), cells[:, None]).max(), 0.0)
 
     def _shortfalls(self, depths: Floats, cells: Ints) -> Floats:
         assert self._contacts is not None
@@ -140,8 +140,8 @@ def passing_cells(filters: Filters, reservoir: Reservoir) -> np.ndarray:
 def lined(hole: Hole, completed: Completed, liner: Liner, datum: float) -> SegmentedBore:
     """A segment ends in the middle of each connection's first interval. The well's pressure holds at the `datum`."""
     opened = completed.perforations
-    middles = opened.intervals[np.unique(opened.connections, return_index=True)[1]].mean(axis=1)
-    depths = hole.depths_at(middles)
+    middles = opened.first_intervals.mean(axis=1)
+    depths = depths_at(hole.stations, middles)
     drops = np.abs(np.diff(depths, prepend=datum))
     lengths = np.maximum(np.diff(middles, prepend=opened.intervals[0, 0]), drops + 0.01)
     pipe = liner.diameter, liner.roughness, math.pi * liner.diameter**2 / 4
@@ -150,10 +150,6 @@ def lined(hole: Hole, completed: Completed, liner: Liner, datum: float) -> Segme
     ]
     inlets = (Inlet(cell, place + 1, segments[place].depth) for place, cell in enumerate(completed.cells.tolist()))
     return SegmentedBore((Segment(0, datum), *segments), tuple(inlets))
-
-
-def _depths(stations: Floats, measured: Floats) -> Floats:
-    return np.interp(measured, stations[:, MEASURED], stations[:, POINT][:, 2])
 
 
 def _heel_first(ends: Floats, place: Floats | None) -> Floats:

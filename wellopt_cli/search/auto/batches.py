@@ -116,12 +116,12 @@ def parted(tables: Tables, sites: Sites, table: Floats, random: np.random.Genera
     """The table with its wells moved or dropped until they keep their limits, if that can be done."""
     violation = tables.problem.judge()
     shortfall = violation(tables.design(table))
+    kinds = ["shift", "jump", "redraw" if tables.spec.has_holes else "shift", "choose"]
+    kinds += sorted(shares_of(tables).keys() - SHARES.keys())
     for attempt in range(_TRIES_TO_PART_WELLS):
         if shortfall <= 0:
             break
         moves, changed = Moves(tables, sites, table, None, random), table.copy()
-        kinds = ["shift", "jump", "redraw" if tables.spec.has_holes else "shift", "choose"]
-        kinds += sorted(shares_of(tables).keys() - SHARES.keys())
         moves.of_kind(kinds[attempt % len(kinds)])(changed, 1.0)
         moved = np.flatnonzero((changed[:, tables.path] != table[:, tables.path]).any(axis=1)).tolist()
         for well in moved:

@@ -5,6 +5,7 @@ import numpy as np
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.deck.syntax.keywords import UNITS
 from wellopt_cli.problem.spec import Position
+from wellopt_cli.reservoir.cells import cell_names
 from wellopt_cli.reservoir.model import Grid, Reservoir
 
 MOST_PRODUCERS = 6
@@ -27,8 +28,7 @@ def two_figures(value: float, reservoir: Reservoir, quantity: str = "pressure") 
 
 
 def positions(grid: Grid, cells: list[int]) -> list[Position]:
-    indices = np.transpose(np.unravel_index(grid.full_index[cells], grid.shape, order="F")) + 1
-    return [Position(cell=(i, j), layer=k) for i, j, k in indices.tolist()]
+    return [Position(cell=(i, j), layer=k) for i, j, k in cell_names(grid, cells).tolist()]
 
 
 def cells_between_wells(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wellopt_cli.deck.schedule.state import WellState
+from wellopt_cli.reservoir.cells import cell_name
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.writing.schedule.controls import (
     control_changes,
@@ -125,7 +126,7 @@ class DeckWell:
         usual, grid = self._usual.get(well.kind), reservoir.grid
         plugs = {*_open_cells(usual, step)} - {*_open_cells(well, step)} if usual and len(well.cells) else set()
         for cell in sorted(plugs if is_new else plugs - self._plugs):
-            i, j, k = np.add(np.unravel_index(grid.full_index[cell], grid.shape, order="F"), 1)
+            i, j, k = cell_name(grid, cell)
             yield "WELOPEN", f"'{self._name}' 'SHUT' {i} {j} {k}"
         self._plugs = plugs
 

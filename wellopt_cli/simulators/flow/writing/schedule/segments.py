@@ -18,7 +18,7 @@ def segment_keywords(
     is_plain = all(one.outlet == n and not (one.valve or one.spiral or one.autonomous) for n, one in enumerate(pipes))
     if (opened := well.perforations) is None or not pipes or not is_plain:
         raise unwritable(f"the segments of the added well {name}")
-    firsts = opened.intervals[np.unique(opened.connections, return_index=True)[1]]
+    firsts = opened.first_intervals
     distances, reaches = np.cumsum([0.0, *(pipe.length for pipe in pipes)]), np.diff(firsts)[:, 0] / 2
     distances += firsts[0].mean() - distances[1]
     size, reach_of = units.length, dict(zip(well.cells.tolist(), reaches, strict=True))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from wellopt_cli.reservoir.cells import cell_names
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import StalledWells
 from wellopt_cli.simulators.flow.writing.schedule.controls import control_changes, control_records, first_step, statuses
@@ -71,7 +72,7 @@ def well_keywords(
     heads, connections, segments = [], [], []
     for name, well in wells.items():
         now, kept = well.as_of(step), ever_open(well)
-        cells = np.column_stack(np.unravel_index(grid.full_index[well.cells[kept]], grid.shape, order="F")) + 1
+        cells = cell_names(grid, well.cells[kept])
         factors = now.connection_factors[kept] * units.pressure / units.liquid / (now.efficiency or 1.0)
         depth, diameter = now.reference_depth / units.length, 2 * well.radius / units.length
         i, j, _ = cells[0]
