@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol, TypeVar
+from typing import Protocol, TypeVar, runtime_checkable
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.reservoir.model import State
@@ -74,3 +74,13 @@ class Simulator(Protocol):
         `take` must not block: it returns None when nothing is waiting, and is asked again later. The stream ends when
         every lane is empty and `take` has nothing.
         """
+
+
+@runtime_checkable
+class ScalesSteps(Protocol):
+    """A simulator that can give each plan coarser or finer time steps than its own."""
+
+    def stream_scaled(
+        self, take: Callable[[], tuple[Key, Plan, float] | None], *, keep_state: bool = False
+    ) -> Iterator[tuple[Key, Outcome]]:
+        """As `Simulator.stream`. Each plan comes with the factor by which its steps are longer."""

@@ -19,7 +19,8 @@ from wellopt_cli.simulators.protocol import GAS, WATER, Production, Work
 from wellopt_cli.wells.plan import Plan, Rework, Well
 from wellopt_cli.wells.setup import Closure
 
-_ITERATIONS_PER_STEP = 100  # the work limit, for each step of full length; a few are usual
+_ITERATIONS_PER_STEP = 100  # the work limit, for each usual step; a few are the rule
+_LONGEST_STEP = 2.0  # times the usual one
 
 
 def with_room_for(engine: Engine, plan: Plan) -> Engine:
@@ -66,16 +67,21 @@ def load_plan(
     plan: Plan,
     position: Ints,
     depth: Floats,
-    refinement: int,
+    refinement: float,
     retry: bool,
     least_volume: float = 0.0,
     breaks: Sequence[int] = (),
 ) -> Periods:
-    """Start a plan in an empty lane, with steps `refinement` times shorter than usual."""
+    """Start a plan in an empty lane, with steps `refinement` times shorter than by default.
+
+    A cell smaller than `least_volume` may owe as much as one of that size.
+    """
     wells, schedule, clock, numerics = engine.wells, engine.schedule, engine.clock, engine.numerics
-    steps = numerics.steps_in_a_life * refinement * (numerics.retry_refinement if retry else 1)
-    longest = plan.report_days[-1] / steps
-    periods = periods_of(plan, longest, engine.mesh.initial.mean_pressure, breaks)
+    scale = 1 / (refinement * (numerics.retry_refinement if retry else 1))
+    steps, leniency = numerics.steps_in_a_life / scale, max(scale, 1)
+    usual = plan.report_days[-1] / steps
+    longest = _LONGEST_STEP * usual
+    periods = periods_of(plan, longest, engine.mesh.initial.mean_pressure, breaks, scale)
     lengths = periods.lengths
     schedule.length.values[:, 0, lane] = lengths[-1]
     schedule.length.values[: len(lengths), 0, lane] = lengths
@@ -94,22 +100,25 @@ def load_plan(
     count_used_slots(wells)
     apply_reworks(engine, lane, plan, periods, depth)
 
-    first = min(lengths[0], longest) * numerics.first_step
+    first = min(lengths[0], usual) * numerics.first_step
     for field, value in (
         (clock.move, FIRST_STEP),
         (clock.days_left, lengths[0]),
         (clock.step, first),
         (clock.tolerance, numerics.transport_tolerance),
-        (clock.cell_tolerance, numerics.retry_cell_tolerance if retry else numerics.cell_tolerance),
+        (clock.cell_tolerance, numerics.cell_tolerance),
         (clock.least_volume, least_volume),
         (clock.wanted_step, first),
         (clock.longest_step, longest),
         (clock.last_step, longest),
+        (clock.usual_step, usual),
+        (clock.step_scale, scale),
+        (clock.leniency, leniency),
         (clock.looseness, 1),
         (clock.pressure, engine.mesh.initial.mean_pressure),
         (clock.solution_gas, engine.mesh.initial.mean_solution_gas),
         (clock.vaporized_oil, engine.mesh.initial.mean_vaporized_oil),
-        (clock.iteration_limit, _ITERATIONS_PER_STEP * (len(lengths) + steps)),
+        (clock.iteration_limit, _ITERATIONS_PER_STEP * (len(lengths) + max(steps, numerics.steps_in_a_life))),
     ):
         field.values[0, 0, lane] = value
     return periods

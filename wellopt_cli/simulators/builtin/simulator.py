@@ -1,6 +1,7 @@
 """The built-in simulator: keeps the engine's lanes filled with plans."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -52,7 +53,7 @@ class _Job:
     plan: Plan
     retried: bool = False
     gives_state: bool = False
-    least_volume: float = 0.0
+    step_scale: float = 1.0
     periods: Periods = field(init=False)
     progress: Progress = field(default_factory=Progress)
     lane: int | None = None
@@ -85,7 +86,7 @@ class BuiltinSimulator:
     def __init__(self, reservoir: Reservoir, *, refinement: int = 1) -> None:
         self._given, self._reservoir, self._refinement = reservoir, without_idle_gas(reservoir), refinement
         self._mesh, self._position = build_mesh(reservoir)
-        self._forecast = Forecast()
+        self._forecasts: defaultdict[float, Forecast] = defaultdict(Forecast)  # by the scale of the steps
         self._announce: Callable[[str], None] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -128,6 +129,10 @@ class BuiltinSimulator:
         return Bundle(self._engine)
 
     @cached_property
+    def _least_volume(self) -> float:
+        return self._engine.numerics.sliver * float(np.median(self._mesh.pore_volume))
+
+    @cached_property
     def _seating(self) -> Seating:
         return Seating(self._reservoir, self._mesh, self._position)
 
@@ -157,6 +162,14 @@ class BuiltinSimulator:
         self, take: Callable[[], tuple[Key, Plan] | None], *, keep_state: bool = False
     ) -> Iterator[tuple[Key, Outcome]]:
         return self._run(lambda: None if (taken := take()) is None else _Job(*taken), keep_state)
+
+    def stream_scaled(
+        self, take: Callable[[], tuple[Key, Plan, float] | None], *, keep_state: bool = False
+    ) -> Iterator[tuple[Key, Outcome]]:
+        def take_job() -> _Job | None:
+            return None if (taken := take()) is None else _Job(taken[0], taken[1], step_scale=taken[2])
+
+        return self._run(take_job, keep_state)
 
     def simulate_to_state(self, plan: Plan) -> Outcome:
         """With the `final_state`, from which `replace(reservoir, initial=final_state)` goes on."""
@@ -203,8 +216,8 @@ class BuiltinSimulator:
             advance(self._bundle, int(min(turn, 1 + _CELL_ITERATIONS_BETWEEN_LOOKS // self._mesh.cell_count)))
             for job, lane in [(job, job.lane) for job in jobs if job.lane is not None]:
                 job.progress.note(float(day[lane] / job.plan.report_days[-1]), float(iterations[lane]))
-                if status[lane] == state.FAILED and self._ease(job):
-                    job.progress = Progress()
+                if status[lane] == state.FAILED and not job.retried:
+                    job.retried, job.progress = True, Progress()
                     self._start(lane, job)
                 elif status[lane] == state.FINISHED and period[lane] < len(job.periods.lengths):
                     if job.facility:
@@ -213,28 +226,17 @@ class BuiltinSimulator:
                     load_changes(self._engine, lane, self._reservoir, job.periods)
                 elif status[lane] != state.RUNNING:
                     if not job.retried:
-                        self._forecast.learn(job.progress)
+                        self._forecasts[job.step_scale].learn(job.progress)
                     jobs.remove(job)
                     outcome = self._outcome(lane, job, keep_state)
                     status[lane] = state.IDLE
                     yield job.key, outcome
 
-    def _ease(self, job: _Job) -> bool:
-        """Sets a failed job up for another try, if one is left."""
-        if not job.retried:
-            job.retried = True
-            return True
-        sliver = self._engine.numerics.sliver * float(np.median(self._mesh.pore_volume))
-        if job.least_volume or self._mesh.pore_volume.min() >= sliver:
-            return False
-        job.least_volume = sliver
-        return True
-
     def _seat(self, jobs: list[_Job]) -> float:
         """Decides which plans are in the lanes. Returns for how many iterations that holds."""
         running = [number for number, job in enumerate(jobs) if job.lane is not None]
         if LANES < len(jobs) < _MOST_HELD:
-            chosen, turn = choose_turn(self._forecast.iterations_left([job.progress for job in jobs]), running, LANES)
+            chosen, turn = choose_turn(self._iterations_left(jobs), running, LANES)
         else:
             chosen, turn = set(sorted(range(len(jobs)), key=lambda number: number not in running)[:LANES]), math.inf
         for job in (job for number, job in enumerate(jobs) if number not in chosen):
@@ -249,15 +251,22 @@ class BuiltinSimulator:
             job.lane, job.parked = lane, None
         return turn
 
+    def _iterations_left(self, jobs: list[_Job]) -> list[float]:
+        left: dict[_Job, float] = {}
+        for scale in {job.step_scale for job in jobs}:
+            alike = [job for job in jobs if job.step_scale == scale]
+            left |= zip(alike, self._forecasts[scale].iterations_left([job.progress for job in alike]), strict=True)
+        return [left[job] for job in jobs]
+
     def _start(self, lane: int, job: _Job) -> None:
         job.plan, breaks = with_changes(job.plan, self._reservoir)
         engine = with_room_for(self._engine, job.plan)
         if engine is not self._engine:
             self._engine, self._bundle = engine, Bundle(engine)
         clear_lane(engine, lane)
-        depth = self._reservoir.grid.depth
+        depth, refinement = self._reservoir.grid.depth, self._refinement / job.step_scale
         job.periods = load_plan(
-            engine, lane, job.plan, self._position, depth, self._refinement, job.retried, job.least_volume, breaks
+            engine, lane, job.plan, self._position, depth, refinement, job.retried, self._least_volume, breaks
         )
         if needs_facility(job.plan):
             job.facility = FacilityOwner(job.plan, job.periods, self._seating.ground)

@@ -30,6 +30,7 @@ from wellopt_cli.simulators.builtin.state import FIRST_STEP, Engine
 from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
     Mask,
+    Phases,
     any_lane,
     clamp,
     inlined,
@@ -88,6 +89,26 @@ def _evaluate_cell(engine: Engine, cell: int) -> CellFluid:
     return cell_fluid(cells, cell)
 
 
+@inlined
+def _push_back(engine: Engine, cell: int, water_share: Lanes) -> Lanes:
+    """The capillary pressure that each further volume of a flow with this share of water builds up in a cell."""
+    cells = engine.cells
+    contrast = water_share - fractional_flow(cells.mobility[cell]).water
+    return contrast * contrast * abs(cells.capillary_slope[cell].water) * (1 / engine.mesh.pore_volume[cell])
+
+
+@inlined
+def _yielding(engine: Engine, coupling: Lanes, mobility: Phases, later: int, earlier: int) -> Lanes:
+    """The share of a change in a face's flow that is left once capillarity has pushed back.
+
+    The pressure equation takes capillary pressures as given. Where oil meets water in strongly wetting rock, its flows
+    would overshoot, swing from step to step, and pump oil into cells that it never enters.
+    """
+    water_share = fractional_flow(mobility).water
+    stiffness = coupling * (_push_back(engine, later, water_share) + _push_back(engine, earlier, water_share))
+    return 1 / larger(stiffness, 1)
+
+
 @kernel
 def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
     """Properties, Darcy flows and imbalances at the current unknowns. Returns the energy that the flows dissipate."""
@@ -132,13 +153,17 @@ def linearize_reservoir(engine: Engine, span: Lanes) -> Lanes:
             mobility = where(blocked, mobility, split.mobility)
             volumes = conductance * mobility * potential
             dissipation += total(volumes * potential)
-            engine.multigrid.coupling[face] = conductance * larger(total(mobility), LEAK * least)
+            coupling, flow = conductance * larger(total(mobility), LEAK * least), total(volumes)
+            if engine.fluid.general:
+                yielding = _yielding(engine, coupling, mobility, cell, other)
+                coupling, flow = yielding * coupling, flow + (1 - yielding) * (last_flow - flow)
+            engine.multigrid.coupling[face] = coupling
 
             imbalance += split.flow
             cells.imbalance[other] -= split.flow
-            surplus += total(volumes) - last_flow
-            engine.multigrid.source[other] += total(volumes) - last_flow
-            faces.total_flow[face] = total(volumes)
+            surplus += flow - last_flow
+            engine.multigrid.source[other] += flow - last_flow
+            faces.total_flow[face] = flow
         cells.imbalance[cell] = imbalance
         engine.multigrid.source[cell] = -surplus
     # A saturation that is negligible in a numerical aquifer's cell can be much of the field's oil.

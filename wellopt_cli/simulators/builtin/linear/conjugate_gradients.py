@@ -47,7 +47,7 @@ def solve_pressure(engine: Engine, running: Mask, dissipation: Lanes) -> Lanes:
     grid, krylov = engine.multigrid, engine.krylov
     coarsen(grid)
     looseness = engine.clock.looseness[0] * engine.clock.looseness[0]
-    share = engine.numerics.linear_tolerance**2 * looseness
+    share = engine.numerics.linear_tolerance**2 * looseness * engine.clock.leniency[0]
     enough = share * dissipation + _NEGLIGIBLE_ENERGY * engine.mesh.total_pore_volume * looseness
     active, energy, largest = running, lanes(1), lanes(0)
     for iteration in range(engine.numerics.max_linear_iterations):

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 from wellopt_cli.simulators.builtin.linear.aggregation import PANEL, Hierarchy
-from wellopt_cli.simulators.builtin.vectors.lanes import inlined, kernel, lanes, larger
-from wellopt_cli.simulators.builtin.vectors.memory import ONE, Field, allocate
+from wellopt_cli.simulators.builtin.vectors.lanes import inlined, kernel, lanes, larger, where
+from wellopt_cli.simulators.builtin.vectors.memory import ABSENT, ONE, Field, allocate
 
 _ROUNDING = 1e-6  # keeps a pivot positive where float32 cancels
+_PARALLEL = 1e-3  # of a solution's energy: with less of its own than this, rounding would set its length
+_WORTH_TWO_VISITS = 0.4  # of the finer level's nodes; more would make each level dearer than the one before
 
 
 class Multigrid(NamedTuple):
@@ -17,14 +19,19 @@ class Multigrid(NamedTuple):
     source: Field
     solution: Field
     smoothing: Field
+    # From the first of two visits to a coarse level. They leave out the finest level's nodes.
+    first_solution: Field = ABSENT
+    first_image: Field = ABSENT
+    first_energy: Field = ABSENT  # these two for each level
+    first_length: Field = ABSENT
 
 
 def allocate_multigrid(levels: Hierarchy) -> Multigrid:
-    nodes = int(levels.first_node[-1])
-    fields = [
-        allocate(nodes, **{name: ONE}) for name in ("storage", "inverse_diagonal", "source", "solution", "smoothing")
-    ]
-    return Multigrid(levels, allocate(levels.face_slots, coupling=ONE)["coupling"], *(f.popitem()[1] for f in fields))
+    nodes, parts = int(levels.first_node[-1]), allocate(levels.face_slots, coupling=ONE)
+    for name in ("storage", "inverse_diagonal", "source", "solution", "smoothing"):
+        parts |= allocate(nodes, **{name: ONE})
+    parts |= allocate(nodes - int(levels.first_node[1]), first_solution=ONE, first_image=ONE)
+    return Multigrid(levels, **parts, **allocate(levels.smoothed_levels, first_energy=ONE, first_length=ONE))
 
 
 @kernel
@@ -106,11 +113,12 @@ def _solve_coarsest(grid: Multigrid) -> None:
 
 
 @kernel
-def _restrict(grid: Multigrid) -> None:
+def _restrict(grid: Multigrid, level: int) -> None:
+    """Sum a level's source into every coarser one."""
     levels = grid.levels
-    for node in range(levels.first_node[1], levels.first_node[levels.smoothed_levels + 1]):
+    for node in range(levels.first_node[level + 1], levels.first_node[levels.smoothed_levels + 1]):
         grid.source[node] = 0
-    for node in range(levels.first_node[levels.smoothed_levels]):
+    for node in range(levels.first_node[level], levels.first_node[levels.smoothed_levels]):
         grid.source[levels.parent[node]] += grid.source[node]
 
 
@@ -142,9 +150,67 @@ def _interpolate_and_smooth(grid: Multigrid, level: int, overcorrection: float) 
 
 
 @kernel
+def _keep_first_visit(grid: Multigrid, level: int) -> None:
+    """Scale a level's solution to the least error in energy, and leave as the source what it doesn't explain."""
+    levels, graph, skipped = grid.levels, grid.levels.graph, grid.levels.first_node[1]
+    energy = product = lanes(0)
+    for node in range(levels.first_node[level], levels.first_node[level + 1]):
+        solution = grid.solution[node]
+        image = grid.storage[node] * solution
+        node_energy = image * solution
+        for face in range(graph.first_face[node], graph.first_face[node + 1]):
+            other = graph.earlier[face]
+            difference = solution - grid.solution[other]
+            flow = grid.coupling[face] * difference
+            image += flow
+            grid.first_image[other - skipped] -= flow
+            node_energy += flow * difference
+        grid.first_solution[node - skipped], grid.first_image[node - skipped] = solution, image
+        energy, product = energy + node_energy, product + solution * grid.source[node]
+    length = where(energy > 0, product / energy, 0)
+    grid.first_energy[level], grid.first_length[level] = energy, length
+    for node in range(levels.first_node[level], levels.first_node[level + 1]):
+        grid.source[node] -= length * grid.first_image[node - skipped]
+
+
+@kernel
+def _combine_visits(grid: Multigrid, level: int) -> None:
+    """The mix of a level's two solutions that has the least error in energy."""
+    levels, graph, skipped = grid.levels, grid.levels.graph, grid.levels.first_node[1]
+    energy = product = overlap = lanes(0)
+    for node in range(levels.first_node[level], levels.first_node[level + 1]):
+        solution = grid.solution[node]
+        node_energy = grid.storage[node] * solution * solution
+        for face in range(graph.first_face[node], graph.first_face[node + 1]):
+            difference = solution - grid.solution[graph.earlier[face]]
+            node_energy += grid.coupling[face] * difference * difference
+        energy, product = energy + node_energy, product + solution * grid.source[node]
+        overlap += solution * grid.first_image[node - skipped]
+    shared = where(grid.first_energy[level] > 0, overlap / grid.first_energy[level], 0)
+    new_energy = energy - shared * overlap
+    second = where(new_energy > _PARALLEL * energy, product / new_energy, 0)
+    first = grid.first_length[level] - second * shared
+    for node in range(levels.first_node[level], levels.first_node[level + 1]):
+        grid.solution[node] = first * grid.first_solution[node - skipped] + second * grid.solution[node]
+
+
+@kernel
 def cycle(grid: Multigrid, overcorrection: float) -> None:
-    """One V-cycle, from the finest source to an approximate solution."""
-    _restrict(grid)
-    _solve_coarsest(grid)
-    for level in range(grid.levels.smoothed_levels - 1, -1, -1):
-        _interpolate_and_smooth(grid, level, overcorrection)
+    """One K-cycle, from the finest source to an approximate solution.
+
+    Each coarse level is solved by two steps of conjugate gradients, with the levels below it as the preconditioner.
+    """
+    starts, level, revisited = grid.levels.first_node, 0, 0  # a bit for each level that is on its second visit
+    while True:
+        _restrict(grid, level)
+        _solve_coarsest(grid)
+        for level in range(grid.levels.smoothed_levels - 1, -1, -1):
+            _interpolate_and_smooth(grid, level, overcorrection)
+            if level == 0:
+                return
+            if starts[level + 1] - starts[level] <= _WORTH_TWO_VISITS * (starts[level] - starts[level - 1]):
+                revisited ^= 1 << level
+                if revisited >> level & 1:
+                    _keep_first_visit(grid, level)
+                    break
+                _combine_visits(grid, level)

@@ -10,6 +10,8 @@ from wellopt_cli.simulators.builtin.state import (
     Engine,
     is_code,
 )
+from wellopt_cli.simulators.builtin.stepping.pace import INSTANT, step_after
+from wellopt_cli.simulators.builtin.stepping.survey import Survey
 from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
     Mask,
@@ -20,21 +22,17 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     kernel,
     lanes,
     larger,
-    root,
     smaller,
     where,
 )
-from wellopt_cli.simulators.builtin.wells.limits import TINY, Limits, period_entry, tightest_limit
+from wellopt_cli.simulators.builtin.wells.limits import Limits, period_entry, tightest_limit
 from wellopt_cli.simulators.builtin.wells.periods import NO_LIMIT
 from wellopt_cli.simulators.builtin.wells.state import DEAD, UNECONOMIC
-from wellopt_cli.simulators.builtin.wells.visits import FINEST
 from wellopt_cli.simulators.protocol import HELD_BY
 
-_MOST_FOR_WATER = 32.0  # times the usual number of steps
-_NO_OIL = 5000.0  # volumes of water for each of oil; such a plan is plainly worthless
 _PATIENCE = 0.1  # days; a well that is idle for less may only be caught in the jitter of tiny steps
-_GROWTH, _CUT = 2.0, 0.25
-_SHORTEST_STEP, _INSTANT = 1e-6, 1 / 64  # of the longest
+_CUT = 0.25
+_SHORTEST_STEP = 1e-6  # of the usual one
 _STRETCH_TO_FIT = 0.3  # of a step: rather than add one more to the period
 _DEBT_MEMORY = 0.7  # a debt from long steps is repaid slowly, or it would swamp a short one
 _TOLERANCE_SHARE = 0.5  # transport is solved to this share of a step's mean change in saturation, or better
@@ -62,8 +60,8 @@ def _book_controls(engine: Engine, ending: Mask) -> None:
 
 
 @inlined
-def _book(engine: Engine, accepted: Mask, ending: Mask, mean_pressure: Lanes) -> tuple[Lanes, Lanes]:
-    """Add an accepted step to its period. Returns the oil that the wells moved in it, and the water."""
+def _book(engine: Engine, accepted: Mask, ending: Mask, mean_pressure: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Add an accepted step to its period. Returns the oil and water that the wells moved, and the gas produced."""
     wells, schedule, period = engine.wells, engine.schedule, engine.clock.period[0]
     lag = (1 - engine.numerics.implicitness) * engine.clock.step[0]
     schedule.mean_pressure[period] = where(ending, mean_pressure, schedule.mean_pressure[period])
@@ -73,10 +71,11 @@ def _book(engine: Engine, accepted: Mask, ending: Mask, mean_pressure: Lanes) ->
     schedule.pressure_lead[period] = where(opening, engine.clock.step[0] - lag, schedule.pressure_lead[period])
     if any_lane(ending):
         _book_controls(engine, ending)
-    oil = water = lanes(0)
+    oil = water = gas = lanes(0)
     for well in range(wells.well_count):
         volumes = wells.volumes[well] / engine.numerics.implicitness
         oil, water = oil + volumes.oil, water + volumes.water
+        gas += where(wells.sign[well] > 0, volumes.gas, 0)
         schedule.volumes[period_entry(engine, well)] += where(accepted, volumes, 0)
         too_wet = volumes.water > wells.max_water_cut[well] * (volumes.water + volumes.oil)
         was_closed = (wells.abandoned[well] > 0) & (wells.may_flow[well] <= wells.stopped[well])
@@ -84,64 +83,24 @@ def _book(engine: Engine, accepted: Mask, ending: Mask, mean_pressure: Lanes) ->
         wells.idle_days[well] = where(accepted, idle_days, wells.idle_days[well])
         given_up = accepted & (idle_days * wells.idle[well] * wells.closes_when_idle[well] > _PATIENCE)
         wells.abandoned[well] = where(ending & too_wet, UNECONOMIC, where(given_up, DEAD, wells.abandoned[well]))
-    return oil, water
-
-
-@inlined
-def _longest_step(engine: Engine) -> Lanes:
-    """Where the wells move far more water than oil, a small error in the water is a large one in the NPV."""
-    clock, numerics = engine.clock, engine.numerics
-    ratio = clock.water[0] / (clock.oil[0] + TINY)
-    refinement = where(ratio < _NO_OIL, clamp(ratio / numerics.usual_water_ratio, 1, _MOST_FOR_WATER), 1)
-    return larger(clock.longest_step[0] / refinement, 0.5 * clock.step[0])
-
-
-@inlined
-def _pressure_pace(engine: Engine, pressure_change: Lanes) -> Lanes:
-    """The change in mean pressure over that aimed at. A field that answers at once is not followed in detail."""
-    clock = engine.clock
-    pace = abs(pressure_change) / (engine.numerics.mean_pressure_change * clock.pressure[0])
-    return smaller(pace, clock.step[0] / (_INSTANT * clock.longest_step[0]))
-
-
-@inlined
-def is_leap(engine: Engine, pressure_change: Lanes) -> Mask:
-    return _pressure_pace(engine, pressure_change) > 2
-
-
-@inlined
-def _step_after(engine: Engine, oil: Lanes, saturation_change: Lanes, swept_change: Lanes, rise: Lanes) -> Lanes:
-    """Steps grow unless saturations, pressure or the oil rate change fast, or the last one took several iterations."""
-    clock, numerics, step = engine.clock, engine.numerics, engine.clock.step[0]
-    surprise = abs(oil - clock.oil_rate[0] * step) / (clock.oil[0] + oil + TINY)
-    # A well near the end of its lift takes several iterations in any step, and the jitter of tiny ones would kill it.
-    repeats, is_fine = clock.attempts[0] - 1, (clock.served[0] > 0) & (step < FINEST * clock.longest_step[0])
-    pace = larger(saturation_change / numerics.mean_saturation_change, where(is_fine, smaller(repeats, 1), repeats))
-    pace = larger(pace, _pressure_pace(engine, rise))
-    pace = larger(pace, clamp(root(surprise / numerics.oil_rate_change), 1e-6, 1))
-    pace = larger(pace, smaller(root(swept_change * step / (numerics.swept_change * clock.longest_step[0])), 2))
-    return smaller(smaller(step / pace, _GROWTH * larger(step, clock.wanted_step[0])), _longest_step(engine))
+    return oil, water, gas
 
 
 @kernel
-def move_clocks(
-    engine: Engine,
-    accepted: Mask,
-    cut: Mask,
-    saturation_change: Lanes,
-    mean_pressure: Lanes,
-    swept_change: Lanes = 0,
-    pressure_change: Lanes = 0,
-) -> None:
+def move_clocks(engine: Engine, accepted: Mask, cut: Mask, survey: Survey) -> None:
     clock, numerics = engine.clock, engine.numerics
     step, moving = clock.step[0], accepted | cut
     ending = accepted & (clock.days_left[0] < 1.001 * step)
-    oil, water = _book(engine, accepted, ending, mean_pressure)
-    after = _step_after(engine, oil, saturation_change, swept_change, pressure_change)
+    oil, water, gas = _book(engine, accepted, ending, survey.mean_pressure)
+    after = step_after(engine, survey, oil, gas)
     wanted = where(accepted, after, where(cut, _CUT * step, clock.wanted_step[0]))
 
     clock.steps[0] += where(accepted, 1, 0)
     clock.day[0] += where(accepted, step, 0)
+    clock.days_run[0] += where(accepted, step, 0)
+    clock.pressure[0] = where(accepted, survey.mean_pressure, clock.pressure[0])
+    clock.solution_gas[0] = where(accepted, survey.mean_solution_gas, clock.solution_gas[0])
+    clock.vaporized_oil[0] = where(accepted, survey.mean_vaporized_oil, clock.vaporized_oil[0])
     clock.period[0] += where(ending, 1, 0)
     clock.oil[0] += where(accepted, oil, 0)
     clock.water[0] += where(accepted, water, 0)
@@ -149,7 +108,7 @@ def move_clocks(
     days_left = where(ending, engine.schedule.length[clock.period[0]], clock.days_left[0] - where(accepted, step, 0))
     allowed = smaller(wanted, larger((1 - _DEBT_MEMORY) * (clock.last_day[0] - clock.day[0]), clock.last_step[0]))
     event = clock.until_event[0]
-    reach = where((event > 0) & (event < days_left - _INSTANT * clock.longest_step[0]), event, days_left)
+    reach = where((event > 0) & (event < days_left - INSTANT * clock.usual_step[0]), event, days_left)
     next_step = where(moving, reach / larger(ceiling(reach / allowed - _STRETCH_TO_FIT), 1), step)
     clock.days_left[0], clock.wanted_step[0], clock.step[0] = days_left, wanted, next_step
     clock.stretch[0] = next_step / step
@@ -159,9 +118,10 @@ def move_clocks(
     clock.debt_days[0] = where(accepted, larger(step, _DEBT_MEMORY * clock.debt_days[0]), clock.debt_days[0])
     clock.last_repaying[0] = clock.repaying[0]
     clock.repaying[0] = where(moving, next_step / larger(next_step, clock.debt_days[0]), clock.repaying[0])
-    tolerance = clamp(_TOLERANCE_SHARE * saturation_change, numerics.well_cell_tolerance, numerics.transport_tolerance)
+    loosest = clock.leniency[0] * numerics.transport_tolerance
+    tolerance = clamp(_TOLERANCE_SHARE * survey.saturation_change, numerics.well_cell_tolerance, loosest)
     clock.tolerance[0] = where(accepted, tolerance, clock.tolerance[0])
 
-    hopeless = (clock.iterations[0] >= clock.iteration_limit[0]) | (wanted < _SHORTEST_STEP * clock.longest_step[0])
+    hopeless = (clock.iterations[0] >= clock.iteration_limit[0]) | (wanted < _SHORTEST_STEP * clock.usual_step[0])
     status = where(clock.period[0] >= clock.period_count[0], FINISHED, where(hopeless, FAILED, RUNNING))
     clock.status[0] = where(is_code(clock.status[0], RUNNING), status, clock.status[0])

@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 from wellopt_cli.simulators.builtin.cells.transport import misplaced
 from wellopt_cli.simulators.builtin.state import Cells, Engine
-from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, clamp, inlined, kernel, lanes, larger, mask_of, where
+from wellopt_cli.simulators.builtin.vectors.lanes import (
+    Lanes,
+    clamp,
+    inlined,
+    kernel,
+    lanes,
+    larger,
+    mask_of,
+    where,
+)
 from wellopt_cli.simulators.builtin.vectors.memory import stored
 from wellopt_cli.simulators.builtin.water_zone.state import asleep_in, awake_in
 from wellopt_cli.simulators.builtin.wells.limits import TINY
@@ -12,6 +21,9 @@ from wellopt_cli.simulators.builtin.wells.limits import TINY
 QUIET_FLOW = 1e-5  # pore volumes in a step; errors needn't be small beside less than this
 _ONLY_WATER, _HARM_IN_WATER = 0.99, 0.1  # there a volume error frees no gas
 _COMPARTMENTS = 3.0  # a change in a smaller part of the field is taken for a cone around a well, which the rest refills
+_NEGLIGIBLE_DEBT = 0.02  # of what the wells have moved: a smaller cell's imbalance is judged against this volume
+_MOST_FORGIVEN = 5.0  # times the cell's own; a debt of many pore volumes can't be repaid without blowing up
+_FLUSHED = 0.9  # gas's share of the hydrocarbons
 
 
 class Survey(NamedTuple):
@@ -31,9 +43,16 @@ def _saturation_change(cells: Cells, cell: int) -> Lanes:
     return abs(cells.water[cell] - cells.last_water[cell]) + abs(cells.gas[cell] - cells.last_gas[cell])
 
 
+@inlined
+def _yardstick(engine: Engine, pore_volume: Lanes, outflow: Lanes, forgiven: Lanes) -> Lanes:
+    """The volume against which a cell's imbalance is judged."""
+    own = larger(pore_volume, engine.clock.least_volume[0]) + outflow
+    return clamp(_NEGLIGIBLE_DEBT * engine.clock.moved[0], own, forgiven * own)
+
+
 @kernel
 def survey_cells(engine: Engine) -> Survey:
-    cells, zone, least_volume = engine.cells, engine.water_zone, engine.clock.least_volume[0]
+    cells, zone = engine.cells, engine.water_zone
     volume_error = worst = displaced = pressure_change = weighted_pressure = hydrocarbons = lanes(0)
     solution_gas = vaporized_oil = swept = outflow = squares = lanes(0)
     for cell in range(engine.mesh.cell_count):
@@ -45,10 +64,13 @@ def survey_cells(engine: Engine) -> Survey:
         volume_error += where(awake, abs(error), 0)
         harm = where(water > _ONLY_WATER, _HARM_IN_WATER, 1) * abs(error) if stored(cells.gas) else abs(error)
         largest = larger(harm, larger(abs(excess_water), abs(excess_gas)))
-        swept_volume = larger(pore_volume, least_volume) + cells.outflow[cell]
+        leaving = cells.outflow[cell]
         if engine.fluid.general and zone.cell_count:
-            swept_volume += zone.outflow[cell]
-        worst = larger(worst, where(awake, largest / swept_volume, 0))
+            leaving += zone.outflow[cell]
+        # Gas that has flushed a cell may owe oil that no pressure brings back.
+        is_flushed = cells.gas[cell] > _FLUSHED * (1 - water) + 1 - _ONLY_WATER
+        yardstick = _yardstick(engine, pore_volume, leaving, where(is_flushed, 1, _MOST_FORGIVEN))
+        worst = larger(worst, where(awake, largest / yardstick, 0))
         change = _saturation_change(cells, cell)
         displaced += pore_volume * change
         swept, outflow = swept + cells.outflow[cell] * change, outflow + cells.outflow[cell]
@@ -63,7 +85,8 @@ def survey_cells(engine: Engine) -> Survey:
         asleep, size = mask_of(asleep_in(engine, cell)), engine.mesh.pore_volume[cell]
         error = where(asleep, abs(zone.held[cell] - zone.content[cell] + zone.net_outflow[cell]), 0)
         volume_error, outflow = volume_error + error, outflow + zone.outflow[cell]
-        worst = larger(worst, error * (_HARM_IN_WATER if stored(cells.gas) else 1) / (size + zone.outflow[cell]))
+        harm = error * (_HARM_IN_WATER if stored(cells.gas) else 1)
+        worst = larger(worst, harm / _yardstick(engine, lanes(size), zone.outflow[cell], lanes(_MOST_FORGIVEN)))
         rise = where(asleep, cells.pressure[cell] - cells.last_pressure[cell], 0)
         pressure_change, squares = pressure_change + size * rise, squares + size * rise * rise
     for number in range(engine.mesh.aquifer_cell_count):  # steps follow the field, which these would outweigh

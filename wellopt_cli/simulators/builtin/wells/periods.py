@@ -17,8 +17,9 @@ _COLUMNS = {"water": WATER, "oil": OIL, "gas": GAS, "liquid": LIQUID, "reservoir
 _HIGHEST_BHP = 1e4  # bar; beside a higher limit, float32 would lose the drawdown
 _STEADY = 0.08  # of a control's range: how far it may drift within a period
 _JUMP = 0.2  # a change this large starts a transient
+_EVENT = 0.9  # a change this large always starts a period
 _SETTLING_REPORTS = 2
-_INSTANT = 1e-4  # of the longest step: float32 can't tell what flows in so short a time
+_INSTANT = 4e-5  # of the longest step: float32 can't tell what flows in so short a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +47,10 @@ class Periods:
         return values
 
 
-def periods_of(plan: Plan, longest: float, reservoir_pressure: float, breaks: Sequence[int] = ()) -> Periods:
-    """`breaks` are the report steps at which the reservoir changes."""
+def periods_of(
+    plan: Plan, longest: float, reservoir_pressure: float, breaks: Sequence[int] = (), step_scale: float = 1.0
+) -> Periods:
+    """`breaks` are the report steps at which the reservoir changes. Coarser steps blur more of the controls."""
     lengths, count = np.diff(plan.report_days, prepend=0.0), len(plan.wells)
     controls, lasting = _controls(plan), np.flatnonzero(lengths > _INSTANT * longest)
     if has_instants := 0 < len(lasting) < len(lengths):  # they count as part of the next report step, or of the last
@@ -57,7 +60,7 @@ def periods_of(plan: Plan, longest: float, reservoir_pressure: float, breaks: Se
     changes[events] = 1.0
     completions = [each for well in plan.wells if well.checked_at_reports for each in well.completions]
     watched = any(each.max_water_cut is not None for each in completions)
-    first = np.arange(len(lengths)) if watched else _first_reports(lengths, changes, longest)
+    first = np.arange(len(lengths)) if watched else _first_reports(lengths, changes, longest, step_scale)
     if has_instants:
         has_length = np.diff(np.searchsorted(lasting, np.append(first, len(lengths)))) > 0
         first = first[np.append(True, has_length[:-1]) & (first < end)]
@@ -124,12 +127,13 @@ def _changes(controls: Floats, reservoir_pressure: float) -> Floats:
     return np.append(1.0, steps.max(axis=(1, 2), initial=0.0))
 
 
-def _first_reports(lengths: Floats, changes: Floats, longest: float) -> Ints:
+def _first_reports(lengths: Floats, changes: Floats, longest: float, scale: float) -> Ints:
+    jump, steady = min(_JUMP * max(scale, 1), _EVENT), min(_STEADY * scale, _EVENT)
     first, length, drift, since_jump = [], 0.0, 0.0, 0
     for report, (days, change) in enumerate(zip(lengths.tolist(), changes.tolist(), strict=True)):
-        since_jump = 0 if change > _JUMP else since_jump + 1
+        since_jump = 0 if change > jump else since_jump + 1
         length, drift = length + days, drift + change
-        if since_jump <= _SETTLING_REPORTS or drift > _STEADY or length > 1.01 * longest:
+        if since_jump <= _SETTLING_REPORTS / max(scale, 1) or drift > steady or length > 1.01 * longest:
             first.append(report)
             length, drift = days, 0.0
     return np.array(first)
