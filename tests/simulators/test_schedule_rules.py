@@ -42,9 +42,9 @@ def test_it_produces_as_in_flow(name, tmp_path):
 
 
 def test_a_groups_water_cut_closes_its_wettest_well(tmp_path):
-    """Flow has no such workover, so the judge is the same flood without the limit, in short reports."""
+    """Flow has no such workover, so the judge is the same flood without the limit, in short steps."""
     reservoir, plan = read_simulation(write(tmp_path, UNEVEN + "TSTEP\n 540*5 /\n"))
-    (free,) = BuiltinSimulator(reservoir).simulate([plan])
+    (free,) = BuiltinSimulator(reservoir, refinement=16).simulate([plan])
     water, oil, _ = np.diff(free.volumes[:, :2], axis=0, prepend=0).T
     report = np.argmax(water.sum(axis=0) > 0.3 * (water + oil).sum(axis=0))
     wettest = np.argmax(water[:, report] / oil[:, report])

@@ -46,13 +46,15 @@ def _plans(reservoir):
 @pytest.mark.parametrize("options", [dipping(False), dipping(True), divided(False)], ids=["oil", "gas", "threshold"])
 def test_sleeping_changes_next_to_nothing(options, monkeypatch):
     reservoir = box_reservoir(SHAPE, **options)
-    simulator, plans = BuiltinSimulator(reservoir), _plans(reservoir)
+    # Two runs take different steps, and in the default ones that alone moves the saturations by a thousandth.
+    simulator, plans = BuiltinSimulator(reservoir, refinement=2), _plans(reservoir)
     sleeping = simulator.simulate(plans, keep_state=True)
     zone = simulator._engine.water_zone
     assert (zone.awake_at_first == 0).mean() > 0.4
     assert (zone.awake & 1).mean() > 0.75 > (zone.awake >> 1 & 1).mean()
     monkeypatch.setattr(state, "_WORTHWHILE", 2.0)
-    for ours, awake in zip(sleeping, BuiltinSimulator(reservoir).simulate(plans, keep_state=True), strict=True):
+    waking = BuiltinSimulator(reservoir, refinement=2).simulate(plans, keep_state=True)
+    for ours, awake in zip(sleeping, waking, strict=True):
         liquids, expected = ours.volumes[-1][:, [WATER, OIL]], awake.volumes[-1][:, [WATER, OIL]]
         np.testing.assert_allclose(liquids, expected, rtol=0.004, atol=2e-4 * expected.max())
         assert np.abs(ours.final_oil_saturation - awake.final_oil_saturation).mean() < 1e-3

@@ -19,8 +19,7 @@ from wellopt_cli.simulators.protocol import GAS, WATER, Production, Work
 from wellopt_cli.wells.plan import Plan, Rework, Well
 from wellopt_cli.wells.setup import Closure
 
-_ITERATIONS_PER_STEP = 100  # the work limit, for each usual step; a few are the rule
-_LONGEST_STEP = 2.0  # times the usual one
+_ITERATIONS_PER_STEP = 100  # the work limit, for each step of full length; a few are usual
 
 
 def with_room_for(engine: Engine, plan: Plan) -> Engine:
@@ -79,8 +78,7 @@ def load_plan(
     wells, schedule, clock, numerics = engine.wells, engine.schedule, engine.clock, engine.numerics
     scale = 1 / (refinement * (numerics.retry_refinement if retry else 1))
     steps, leniency = numerics.steps_in_a_life / scale, max(scale, 1)
-    usual = plan.report_days[-1] / steps
-    longest = _LONGEST_STEP * usual
+    longest = plan.report_days[-1] / steps
     periods = periods_of(plan, longest, engine.mesh.initial.mean_pressure, breaks, scale)
     lengths = periods.lengths
     schedule.length.values[:, 0, lane] = lengths[-1]
@@ -100,7 +98,7 @@ def load_plan(
     count_used_slots(wells)
     apply_reworks(engine, lane, plan, periods, depth)
 
-    first = min(lengths[0], usual) * numerics.first_step
+    first = min(lengths[0], longest) * numerics.first_step
     for field, value in (
         (clock.move, FIRST_STEP),
         (clock.days_left, lengths[0]),
@@ -111,7 +109,6 @@ def load_plan(
         (clock.wanted_step, first),
         (clock.longest_step, longest),
         (clock.last_step, longest),
-        (clock.usual_step, usual),
         (clock.step_scale, scale),
         (clock.leniency, leniency),
         (clock.looseness, 1),

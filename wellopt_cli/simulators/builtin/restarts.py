@@ -11,7 +11,7 @@ from wellopt_cli.simulators.builtin.wells.state import REASONS
 from wellopt_cli.wells.plan import Plan
 from wellopt_cli.wells.setup import Closure
 
-_LAST_STEP = 1 / 160  # of the longest
+_LAST_STEP = 1 / 100  # of the longest
 
 
 def load_past(engine: Engine, lane: int, past: Past) -> None:

@@ -159,7 +159,6 @@ class Clock(NamedTuple):
     until_event: Field = ABSENT  # days from the start of the step to one on which a step should end, or zero
     # How coarse the plan's steps are, with 1 for the default.
     step_scale: Field = ABSENT
-    usual_step: Field = ABSENT
     leniency: Field = ABSENT  # multiplies the tolerances. Fine steps leave it at 1, as tighter ones make steps fail
     days_run: Field = ABSENT
 

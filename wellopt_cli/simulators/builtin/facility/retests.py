@@ -7,7 +7,7 @@ from wellopt_cli.simulators.builtin.facility.streams import Limits, Stream
 from wellopt_cli.simulators.builtin.vectors.lanes import inlined, kernel
 from wellopt_cli.simulators.builtin.wells.visits import FINEST
 
-_AT_ONCE = 0.016  # of the usual step. A test that is due so soon is made now, and none follows another sooner
+_AT_ONCE = 0.013  # of the longest step. A test that is due so soon is made now, and none follows another sooner
 
 
 @kernel
@@ -72,7 +72,7 @@ def _try(lane: Lane, facility: Facility, well: int, in_earnest: bool) -> bool:
 def is_overdue(lane: Lane, facility: Facility, well: int) -> bool:
     """Whether a closed well passes a test whose date this step has left well behind."""
     late = lane.wells.idle_days[well] + lane.clock.step[0] - facility.wells.interval[well]
-    is_due = lane.wells.abandoned[well] > 0 and late > FINEST * lane.clock.usual_step[0]
+    is_due = lane.wells.abandoned[well] > 0 and late > FINEST * lane.clock.longest_step[0]
     return is_due and _is_tested(lane, facility, well) and _try(lane, facility, well, False)
 
 
@@ -89,7 +89,7 @@ def retest(lane: Lane, facility: Facility, well: int) -> float:
     if not ((is_closed or any_closed) and _is_tested(lane, facility, well)):
         return NEVER
 
-    soon, interval = _AT_ONCE * lane.clock.usual_step[0], wells.interval[well]
+    soon, interval = _AT_ONCE * lane.clock.longest_step[0], wells.interval[well]
     days = lane.wells.idle_days[well] + step if is_closed else wells.completion_days[well]
     due = max(int((days + min(soon, 0.5 * interval)) / (interval + 1e-6)), 0)
     wells.tests[well] += due

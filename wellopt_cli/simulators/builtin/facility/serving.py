@@ -40,7 +40,7 @@ _LEAST_THP = 1e-3  # bar
 
 @inlined
 def _is_too_long(lane: Lane) -> bool:
-    return lane.clock.step[0] > FINEST * lane.clock.usual_step[0]
+    return lane.clock.step[0] > FINEST * lane.clock.longest_step[0]
 
 
 @inlined
@@ -143,7 +143,7 @@ def _book_thp(lane: Lane, facility: Facility, well: int) -> None:
 @kernel
 def _commit(lane: Lane, facility: Facility) -> None:
     wells, theirs, clock = facility.wells, lane.wells, lane.clock
-    soonest, finest = NEVER, FINEST * clock.usual_step[0]
+    soonest, finest = NEVER, FINEST * clock.longest_step[0]
     commit_guides(lane, facility)
     for limit in range(facility.limit_count):
         commit_limit(lane, facility, limit)

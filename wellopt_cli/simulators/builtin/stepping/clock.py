@@ -32,7 +32,7 @@ from wellopt_cli.simulators.protocol import HELD_BY
 
 _PATIENCE = 0.1  # days; a well that is idle for less may only be caught in the jitter of tiny steps
 _CUT = 0.25
-_SHORTEST_STEP = 1e-6  # of the usual one
+_SHORTEST_STEP = 1e-6  # of the longest
 _STRETCH_TO_FIT = 0.3  # of a step: rather than add one more to the period
 _DEBT_MEMORY = 0.7  # a debt from long steps is repaid slowly, or it would swamp a short one
 _TOLERANCE_SHARE = 0.5  # transport is solved to this share of a step's mean change in saturation, or better
@@ -108,7 +108,7 @@ def move_clocks(engine: Engine, accepted: Mask, cut: Mask, survey: Survey) -> No
     days_left = where(ending, engine.schedule.length[clock.period[0]], clock.days_left[0] - where(accepted, step, 0))
     allowed = smaller(wanted, larger((1 - _DEBT_MEMORY) * (clock.last_day[0] - clock.day[0]), clock.last_step[0]))
     event = clock.until_event[0]
-    reach = where((event > 0) & (event < days_left - INSTANT * clock.usual_step[0]), event, days_left)
+    reach = where((event > 0) & (event < days_left - INSTANT * clock.longest_step[0]), event, days_left)
     next_step = where(moving, reach / larger(ceiling(reach / allowed - _STRETCH_TO_FIT), 1), step)
     clock.days_left[0], clock.wanted_step[0], clock.step[0] = days_left, wanted, next_step
     clock.stretch[0] = next_step / step
@@ -122,6 +122,6 @@ def move_clocks(engine: Engine, accepted: Mask, cut: Mask, survey: Survey) -> No
     tolerance = clamp(_TOLERANCE_SHARE * survey.saturation_change, numerics.well_cell_tolerance, loosest)
     clock.tolerance[0] = where(accepted, tolerance, clock.tolerance[0])
 
-    hopeless = (clock.iterations[0] >= clock.iteration_limit[0]) | (wanted < _SHORTEST_STEP * clock.usual_step[0])
+    hopeless = (clock.iterations[0] >= clock.iteration_limit[0]) | (wanted < _SHORTEST_STEP * clock.longest_step[0])
     status = where(clock.period[0] >= clock.period_count[0], FINISHED, where(hopeless, FAILED, RUNNING))
     clock.status[0] = where(is_code(clock.status[0], RUNNING), status, clock.status[0])

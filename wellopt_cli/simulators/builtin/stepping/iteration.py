@@ -101,7 +101,7 @@ def iterate(engine: Engine) -> None:
     throughput += QUIET_FLOW * engine.mesh.total_pore_volume
     allowed = lenient * slack * numerics.well_tolerance * larger(clock.looseness[0], _TIGHTEST_FOR_WELLS) * throughput
     # In a tiny step, repaying debts unsettles the wells, and a further cut would only make that worse.
-    allowed *= larger(numerics.tiny_step * clock.usual_step[0] / clock.step[0], 1)
+    allowed *= larger(numerics.tiny_step * clock.longest_step[0] / clock.step[0], 1)
     wells_agree = running & (damping >= 1) & (contradiction <= allowed)
 
     apply_pressure(engine, span, damping)

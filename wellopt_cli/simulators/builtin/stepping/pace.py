@@ -6,7 +6,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import Lanes, Mask, clamp, inl
 from wellopt_cli.simulators.builtin.wells.limits import TINY
 from wellopt_cli.simulators.builtin.wells.visits import FINEST
 
-INSTANT = 1 / 80  # of the usual step
+INSTANT = 1 / 100  # of the longest step
 _MOST_FOR_WATER = 32.0  # times the usual number of steps
 _NO_OIL = 5000.0  # volumes of water for each of oil; such a plan is plainly worthless
 _GROWTH = 2.0
@@ -26,7 +26,7 @@ def _pressure_pace(engine: Engine, pressure_change: Lanes) -> Lanes:
     """A field that answers at once is not followed in detail."""
     clock = engine.clock
     pace = abs(pressure_change) / (engine.numerics.mean_pressure_change * clock.step_scale[0] * clock.pressure[0])
-    return smaller(pace, clock.step[0] / (INSTANT * clock.usual_step[0]))
+    return smaller(pace, clock.step[0] / (INSTANT * clock.longest_step[0]))
 
 
 @inlined
@@ -47,7 +47,7 @@ def _sales_pace(engine: Engine, survey: Survey, oil: Lanes, gas: Lanes) -> Lanes
     condensate = gas * abs(survey.mean_vaporized_oil - clock.vaporized_oil[0]) / usual_oil
     change = survey.swept_change / numerics.swept_change + condensate / numerics.condensate_change
     change = larger(change, where(clock.steps[0] > 0, surprise / usual_oil / numerics.oil_change, 0))
-    pace = smaller(root(change * step / (clock.step_scale[0] * clock.usual_step[0])), 2)
+    pace = smaller(root(change * step / (clock.step_scale[0] * clock.longest_step[0])), 2)
     # Early on, little has been sold to spread an error over. That only keeps the steps from growing.
     return larger(pace, clamp(root(surprise / (produced * numerics.oil_rate_change)) / clock.step_scale[0], 1e-6, 1))
 
@@ -57,7 +57,7 @@ def _effort_pace(engine: Engine) -> Lanes:
     clock = engine.clock
     repeats = 0.5 * (clock.attempts[0] - 1)
     # A well near the end of its lift takes several iterations in any step, and the jitter of tiny ones would kill it.
-    is_fine = (clock.served[0] > 0) & (clock.step[0] < FINEST * clock.usual_step[0])
+    is_fine = (clock.served[0] > 0) & (clock.step[0] < FINEST * clock.longest_step[0])
     return where(is_fine, smaller(repeats, 1), where(repeats > 0.5, repeats + 0.5, repeats))
 
 

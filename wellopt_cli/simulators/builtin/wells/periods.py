@@ -19,7 +19,7 @@ _STEADY = 0.08  # of a control's range: how far it may drift within a period
 _JUMP = 0.2  # a change this large starts a transient
 _EVENT = 0.9  # a change this large always starts a period
 _SETTLING_REPORTS = 2
-_INSTANT = 4e-5  # of the longest step: float32 can't tell what flows in so short a time
+_INSTANT = 6e-5  # of the longest step: float32 can't tell what flows in so short a time
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from wellopt_cli.simulators.builtin.wells.limits import TINY, connections_of
 
 # Before the pressure solve, within it, before the verdict, and once the step is accepted.
 PREPARE, EXCHANGE, JUDGE, COMMIT = range(4)
-FINEST = 1 / 16  # of the usual step. A facility asks for no step to be cut below this
+FINEST = 1 / 20  # of the longest step. A facility asks for no step to be cut below this
 
 
 @kernel
