@@ -33,12 +33,6 @@ def test_a_sample_deck_goes_from_init_to_a_plan_that_flow_confirms(name, tmp_pat
     assert abs(float(re.search(r"(\S+)% of the oil revenue", verdict)[1])) < 1
 
 
-def test_a_small_deck_gets_shorter_steps(tmp_path):
-    write_field(tmp_path, WELLS + OBSERVED)
-    init(deck=tmp_path / "FIELD.DATA", out=tmp_path / "field.yaml")
-    assert build_setup(load_config(tmp_path / "field.yaml")).refinement == 4
-
-
 def test_the_page_s_constraints_are_valid_additions_to_a_proposal(tmp_path):
     write_field(tmp_path, WELLS + OBSERVED, cell=(100.0, 100.0, 5.0))
     init(deck=tmp_path / "FIELD.DATA", out=tmp_path / "field.yaml")

@@ -84,33 +84,39 @@ def _held_out(record: "RunRecord") -> str:
 
 
 def _print_results(slots: Sequence["Slot"]) -> None:
+    from wellopt_cli.reporting.gains import screening_words, step_error_words
+
+    for slot in slots:
+        _print_npv(slot)
+        if words := f"{step_error_words(slot.record, dollars)} {screening_words(slot.record)}".strip():
+            print(f"  {words}", file=sys.stderr)
+
+
+def _print_npv(slot: "Slot") -> None:
     from wellopt_cli.reporting.gains import Gain, base_case_name
     from wellopt_cli.store.failures import why_no_gain
 
-    for slot in slots:
-        record = slot.record
-        line = f"{slot.experiment.run_folder(slot.index)}: {record.status}, {record.simulations:,} simulations"
-        if record.failures:
-            line += f" ({record.failures:,} failed)"
-        line += f", best NPV {dollars(record.best_npv)}"
-        if len(spread := record.realization_npvs) > 1:
-            line += (
-                f" ({slot.experiment.config.objective_name}: SD {dollars(statistics.stdev(spread))},"
-                f" from {dollars(min(spread))} to {dollars(max(spread))})"
-            )
-        line += _held_out(record)
-        line += ", from before an upgrade" * slot.outdated
-        if record.base_npv is None or record.best_npv is None:
-            print(printable(line), flush=True)
-            if record.base_failure:
-                print(printable(f"  In this run {why_no_gain(record)}"), file=sys.stderr)
-            continue
-        gain = Gain(record.base_npv, record.best_npv)
-        words = (
-            f"{gain_words(gain.amount, gain.share)} on the base case, {base_case_name(record)} ({dollars(gain.base)})"
+    record = slot.record
+    line = f"{slot.experiment.run_folder(slot.index)}: {record.status}, {record.simulations:,} simulations"
+    if record.failures:
+        line += f" ({record.failures:,} failed)"
+    line += f", best NPV {dollars(record.best_npv)}"
+    if len(spread := record.realization_npvs) > 1:
+        line += (
+            f" ({slot.experiment.config.objective_name}: SD {dollars(statistics.stdev(spread))},"
+            f" from {dollars(min(spread))} to {dollars(max(spread))})"
         )
-        if slot.experiment.config.keeps_wells:
-            print(printable(f"{line}; {words}"))
-        else:  # programs read the line as it has always been
-            print(printable(line), flush=True)
-            print(f"  That is {words}.", file=sys.stderr)
+    line += _held_out(record)
+    line += ", from before an upgrade" * slot.outdated
+    if record.base_npv is None or record.best_npv is None:
+        print(printable(line), flush=True)
+        if record.base_failure:
+            print(printable(f"  In this run {why_no_gain(record)}"), file=sys.stderr)
+        return
+    gain = Gain(record.base_npv, record.best_npv)
+    words = f"{gain_words(gain.amount, gain.share)} on the base case, {base_case_name(record)} ({dollars(gain.base)})"
+    if slot.experiment.config.keeps_wells:
+        print(printable(f"{line}; {words}"), flush=True)
+    else:  # programs read the line as it has always been
+        print(printable(line), flush=True)
+        print(f"  That is {words}.", file=sys.stderr)

@@ -83,6 +83,21 @@ def cash_flows(plan: Plan, production: Production, economics: Economics) -> Cash
     return CashFlows(*running, drilling_cost(plan, economics), work)
 
 
+def worth_of_volumes(plan: Plan, economics: Economics) -> Floats:
+    """(reports, wells, 3): what each sm3 adds to the NPV, while the field is not abandoned."""
+    days, worth = plan.report_days, np.zeros((2, len(plan.report_days), 3))
+    for produces, phase, sign, price in (
+        (1, OIL, 1, economics.oil_price),
+        (1, GAS, 1, economics.gas_price),
+        (1, WATER, -1, economics.water_production_cost),
+        (0, WATER, -1, economics.water_injection_cost),
+        (0, GAS, -1, economics.gas_injection_cost),
+    ):
+        worth[produces, :, phase] = sign * step_prices(price, days, plan.start)
+    worth *= _discount(days, economics)[:, None]
+    return worth[[int(well.kind == "producer") for well in plan.wells]].swapaxes(0, 1)
+
+
 def net_present_value(plan: Plan, production: Production, economics: Economics) -> float:
     return cash_flows(plan, production, economics).npv
 

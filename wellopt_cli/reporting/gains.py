@@ -1,7 +1,7 @@
-"""What runs gain over their base cases."""
+"""What runs gain over their base cases, and how sure that is."""
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from wellopt_cli.store.records import RunRecord
@@ -34,3 +34,24 @@ def base_case_name(record: RunRecord) -> str:
     if record.config.get("forecast") == "deck":
         return "the deck's own forecast"
     return "drilling nothing more" if "history" in record.config else "the starting plan"
+
+
+def step_error_words(record: RunRecord, money: Callable[[float], str]) -> str:
+    """Empty unless the best plan has been checked in finer time steps."""
+    if (found := record.best_step_error) is None:
+        return ""
+    words = f"Finer time steps put the error of this NPV at about {money(_two_figures(found.error))}"
+    if found.gain_error is not None:
+        words += f", and that of the gain at {money(_two_figures(found.gain_error))}"
+    if found.realizations < len(record.realization_npvs):
+        words += f", on the first {found.realizations} realizations"
+    return f"{words}." + f" The run divided its time steps by {record.tightening}." * (record.tightening > 1)
+
+
+def _two_figures(amount: float) -> float:
+    return float(f"{amount:.2g}")
+
+
+def screening_words(record: RunRecord) -> str:
+    words = f"{record.screened:,} of the {record.simulations:,} simulations only screened plans, in coarse time steps."
+    return words * bool(record.screened)

@@ -215,9 +215,11 @@ def _notes(section: Section) -> tuple[str, ...]:
         for record in (run.record for run in experiment.runs if run.record.base_failure):
             notes.append(f"{experiment.name}, {record.run}: {why_no_gain(record)}")
         for record in (run.record for run in experiment.runs if run.record.revaluations):
+            last = record.revaluations[-1]
+            cause = "its time steps were made finer" if last.tightened else "an upgrade"
             notes.append(
-                f"{experiment.name}, {record.run}: its NPVs up to {record.revaluations[-1].simulations:,} simulations "
-                "are from before an upgrade."
+                f"{experiment.name}, {record.run}: its NPVs up to {last.simulations:,} simulations are from before "
+                f"{cause}."
             )
         if entry.published and entry.source and entry.source.remark:
             notes.append(f"{' '.join(entry.labels)}: {entry.source.remark}")

@@ -6,15 +6,17 @@ that it computes can depend on where or when they ran.
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
+from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
 from wellopt_cli.config.sections.strategy import StageSpec
 from wellopt_cli.optimizers.protocol import SPENT
 from wellopt_cli.problem.economics import abandonment_day
-from wellopt_cli.runs.evaluate.evaluator import Request
+from wellopt_cli.runs.evaluate.evaluator import Request, Result, Round
 from wellopt_cli.runs.evaluate.given_designs import value_designs, value_held_out
+from wellopt_cli.runs.evaluate.step_errors import is_too_large, measure_step_error, simulations_to_check
 from wellopt_cli.runs.experiment import Experiment
 from wellopt_cli.runs.resume.after_upgrade import own_keys, revalue, upgrades
 from wellopt_cli.runs.stages.auto_search import make_search
@@ -28,6 +30,9 @@ from wellopt_cli.store.reader import BASE, BEST, START, stage_solution
 from wellopt_cli.store.records import LogRow, Solution, StageRecord, Status
 from wellopt_cli.store.search_log import log_line
 from wellopt_cli.store.writer import RunWriter
+
+_CHECKS = tuple(150 * 3**power for power in range(16))  # the counts of simulations at which the steps are checked
+_MOST_TIGHTENING = 4
 
 
 class Run:
@@ -54,6 +59,16 @@ class Run:
         self._clock = time.monotonic()
 
     def steps(self, max_sims: int | None) -> Steps:
+        with closing(self._steps(max_sims)) as steps, suppress(StopIteration):
+            requests = next(steps)
+            while True:
+                ahead = getattr(requests, "ahead", [])
+                requests = steps.send((yield Round(self._tightened(requests), self._tightened(ahead))))
+
+    def _tightened(self, requests: list[Request]) -> list[Request]:
+        return [each._replace(step_scale=each.step_scale / self._record.tightening) for each in requests]
+
+    def _steps(self, max_sims: int | None) -> Steps:
         record, limit = self._record, max_sims or math.inf
         had_plan = BEST in self._writer.solutions
         if upgrades(record, self._experiment.setup):
@@ -98,6 +113,29 @@ class Run:
         if writer.history and (len(record.stages) == len(self._keys) or record.simulations >= limit):
             writer.append(writer.history[-1]._replace(best_npv=record.best_npv, mean_npv=None))
 
+    def _check_steps(self, *, with_base: bool) -> Generator[list[Request], list[Result], bool]:
+        """Measures the best plan's error, and makes the steps finer if it is too large. Says whether it did."""
+        record, writer, setup = self._record, self._writer, self._experiment.setup
+        if setup.flow is not None or record.best_npv is None or (record.best_step_error and not with_base):
+            return False
+        base = writer.solutions.get(BASE) if with_base else None
+        error = record.step_error = yield from measure_step_error(setup, writer.solutions[BEST], base)
+        record.checks += simulations_to_check(setup, 1 + bool(base))
+        if error is None or not is_too_large(error) or record.tightening >= _MOST_TIGHTENING:
+            return False
+        reason = (
+            f"finer time steps change the best plan's NPV by {error.shift / error.cash_flow:+.1%} of its cash flow, "
+            "so from here on the steps are half as long"
+        )
+        writer.hold()
+        record.tightening *= 2
+        self._ended = {}
+        self._saved_search = yield from revalue(setup, writer, self._saved_search, self._notify, reason)
+        self._library.release(writer.folder)
+        self._keys = own_keys(self._experiment.stage_keys(self._index), record, setup)
+        yield from self._value_base_case()
+        return True
+
     def _value_base_case(self) -> Steps:
         """This is no part of the search, so it is not counted."""
         design = self._problem.base_case(self._experiment.start(self._index))
@@ -125,10 +163,17 @@ class Run:
     def _finish(self) -> Steps:
         record, writer = self._record, self._writer
         yield from self._keep_fallbacks(self._experiment.stages)
+        while (yield from self._check_steps(with_base=True)):
+            yield from self._keep_fallbacks(self._experiment.stages)
         if writer.history and log_line(row := writer.history[-1]) != log_line(row._replace(best_npv=record.best_npv)):
             writer.append(row._replace(best_npv=record.best_npv, mean_npv=None))
         found = max((stage.best_npv for stage in record.stages if stage.best_npv is not None), default=-math.inf)
-        if self._experiment.stored_start and record.best_npv is not None and found < record.best_npv:
+        if (
+            self._experiment.stored_start
+            and record.best_npv is not None
+            and found < record.best_npv
+            and record.tightening == 1
+        ):
             self._notify(
                 f"{writer.folder}: the search reached only ${found:,.0f}, so the run keeps the plan that it had, "
                 f"worth ${record.best_npv:,.0f}. `strategy: auto` improves a good plan more surely."
@@ -158,18 +203,26 @@ class Run:
         for row in stage.rows[len(own) :]:
             self._writer.append(row)
         self._record.simulations, self._record.failures = stage.rows[-1].simulations, stage.rows[-1].failures
+        self._record.screened = stage.record.screened
         self._keep_if_best(stage.solution)
         self._end_stage(stage.solution, stage.record.stop_reason)
         self._notify(f"{self._writer.folder}: took the identical {stage.record.name} stage from {stage.origin}.")
         return True
 
-    def _optimize(self, index: int, limit: float) -> Steps:
-        spec, setup = self._experiment.stages[index], self._experiment.setup
-        inherited = self._writer.solutions[stage_solution(index - 1) if index else START]
-        search = make_search(setup, spec, (self._experiment.seed(self._index), index), inherited)
+    def _inherited(self, index: int) -> Solution:
+        return self._writer.solutions[stage_solution(index - 1) if index else START]
+
+    def _search(self, index: int) -> Search:
+        experiment, seed = self._experiment, (self._experiment.seed(self._index), index)
+        search = make_search(experiment.setup, experiment.stages[index], seed, self._inherited(index))
         if self._saved_search:
             search.restore(self._saved_search)
             search.optimizer.reconsider()
+        return search
+
+    def _optimize(self, index: int, limit: float) -> Steps:
+        spec, setup = self._experiment.stages[index], self._experiment.setup
+        search = self._search(index)
         end = self._stage_start() + (spec.simulations or math.inf)
         while not (reason := search.optimizer.stop_reason or (self._record.simulations >= end and SPENT)):
             if self._record.simulations >= limit:
@@ -178,10 +231,13 @@ class Run:
             yield from iteration.steps(search, end - self._record.simulations)
             self._count(search, iteration)
             if not search.optimizer.stop_reason and self._record.simulations < end:
-                self._saved_search = search.state()
+                self._saved_search, done = search.state(), self._record.simulations
+                is_due = any(done - iteration.simulations < count <= done for count in _CHECKS)
+                if is_due and (yield from self._check_steps(with_base=False)):
+                    search = self._search(index)
                 self._save()
         if search.best is None and setup.spec.has_holes:
-            breaches = "; ".join(self._problem.breaches(design_of(inherited))) or "none was broken"
+            breaches = "; ".join(self._problem.breaches(design_of(self._inherited(index)))) or "none was broken"
             raise Stuck(
                 f"the {spec.name} stage found no plan that keeps every limit. At its start {breaches}. Loosen that, "
                 "start from a layout that keeps it, or use `strategy: auto`"
@@ -199,6 +255,7 @@ class Run:
         record.simulations += tally.simulations
         record.failures += tally.failures
         record.retries += tally.retries
+        record.screened += tally.screened
         if search.best is not None:
             self._keep_if_best(search.best)
         known = [value for value in tally.values if value is not None]
@@ -217,7 +274,9 @@ class Run:
         record, index = self._record, len(self._record.stages)
         self._writer.keep(stage_solution(index), best)
         name = self._experiment.stages[index].name
-        record.stages.append(StageRecord(name, record.simulations, best.npv, reason, self._keys[index]))
+        record.stages.append(
+            StageRecord(name, record.simulations, best.npv, reason, self._keys[index], record.screened)
+        )
         self._saved_search = None
         self._save()
         self._library.add(self._writer)

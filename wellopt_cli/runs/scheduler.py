@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from wellopt_cli.runs.evaluate.evaluator import Evaluator, Result, Task, Workload
+from wellopt_cli.runs.evaluate.evaluator import Evaluator, Request, Result, Task, Workload
 from wellopt_cli.runs.executors.protocol import Executor
 from wellopt_cli.runs.resume.existing_results import Slot
 from wellopt_cli.runs.resume.identity import digest
@@ -44,6 +44,13 @@ def prepare(evaluator: Evaluator, setup: Setup, notify: Callable[[str], None]) -
     return keys
 
 
+_Asked = tuple[int, int, float]
+
+
+def _asked(request: Request) -> _Asked:
+    return id(request.design), request.realization, request.step_scale
+
+
 @dataclass(eq=False)
 class _Flight:
     """A started run, and the round that it is waiting for."""
@@ -53,7 +60,7 @@ class _Flight:
     keys: list[tuple[str, str]]
     tasks: list[int] = field(default_factory=list)
     results: dict[int, Result] = field(default_factory=dict)
-    counted: bool = True
+    early: dict[_Asked, tuple[int, Request]] = field(default_factory=dict)  # the tasks of its next round
     reserved: int = 0  # room kept for the population that follows a base case, or too many runs would start
 
 
@@ -67,7 +74,7 @@ class Scheduler:
         self._all_at_once = all_at_once
         self._queued: dict[str, list[tuple[Slot, list[tuple[str, str]]]]] = {}
         self._outstanding: Counter[str] = Counter()  # by a run's first simulator
-        self._flight_of: dict[int, _Flight] = {}
+        self._flight_of: dict[int, tuple[_Flight, bool]] = {}  # and whether the task is counted
         self._waiting: list[_Flight] = []
         self._ids = itertools.count()
 
@@ -93,17 +100,19 @@ class Scheduler:
                 self._wake()
 
     def _receive(self, result: Result) -> None:
-        flight = self._flight_of.pop(result.task)
+        if result.task not in self._flight_of:  # it was started early, for a round that never came
+            return
+        flight, counted = self._flight_of.pop(result.task)
         flight.results[result.task] = result
         self._outstanding[flight.keys[0][0]] -= 1
-        self.simulations += flight.counted
-        flight.slot.unsaved += flight.counted
-        if len(flight.results) == len(flight.tasks):
+        self.simulations += counted
+        flight.slot.unsaved += counted
+        while flight.tasks and all(task in flight.results for task in flight.tasks):
             self._outstanding[flight.keys[0][0]] -= flight.reserved
-            saved = flight.slot.record.simulations
-            self._advance(flight, [flight.results[task] for task in flight.tasks])
+            saved, tasks, flight.tasks = flight.slot.record.simulations, flight.tasks, []
+            self._advance(flight, [flight.results.pop(task) for task in tasks])
             if flight.slot.record.simulations != saved:
-                flight.slot.unsaved = 0
+                flight.slot.unsaved = len(flight.results)
             self._wake()
 
     def _wake(self) -> None:
@@ -119,16 +128,44 @@ class Scheduler:
         try:
             requests = next(flight.steps) if results is None else flight.steps.send(results)
         except StopIteration:
+            self._drop_early(flight)
             return
         if not requests:
+            self._drop_early(flight)
             self._waiting.append(flight)
             return
+        started = [flight.early.pop(_asked(request), None) for request in requests]
+        if counted := requests[0].counted:  # any other round only interrupts the search
+            self._drop_early(flight)
+        new = iter(self._submit(flight, [each for each, early in zip(requests, started, strict=True) if not early]))
+        flight.tasks = [early[0] if early else next(new) for early in started]
+        ahead = getattr(requests, "ahead", [])
+        flight.early |= {
+            _asked(each): (task, each) for each, task in zip(ahead, self._submit(flight, ahead), strict=True)
+        }
+        flight.reserved = 0 if counted else flight.slot.experiment.sizes[0].per_iteration - len(requests)
+        self._outstanding[flight.keys[0][0]] += flight.reserved
+
+    def _submit(self, flight: _Flight, requests: list[Request]) -> list[int]:
         tasks = [
-            Task(next(self._ids), *flight.keys[request.realization], request.design, request.keep_above)
-            for request in requests
+            Task(
+                next(self._ids),
+                *flight.keys[each.realization],
+                each.design,
+                each.keep_above,
+                each.step_scale,
+                each.lead,
+            )
+            for each in requests
         ]
-        flight.tasks, flight.results, flight.counted = [task.id for task in tasks], {}, requests[0].counted
-        self._flight_of |= dict.fromkeys(flight.tasks, flight)
-        flight.reserved = 0 if flight.counted else flight.slot.experiment.sizes[0].per_iteration - len(tasks)
-        self._outstanding[flight.keys[0][0]] += len(tasks) + flight.reserved
-        self._executor.submit(tasks)
+        self._flight_of |= {task.id: (flight, each.counted) for task, each in zip(tasks, requests, strict=True)}
+        self._outstanding[flight.keys[0][0]] += len(tasks)
+        if tasks:
+            self._executor.submit(tasks)
+        return [task.id for task in tasks]
+
+    def _drop_early(self, flight: _Flight) -> None:
+        for task, _ in flight.early.values():
+            flight.results.pop(task, None)
+            self._outstanding[flight.keys[0][0]] -= self._flight_of.pop(task, None) is not None
+        flight.early = {}

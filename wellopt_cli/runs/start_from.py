@@ -16,6 +16,7 @@ class StoredStart:
     folder: Path
     solution: Solution
     caveat: str | None  # why a later call may find a better plan
+    tightening: int = 1  # by which its run divided the time steps
 
 
 def source_experiment(config: Config) -> str | None:
@@ -48,4 +49,4 @@ def find_stored_start(config: Config, out: Path, synthetic: bool) -> StoredStart
     if len({(common_model_hash(record, records), record.engine_version) for record in records}) > 1:
         mixed = "start_from chose among runs that different versions of wellopt had valued"
         caveat = f"{caveat}; {mixed}" if caveat else mixed
-    return StoredStart(best.folder, best.solutions[BEST], caveat)
+    return StoredStart(best.folder, best.solutions[BEST], caveat, best.record.tightening)

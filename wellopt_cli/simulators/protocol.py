@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol, TypeVar, runtime_checkable
+from typing import NamedTuple, Protocol, TypeVar, runtime_checkable
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.reservoir.model import State
@@ -76,11 +76,32 @@ class Simulator(Protocol):
         """
 
 
+class Floor(NamedTuple):
+    """What a plan's volumes must have been worth by each report, for its simulation to go on."""
+
+    worth: Floats  # (reports, wells, 3) of each sm3
+    least: Floats
+
+
+class Stopped(NamedTuple):
+    """A simulation that fell below its floor."""
+
+    day: float
+    shortfall: float
+
+
+class Attempt(NamedTuple):
+    key: int
+    plan: Plan
+    step_scale: float = 1.0  # how many times longer its time steps are than the simulator's own
+    floor: Floor | None = None
+
+
 @runtime_checkable
 class ScalesSteps(Protocol):
-    """A simulator that can give each plan coarser or finer time steps than its own."""
+    """A simulator that can give each plan coarser or finer time steps than its own, and stop it early."""
 
     def stream_scaled(
-        self, take: Callable[[], tuple[Key, Plan, float] | None], *, keep_state: bool = False
-    ) -> Iterator[tuple[Key, Outcome]]:
-        """As `Simulator.stream`. Each plan comes with the factor by which its steps are longer."""
+        self, take: Callable[[], Attempt | None], *, keep_state: bool = False
+    ) -> Iterator[tuple[int, Outcome | Stopped]]:
+        """As `Simulator.stream`."""

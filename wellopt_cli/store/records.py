@@ -34,17 +34,32 @@ class StageRecord:
     best_npv: float | None
     stop_reason: str = ""
     key: str = ""  # equal in runs that computed this stage, and all before it, alike
+    screened: int = 0  # the run's count of those in coarse steps, likewise
 
 
 @dataclass
 class Revaluation:
-    """An upgrade in the middle of a run. NPVs up to this count of simulations are of this model and simulator."""
+    """An upgrade or finer steps within a run. NPVs up to this count of simulations are of this model and simulator."""
 
     simulations: int
     model_hash: str
     engine_version: int | str
     best_npv_before: float | None
     best_npv_after: float | None
+    tightened: bool = False  # the time steps were made finer, and nothing else changed
+
+
+@dataclass
+class StepError:
+    """How far the time steps may have moved a best plan's NPV, as finer ones show. In dollars."""
+
+    npv: float  # that was checked
+    error: float
+    shift: float  # what the finest steps that were tried add to the NPV
+    cash_flow: float  # against which errors are judged: the discounted sales, or the fluids' costs if they are larger
+    realizations: int = 1  # that were checked
+    base_error: float | None = None
+    gain_error: float | None = None
 
 
 @dataclass
@@ -86,19 +101,30 @@ class RunRecord:
     base_failure: str = ""  # why the base case has no NPV
     former_hash: str = ""  # the model_hash of the first two releases' runs on this deck, if they compare with this one
     omissions: list[str] = field(default_factory=list)  # what the built-in simulator's forecast does without
+    screened: int = 0  # of the simulations, those in coarse steps
+    checks: int = 0  # simulations in finer steps, which are no part of the search
+    tightening: int = 1  # the run divides the config's time steps by this
+    step_error: StepError | None = None
 
     @property
     def gain(self) -> float | None:
         return None if self.best_npv is None or self.base_npv is None else self.best_npv - self.base_npv
 
+    @property
+    def best_step_error(self) -> StepError | None:
+        """None unless it is of the plan that is the best now."""
+        return self.step_error if self.step_error and self.step_error.npv == self.best_npv else None
+
     def to_tree(self) -> dict[str, Any]:
-        return members(self) | {name: [asdict(part) for part in getattr(self, name)] for name in _PARTS}
+        parts = {name: [asdict(part) for part in getattr(self, name)] for name in _PARTS}
+        return members(self) | parts | {"step_error": self.step_error and asdict(self.step_error)}
 
     @classmethod
     def from_tree(cls, tree: Mapping[str, Any]) -> "RunRecord":
         parts = {name: [kind(**known(kind, part)) for part in tree.get(name, [])] for name, kind in _PARTS.items()}
-        record = cls(**known(cls, {**tree, **parts}))
-        for part in (record, *record.stages, *record.revaluations):
+        errors = [StepError(**known(StepError, error)) for error in [tree.get("step_error")] if error is not None]
+        record = cls(**known(cls, {**tree, **parts, "step_error": errors[0] if errors else None}))
+        for part in (record, *record.stages, *record.revaluations, *errors):
             check_types(part)
         if not all(math.isfinite(npv or 0.0) for npv in (record.best_npv, record.base_npv)):
             raise ValueError("an NPV is not a number")

@@ -53,6 +53,7 @@ def appraise(config: Config, options: RunOptions, notify: Callable[[str], None])
     setup = Setup(config, reservoirs, logs.absolute(), notify, models.history(config))
     problem, starts = setup.problem(), starting_designs(setup, stored, len(config.layouts))
     if stored:
+        setup.refinement = max(setup.refinement, stored.tightening)
         given, starts = starts[0], [problem.within_bounds(starts[0])]
         if not given.base_case and (given.controls != starts[0].controls).any():
             notify(f"Note: the controls of the plan in {stored.folder} are clipped to this config's bounds.")

@@ -1,5 +1,6 @@
 """Live progress on a terminal, and a line now and then in a log."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -16,9 +17,37 @@ from wellopt_cli.cli.console.messages import dollars, duration, printable
 if TYPE_CHECKING:
     from wellopt_cli.runs.resume.existing_results import Slot
 
-_RATE_WINDOW = 60.0  # seconds
+_LEAST_FOR_A_RATE, _LONGEST_WITHOUT = 16, 120.0  # simulations, and seconds since the first of them
 _FIRST_LOG_LINE, _BETWEEN_LOG_LINES = 5.0, 30.0
 _RUNS_SHOWN = 12
+
+
+class Speed:
+    """Simulations a second, since the start.
+
+    They end in bursts, and before each burst much work is done but not counted. So the mean is truest just after one,
+    when it is highest.
+    """
+
+    def __init__(self) -> None:
+        self._start: tuple[float, int] | None = None
+        self._last_count, self._first_end = 0, math.inf
+        self._peaks: deque[tuple[float, float]] = deque()  # seconds and means; each mean is above all later ones
+
+    def after(self, now: float, done: int) -> float:
+        """Zero while it is too early to tell."""
+        if self._start is None or done < self._last_count:
+            self._start, self._last_count, self._first_end, self._peaks = (now, done), done, math.inf, deque()
+        seconds, count, peaks = now - self._start[0], done - self._start[1], self._peaks
+        if done > self._last_count and seconds > 0:
+            self._last_count, self._first_end = done, min(self._first_end, now)
+            while peaks and peaks[-1][1] <= count / seconds:
+                peaks.pop()
+            peaks.append((seconds, count / seconds))
+            while peaks[0][0] < seconds / 3:
+                peaks.popleft()
+        is_known = count >= _LEAST_FOR_A_RATE or now > self._first_end + _LONGEST_WITHOUT
+        return peaks[0][1] if peaks and is_known else 0.0
 
 
 class ProgressDisplay:
@@ -27,7 +56,7 @@ class ProgressDisplay:
     def __init__(self, console: Console | None = None) -> None:
         self._console = console or Console(stderr=True)
         self._live: Live | None = None
-        self._counts: deque[tuple[float, int]] = deque()
+        self._speed = Speed()
         self._next_line = time.monotonic() + _FIRST_LOG_LINE
 
     def close(self) -> None:
@@ -55,7 +84,7 @@ class ProgressDisplay:
 
     def _summary(self, done: int, left: int, slots: Sequence["Slot"]) -> str:
         parts = [f"{done:,} simulation{'s' * (done != 1)} done, {left:,} left"]
-        if rate := self._rate(done):
+        if rate := self._speed.after(time.monotonic(), done):
             parts.append(f"{rate:,.{0 if rate >= 10 else 2}f} a second, about {duration(left / rate)} to go")
         values = [slot.record.best_npv for slot in slots if slot.record.best_npv is not None]
         if values:
@@ -63,16 +92,6 @@ class ProgressDisplay:
         if failures := sum(slot.record.failures for slot in slots):
             parts.append(f"{failures:,} failed")
         return "; ".join(parts)
-
-    def _rate(self, done: int) -> float:
-        now, counts = time.monotonic(), self._counts
-        if counts and done < counts[-1][1]:
-            counts.clear()
-        if not counts or done > counts[-1][1]:
-            counts.append((now, done))
-        while len(counts) > 2 and counts[1][0] < now - _RATE_WINDOW:
-            counts.popleft()
-        return (done - counts[0][1]) / (now - counts[0][0]) if len(counts) > 1 else 0.0
 
 
 def _run_table(slots: Sequence["Slot"]) -> Table:

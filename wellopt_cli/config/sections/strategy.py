@@ -33,7 +33,7 @@ _CONTROL_ITERATIONS = 30
 _ONE_STAGE = {"iterations", "simulations", "start_controls"}
 _TWO_STAGES = {"placement_iterations", "placement_simulations", "control_iterations", "control_simulations"}
 _KEYS_OF = {
-    "auto": {"simulations", "population"},
+    "auto": {"simulations", "population", "screening"},
     "simultaneous": _ONE_STAGE,
     "enopt": _ONE_STAGE,
     "cma-enopt": _TWO_STAGES | {"start_controls"},
@@ -108,6 +108,7 @@ class Stage(Section):
     enopt: EnOpt | None = None
     population: Population | None = None
     options: dict[str, JsonValue] | None = None
+    screening: bool | None = None
 
     @model_validator(mode="after")
     def _check_stage(self) -> Self:
@@ -119,6 +120,10 @@ class Stage(Section):
         for key in ("cma", "enopt", "population", "options", *["basis"] * (self.optimizer == "auto")):
             if key != own and getattr(self, key):
                 raise Fault(f"this stage's optimizer is {self.optimizer}. Remove this key", key)
+        if self.screening is not None and self.optimizer != "auto":
+            raise Fault(
+                f"this stage's optimizer is {self.optimizer}, which never screens. Remove this key", "screening"
+            )
         return self
 
     @property
@@ -158,7 +163,7 @@ class Stage(Section):
         self, iterations: int, cma: Cma, enopt: EnOpt
     ) -> CmaSettings | EnOptSettings | AutoSettings | PluginSettings:
         if self.optimizer == "auto":
-            return AutoSettings(iterations, self.population or AutoSettings.population)
+            return AutoSettings(iterations, self.population or AutoSettings.population, self.screening is not False)
         if ":" in self.optimizer:
             return PluginSettings(iterations, self.optimizer, json.dumps(_typed(self.options or {}), sort_keys=True))
         shared, own = (enopt, self.enopt) if self.optimizer == "enopt" else (cma, self.cma)
@@ -180,6 +185,7 @@ class Strategy(Section):
     rounds: Integer | None = Field(None, ge=1, le=MAX_STAGES // 2)
     stages: list[Stage] | None = Field(None, min_length=1, max_length=MAX_STAGES)
     population: Population | None = None
+    screening: bool | None = None
 
     @model_validator(mode="after")
     def _check_strategy(self) -> Self:
@@ -198,9 +204,8 @@ class Strategy(Section):
             return self.stages
         if self.name == "auto":
             budget = self.simulations or _AUTO_SIMULATIONS
-            stages = [
-                Stage(variables="all", optimizer="auto", simulations=budget, population=self.population, name="auto")
-            ]
+            own: dict[str, Any] = {"population": self.population, "screening": self.screening}
+            stages = [Stage(variables="all", optimizer="auto", simulations=budget, name="auto", **own)]
         elif self.name == "simultaneous":
             stages = [_stage("all", "cma", self.iterations, self.simulations)]
         elif self.name == "enopt":

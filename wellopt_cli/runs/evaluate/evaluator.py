@@ -1,13 +1,14 @@
 """A worker's job: turn designs into plans, simulate them and price them."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.problem import Problem
-from wellopt_cli.simulators.protocol import Failure, Outcome, Production, Simulator
+from wellopt_cli.search.stopping import Lead
+from wellopt_cli.simulators.protocol import Attempt, Failure, Outcome, Production, ScalesSteps, Simulator, Stopped
 from wellopt_cli.wells.plan import Plan
 
 _SIMULATORS_KEPT = 6  # each holds a full set of lanes, and a robust run has one for each realization
@@ -21,6 +22,16 @@ class Request(NamedTuple):
     realization: int
     keep_above: float
     counted: bool = True  # as one of the search's simulations
+    step_scale: float = 1.0  # how many times longer its time steps are than the config's
+    lead: Lead | None = None  # far behind this it is stopped, and its NPV is only an estimate
+
+
+class Round(list[Request]):
+    """Requests, and those that the run will make next. Starting on these early changes no result."""
+
+    def __init__(self, requests: Iterable[Request], ahead: Iterable[Request] = ()) -> None:
+        super().__init__(requests)
+        self.ahead = list(ahead)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +43,8 @@ class Task:
     problem: str
     design: Design
     keep_above: float  # production is bulky, so it comes back only with an NPV above this
+    step_scale: float = 1.0
+    lead: Lead | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +110,24 @@ class Evaluator:
             running[task.id] = task, plan
             return task.id, plan
 
-        for task_id, outcome in self.simulator(simulator).stream(take_plan, keep_state=True):
+        def take_attempt() -> Attempt | None:
+            if (taken := take_plan()) is None:
+                return None
+            task, plan = running[taken[0]]
+            floor = task.lead and task.lead.floor(plan, self.workload.problems[task.problem].spec.economics)
+            return Attempt(task.id, plan, task.step_scale, floor)
+
+        if isinstance(chosen := self.simulator(simulator), ScalesSteps):
+            outcomes = chosen.stream_scaled(take_attempt, keep_state=True)
+        else:
+            outcomes = chosen.stream(take_plan, keep_state=True)
+        for task_id, outcome in outcomes:
             yield self._result(*running.pop(task_id), outcome)
 
-    def _result(self, task: Task, plan: Plan, outcome: Outcome) -> Result:
+    def _result(self, task: Task, plan: Plan, outcome: Outcome | Stopped) -> Result:
+        if isinstance(outcome, Stopped):
+            assert task.lead is not None
+            return Result(task.id, task.lead.estimate(outcome))
         if isinstance(outcome, Failure):
             return Result(task.id, failure=outcome.reason)
         npv = self.workload.problems[task.problem].npv(plan, outcome)

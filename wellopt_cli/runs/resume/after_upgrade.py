@@ -32,11 +32,14 @@ def own_keys(keys: list[str], record: RunRecord, setup: Setup) -> list[str]:
 
 
 def revalue(
-    setup: Setup, writer: RunWriter, search: SearchState, notify: Callable[[str], None]
+    setup: Setup, writer: RunWriter, search: SearchState, notify: Callable[[str], None], tightened: str = ""
 ) -> Generator[list[Request], list[Result], SearchState]:
-    """Brings the writer up to date, and returns the search's state. These simulations are not counted."""
+    """Brings the writer up to date, and returns the search's state. These simulations are not counted.
+
+    `tightened` says why the time steps have been made finer, if that is the cause.
+    """
     record, start = writer.record, writer.solutions.get(START)
-    reason, before = upgrades(record, setup), record.best_npv
+    reason, before = tightened or upgrades(record, setup), record.best_npv
     # The best plan, the one that the next stage inherits, and the best of the stage in progress.
     rivals = [name for name in (BEST, stage_solution(len(record.stages) - 1)) if name in writer.solutions]
     designs = {name: design_today(setup, writer.solutions[name]) for name in rivals}
@@ -47,7 +50,7 @@ def revalue(
     if BASE in writer.solutions:  # the run then values it afresh
         writer.forget(BASE)
     record.base_npv, record.base_realization_npvs = None, []
-    record.held_out_npvs, record.base_held_out_npvs = [], []
+    record.held_out_npvs, record.base_held_out_npvs, record.step_error = [], [], None
 
     for name, solution in list(writer.solutions.items()):
         writer.keep(name, valued.get(name) or solution_today(setup, solution))
@@ -61,21 +64,23 @@ def revalue(
         record.best_npv, record.realization_npvs = leader.npv, list(leader.realization_npvs)
 
     record.revaluations.append(
-        Revaluation(record.simulations, record.model_hash, record.engine_version, before, record.best_npv)
+        Revaluation(
+            record.simulations, record.model_hash, record.engine_version, before, record.best_npv, bool(tightened)
+        )
     )
     record.model_hash, record.engine_version = setup.model_hash, setup.engine_version
     outcome = "It had no plan to value again."
     if before is not None:
         now = "its simulation failed" if lost else f"it is worth ${valued[BEST].npv:,.0f} now"
         outcome = f"Its best plan was valued again: the run stored ${before:,.0f}, and {now}."
-    if BEST in designs and setup.problem().violation(designs[BEST]) > 0:
+    if not tightened and BEST in designs and setup.problem().violation(designs[BEST]) > 0:
         outcome += " That plan breaks constraints.min_distance, which now counts shut wells too; new plans keep it."
     if search and start and _has_other_variables(setup, start, search, len(record.stages)):
         inherited = writer.solutions[stage_solution(len(record.stages) - 1) if record.stages else START]
         iterations = (search["optimizer"] or {}).get("iteration") or (search.get("origin") or {}).get("iterations", 0)
         search = state_from_best(valued.get("search", inherited), iterations, None)
         outcome += " The deck's wells now give the search other variables, so it keeps only its best plan."
-    notify(f"{writer.folder}: {reason}. {outcome} The run goes on from there.")
+    notify(f"{writer.folder}: {reason}. {outcome}{' The run goes on from there.' * (bool(search) or not tightened)}")
     return search and with_new_values(search, valued.get("search"))
 
 

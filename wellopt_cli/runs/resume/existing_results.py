@@ -142,7 +142,7 @@ def _keep_finished_stages(writer: RunWriter, copy: StoredRun) -> None:
     record.stages, record.simulations, record.failures = list(stored.stages), rows[-1].simulations, rows[-1].failures
     record.model_hash, record.engine_version = stored.model_hash, stored.engine_version
     record.deck_hash, record.config, record.shares_stages = stored.deck_hash, stored.config, stored.shares_stages
-    record.identity = stored.identity
+    record.identity, record.tightening, record.screened = stored.identity, stored.tightening, stored.stages[-1].screened
     record.revaluations = [
         replace(each, simulations=min(each.simulations, record.simulations)) for each in stored.revaluations
     ]

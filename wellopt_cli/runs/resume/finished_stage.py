@@ -34,6 +34,7 @@ def reopen(
         message += f" The stages after it are made again, and a copy of the run so far is in {copy.folder}."
         writer.rewind(rows[-1] + 1)
         record.simulations, record.failures = finished.simulations, writer.history[-1].failures
+        record.screened = finished.screened
         record.revaluations = [
             replace(each, simulations=min(each.simulations, record.simulations)) for each in record.revaluations
         ]

@@ -99,6 +99,7 @@ def rebuild_setup(
     elif stored is not None and not Path(stored).is_file():
         raise InputError(f"{run.folder} was run on {stored}, which is no longer there. Give its new place with --deck.")
     setup = build_setup(config_from_resolved(resolved), run.record.synthetic, notify)
+    setup.refinement *= run.record.tightening
     if model_was_edited(run, setup):
         raise InputError(
             f"The model {deck or stored or run.record.model} has changed since {run.folder} was run, so the plan's "

@@ -1,4 +1,4 @@
-"""A stage of `auto` in progress. On an ensemble, its batches are raced."""
+"""A stage of `auto` in progress. On one realization its batches overlap, and on an ensemble they are raced."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -10,9 +10,11 @@ from wellopt_cli.arrays import Floats
 from wellopt_cli.config.sections.strategy import StageSpec
 from wellopt_cli.optimizers.protocol import random_stream
 from wellopt_cli.problem.design import Design
+from wellopt_cli.runs.evaluate.evaluator import Request
 from wellopt_cli.runs.setup import Setup
 from wellopt_cli.runs.stages.search import Search
 from wellopt_cli.search.auto.climb import Climb
+from wellopt_cli.search.auto.fidelity import Effort
 from wellopt_cli.search.auto.hole_sites import sites_of
 from wellopt_cli.search.auto.settings import AutoSettings
 from wellopt_cli.search.auto.table import Tables
@@ -34,16 +36,28 @@ class AutoSearch(Search):
         self._sites = sites_of(setup.problem(), setup.reservoirs[0])
         self._realizations = setup.searched
         self._kept_npvs: Floats | None = None
+        self._may_screen = setup.flow is None and setup.searched == 1
+        self._next: list[tuple[Floats, Design]] = []  # a scheduler knows a design that it has started by its identity
         super().__init__(setup.problem(), spec, seed, inherited)
 
     def _begin(self, base: Design) -> None:
         assert isinstance(self.spec.settings, AutoSettings)
         self._tables = Tables(self._problem, self._problem.adopt(base), self.spec.variables)
-        self.optimizer = Climb(self._tables, self._sites, self.spec.settings, self._seed)
+        screens = self._may_screen and self.spec.settings.screening
+        self.optimizer = Climb(
+            self._tables,
+            self._sites,
+            self.spec.settings,
+            self._seed,
+            draws_ahead=self._realizations == 1,
+            screens=screens,
+        )
 
     @property
     def keep_above(self) -> float:
-        return -math.inf if self.optimizer.value is None else min(self.optimizer.value, self.best_npv)
+        if self.optimizer.value is None:
+            return -math.inf
+        return min(self.optimizer.value, self.best_npv)
 
     @property
     def step_size(self) -> float:
@@ -55,7 +69,16 @@ class AutoSearch(Search):
         tables = self.optimizer.ask(simulations_left / each, (self.spec.simulations or math.inf) / each)
         while len(tables) > 1 and self._cost(len(tables)) > simulations_left:
             tables.pop()
-        return [self._tables.design(table) for table in tables]
+        known = {id(table): design for table, design in self._next}
+        return [known.get(id(table)) or self._tables.design(table) for table in tables]
+
+    def efforts(self, designs: list[Design]) -> list[Effort]:
+        return self.optimizer.efforts()[: len(designs)]
+
+    def ahead(self) -> list[Request]:
+        drawn = [(table, self._tables.design(table), effort) for table, effort in self.optimizer.next_tables()]
+        self._next = [(table, design) for table, design, _ in drawn]
+        return [Request(design, 0, self.keep_above, True, *effort) for _, design, effort in drawn]
 
     def _cost(self, plans: int) -> int:
         unknown = self.optimizer.value is None
@@ -74,7 +97,8 @@ class AutoSearch(Search):
         return bool(np.isnan(npvs if self.optimizer.value is not None else npvs.mean(axis=1)).all())
 
     def tell(self, designs: list[Design], npvs: Floats, violations: Floats, made: Mapping[int, Production]) -> None:
-        self._keep_best(designs, npvs, made)
+        is_full = np.array([effort.step_scale == 1 for effort in self.efforts(designs)], dtype=bool)[:, None]
+        self._keep_best(designs, np.where(is_full, npvs, np.nan), made)
         if self._realizations == 1 or not designs:
             self.optimizer.tell(npvs[:, 0], made)
         elif (kept := self.optimizer.tell(self._race.estimates(), made, self._race.complete())) is not None:

@@ -16,6 +16,8 @@ from wellopt_cli.optimizers.plugin import Plugin, PluginSettings
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.problem.spec import ProblemSpec, Variables
+from wellopt_cli.runs.evaluate.evaluator import Request
+from wellopt_cli.search.auto.fidelity import Effort
 from wellopt_cli.search.racing import Slots
 from wellopt_cli.simulators.protocol import Production
 from wellopt_cli.store.records import Solution
@@ -135,6 +137,14 @@ class Search:
 
     def ask(self, simulations_left: float = math.inf) -> list[Design]:
         return [self._stage.design(vector) for vector in self.optimizer.ask()]
+
+    def efforts(self, designs: list[Design]) -> list[Effort]:
+        """Of the designs last asked for."""
+        return [Effort()] * len(designs)
+
+    def ahead(self) -> list[Request]:
+        """What it will ask for next, whatever it is told."""
+        return []
 
     def rounds(self, npvs: Floats, feasible: list[int]) -> Iterator[Slots]:
         """The simulations to make. The caller writes each round's results into `npvs` before it takes the next."""

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,53 +11,61 @@ from wellopt_cli.optimizers.protocol import SPENT, Seed, random_stream
 from wellopt_cli.problem.spec import WHICH_WORK
 from wellopt_cli.search.auto.batches import Batch, Candidate, combinations, parted, ways_to_operate
 from wellopt_cli.search.auto.diagnostics import Reading, read
-from wellopt_cli.search.auto.moves import SMALL_MOVES, Moves, shares_of
+from wellopt_cli.search.auto.fidelity import Effort, Fidelity, Rung
+from wellopt_cli.search.auto.memory import Memory
+from wellopt_cli.search.auto.moves import Moves, shares_of
 from wellopt_cli.search.auto.screening import Scout
 from wellopt_cli.search.auto.settings import AutoSettings
 from wellopt_cli.search.auto.single_changes import Change, single_changes
 from wellopt_cli.search.auto.sites import Sites
-from wellopt_cli.search.auto.table import CUT, Tables, change_between, clash, is_trial
+from wellopt_cli.search.auto.table import CUT, Tables, is_trial
+from wellopt_cli.search.stopping import Lead
 from wellopt_cli.simulators.protocol import Production
 
-_MEMORY = 0.9  # of each kind of move's record, from one batch to the next
-_AIMED_SUCCESS = 0.25
-_NEAR_MISSES, _PLANS_REMEMBERED, _TRIES_PER_PLAN = 12, 4096, 40
+_TRIES_PER_PLAN = 40
 _DRIVE_AZIMUTHS = np.radians([0, 180, 90, 270, 45, 225, 135, 315]).tolist()
 # A line drive gives up every site, so it has to beat a plan that has had its easy gains.
 _DRIVE_BATCH = 4
+_DRAWN_AHEAD = 1 / 4  # of a batch
+_CONFIRMATION = "confirmation"  # the kept plan in full steps, among others in coarse ones
+# A change of pace can be far behind for years and still win, so only moves of a well's path are stopped early.
+_STOPPABLE = ("jump", "revisit", "shift", "redraw", "bend")
 
 
-@dataclass
-class _Memory:
-    """All that a checkpoint holds."""
+class _Ahead(NamedTuple):
+    """Plans that were drawn with the batch before their own, so that workers have them while that one is judged."""
 
-    table: Floats
-    gains: Floats  # these three for each kind of move
-    tries: Floats
-    sizes: Floats
-    pending: Floats  # changes that paid and are not in `table` yet, with the best first
-    paid: Floats  # small steps that did, and that did not
-    lost: Floats
-    near_misses: Floats
-    seen: np.ndarray
-    value: float | None = None
+    candidates: list[Candidate]
+    parent: Floats
+    parent_value: float | None
+    lead: Lead | None = None
 
 
 class Climb:
-    def __init__(self, tables: Tables, sites: Sites, settings: AutoSettings, seed: Seed) -> None:
+    def __init__(
+        self,
+        tables: Tables,
+        sites: Sites,
+        settings: AutoSettings,
+        seed: Seed,
+        *,
+        draws_ahead: bool = False,
+        screens: bool = False,
+    ) -> None:
         self._tables, self._sites, self._population, self._seed = tables, sites, settings.population, seed
-        self._max_iterations = settings.max_iterations
+        self._max_iterations, self._draws_ahead = settings.max_iterations, draws_ahead
         self._kinds = tuple(shares_of(tables))
         self._tried: dict[Change, int] = {}  # the batch in which each single change was last offered
         self.iteration = 0
         self.stop_reason: str | None = None
-        start, kinds = parted(tables, sites, tables.start, random_stream(seed)), len(self._kinds)
-        none = np.zeros((0, *start.shape))
-        records = np.zeros(kinds), np.zeros(kinds), np.ones(kinds)
-        misses, seen = np.zeros((0, 2 + self._tables.path.stop)), np.zeros(0, np.int64)
-        self._memory = _Memory(start, *records, none, none, none, misses, seen)
+        start = parted(tables, sites, tables.start, random_stream(seed))
+        self._memory = Memory.blank(start, len(self._kinds), tables.path)
         self._reading: Reading | None = None
+        self._lead: Lead | None = None
         self._batch: Batch | None = None
+        self._prompt = 0  # how many of those belong to this batch, and not to the next
+        self._ahead = _Ahead([], start, None)
+        self._fidelity = Fidelity(Rung(0) if screens else Rung())
         self._scout = Scout(tables, sites)
 
     @property
@@ -72,24 +79,76 @@ class Climb:
 
     def ask(self, plans_left: float = math.inf, plans_in_all: float = math.inf) -> list[Floats]:
         """The tables to value, with those that matter most first. The two counts are of the stage's budget."""
-        left = min(plans_left, (self._max_iterations - self.iteration) * self._population)
-        self._batch = self._batch or self._fill(left, min(plans_in_all, self._max_iterations * self._population))
-        return [candidate.table for candidate in self._batch.candidates[: self._population]]
+        if self._batch is None:
+            left = min(plans_left, (self._max_iterations - self.iteration) * self._population)
+            in_all = min(plans_in_all, self._max_iterations * self._population)
+            self._fidelity.suit(in_all)
+            if not self._ahead.candidates and self._fidelity.is_spent(in_all - left, in_all):
+                self._refine()
+            self._batch = self._draw(left, in_all)
+            while self._fidelity.scale > 1 and all(each.kind == _CONFIRMATION for each in self._candidates()):
+                self._refine()
+                self._batch = self._draw(left, in_all)
+        return [candidate.table for candidate in self._candidates()]
 
-    def _fill(self, plans_left: float, plans_in_all: float) -> Batch:
+    def efforts(self) -> list[Effort]:
+        """For each table of `ask`."""
+        assert self._batch is not None
+        prompt = [self._effort(each, self._lead) for each in self._batch.candidates[: self._prompt]]
+        return prompt + [self._effort(each, self._ahead.lead) for each in self._ahead.candidates]
+
+    def next_tables(self) -> list[tuple[Floats, Effort]]:
+        """Those that the next batch will hold, whatever this one shows."""
+        assert self._batch is not None
+        return [(each.table, self._effort(each, self._lead)) for each in self._batch.candidates[self._prompt :]]
+
+    def _effort(self, candidate: Candidate, lead: Lead | None) -> Effort:
+        if candidate.kind == _CONFIRMATION:
+            return Effort()
+        return Effort(self._fidelity.scale, lead if candidate.kind in _STOPPABLE else None)
+
+    def _candidates(self) -> list[Candidate]:
+        assert self._batch is not None
+        return self._batch.candidates[: self._prompt] + self._ahead.candidates
+
+    def _refine(self) -> None:
+        """In finer steps the plans that led are valued again, and any other may be tried anew."""
+        memory = self._memory
+        self._fidelity.refine(memory.value)
+        memory.value, memory.seen, self._lead = None, memory.seen[:0], None
+        self._tried.clear()
+
+    def _draw(self, plans_left: float, plans_in_all: float) -> Batch:
+        changes = dict(single_changes(self._tables, self._memory.table, self._reading))
+        ending = min(2 * len(changes), plans_in_all / 2 - self._population) + self._population
+        after = plans_left - self._population
+        # The first batches change the plan too much for that, and the last are for the single changes.
+        overlaps = self._draws_ahead and self.iteration > 0 and after > max(ending, self._population)
+        overlaps &= not self._fidelity.is_spent(plans_in_all - after, plans_in_all)
+        ahead = int(_DRAWN_AHEAD * self._population) * overlaps
+        self._prompt = self._population - len(self._ahead.candidates)
+        batch = self._fill(self._prompt + ahead, changes, plans_left if plans_left <= ending else None)
+        del batch.candidates[self._prompt + ahead :], batch.marks[self._prompt + ahead :]
+        return batch
+
+    def _fill(self, size: int, changes: dict[Change, Floats], last_plans: float | None) -> Batch:
         memory, tables, random = self._memory, self._tables, random_stream(self._seed, self.iteration)
         batch = Batch(tables, self._sites, memory.table, memory.seen.tolist())
         moves = Moves(tables, self._sites, memory.table, self._reading, random)
         moves.near_misses = memory.near_misses
         if memory.value is None:
             batch.offer("kept", memory.table, again=True)
+            for table in self._fidelity.contenders():
+                batch.offer("leader", table)
+        if self._fidelity.wants_confirmed(memory.value, self.iteration):
+            batch.offer(_CONFIRMATION, memory.table, again=True)
         if self.iteration == 0:
             batch.offer("survey", tables.without_new_wells(memory.table))
             for table in ways_to_operate(tables, memory.table):
                 batch.offer("survey", table)
         for table in combinations(memory.table, memory.pending, random):
             batch.offer("combined", table)
-        self._offer_single_changes(batch, plans_left, plans_in_all)
+        self._offer_single_changes(batch, changes, last_plans)
         for change in (moves.lengthen_all, moves.redraw_all, moves.redraw_all) * (self.iteration == 1):
             change(table := memory.table.copy())
             batch.offer("survey", table)
@@ -99,9 +158,9 @@ class Climb:
 
         steps = {"repeat": list(memory.paid), "reverse": [-0.7 * step for step in memory.lost]}
         chances = self._chances()
-        self._scout.propose(batch, moves, self._population, dict(zip(self._kinds, chances, strict=True)), random)
+        self._scout.propose(batch, moves, size, dict(zip(self._kinds, chances, strict=True)), random)
         for attempt in range(_TRIES_PER_PLAN * self._population):
-            if len(batch.candidates) >= self._population:
+            if len(batch.candidates) >= size:
                 break
             table = memory.table.copy()
             # Where single moves give nothing new, as among a few fixed sites, several are made at once.
@@ -114,24 +173,17 @@ class Climb:
                 batch.offer(kind, table)
         return batch
 
-    def _offer_single_changes(self, batch: Batch, plans_left: float, plans_in_all: float) -> None:
-        """Interventions are cheap gains, so each is tried early. Before the end, every change is tried once more."""
-        changes = dict(single_changes(self._tables, batch.parent, self._reading))
-        is_ending = plans_left <= min(2 * len(changes), plans_in_all / 2 - self._population) + self._population
-        room = min(self._population, plans_left) if is_ending else len(batch.candidates) + self._population // 2
+    def _offer_single_changes(self, batch: Batch, changes: dict[Change, Floats], last_plans: float | None) -> None:
+        """Interventions are cheap gains, so each is tried early. In the last plans, every change is tried once more."""
+        room = min(self._prompt, len(batch.candidates) + self._population // 2 if last_plans is None else last_plans)
         for change in sorted(changes, key=lambda change: self._tried.get(change, -1)):
-            is_due = is_ending or (self.iteration > 0 and change[1] == WHICH_WORK and change not in self._tried)
-            if is_due and len(batch.candidates) < min(room, self._population):
+            is_new_work = self.iteration > 0 and change[1] == WHICH_WORK and change not in self._tried
+            if (last_plans is not None or is_new_work) and len(batch.candidates) < room:
                 batch.offer("single", changes[change])
                 self._tried[change] = self.iteration
 
     def _chances(self) -> Floats:
-        """Kinds of move that have lately gained most for each simulation are tried more, but none is given up."""
-        memory, shares = self._memory, np.array(list(shares_of(self._tables).values()))
-        usual = memory.gains.sum() / max(memory.tries.sum(), 1.0)
-        merit = (memory.gains + 5 * usual) / (memory.tries + 5) / usual if usual > 0 else 1.0
-        chances = shares * (0.3 + np.minimum(merit, 3.0))
-        return chances / chances.sum()
+        return self._memory.chances(np.array(list(shares_of(self._tables).values())))
 
     def tell(self, values: Floats, made: Mapping[int, Production], sure: np.ndarray | None = None) -> int | None:
         """Takes the values of the first tables, NaN for a failure. Those that are not `sure` are estimates.
@@ -140,67 +192,49 @@ class Climb:
         """
         self.ask()
         assert self._batch is not None
-        memory, batch, self._batch = self._memory, self._batch, None
-        candidates, values = batch.candidates[: len(values)], np.nan_to_num(values, nan=-np.inf)
-        memory.seen = np.append(memory.seen, np.array(batch.marks[: len(values)], np.int64))[-_PLANS_REMEMBERED:]
-        self._scout.remember([each.table for each in candidates], values, self.iteration)
+        memory, fidelity, batch, earlier = self._memory, self._fidelity, self._batch, self._ahead
+        candidates, values = self._candidates()[: len(values)], np.nan_to_num(values, nan=-np.inf)
+        prompt = min(self._prompt, len(batch.candidates))
+        memory.see(batch.marks[: min(len(values), prompt)] + batch.marks[prompt:])
+        self._batch = None
         self.iteration += 1
         self.reconsider()
         if not candidates:
             self.stop_reason = "no move gives a plan that has not been tried"
             return None
-        known = values if sure is None else np.where(sure, values, -np.inf)
-        parent, before = memory.table, values[0] if memory.value is None else memory.value
-        winner: int | None = int(known.argmax())
-        if known.max() > (-math.inf if memory.value is None else memory.value):
-            assert winner is not None
-            memory.table, memory.value = candidates[winner].table, float(known.max())
-            self._reading = read(self._tables, memory.table, made[winner]) if winner in made else None
-        else:
-            winner = None
+        parent, before = memory.table, float(values[0]) if memory.value is None else memory.value
+        if memory.value is None:
+            fidelity.begin(before)
+            fidelity.kept_iterations = _iterations(made.get(0))
+        for row in (row for row, each in enumerate(candidates) if each.kind == _CONFIRMATION):
+            fidelity.confirm(parent, before, float(values[row]), _iterations(made.get(row)))
+            values[row] = -np.inf
+        fidelity.rank([each.table for each in candidates], values)
+        self._scout.remember([each.table for each in candidates], values + fidelity.offset, self.iteration - 1)
+        self._ahead = _Ahead(batch.candidates[prompt:], parent, before if math.isfinite(before) else None, self._lead)
+        winner = self._keep_best(candidates, values if sure is None else np.where(sure, values, -np.inf), made)
         if math.isfinite(before):
-            self._learn(parent, candidates, values - before)
+            outcomes = [(each, parent, float(values[row]), before) for row, each in enumerate(candidates[:prompt])]
+            if (former := earlier.parent_value) is not None:
+                rest = enumerate(candidates[prompt:], prompt)
+                outcomes += [(each, earlier.parent, float(values[row]), former) for row, each in rest]
+                if winner is not None and winner >= prompt:  # it lacks what the kept plan had gained meanwhile
+                    outcomes.append((Candidate("kept", parent), earlier.parent, before, former))
+            memory.learn(outcomes, self._kinds, self._sites.cell)
         return winner
 
-    def _learn(self, parent: Floats, candidates: list[Candidate], gains: Floats) -> None:
-        memory, taken = self._memory, change_between(parent, self._memory.table)
-        memory.gains, memory.tries = _MEMORY * memory.gains, _MEMORY * memory.tries
-        memory.near_misses[:, 0] *= 1.05  # an old result says less
-        pending, paid, lost, misses = [], [], [], list(memory.near_misses)
-        for row in np.argsort(-gains, kind="stable").tolist():
-            (kind, table), gain = candidates[row], float(gains[row])
-            change = change_between(parent, table)
-            free = not clash(change, taken)
-            if gain > 0 and free:
-                pending.append(change)
-            if kind not in self._kinds or not math.isfinite(gain):
-                continue
-            index = self._kinds.index(kind)
-            memory.gains[index] += max(gain, 0.0)
-            memory.tries[index] += 1
-            if kind in SMALL_MOVES:
-                memory.sizes[index] *= math.exp(0.08 * ((gain > 0) - _AIMED_SUCCESS) * (gain != 0))
-                if gain > 0 and (free or table is memory.table):
-                    paid.append(table - parent)
-                elif gain < 0 and free and kind != "repeat":
-                    lost.append(table - parent)
-            elif kind in ("jump", "revisit") and table is not memory.table:
-                for well in np.flatnonzero(~np.isnan(change[:, self._tables.path]).all(axis=1)):
-                    misses.append(np.array([-abs(gain), well, *table[well, self._tables.path]]))
-        memory.sizes = memory.sizes.clip(0.35, 2.5)
-        memory.pending, memory.paid, memory.lost = (
-            np.array(each).reshape(-1, *parent.shape) for each in (pending, paid, lost[::-1])
-        )
-        memory.near_misses = self._distinct(misses)
-
-    def _distinct(self, misses: list[Floats]) -> Floats:
-        """The best of each neighbourhood, apart from where the wells are now."""
-        kept: list[Floats] = []
-        for miss in sorted(misses, key=lambda miss: -miss[0]):
-            places = np.array([self._memory.table[int(miss[1]), :2], *(each[2:4] for each in kept)])
-            if len(kept) < _NEAR_MISSES and np.abs((places - miss[2:4]) / self._sites.cell).max(axis=1).min() > 1.5:
-                kept.append(miss)
-        return np.array(kept).reshape(-1, 2 + self._tables.path.stop)
+    def _keep_best(self, candidates: list[Candidate], values: Floats, made: Mapping[int, Production]) -> int | None:
+        memory, winner = self._memory, int(values.argmax())
+        if values[winner] <= (-math.inf if memory.value is None else memory.value):
+            return None
+        memory.table, memory.value = candidates[winner].table, float(values[winner])
+        self._reading = read(self._tables, memory.table, made[winner]) if winner in made else None
+        self._fidelity.kept_iterations = _iterations(made.get(winner))
+        self._lead = None
+        if winner in made and self._fidelity.scale > 1 and not self._scout.applies:  # which needs losers' true values
+            plan = self._tables.problem.plan(self._tables.design(memory.table))
+            self._lead = Lead.of(plan, made[winner], self._tables.spec.economics)
+        return winner
 
     def reconsider(self) -> None:
         self.stop_reason = SPENT if self.iteration >= self._max_iterations else None
@@ -209,10 +243,20 @@ class Climb:
         reading = self._reading and self._reading._asdict()
         tried = np.array([(*change, batch) for change, batch in self._tried.items()], np.int64).reshape(-1, 4)
         more = {"iteration": self.iteration, "reading": reading, "scouted": self._scout.state(), "tried": tried}
-        return vars(self._memory) | more
+        candidates, parent, value, lead = self._ahead
+        kinds, tables = [each.kind for each in candidates], np.array([each.table for each in candidates])
+        more["ahead"] = {
+            "kinds": kinds,
+            "tables": tables,
+            "parent": parent,
+            "value": value,
+            "lead": lead and lead._asdict(),
+        }
+        more["lead"] = self._lead and self._lead._asdict()
+        return vars(self._memory) | more | {"fidelity": vars(self._fidelity) | {"rung": vars(self._fidelity.rung)}}
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        self._memory = _Memory(**{name: state[name] for name in vars(self._memory)})
+        self._memory = Memory(**{name: state[name] for name in vars(self._memory)})
         reading, self._batch = state["reading"], None
         self._reading = Reading(*(reading[name] for name in Reading._fields)) if reading else None
         self.iteration, memory = int(state["iteration"]), self._memory
@@ -220,11 +264,23 @@ class Climb:
         self._tried = {
             (well, choice, value): batch for well, choice, value, batch in np.array(state.get("tried", [])).tolist()
         }
+        self._ahead, self._fidelity, self._lead = _Ahead([], memory.table, None), Fidelity(), None
+        if fidelity := state.get("fidelity"):
+            self._fidelity = Fidelity(**fidelity | {"rung": Rung(**fidelity["rung"])})
         if not state.get("start_known", True):  # after an upgrade, old values cannot be compared with new ones
             self._scout.restore(None)
             memory.seen = memory.seen[:0]
+            self._fidelity = Fidelity(Rung(self._fidelity.rung.number), confirmed=self._fidelity.confirmed)
+        elif ahead := state.get("ahead"):
+            candidates = list(map(Candidate, ahead["kinds"], ahead["tables"]))
+            self._ahead = _Ahead(candidates, ahead["parent"], ahead["value"], ahead["lead"] and Lead(**ahead["lead"]))
+            self._lead = state["lead"] and Lead(**state["lead"])
         if self._tables.cut == CUT and is_trial(
             memory.table
         ):  # an old checkpoint's value is then no plan's, so go on from its best real one
             memory.table, memory.value, self._reading = state["plain"], None, None
             memory.pending = memory.paid = memory.lost = memory.pending[:0]
+
+
+def _iterations(production: Production | None) -> int:
+    return production.work.nonlinear_iterations if production else 0

@@ -35,10 +35,10 @@ class Scout:
         self._wells = np.flatnonzero(tables.movable)
         self._rock: dict[tuple[int, bytes], Floats] = {}
         self._known: list[_Known] = []
-        self._applies = 0 < len(self._wells) <= FEW_WELLS
+        self.applies = 0 < len(self._wells) <= FEW_WELLS
 
     def remember(self, tables: list[Floats], values: Floats, batch: int) -> None:
-        if self._applies:
+        if self.applies:
             valued = ((table, value) for table, value in zip(tables, values.tolist(), strict=True) if isfinite(value))
             self._known += [_Known(self._describe(table), batch, value) for table, value in valued]
             del self._known[:-_PLANS_REMEMBERED]
@@ -49,7 +49,7 @@ class Scout:
     ) -> None:
         """Fills a share of what the batch lacks of its `size`. It follows the `chances` of the moves between sites."""
         share = min(_FAVOUR * sum(chances[kind] for kind in _SITE_MOVES), _LARGEST_SHARE)
-        if not self._applies or (count := round(share * (size - len(batch.candidates)))) <= 0:
+        if not self.applies or (count := round(share * (size - len(batch.candidates)))) <= 0:
             return
         if len(self._known) < _LEAST_KNOWN:
             self._scatter(batch, moves, count, random)

@@ -11,3 +11,4 @@ POPULATION_FOR_FEW_WELLS = 16  # the surrogate learns only between batches
 class AutoSettings:
     max_iterations: int
     population: int = 32  # a multiple of the engine's lanes
+    screening: bool = True  # in coarse steps, for as long as that pays

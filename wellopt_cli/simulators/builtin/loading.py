@@ -179,10 +179,15 @@ def _load_completion(engine: Engine, number: int, lane: int, well: Well, now: We
         wells.drop.values[links.start + is_open, 0, lane] = depths[1:] - depths[:-1]
 
 
+def read_volumes(engine: Engine, lane: int, periods: Periods) -> Floats:
+    """(periods, wells, 3)"""
+    rows = _rows(engine.schedule.volumes, len(engine.schedule.length.values))
+    return rows[: len(periods.lengths), : periods.controls.shape[1], :, lane]
+
+
 def read_production(engine: Engine, lane: int, periods: Periods, position: Ints | None, retried: bool) -> Production:
     """`position` asks for the final oil saturations."""
     schedule, clock, cells, count = engine.schedule, engine.clock, engine.cells, len(periods.lengths)
-    volumes = _rows(schedule.volumes, len(schedule.length.values))[:count, : periods.controls.shape[1], :, lane]
     lead, lag, first, last = (
         field.values[:count, 0, lane]
         for field in (schedule.pressure_lead, schedule.pressure_lag, schedule.first_pressure, schedule.mean_pressure)
@@ -201,7 +206,7 @@ def read_production(engine: Engine, lane: int, periods: Periods, position: Ints 
         for field in (schedule.flowing_bhp, schedule.thp, schedule.held_by)
     )
     return Production(
-        volumes=periods.cumulative_volumes(volumes),
+        volumes=periods.cumulative_volumes(read_volumes(engine, lane, periods)),
         mean_pressure=periods.pressures_at_reports(days, np.column_stack([first, last])),
         work=Work(steps, iterations, linear, retried),
         final_oil_saturation=oil,

@@ -18,12 +18,20 @@ from wellopt_cli.simulators.builtin.changes import load_changes, on_asked_days, 
 from wellopt_cli.simulators.builtin.entry import advance
 from wellopt_cli.simulators.builtin.facility.loading.owner import FacilityOwner, missing_table, needs_facility
 from wellopt_cli.simulators.builtin.facility.loading.seating import Seating
+from wellopt_cli.simulators.builtin.floors import Watch
 from wellopt_cli.simulators.builtin.fluids.stretches import scaling_of
 from wellopt_cli.simulators.builtin.fluids.tables import is_general, tables_of_cells
 from wellopt_cli.simulators.builtin.gas_free import needs_gas, without_idle_gas
 from wellopt_cli.simulators.builtin.linear.aggregation import build_hierarchy
 from wellopt_cli.simulators.builtin.linear.multigrid import allocate_multigrid
-from wellopt_cli.simulators.builtin.loading import apply_reworks, clear_lane, load_plan, read_production, with_room_for
+from wellopt_cli.simulators.builtin.loading import (
+    apply_reworks,
+    clear_lane,
+    load_plan,
+    read_production,
+    read_volumes,
+    with_room_for,
+)
 from wellopt_cli.simulators.builtin.mesh import build_mesh
 from wellopt_cli.simulators.builtin.parking import Parked, most_bytes, park, unpark
 from wellopt_cli.simulators.builtin.restarts import closed_wells, closures, load_past, read_state, taper_last_steps
@@ -38,7 +46,7 @@ from wellopt_cli.simulators.builtin.wells.state import (
     allocate_schedule,
     allocate_wells,
 )
-from wellopt_cli.simulators.protocol import Failure, Key, Outcome
+from wellopt_cli.simulators.protocol import Attempt, Failure, Floor, Key, Outcome, Stopped
 from wellopt_cli.wells.plan import Plan
 
 _CELL_ITERATIONS_BETWEEN_LOOKS = 20_000  # a few hundredths of a second: how long a free lane or Ctrl-C may wait
@@ -54,6 +62,8 @@ class _Job:
     retried: bool = False
     gives_state: bool = False
     step_scale: float = 1.0
+    floor: Floor | None = None
+    watch: Watch | None = None
     periods: Periods = field(init=False)
     progress: Progress = field(default_factory=Progress)
     lane: int | None = None
@@ -164,10 +174,10 @@ class BuiltinSimulator:
         return self._run(lambda: None if (taken := take()) is None else _Job(*taken), keep_state)
 
     def stream_scaled(
-        self, take: Callable[[], tuple[Key, Plan, float] | None], *, keep_state: bool = False
-    ) -> Iterator[tuple[Key, Outcome]]:
+        self, take: Callable[[], Attempt | None], *, keep_state: bool = False
+    ) -> Iterator[tuple[int, Outcome | Stopped]]:
         def take_job() -> _Job | None:
-            return None if (taken := take()) is None else _Job(taken[0], taken[1], step_scale=taken[2])
+            return (each := take()) and _Job(each.key, each.plan, step_scale=each.step_scale, floor=each.floor)
 
         return self._run(take_job, keep_state)
 
@@ -177,7 +187,7 @@ class BuiltinSimulator:
         ((_, outcome),) = self._run(lambda: waiting.pop() if waiting else None, keep_state=True)
         return outcome
 
-    def _run(self, take: Callable[[], _Job | None], keep_state: bool) -> Iterator[tuple[Any, Outcome]]:
+    def _run(self, take: Callable[[], _Job | None], keep_state: bool) -> Iterator[tuple[Any, Any]]:
         """Plans that need gas in a reservoir without any are set aside, and run together on the build with gas."""
         aside: list[_Job] = []
 
@@ -194,7 +204,7 @@ class BuiltinSimulator:
                 return
             yield from self._with_gas._fill_lanes(lambda: aside.pop() if aside else None, keep_state)
 
-    def _fill_lanes(self, take: Callable[[], _Job | None], keep_state: bool) -> Iterator[tuple[Any, Outcome]]:
+    def _fill_lanes(self, take: Callable[[], _Job | None], keep_state: bool) -> Iterator[tuple[Any, Any]]:
         jobs: list[_Job] = []
         clock = self._engine.clock
         status, period, day, iterations = (
@@ -216,7 +226,12 @@ class BuiltinSimulator:
             advance(self._bundle, int(min(turn, 1 + _CELL_ITERATIONS_BETWEEN_LOOKS // self._mesh.cell_count)))
             for job, lane in [(job, job.lane) for job in jobs if job.lane is not None]:
                 job.progress.note(float(day[lane] / job.plan.report_days[-1]), float(iterations[lane]))
-                if status[lane] == state.FAILED and not job.retried:
+                over = int(period[lane])
+                if job.watch and (stopped := job.watch.verdict(read_volumes(self._engine, lane, job.periods)[:over])):
+                    jobs.remove(job)
+                    status[lane] = state.IDLE
+                    yield job.key, stopped
+                elif status[lane] == state.FAILED and not job.retried:
                     job.retried, job.progress = True, Progress()
                     self._start(lane, job)
                 elif status[lane] == state.FINISHED and period[lane] < len(job.periods.lengths):
@@ -268,6 +283,8 @@ class BuiltinSimulator:
         job.periods = load_plan(
             engine, lane, job.plan, self._position, depth, refinement, job.retried, self._least_volume, breaks
         )
+        if job.floor and len(job.floor.least) == len(job.plan.report_days):
+            job.watch = Watch(job.floor, job.periods)
         if needs_facility(job.plan):
             job.facility = FacilityOwner(job.plan, job.periods, self._seating.ground)
             job.facility.enter(0, engine.wells.abandoned.values[:, 0, lane])

@@ -104,7 +104,7 @@ def config_text(proposal: Proposal | Infill, folder: Path) -> str:
     shared = f"field:\tthe deck's limits on all wells together\n{words.limits(limits.of_field, 2)}\n"
     text = _TEMPLATE.substitute(
         model=_model(proposal.deck, folder),
-        simulator=simulator(proposal.unsupported, proposal.cells),
+        simulator=simulator(proposal.unsupported),
         life=number(proposal.life, 6),
         length=f"[{show(0, 'length', 1)}, {show(proposal.max_length, 'length', 2)}]",
         platforms=platform_lines(proposal.rig, words),

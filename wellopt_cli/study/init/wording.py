@@ -23,7 +23,6 @@ _UNITS = {
     "METRIC": {"length": ("m", 1.0), "pressure": ("bar", 1.0), "rate": ("sm3/d", 1.0), "gas": ("sm3/d", 1.0)},
     "FIELD": {"length": ("ft", FOOT), "pressure": ("psi", PSI), "rate": ("STB/d", BARREL), "gas": ("Mscf/d", MSCF)},
 }
-_FEW_CELLS = 1000  # a search takes seconds, and finds plans that flatter long time steps
 
 
 @dataclass(frozen=True)
@@ -64,12 +63,10 @@ def model(deck: Path, folder: Path) -> str:
 
 
 def simulator(unsupported: tuple[str, ...], cells: int | None = None) -> str:
+    """`cells` is only for released callers."""
     if unsupported:
         return f"{comments(unsupported)}simulator: flow"
-    name = "builtin\tor flow, which is slower and takes more kinds of deck"
-    if cells is None or cells >= _FEW_CELLS:
-        return f"simulator: {name}"
-    return f"simulator:\n  name: {name}\n  refinement: 4\tdivides the time steps, which costs little on so few cells"
+    return "simulator: builtin\tor flow, which is slower and takes more kinds of deck"
 
 
 def auto_strategy(simulations: int, unsupported: tuple[str, ...]) -> str:
