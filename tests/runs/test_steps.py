@@ -77,6 +77,13 @@ def test_auto_screens_most_plans_counts_them_and_reports_only_full_simulations(t
     assert record.best_npv == npv_of(found, 1) == pytest.approx(found.history[-1].best_npv, abs=0.01)
 
 
+@pytest.mark.parametrize(("budget", "population"), [(96, 32), (100, 32), (130, 64), (200, 8)])
+def test_a_search_ends_with_a_whole_batch_in_full_steps(tmp_path, scales, budget, population):
+    run(write_config(tmp_path, strategy=AUTO | {"simulations": budget, "population": population}), out=tmp_path)
+    searched = [scale for scale in scales if scale >= 1]
+    assert max(searched) > 1 and searched[-population:] == [1] * population
+
+
 @pytest.mark.parametrize(
     "strategy", [AUTO | {"screening": False}, {"name": "simultaneous", "simulations": 200}], ids=["off", "thesis"]
 )

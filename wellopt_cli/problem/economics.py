@@ -115,7 +115,7 @@ def abandonment_day(plan: Plan, production: Production, economics: Economics) ->
 def drilling_cost(plan: Plan, economics: Economics) -> float:
     """Discounted from the day that each new well opens. One with no hole and no connection is done without."""
     wells = zip(plan.wells, plan.drilled_days, strict=True)
-    drilled = ((well, day) for well, day in wells if len(well.cells) or well.hole)
+    drilled = ((well, day) for well, day in wells if well.is_drilled)
     new = [(well, float(_discount(day, economics))) for well, day in drilled if day is not None]
     cost = economics.well_cost * sum(factor for _, factor in new)
     if economics.length_cost:

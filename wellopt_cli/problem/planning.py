@@ -22,7 +22,7 @@ from wellopt_cli.wells.group_tree import FIELD
 from wellopt_cli.wells.groups import LimitName, joined, named_limits, with_members
 from wellopt_cli.wells.hole import Hole
 from wellopt_cli.wells.lift import LiftTable, Tubing
-from wellopt_cli.wells.plan import Intervention, Plan, Stream, Well, WellKind, Work
+from wellopt_cli.wells.plan import MAIN_STREAM, Intervention, Plan, Stream, Well, WellKind, Work
 from wellopt_cli.wells.reports import SAME_MOMENT, on_reports, steps_on
 from wellopt_cli.wells.setup import PLAIN, WellSetup
 from wellopt_cli.wells.trajectory import Driller
@@ -246,5 +246,5 @@ def _shut_above(well: Well, water_cut: float) -> Well:
 
 
 def shut_during(well: Well, steps: np.ndarray) -> Well:
-    limits: dict[Stream, Floats] = dict(well.rate_limits) or {"liquid": np.full(len(steps), np.inf)}
+    limits: dict[Stream, Floats] = dict(well.rate_limits) or {MAIN_STREAM[well.kind]: np.full(len(steps), np.inf)}
     return replace(well, rate_limits={stream: np.where(steps, 0.0, rates) for stream, rates in limits.items()})

@@ -109,6 +109,11 @@ class Well:
         """For each report step."""
         return np.array([each.efficiency for each in self.completions])[self.completion_numbers]
 
+    @property
+    def is_drilled(self) -> bool:
+        """A planned hole is, even if it finds nothing to open. Any other well without connections is done without."""
+        return bool(len(self.cells) or self.hole)
+
     @cached_property
     def is_open(self) -> np.ndarray:
         """For each report step, whether its controls let anything pass the surface."""

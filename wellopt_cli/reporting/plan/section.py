@@ -91,7 +91,7 @@ def _headline(shown: BestPlan) -> Iterator[str]:
     new = [
         well.kind
         for well, day in zip(plan.wells, plan.drilled_days, strict=True)
-        if day is not None and len(well.cells)
+        if day is not None and well.is_drilled
     ]
     counts = {"producer": new.count("producer"), "injector": len(new) - new.count("producer")}
     drills = " and ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count)

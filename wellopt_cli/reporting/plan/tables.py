@@ -105,7 +105,7 @@ def volumes_table(shown: BestPlan) -> Table | None:
     rows = []
     for place, (well, day) in enumerate(zip(wells, case.plan.drilled_days, strict=True)):
         flowing = np.flatnonzero(np.diff(case.production.volumes[: case.steps, place].sum(axis=1), prepend=0) > 0)
-        opens = _deck_opening(shown, well) if day is None else shown.when(day) if len(well.cells) else "not drilled"
+        opens = _deck_opening(shown, well) if day is None else shown.when(day) if well.is_drilled else "not drilled"
         until = shown.when(case.plan.report_days[flowing[-1]]) if len(flowing) else "never flows"
         own = (key[1:3] in STREAMS[well.kind] and f"W{key[1:]}:{well.name}" for key in streams)
         volumes = (f"{case.total(key):,.0f}" if key else NOTHING for key in own)

@@ -83,7 +83,7 @@ class Climb:
             left = min(plans_left, (self._max_iterations - self.iteration) * self._population)
             in_all = min(plans_in_all, self._max_iterations * self._population)
             self._fidelity.suit(in_all)
-            if not self._ahead.candidates and self._fidelity.is_spent(in_all - left, in_all):
+            while not self._ahead.candidates and self._fidelity.is_spent(in_all - left, in_all, self._population):
                 self._refine()
             self._batch = self._draw(left, in_all)
             while self._fidelity.scale > 1 and all(each.kind == _CONFIRMATION for each in self._candidates()):
@@ -122,9 +122,9 @@ class Climb:
         changes = dict(single_changes(self._tables, self._memory.table, self._reading))
         ending = min(2 * len(changes), plans_in_all / 2 - self._population) + self._population
         after = plans_left - self._population
-        # The first batches change the plan too much for that, and the last are for the single changes.
+        # The first batch changes the plan too much to draw ahead of it, and the last are for the single changes.
         overlaps = self._draws_ahead and self.iteration > 0 and after > max(ending, self._population)
-        overlaps &= not self._fidelity.is_spent(plans_in_all - after, plans_in_all)
+        overlaps &= not self._fidelity.is_spent(plans_in_all - after, plans_in_all, self._population)
         ahead = int(_DRAWN_AHEAD * self._population) * overlaps
         self._prompt = self._population - len(self._ahead.candidates)
         batch = self._fill(self._prompt + ahead, changes, plans_left if plans_left <= ending else None)

@@ -61,15 +61,17 @@ class Fidelity:
         if plans_in_all < _LEAST_BUDGET:
             self.rung = Rung()
 
-    def is_spent(self, plans_made: float, plans_in_all: float) -> bool:
+    def is_spent(self, plans_made: float, plans_in_all: float, population: int) -> bool:
+        """The last whole batch is in full steps, or what the ones before it found would never be confirmed."""
         if self.scale == 1:
             return False
         rung, (_, share, most) = self.rung, _LADDER[self.rung.number]
-        is_exploited = rung.disappointments >= _MOST_DISAPPOINTMENTS
-        return is_exploited or rung.is_dear or plans_made >= min(share * plans_in_all, most)
+        is_over = plans_made >= min(share * plans_in_all, most) or plans_in_all - plans_made < 2 * population
+        return is_over or rung.is_dear or rung.disappointments >= _MOST_DISAPPOINTMENTS
 
     def refine(self, kept_value: float | None) -> None:
-        self.rung, self.last_value = Rung() if self.rung.is_dear else Rung(self.rung.number + 1), kept_value
+        self.rung = Rung() if self.rung.is_dear else Rung(self.rung.number + 1)
+        self.last_value = self.last_value if kept_value is None else kept_value
 
     def contenders(self) -> list[Floats]:
         """The plans to value again when the steps have got finer."""
