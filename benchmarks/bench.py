@@ -19,7 +19,7 @@ from wellopt_cli.store.reader import StoredRun
 from wellopt_cli.wells.plan import Plan
 
 POPULATION = 48
-FIELD_SIMULATIONS = {"spe9": 1000, "reek": 1000, "drogon": 256, "model4": 200, "model5": 200}
+FIELD_SIMULATIONS = {"spe9": 1000, "reek": 1000, "drogon": 256, "norne": 128, "model4": 200, "model5": 200}
 
 
 def describe(label: str, seconds: float, productions: Sequence[Production]) -> str:
@@ -90,7 +90,7 @@ def main() -> None:
                 elif model in CONFIGS:
                     bench(model, arguments.flow_plans or 2, simulations, settings, Path(scratch))
                 elif deck_of(model).is_file():
-                    plans = arguments.flow_plans or (1 if model == "drogon" else 3)
+                    plans = arguments.flow_plans or (1 if model in ("drogon", "norne") else 3)
                     bench_field(model, plans, simulations or FIELD_SIMULATIONS[model], Path(scratch), settings)
                 else:
                     print(f"{model}: left out, as {deck_of(model)} is missing")

@@ -18,25 +18,27 @@ from wellopt_cli.study.init.text import write_config
 
 # These keep their own schedules, with lift curves and group control.
 FORECASTS = {"model4": "model4/MOD4_GRP.DATA", "model5": "model5/FORECAST.DATA"}
-TIMED_FIELDS = ("spe9", "reek", "drogon", *FORECASTS)
+INFILL = {"norne": "norne/NORNE_ATW2013.DATA"}  # timed after its history
+TIMED_FIELDS = ("spe9", "reek", "drogon", *INFILL, *FORECASTS)
 
 
 def deck_of(model: str) -> Path:
-    return (Field(model, FORECASTS[model]) if model in FORECASTS else FIELDS[model]).deck
+    return (FIELDS.get(model) or Field(model, (FORECASTS | INFILL)[model])).deck
 
 
 def bench_field(model: str, flow_plans: int, simulations: int, scratch: Path, settings: Sequence[str] = ()) -> None:
     config = scratch / f"{model}.yaml"
-    proposal = study_proposal(deck_of(model)) if model in FORECASTS else deck_proposal(deck_of(model))
+    proposal = study_proposal(deck_of(model)) if model in FORECASTS | INFILL else deck_proposal(deck_of(model))
     if proposal.unsupported:
         raise SystemExit(proposal.unsupported[0])
     write_config(proposal, config)
     print(f"{model}, as proposed by init", flush=True)
 
     cost_of(start_run(str(config), scratch / "warm", "--set", "strategy.simulations=1", "--workers", 1))
-    whole = cost_of(start_run(str(config), scratch / "timed", "--max-sims", simulations, "--workers", 1))
+    in_full = "--set", f"strategy.simulations={simulations}", "--set", "strategy.screening=false"
+    whole = cost_of(start_run(str(config), scratch / "timed", *in_full, "--workers", 1))
     run = StoredRun.open(scratch / "timed" / model / "run_01")
-    ours = whole.cpu_seconds / run.record.simulations
+    ours = whole.cpu_seconds / run.record.simulations  # start-up and the checks of the steps included
     print(
         f"  A whole run of {run.record.simulations:,} simulations, {run.record.failures} failed: "
         f"{ours:.3f} CPU s each, {whole.megabytes:.0f} MB",

@@ -40,7 +40,7 @@ def config_of(model: str, other: Path, out: Path) -> str:
     """A field's study is the one that the other checkout's `init` proposes."""
     path = out / f"{model}.yaml"
     if model not in SHIPPED and not path.exists():
-        command = [sys.executable, "-m", "wellopt_cli", "init", deck_of(model).resolve(), "--out", path]
+        command = [sys.executable, "-m", "wellopt_cli", "init", "--deck", deck_of(model).resolve(), "--out", path]
         subprocess.run(list(map(str, command)), check=True, capture_output=True, **in_checkout(other))
     return SHIPPED.get(model, str(path))
 

@@ -24,6 +24,7 @@ from wellopt_cli.units import BARREL
 from wellopt_cli.wells.plan import Plan
 
 NPV_LIMIT, MEAN_NPV_LIMIT, OIL_LIMIT, WATER_LIMIT = 0.01, 0.005, 0.015, 0.02
+_BARREN = 0.01  # oil, as a share of the liquid produced and injected
 THESIS_PRICES = Economics(70 / BARREL, 10 / BARREL, 10 / BARREL, 0.05)
 
 Totals = dict[str, np.ndarray]
@@ -31,7 +32,10 @@ Totals = dict[str, np.ndarray]
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One plan. Errors are signed shares: of the discounted oil revenue, the final oil, and the water injected."""
+    """One plan. Errors are signed shares: of the discounted oil revenue, the final oil, and the water injected.
+
+    A plan that makes almost no oil is judged against all of its cash flows, and all of the liquid that it moves.
+    """
 
     name: str
     ours: Totals
@@ -44,12 +48,22 @@ class Case:
         discount = (1 + prices.discount_rate) ** (-self.flows["TIME"] / DAYS_PER_YEAR)
         values = {"FOPT": prices.oil_price, "FWPT": -prices.water_production_cost, "FWIT": -prices.water_injection_cost}
         cash = sum(price * (self.ours[name] - self.flows[name]) for name, price in values.items())
-        revenue = prices.oil_price * self.flows["FOPT"]
-        return float(np.diff(cash, prepend=0) @ discount / (np.diff(revenue, prepend=0) @ discount))
+        paid = [abs(price) * self.flows[name] for name, price in values.items()]
+        yardstick = sum(paid) if self._is_barren else paid[0]
+        return float(np.diff(cash, prepend=0) @ discount / (np.diff(yardstick, prepend=0) @ discount))
 
     @property
     def oil_error(self) -> float:
-        return float(self.ours["FOPT"][-1] / self.flows["FOPT"][-1] - 1)
+        oil = self.flows["FOPT"][-1]
+        return float((self.ours["FOPT"][-1] - oil) / (self._liquid if self._is_barren else oil))
+
+    @property
+    def _liquid(self) -> float:
+        return float(sum(self.flows[name][-1] for name in ("FOPT", "FWPT", "FWIT")))
+
+    @property
+    def _is_barren(self) -> bool:
+        return bool(self.flows["FOPT"][-1] < _BARREN * self._liquid)
 
     @property
     def water_error(self) -> float:

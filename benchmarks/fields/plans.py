@@ -34,12 +34,12 @@ class StoredWell:
 def stored_plan(path: Path, statics: Statics, seed: int, counts: tuple[int, int]) -> list[StoredWell]:
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.with_suffix(".part").write_text(json.dumps([asdict(well) for well in _draw(statics, seed, *counts)]))
+        path.with_suffix(".part").write_text(json.dumps([asdict(well) for well in draw_wells(statics, seed, *counts)]))
         path.with_suffix(".part").replace(path)
     return [StoredWell(**well) for well in json.loads(path.read_text())]
 
 
-def _draw(statics: Statics, seed: int, producers: int, injectors: int) -> list[StoredWell]:
+def draw_wells(statics: Statics, seed: int, producers: int, injectors: int) -> list[StoredWell]:
     """Slanted wells whose controls wander. The wells of every second plan allow cross-flow."""
     rng = stream(seed, "field plan")
     oil = statics.pore_volume * np.clip(1 - statics.water_saturation - statics.gas_saturation, 0, 1)

@@ -36,12 +36,13 @@ STRATEGIES = {
 
 @pytest.fixture
 def simulated(monkeypatch):
-    """Every design that reaches a simulator, with its NPV. A run's first is its base case."""
+    """Every design that a search sends to a simulator, with its NPV. A run's first is its base case."""
     log, original = [], Evaluator._result
 
     def record(self, task, plan, outcome):
         result = original(self, task, plan, outcome)
-        log.append((task.design, result.npv))
+        if task.step_scale >= 1:  # the others check the steps
+            log.append((task.design, result.npv))
         return result
 
     monkeypatch.setattr(Evaluator, "_result", record)

@@ -116,7 +116,7 @@ class Run:
     def _check_steps(self, *, with_base: bool) -> Generator[list[Request], list[Result], bool]:
         """Measures the best plan's error, and makes the steps finer if it is too large. Says whether it did."""
         record, writer, setup = self._record, self._writer, self._experiment.setup
-        if setup.flow is not None or record.best_npv is None or (record.best_step_error and not with_base):
+        if not setup.scales_steps or record.best_npv is None or (record.best_step_error and not with_base):
             return False
         base = writer.solutions.get(BASE) if with_base else None
         error = record.step_error = yield from measure_step_error(setup, writer.solutions[BEST], base)

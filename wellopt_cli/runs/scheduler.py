@@ -11,6 +11,7 @@ from wellopt_cli.runs.resume.existing_results import Slot
 from wellopt_cli.runs.resume.identity import digest
 from wellopt_cli.runs.run import Steps
 from wellopt_cli.runs.setup import Setup
+from wellopt_cli.simulators.protocol import ScalesSteps
 
 _TASKS_PER_LANE = 3  # kept out at all times, if there are runs left to start
 
@@ -38,6 +39,9 @@ def prepare(evaluator: Evaluator, setup: Setup, notify: Callable[[str], None]) -
             notify(caveat)
         workload.lanes[keys[0][0]] = simulator.lanes
         workload.memory[keys[0][0]] = getattr(simulator, "memory", 0)
+        workload.scales_steps[keys[0][0]] = isinstance(simulator, ScalesSteps)
+    setup.scales_steps = workload.scales_steps.get(keys[0][0], False)
+    workload.scales_steps |= {simulator: setup.scales_steps for simulator, _ in keys}
     for known in workload.lanes, workload.memory:
         known |= {simulator: known.get(keys[0][0], 0) for simulator, _ in keys}
     setup.problem().compile()

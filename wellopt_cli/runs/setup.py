@@ -87,6 +87,7 @@ class Setup:
         self.spec = resolved_spec(config, reservoirs[0], self._outline)
         self.flow = flow_options(config, flow_logs)
         self.refinement = config.simulator.refinement or 1
+        self.scales_steps = False  # known once its simulator has been made
         self.searched = config.searched_realizations  # the first so many; the rest are held out
         self._notify = notify
         self._noted = set(reservoirs[0].notes)

@@ -64,6 +64,7 @@ class Workload:
     lanes: dict[str, int] = field(default_factory=dict)
     problems: dict[str, Problem] = field(default_factory=dict)
     memory: dict[str, int] = field(default_factory=dict)  # the most bytes that each simulator takes
+    scales_steps: dict[str, bool] = field(default_factory=dict)
 
 
 class Evaluator:

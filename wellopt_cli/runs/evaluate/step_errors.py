@@ -6,7 +6,7 @@ from collections.abc import Generator
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.problem.economics import cash_flows
+from wellopt_cli.problem.economics import CashFlows, cash_flows
 from wellopt_cli.runs.evaluate.evaluator import Request, Result
 from wellopt_cli.runs.setup import Setup
 from wellopt_cli.runs.stages.search import design_of
@@ -16,6 +16,11 @@ FINER_STEPS = np.array([1 / 2, 1 / 3])
 _MOST_REALIZATIONS = 3
 _JITTER = 5e-4  # of the cash flow: so much is left to the solver's tolerances, however short the steps
 _LARGEST_ERROR = 0.006  # of the cash flow
+
+
+def cash_flow_of(flows: CashFlows) -> float:
+    """What errors are judged against: the sales, or the fluids' costs for a plan that sells less than those."""
+    return float(max(flows.oil.sum() + flows.gas.sum(), flows.handling.sum()))
 
 
 def error_from(shifts: Floats, cash_flow: float) -> float:
@@ -48,8 +53,7 @@ def measure_step_error(
     shifts, production = finer - np.array(usual)[:, None], results[0].production
     if production is None or np.isnan(shifts[0]).any():
         return None
-    flows = cash_flows(setup.problem().plan(design_of(best)), production, setup.spec.economics)
-    cash_flow = float(max(flows.oil.sum() + flows.gas.sum(), flows.handling.sum()))
+    cash_flow = cash_flow_of(cash_flows(setup.problem().plan(design_of(best)), production, setup.spec.economics))
     error = StepError(best.npv, error_from(shifts[0], cash_flow), float(shifts[0, -1]), cash_flow, count)
     if base and not np.isnan(shifts[1]).any():
         error.base_error = error_from(shifts[1], cash_flow)

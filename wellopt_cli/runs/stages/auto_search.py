@@ -36,7 +36,7 @@ class AutoSearch(Search):
         self._sites = sites_of(setup.problem(), setup.reservoirs[0])
         self._realizations = setup.searched
         self._kept_npvs: Floats | None = None
-        self._may_screen = setup.flow is None and setup.searched == 1
+        self._may_screen = setup.scales_steps and setup.searched == 1
         self._next: list[tuple[Floats, Design]] = []  # a scheduler knows a design that it has started by its identity
         super().__init__(setup.problem(), spec, seed, inherited)
 

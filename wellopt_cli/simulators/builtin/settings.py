@@ -10,8 +10,8 @@ class Numerics(NamedTuple):
 
     # Time steps.
     implicitness: float = 0.65  # flows are evaluated this far into a step: 1 is backward Euler, 0.5 the midpoint
-    steps_in_a_life: int = 32  # at the least
-    first_step: float = 0.05  # of the first report step; flushing an injector's cells at once takes residual oil too
+    steps_in_a_life: int = 40  # at the least
+    first_step: float = 0.04  # of the first report step; flushing an injector's cells at once takes residual oil too
     mean_saturation_change: float = 0.01  # aimed at in a step; optimized plans move the most fluid earliest
     oil_rate_change: float = 0.018  # aimed at: a step's change in rate times its length, over the oil produced so far
     # The first guess of a step repeats the last step's changes. For pressure, that makes flows swing about.

@@ -34,7 +34,7 @@ from wellopt_cli.simulators.builtin.wells.visits import COMMIT, JUDGE, visit
 from wellopt_cli.simulators.builtin.wells.wellbore import update_heads
 
 _MINOR_FLOW = 0.1  # of all that the wells move; the same, for production and injection apart
-_TIGHTENING, _LOOSENING, _TIGHTEST = 0.4, 1.2, 0.03
+_TIGHTENING, _LOOSENING, _TIGHTEST = 0.4, 1.2, 0.006  # float32 gives little more
 _TIGHTEST_FOR_WELLS = 0.25
 _YIELDING, _RETURNING = 3.0, 0.85
 

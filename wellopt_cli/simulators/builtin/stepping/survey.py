@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from wellopt_cli.simulators.builtin.cells.balance import excess_volumes
 from wellopt_cli.simulators.builtin.cells.transport import misplaced
 from wellopt_cli.simulators.builtin.state import Cells, Engine
 from wellopt_cli.simulators.builtin.vectors.lanes import (
@@ -12,6 +13,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     lanes,
     larger,
     mask_of,
+    smaller,
     where,
 )
 from wellopt_cli.simulators.builtin.vectors.memory import stored
@@ -50,6 +52,15 @@ def _yardstick(engine: Engine, pore_volume: Lanes, outflow: Lanes, forgiven: Lan
     return clamp(_NEGLIGIBLE_DEBT * engine.clock.moved[0], own, forgiven * own)
 
 
+@inlined
+def _oil_overdraft(engine: Engine, cell: int) -> Lanes:
+    """Oil that leaves a cell which doesn't have it. Beside a gas that streams through, that would look negligible."""
+    cells = engine.cells
+    pore_volume, leaving = cells.pore_volume[cell], larger(cells.oil_outflow[cell], 0)
+    missing = excess_volumes(cells, cell)[0].oil - pore_volume * (1 - cells.water[cell] - cells.gas[cell])
+    return smaller(missing, leaving) / _yardstick(engine, pore_volume, leaving, lanes(1))
+
+
 @kernel
 def survey_cells(engine: Engine) -> Survey:
     cells, zone = engine.cells, engine.water_zone
@@ -71,6 +82,8 @@ def survey_cells(engine: Engine) -> Survey:
         is_flushed = cells.gas[cell] > _FLUSHED * (1 - water) + 1 - _ONLY_WATER
         yardstick = _yardstick(engine, pore_volume, leaving, where(is_flushed, 1, _MOST_FORGIVEN))
         worst = larger(worst, where(awake, largest / yardstick, 0))
+        if stored(cells.gas):
+            worst = larger(worst, where(awake, _oil_overdraft(engine, cell), 0))
         change = _saturation_change(cells, cell)
         displaced += pore_volume * change
         swept, outflow = swept + cells.outflow[cell] * change, outflow + cells.outflow[cell]
