@@ -17,7 +17,6 @@ pytestmark = [
     needs_flow(),
     pytest.mark.skipif(not FIELDS["reek"].deck.is_file(), reason="needs the field models beside WELLOPT_DATA"),
 ]
-KNOWN_MISS = {"NPV, worst": 0.03, "NPV, mean": 0.016}  # ceilings, a little above what is measured
 
 
 @pytest.mark.parametrize("name", FIELDS)
@@ -31,10 +30,8 @@ def test_a_small_field_produces_as_in_flow_without_and_with_cross_flow(name):
     comparison = compare(FIELDS[name], plans=2)
     assert comparison.obstacles == [] and len(comparison.cases) == 2
     beyond = {what: size for what, size, limit in comparison.measures() if not size <= limit}
-    if name == "carter-tracy":
-        assert beyond.keys() == KNOWN_MISS.keys() and all(beyond[what] < KNOWN_MISS[what] for what in beyond), beyond
+    if name == "carter-tracy":  # it moves 500 volumes of water for each of oil
         assert max(abs(case.water_error) for case in comparison.cases) < 0.0005
-        pytest.xfail("a known miss: with 500 volumes of water for each of oil, 0.03% of it is 2.5% of the revenue")
     assert beyond == {}
 
 

@@ -9,12 +9,16 @@ import pytest
 from matplotlib.path import Path
 
 from tests.support.grids import dry_reservoir, lattice_grid
+from tests.support.plans import plan_of, well
+from tests.support.reservoirs import box_reservoir
 from wellopt_cli.errors import InputError
 from wellopt_cli.optimizers.cma import CmaEs, CmaSettings
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.economics import Economics, net_present_value, oil_revenue
+from wellopt_cli.problem.planning import shut_during
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.problem.spec import Position, ProblemSpec, Variables, WellSpec, dimension
+from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.simulators.protocol import Production
 from wellopt_cli.wells.controls import ControlBasis, spherical_correlation
 
@@ -195,3 +199,11 @@ def test_npv_by_hand():
     assert net_present_value(plan, production, costly) == pytest.approx(expected - 2 * (1000 + 20 * 75))
     one_well = ours.plan(ours.start({**LAYOUT, "I": Position(length=0)}))
     assert net_present_value(one_well, production, costly) == pytest.approx(expected - (1000 + 20 * 75))
+
+
+@pytest.mark.parametrize("kind", ["producer", "water_injector"])
+def test_a_well_on_pressure_alone_flows_nothing_while_it_is_shut(kind):
+    reservoir = box_reservoir((4, 4, 1))
+    waiting = shut_during(well(reservoir, kind, 0, 120 if kind == "producer" else 300, 2), np.array([True, False]))
+    (made,) = BuiltinSimulator(reservoir).simulate([plan_of(20, 2, waiting)])
+    assert made.volumes[0].sum() == 0 < made.volumes[1].sum()

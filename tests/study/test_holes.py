@@ -174,6 +174,7 @@ def test_a_hole_that_finds_no_rock_to_perforate_is_paid_for(tmp_path):
     setup, plan = fixed_well(tmp_path, OVER_THE_CREST, perforate={"min_permeability": "90 darcy"})
     assert not len(plan.wells[-1].cells)
     assert drilling_cost(plan, setup.spec.economics) == pytest.approx(3e6 + 1500 * plan.wells[-1].hole.measured_depth)
+    assert plan.wells[-1].is_drilled
 
 
 @needs_flow()
