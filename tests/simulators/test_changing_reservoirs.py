@@ -87,7 +87,7 @@ def test_the_deck_runs_as_in_flow(schedule, grid, tmp_path):
 def test_the_changes_outlive_the_decks_wells(tmp_path):
     reservoir = read_deck(changing_field(tmp_path, PAST + LATER, GRID=AQUIFER))
     plan = plan_of(700, 7, well(reservoir, "producer", 5, 150, 7, 3.0), well(reservoir, "gas_injector", 0, 240, 7, 3.0))
-    simulators = BuiltinSimulator(reservoir), FlowSimulator(reservoir, FlowOptions(max_step_days=4))
+    simulators = BuiltinSimulator(reservoir), FlowSimulator(reservoir, FlowOptions(max_step_days=1))
     ours, flows, unchanged = (
         each.simulate([plan])[0].volumes[:, 0, OIL] for each in (*simulators, BuiltinSimulator(_fixed(reservoir)))
     )

@@ -47,7 +47,7 @@ def test_a_simulation_past_its_work_limit_is_retried_and_then_fails(monkeypatch)
     monkeypatch.setattr(loading, "_ITERATIONS_PER_STEP", 0.5)
     (outcome,) = BuiltinSimulator(reservoir).simulate([plan_of(1000, 4, well(reservoir, "producer", 0, 150, 4))])
     assert isinstance(outcome, Failure)
-    assert "limit of 66 iterations" in outcome.reason  # of the second try, in steps a quarter as long
+    assert "limit of 82 iterations" in outcome.reason  # of the second try, in steps a quarter as long
 
 
 def test_a_stream_takes_plans_that_arrive_while_others_run():

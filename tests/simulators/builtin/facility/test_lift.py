@@ -107,10 +107,12 @@ def test_the_tubing_carries_the_rate_of_the_hours_in_which_the_well_works(tmp_pa
     assert rates[-1, 0, OIL] == pytest.approx(0.6 * stable_rate(HUMPED), rel=1e-3)
 
 
-@pytest.mark.parametrize(("limits", "bhp", "limit"), [("400 4* 50", 200 - 400 / INDEX, "oil"), ("5* 180", 180, "bhp")])
-def test_a_well_that_another_limit_holds_reports_its_tubing_head_pressure(limits, bhp, limit, tmp_path):
+@pytest.mark.parametrize(("limits", "limit"), [("400 4* 50", "oil"), ("5* 180", "bhp")])
+def test_a_well_that_another_limit_holds_reports_its_tubing_head_pressure(limits, limit, tmp_path):
     production, _ = produced(tmp_path, table() + well_at("P", 1) + on_thp(limits=limits) + DAYS)
-    thp = 20 + bhp - np.interp(INDEX * (PRESSURE - bhp), RATES, HUMPED)
+    tank = production.mean_pressure[-1]  # it has lost some hundredths of a bar
+    bhp = tank - 400 / INDEX if limit == "oil" else 180
+    thp = 20 + bhp - np.interp(INDEX * (tank - bhp), RATES, HUMPED)
     assert (production.bhp[-1, 0], production.thp[-1, 0]) == pytest.approx((bhp, thp), abs=0.03)
     assert held(production) == limit
 
