@@ -15,7 +15,7 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.optimizers.cma import CmaEs, CmaSettings
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.economics import Economics, net_present_value, oil_revenue
-from wellopt_cli.problem.planning import shut_during
+from wellopt_cli.problem.interventions import shut_during
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.problem.spec import Position, ProblemSpec, Variables, WellSpec, dimension
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator

@@ -20,7 +20,8 @@ from wellopt_cli.api.plan_checks import (
 )
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
-from wellopt_cli.problem.planning import limits_of, shut_during, tables_in_use
+from wellopt_cli.problem.interventions import shut_during
+from wellopt_cli.problem.planning import limits_of, tables_in_use
 from wellopt_cli.runs.resume.identity import digest
 from wellopt_cli.wells.groups import LimitName, named_limits, with_members
 from wellopt_cli.wells.lift import LiftTable

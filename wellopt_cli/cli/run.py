@@ -84,11 +84,11 @@ def _held_out(record: "RunRecord") -> str:
 
 
 def _print_results(slots: Sequence["Slot"]) -> None:
-    from wellopt_cli.reporting.gains import screening_words, step_error_words
+    from wellopt_cli.reporting.gains import time_step_words
 
     for slot in slots:
         _print_npv(slot)
-        if words := f"{step_error_words(slot.record, dollars)} {screening_words(slot.record)}".strip():
+        if words := time_step_words(slot.record, dollars):
             print(f"  {words}", file=sys.stderr)
 
 

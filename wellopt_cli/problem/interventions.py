@@ -69,13 +69,16 @@ def wettest(well: Well, step: int, share: float, wetness: Floats) -> tuple[int, 
     return tuple(cells[np.argsort(-wetness[cells], kind="stable")[: max(count, 0)]].tolist())
 
 
-def _shut_in(well: Well, steps: np.ndarray) -> Well:
+def shut_during(well: Well, steps: np.ndarray) -> Well:
     limits = dict(well.rate_limits) or {MAIN_STREAM[well.kind]: np.full(len(steps), np.inf)}
+    return replace(well, rate_limits={stream: np.where(steps, 0.0, rates) for stream, rates in limits.items()})
+
+
+def _shut_in(well: Well, steps: np.ndarray) -> Well:
     stopped = None if well.stopped is None else well.stopped[~steps[well.stopped]]
     observed = None if well.observed_rates is None else well.observed_rates * ~steps[:, None]
     return replace(
-        well,
-        rate_limits={stream: np.where(steps, 0.0, rates) for stream, rates in limits.items()},
+        shut_during(well, steps),
         stopped=stopped if stopped is not None and len(stopped) else None,
         observed_rates=observed if observed is not None and observed.any() else None,
     )

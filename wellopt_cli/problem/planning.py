@@ -14,7 +14,7 @@ from wellopt_cli.problem.drilling import grain, opening_days, timed, work_days
 from wellopt_cli.problem.existing import operated, rules_of
 from wellopt_cli.problem.grouping import NearestGroup, neighbours
 from wellopt_cli.problem.holes import Completed, Holes, lined, produces
-from wellopt_cli.problem.interventions import wettest, worked_on
+from wellopt_cli.problem.interventions import shut_during, wettest, worked_on
 from wellopt_cli.problem.spec import ProblemSpec, WellSpec
 from wellopt_cli.reservoir.model import Grid, Reservoir
 from wellopt_cli.wells.forecast import Forecast
@@ -22,7 +22,7 @@ from wellopt_cli.wells.group_tree import FIELD
 from wellopt_cli.wells.groups import LimitName, joined, named_limits, with_members
 from wellopt_cli.wells.hole import Hole
 from wellopt_cli.wells.lift import LiftTable, Tubing
-from wellopt_cli.wells.plan import MAIN_STREAM, Intervention, Plan, Stream, Well, WellKind, Work
+from wellopt_cli.wells.plan import Intervention, Plan, Stream, Well, WellKind, Work
 from wellopt_cli.wells.reports import SAME_MOMENT, on_reports, steps_on
 from wellopt_cli.wells.setup import PLAIN, WellSetup
 from wellopt_cli.wells.trajectory import Driller
@@ -243,8 +243,3 @@ def _shut_above(well: Well, water_cut: float) -> Well:
     if well.kind != "producer" or water_cut >= (well.max_water_cut or 1.0):
         return well
     return replace(well, max_water_cut=water_cut, checked_at_reports=False)
-
-
-def shut_during(well: Well, steps: np.ndarray) -> Well:
-    limits: dict[Stream, Floats] = dict(well.rate_limits) or {MAIN_STREAM[well.kind]: np.full(len(steps), np.inf)}
-    return replace(well, rate_limits={stream: np.where(steps, 0.0, rates) for stream, rates in limits.items()})

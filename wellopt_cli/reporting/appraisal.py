@@ -55,8 +55,7 @@ def appraisal_csv(appraisal: Appraisal) -> str:
 def _figures(appraisal: Appraisal, appraised: AppraisedPlan) -> _Figures:
     solution, base = appraised.solution, appraisal.plans[0].solution.npv
     plan, production, spread = solution.plan, solution.production, solution.realization_npvs
-    days = plan.drilled_days
-    new = [well.kind for well, day in zip(plan.wells, days, strict=True) if day is not None and well.is_drilled]
+    new = [well.kind for well in plan.new_wells]
     counts = new.count("producer"), len(new) - new.count("producer")
     if solution.npv is None or production is None:
         return _Figures(*counts)

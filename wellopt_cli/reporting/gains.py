@@ -36,7 +36,12 @@ def base_case_name(record: RunRecord) -> str:
     return "drilling nothing more" if "history" in record.config else "the starting plan"
 
 
-def step_error_words(record: RunRecord, money: Callable[[float], str]) -> str:
+def time_step_words(record: RunRecord, money: Callable[[float], str]) -> str:
+    """The error of the run's time steps and how much it screened, as far as it has either."""
+    return f"{_step_error_words(record, money)} {_screening_words(record)}".strip()
+
+
+def _step_error_words(record: RunRecord, money: Callable[[float], str]) -> str:
     """Empty unless the best plan has been checked in finer time steps."""
     if (found := record.best_step_error) is None:
         return ""
@@ -52,6 +57,6 @@ def _two_figures(amount: float) -> float:
     return float(f"{amount:.2g}")
 
 
-def screening_words(record: RunRecord) -> str:
+def _screening_words(record: RunRecord) -> str:
     words = f"{record.screened:,} of the {record.simulations:,} simulations only screened plans, in coarse time steps."
     return words * bool(record.screened)

@@ -187,6 +187,12 @@ class Plan:
     interventions: tuple[Intervention, ...] = ()
 
     @property
+    def new_wells(self) -> list[Well]:
+        """Those that the plan drills, and pays for."""
+        wells = zip(self.wells, self.drilled_days, strict=True)
+        return [well for well, day in wells if day is not None and well.is_drilled]
+
+    @property
     def drilled_days(self) -> tuple[float | None, ...]:
         return self.drilled or (0.0,) * len(self.wells)
 

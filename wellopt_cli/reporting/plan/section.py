@@ -8,7 +8,7 @@ import numpy as np
 from wellopt_cli.reporting.figures.gallery import SUMMARY, Gallery
 from wellopt_cli.reporting.figures.plan_figures import well_maps, well_operation
 from wellopt_cli.reporting.formats import as_html
-from wellopt_cli.reporting.gains import Gain, base_case_name, screening_words, step_error_words
+from wellopt_cli.reporting.gains import Gain, base_case_name, time_step_words
 from wellopt_cli.reporting.plan import tables
 from wellopt_cli.reporting.plan.case import BestPlan
 from wellopt_cli.reporting.plan.field_figures import field_curves, realization_spread
@@ -88,11 +88,7 @@ def _headline(shown: BestPlan) -> Iterator[str]:
     yield _omissions(shown)
     if npv is None:
         return
-    new = [
-        well.kind
-        for well, day in zip(plan.wells, plan.drilled_days, strict=True)
-        if day is not None and well.is_drilled
-    ]
+    new = [well.kind for well in plan.new_wells]
     counts = {"producer": new.count("producer"), "injector": len(new) - new.count("producer")}
     drills = " and ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count)
     verbs = {"shut": "shuts", "convert": "converts", "plug_back": "plugs back"}
@@ -117,7 +113,7 @@ def _headline(shown: BestPlan) -> Iterator[str]:
             yield f"<p>It beats the base case in {wins} of the {len(npvs)} realizations {label.lower()}.</p>"
     if record.status != "finished":
         yield f'<p class="warning">The run is unfinished: this is its best of {record.simulations:,} simulations.</p>'
-    if words := f"{step_error_words(record, _millions)} {screening_words(record)}".strip():
+    if words := time_step_words(record, _millions):
         yield _note(words)
     yield _verdict(shown)
     if (analysis := shown.analysis) and analysis.outdated and analysis.npv is not None:

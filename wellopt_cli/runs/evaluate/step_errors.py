@@ -53,7 +53,7 @@ def measure_step_error(
     shifts, production = finer - np.array(usual)[:, None], results[0].production
     if production is None or np.isnan(shifts[0]).any():
         return None
-    cash_flow = cash_flow_of(cash_flows(setup.problem().plan(design_of(best)), production, setup.spec.economics))
+    cash_flow = cash_flow_of(cash_flows(best.plan, production, setup.spec.economics))
     error = StepError(best.npv, error_from(shifts[0], cash_flow), float(shifts[0, -1]), cash_flow, count)
     if base and not np.isnan(shifts[1]).any():
         error.base_error = error_from(shifts[1], cash_flow)
