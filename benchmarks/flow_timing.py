@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from wellopt_cli.config.schema import Simulator
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.problem.economics import oil_revenue
 from wellopt_cli.runs.setup import Setup
@@ -40,7 +41,12 @@ class FlowTimer:
 
     def __init__(self, setup: Setup, names: Sequence[str]) -> None:
         self._setup, self._names = setup, list(dict.fromkeys(["default", *names]))
-        self._ranked, self._history = False, setup.history.for_flow() if setup.history else None
+        self._ranked, self._reservoir, self._history = False, setup.originals[0], None
+        if setup.history:  # Flow runs it once, untimed, and each plan starts from its restart file
+            config = setup.config.model_copy(update={"simulator": Simulator(name="flow", backend="package")})
+            start = Setup(config, setup.originals).start()
+            assert start is not None
+            self._reservoir, self._history = start.reservoir, start.history
 
     def time(self, plan: Plan, ours: Production) -> Timing:
         """Quick settings can fail or go far wrong when a producer stalls. Only the attempt that works is counted."""
@@ -68,7 +74,7 @@ class FlowTimer:
     def _attempt(self, name: str, plan: Plan, time_limit: float | None = None) -> Timing | None:
         options = replace(FLOW_SETTINGS[name], time_limit=time_limit or TRUSTED.time_limit)
         try:
-            flow = FlowSimulator(self._setup.originals[0], options, history=self._history)
+            flow = FlowSimulator(self._reservoir, options, history=self._history)
             (outcome,) = flow.simulate([plan])
         except WelloptError:
             if name == "default":

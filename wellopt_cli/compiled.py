@@ -24,6 +24,8 @@ import numpy as np
 import platformdirs
 from numba.core import caching, compiler, config, serialize
 
+SOURCE_MODULE = "__source_module__"
+"""In a module that is imported under a second name, this holds its first."""
 _SUFFIX = ".kernel"
 _DAYS_KEPT_UNUSED = 60
 _CHECKSUM_BYTES = 32
@@ -94,7 +96,8 @@ class _Builds(caching.NullCache):
             raise TypeError(f"{function.__qualname__} cannot be cached: its source does not show what it closes over")
         self._name = function.__name__.strip("_")
         # The digest is taken at import, since the files may be replaced before the function is first called.
-        self._identity = (function.__module__, function.__qualname__, source_digest(function.__module__))
+        source = source_digest(function.__globals__.get(SOURCE_MODULE, function.__module__))
+        self._identity = (function.__module__, function.__qualname__, source)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()

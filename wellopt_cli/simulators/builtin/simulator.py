@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from numba.core import event
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.reservoir.model import Reservoir, WetGas
+from wellopt_cli.simulators import single_lane
 from wellopt_cli.simulators.builtin import state
 from wellopt_cli.simulators.builtin.cells.aquifers import sources_of
 from wellopt_cli.simulators.builtin.changes import load_changes, on_asked_days, with_changes
@@ -51,6 +53,8 @@ from wellopt_cli.wells.plan import Plan
 
 _CELL_ITERATIONS_BETWEEN_LOOKS = 20_000  # a few hundredths of a second: how long a free lane or Ctrl-C may wait
 _MOST_HELD = 2 * LANES  # with fewer plans than this in hand, the end of a batch is in sight
+_FEW = 2  # so many plans take less time one by one than side by side
+_WORTH_A_SECOND_BUILD = 5_000  # cells
 _KERNELS = "Compiling the simulator for this processor. It takes about half a minute, and only once."
 _FACILITIES = "Compiling the simulator's groups, tubing and economic limits. This too is done only once."
 
@@ -93,14 +97,16 @@ class BuiltinSimulator:
 
     lanes = LANES
 
-    def __init__(self, reservoir: Reservoir, *, refinement: int = 1) -> None:
+    def __init__(self, reservoir: Reservoir, *, refinement: int = 1, in_ensemble: bool = False) -> None:
+        """`in_ensemble` says that it will often have only a plan or two, which a second build then runs one by one."""
         self._given, self._reservoir, self._refinement = reservoir, without_idle_gas(reservoir), refinement
         self._mesh, self._position = build_mesh(reservoir)
         self._forecasts: defaultdict[float, Forecast] = defaultdict(Forecast)  # by the scale of the steps
         self._announce: Callable[[str], None] | None = None
+        self._runs_few_singly = in_ensemble and self._mesh.cell_count >= _WORTH_A_SECOND_BUILD
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(BuiltinSimulator, refinement=self._refinement), (self._given,)
+        return partial(BuiltinSimulator, refinement=self._refinement, in_ensemble=self._runs_few_singly), (self._given,)
 
     @cached_property
     def _engine(self) -> state.Engine:
@@ -152,6 +158,10 @@ class BuiltinSimulator:
         simulator._reservoir = self._given
         return simulator
 
+    @cached_property
+    def _single_lane(self) -> "BuiltinSimulator":
+        return single_lane.simulator_class()(self._given, refinement=self._refinement)
+
     @property
     def memory(self) -> int:
         """The most bytes that it takes while it runs."""
@@ -162,6 +172,8 @@ class BuiltinSimulator:
         self._announce = announce
         with event.install_listener("numba:compile", _Announcer(announce, _KERNELS)):
             advance(self._bundle, 0)
+            if self._runs_few_singly:
+                self._single_lane.compile()
 
     def simulate(self, plans: Sequence[Plan], *, keep_state: bool = False) -> list[Outcome]:
         waiting = enumerate(plans)
@@ -188,6 +200,14 @@ class BuiltinSimulator:
         return outcome
 
     def _run(self, take: Callable[[], _Job | None], keep_state: bool) -> Iterator[tuple[Any, Any]]:
+        first: list[_Job] = []
+        while self._runs_few_singly and len(first := list(islice(iter(take, None), _FEW + 1))) <= _FEW:
+            if not first:
+                return
+            yield from self._single_lane._run(partial(next, iter(first), None), keep_state)
+        yield from self._run_together(lambda: first.pop(0) if first else take(), keep_state)
+
+    def _run_together(self, take: Callable[[], _Job | None], keep_state: bool) -> Iterator[tuple[Any, Any]]:
         """Plans that need gas in a reservoir without any are set aside, and run together on the build with gas."""
         aside: list[_Job] = []
 

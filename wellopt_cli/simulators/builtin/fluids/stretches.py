@@ -92,7 +92,7 @@ def scaling_of(reservoir: Reservoir, order: Ints) -> Scaling:
         curves = _arranged(curves, imbibition, hysteresis.wetting_on_imbibition)
     elif fluids.gas is None:
         curves = curves[:3]
-    numbers = np.ascontiguousarray(np.column_stack([connate, connate_oil, *curves])[order], np.float32)
+    numbers = np.concatenate([connate[:, None], connate_oil[:, None], *curves], axis=1, dtype=np.float32)[order]
     if hysteresis is None:
         return Scaling(numbers.shape[1], numbers)
     return Scaling(numbers.shape[1], numbers, True, hysteresis.model == "killough", float(hysteresis.trapping))
@@ -119,7 +119,8 @@ def _column(region: SaturationRegion, curve: int) -> tuple[Floats, Floats]:
 def _table_values(tables: Sequence[SaturationRegion], of_cell: Ints, curve: int, saturations: Floats) -> Floats:
     values = np.zeros_like(saturations)
     for number, region in enumerate(tables):
-        values[of_cell == number] = np.interp(saturations[of_cell == number], *_column(region, curve))
+        cells = np.flatnonzero(of_cell == number)
+        values[cells] = np.interp(saturations[cells], *_column(region, curve))
     return values
 
 

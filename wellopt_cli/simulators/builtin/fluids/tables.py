@@ -122,12 +122,13 @@ def tables_of_cells(reservoir: Reservoir, order: Ints) -> tuple[Choice[FluidTabl
         return curves_of(regions.saturation[drainage], regions.saturation[imbibition], swapped)
 
     numbers = np.column_stack([regions.pvt_of_cell, regions.rock_of_cell, regions.saturation_of_cell, imbibition])
-    combinations, picks = np.unique(numbers[order], axis=0, return_inverse=True)
+    codes = np.ravel_multi_index(tuple(numbers.T), numbers.max(axis=0) + 1)[order]  # far quicker to sort than rows
+    _, firsts, picks = np.unique(codes, return_index=True, return_inverse=True)
     options = [
         _with_saturation(by_pvt[pvt], regions.saturation[drainage])._replace(
             rock=rocks[rock], curves=curves(drainage, imbibition)
         )
-        for pvt, rock, drainage, imbibition in combinations.tolist()
+        for pvt, rock, drainage, imbibition in numbers[order[firsts]].tolist()
     ]
     return Choice(options, picks.ravel()), Choice(by_pvt, range(len(by_pvt)))
 

@@ -16,7 +16,7 @@ from numba.extending import intrinsic, lower_builtin, make_attribute_wrapper, mo
 
 from wellopt_cli.simulators.builtin.vectors.fragments import FragmentCompiler
 
-LANES = 8
+LANES = 8 if __name__.startswith("wellopt_cli.simulators.builtin.") else 1  # see `simulators/single_lane.py`
 
 # These exist only inside compiled code, where Numba checks their use.
 Lanes: TypeAlias = Any  # a float32 for each lane
@@ -43,9 +43,17 @@ def inlined(function: Function) -> Function:
     return njit(forceinline=True, **_OPTIONS)(function)  # type: ignore[call-overload]
 
 
-FLOAT_VECTOR = ir.VectorType(ir.FloatType(), LANES)
-INDEX_VECTOR = ir.VectorType(ir.IntType(32), LANES)
-MASK_VECTOR = ir.VectorType(ir.IntType(1), LANES)
+def vector_of(element: Any) -> Any:
+    """A single lane is a plain number: LLVM can't always compile vectors of one."""
+    return ir.VectorType(element, LANES) if LANES > 1 else element
+
+
+def constant(kind: Any, number: int) -> Any:
+    return ir.Constant(kind, [number] * LANES if LANES > 1 else number)
+
+
+FLOAT_VECTOR, INDEX_VECTOR, MASK_VECTOR = map(vector_of, (ir.FloatType(), ir.IntType(32), ir.IntType(1)))
+FLOATS = f"v{LANES}f32" if LANES > 1 else "f32"  # in the names of LLVM's functions
 ZERO = ir.Constant(FLOAT_VECTOR, None)
 
 # With these LLVM folds 0 * x and x + 0, which removes every gas term from a two-phase build.
@@ -85,6 +93,8 @@ for _phase in ("water", "oil", "gas"):
 
 
 def broadcast(builder: Any, scalar: Any) -> Any:
+    if LANES == 1:
+        return scalar
     empty = ir.Constant(ir.VectorType(scalar.type, LANES), ir.Undefined)
     first = builder.insert_element(empty, scalar, ir.IntType(32)(0))
     return builder.shuffle_vector(first, empty, ir.Constant(INDEX_VECTOR, None))
@@ -165,7 +175,7 @@ def _sum(subtracting: bool) -> Callable[..., Any]:
             operands = factors[0], factors[1], signed(b)
         else:
             return builder.fadd(a, signed(b), flags=_FLAGS)
-        return call_llvm(builder, f"llvm.fmuladd.v{LANES}f32", FLOAT_VECTOR, *operands, fastmath=_FLAGS)
+        return call_llvm(builder, f"llvm.fmuladd.{FLOATS}", FLOAT_VECTOR, *operands, fastmath=_FLAGS)
 
     return emit
 
@@ -175,7 +185,7 @@ def _comparison(symbol: str) -> Callable[..., Any]:
 
 
 def _unary(name: str) -> Callable[..., Any]:
-    return lambda builder, a: call_llvm(builder, f"llvm.{name}.v{LANES}f32", FLOAT_VECTOR, a)
+    return lambda builder, a: call_llvm(builder, f"llvm.{name}.{FLOATS}", FLOAT_VECTOR, a)
 
 
 def _extreme(symbol: str) -> Callable[..., Any]:
@@ -194,7 +204,7 @@ _overload((operator.gt,), 2, _comparison(">"), mask_type)
 _overload((operator.ge,), 2, _comparison(">="), mask_type)
 _overload((operator.and_, operator.iand), 2, lambda builder, a, b: builder.and_(a, b), mask_type)
 _overload((operator.or_, operator.ior), 2, lambda builder, a, b: builder.or_(a, b), mask_type)
-_overload((operator.invert,), 1, lambda builder, a: builder.xor(a, ir.Constant(MASK_VECTOR, [1] * LANES)), mask_type)
+_overload((operator.invert,), 1, lambda builder, a: builder.xor(a, constant(MASK_VECTOR, 1)), mask_type)
 
 
 def _intrinsic(function: Callable[..., Any]) -> Any:
@@ -246,7 +256,7 @@ def finite(_: Any, value: Any) -> Any:
     """Tested on the bits, since the arithmetic's flags let LLVM assume that no float is NaN."""
 
     def emit(builder: Any, vector: Any) -> Any:
-        exponent = ir.Constant(INDEX_VECTOR, [0x7F800000] * LANES)
+        exponent = constant(INDEX_VECTOR, 0x7F800000)
         return builder.icmp_unsigned("!=", builder.and_(builder.bitcast(vector, INDEX_VECTOR), exponent), exponent)
 
     return mask_type(value), _elementwise(emit)

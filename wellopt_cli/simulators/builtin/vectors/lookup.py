@@ -16,6 +16,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     Lanes,
     broadcast,
     call_llvm,
+    constant,
     index_type,
     inlined,
     lanes_type,
@@ -24,7 +25,8 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
 from wellopt_cli.simulators.builtin.vectors.memory import aligned_zeros, gather, lane_pointers
 
 _REGISTER_ROWS = 32  # two AVX-512 registers hold a column of this many rows
-_COUNTED_ROWS = 64  # in a longer table, bisection is quicker
+_COMPARED = 4 if LANES > 1 else 16  # knots in one turn of a search
+_COUNTED_ROWS = 16 * _COMPARED  # in a longer table, bisection is quicker
 _RECORD = 4  # floats that one load fetches
 Place: TypeAlias = tuple[Any, Lanes]
 """Each lane's segment, and the value that lies in it."""
@@ -43,7 +45,7 @@ class Table(NamedTuple):
 def table(knots: Floats, *curves: Floats) -> Table:
     """Curves that are linear between the knots and beyond both ends."""
     segments = len(knots) - 1
-    columns = aligned_zeros(1 + 2 * len(curves), -(-(segments + _RECORD + 1) // _REGISTER_ROWS) * _REGISTER_ROWS)
+    columns = aligned_zeros(1 + 2 * len(curves), -(-(segments + _COMPARED + 1) // _REGISTER_ROWS) * _REGISTER_ROWS)
     # No value passes a knot that is not a number, so a search never ends beyond the last segment.
     columns[0] = np.pad(knots[:-1], (0, columns.shape[1] - segments), constant_values=np.nan)
     for number, curve in enumerate(curves):
@@ -71,7 +73,7 @@ def needed_rows(knots: Floats, curves: Floats, tolerances: Floats) -> list[int]:
 
 
 def _each(number: int) -> Any:
-    return ir.Constant(INDEX_VECTOR, [number] * LANES)
+    return constant(INDEX_VECTOR, number)
 
 
 def _load_constant(builder: Any, address: Any) -> Any:
@@ -90,18 +92,41 @@ def _count_every(builder: Any, knots: Any, segments: Any, x: Any, stride: int) -
     return builder.load(row)
 
 
+def _count_alone(builder: Any, knots: Any, x: Any) -> Any:
+    """With one lane, a vector can compare the value with many knots at once."""
+    block, bits = ir.VectorType(ir.FloatType(), _COMPARED), ir.IntType(_COMPARED)
+    empty = ir.Constant(block, ir.Undefined)
+    zeros = ir.Constant(ir.VectorType(_INT32, _COMPARED), None)
+    spread = builder.shuffle_vector(builder.insert_element(empty, x, _INT32(0)), empty, zeros)
+    before, loop, after = builder.block, builder.append_basic_block(), builder.append_basic_block()
+    builder.branch(loop)
+    builder.position_at_end(loop)
+    row = builder.phi(_INT32)
+    following = builder.gep(knots, [builder.add(row, _INT32(1))])
+    ahead = builder.load(builder.bitcast(following, block.as_pointer()), align=4)
+    passed = builder.zext(builder.ctpop(builder.bitcast(builder.fcmp_ordered(">=", spread, ahead), bits)), _INT32)
+    counted = builder.add(row, passed)
+    row.add_incoming(_INT32(0), before)
+    row.add_incoming(counted, loop)
+    builder.cbranch(builder.icmp_unsigned("==", passed, _INT32(_COMPARED)), loop, after)
+    builder.position_at_end(after)
+    return counted
+
+
 def _count_passed(_: Any, knots: Any, segments: Any, x: Any) -> Any:
     def lower(context: Any, builder: Any, sig: Any, values: Any) -> Any:
         knots, _, x = values
+        if LANES == 1:
+            return _count_alone(builder, knots, x)
         before, loop, after = builder.block, builder.append_basic_block(), builder.append_basic_block()
         builder.branch(loop)
         builder.position_at_end(loop)
         first, rows = builder.phi(knots.type), builder.phi(INDEX_VECTOR)
         counted = rows
-        for place in range(1, _RECORD + 1):
+        for place in range(1, _COMPARED + 1):
             knot = broadcast(builder, _load_constant(builder, builder.gep(first, [_INT64(place)])))
             counted = builder.sub(counted, builder.sext(builder.fcmp_ordered(">=", x, knot), INDEX_VECTOR))
-        following = builder.gep(first, [_INT64(_RECORD)])
+        following = builder.gep(first, [_INT64(_COMPARED)])
         for variable, start, later in (first, knots, following), (rows, _each(0), counted):
             variable.add_incoming(start, before)
             variable.add_incoming(later, loop)
@@ -139,11 +164,13 @@ def _permute(builder: Any, column: Any, rows: Any) -> Any:
 
 
 def _gather_rows(builder: Any, column: Any, rows: Any) -> Any:
+    if LANES == 1:
+        return _load_constant(builder, builder.gep(column, [rows]))
     return gather(builder, lane_pointers(builder, column, rows, 4, [0] * LANES))
 
 
 def _has_wide_permutes(context: Any) -> bool:
-    return "+avx512f" in context.codegen().magic_tuple()[2]
+    return LANES > 1 and "+avx512f" in context.codegen().magic_tuple()[2]
 
 
 def _entries(context: Any, builder: Any, column: Any, column_length: Any, rows: Any) -> Any:
@@ -167,6 +194,11 @@ def _fetch(_: Any, records: Any, curve_count: Any, curve: Any, rows: Any) -> Any
 
     def lower(context: Any, builder: Any, sig: Any, values: Any) -> Any:
         records, curve_count, curve, rows = values
+        if LANES == 1:
+            place = builder.add(builder.mul(builder.zext(rows, _INT64), curve_count), curve)
+            start = builder.gep(records, [builder.mul(place, _INT64(_RECORD))])
+            parts = [_load_constant(builder, builder.gep(start, [_INT64(part)])) for part in range(3)]
+            return context.make_tuple(builder, sig.return_type, parts)
         record = ir.VectorType(ir.FloatType(), _RECORD).as_pointer()
         first = builder.bitcast(builder.gep(builder.bitcast(records, record), [curve]), ir.IntType(8).as_pointer())
         row_bytes = builder.mul(builder.trunc(curve_count, _INT32), _INT32(4 * _RECORD))

@@ -27,6 +27,7 @@ from wellopt_cli.simulators.builtin.vectors.lanes import (
     as_vector,
     broadcast,
     call_llvm,
+    constant,
     lanes_type,
     phases_type,
 )
@@ -126,6 +127,8 @@ def _address(context: Any, builder: Any, sig: Any, values: Any, part: int) -> An
     """Where a part is stored: one pointer, or a vector of addresses when each lane has its own index."""
     (kind, index_kind), (field, index) = sig.args[:2], values[:2]
     step, offset = 4 * LANES * kind.stride, 4 * LANES * sum(kind.parts[:part])
+    if index_kind == lanes_type and LANES == 1:
+        index, index_kind = builder.fptosi(index, _INT64), types.int64
     if index_kind != lanes_type:
         entry = builder.mul(context.cast(builder, index, index_kind, types.int64), _INT64(step))
         return builder.bitcast(builder.gep(field, [builder.add(entry, _INT64(offset))]), FLOAT_VECTOR.as_pointer())
@@ -141,7 +144,7 @@ def lane_pointers(builder: Any, base: Any, entries: Any, step: int, offsets: lis
     return builder.inttoptr(builder.add(starts, distances), ir.VectorType(ir.FloatType().as_pointer(), LANES))
 
 
-_EVERY_LANE = ir.Constant(MASK_VECTOR, [1] * LANES)
+_EVERY_LANE = constant(MASK_VECTOR, 1)
 
 
 def gather(builder: Any, pointers: Any) -> Any:
@@ -153,7 +156,7 @@ def gather(builder: Any, pointers: Any) -> Any:
 def _read(context: Any, builder: Any, sig: Any, values: Any) -> Any:
     def read(part: int) -> Any:
         address = _address(context, builder, sig, values, part)
-        return gather(builder, address) if sig.args[1] == lanes_type else builder.load(address)
+        return gather(builder, address) if sig.args[1] == lanes_type and LANES > 1 else builder.load(address)
 
     parts = [read(part) if stored else ZERO for part, stored in enumerate(sig.args[0].parts)]
     return parts[0] if len(parts) == 1 else cgutils.make_anonymous_struct(builder, parts)
@@ -164,7 +167,9 @@ def _write(context: Any, builder: Any, sig: Any, values: Any) -> Any:
     for part in np.flatnonzero(sig.args[0].parts).tolist():
         vector = as_vector(context, builder, sig.args[2], values[2], part)
         address = _address(context, builder, sig, values, part)
-        if sig.args[1] == lanes_type:
+        if LANES == 1:
+            builder.store(vector, address)
+        elif sig.args[1] == lanes_type:
             name = f"llvm.masked.scatter.v{LANES}f32.v{LANES}p0"
             call_llvm(builder, name, ir.VoidType(), vector, address, _INT32(4), _EVERY_LANE)
         else:
