@@ -10,10 +10,12 @@ from wellopt_cli.cli.run import Configs, Overrides
 from wellopt_cli.errors import InputError
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from wellopt_cli.config.schema import Config
-    from wellopt_cli.history import FieldHistory
     from wellopt_cli.problem.spec import ProblemSpec
     from wellopt_cli.reservoir.model import Reservoir
+    from wellopt_cli.runs.models import Histories
 
 
 def validate(configs: Configs, overrides: Overrides = None) -> None:
@@ -49,7 +51,7 @@ def validate(configs: Configs, overrides: Overrides = None) -> None:
         raise typer.Exit(InputError.exit_code)
 
 
-def _check_holes(config: "Config", reservoirs: "tuple[Reservoir, ...]", history: "FieldHistory | None") -> None:
+def _check_holes(config: "Config", reservoirs: "Sequence[Reservoir]", history: "Histories | None") -> None:
     from wellopt_cli.runs.experiment import check_drillable, starting_designs
     from wellopt_cli.runs.setup import Setup
 
@@ -66,11 +68,11 @@ def _describe(config: "Config", spec: "ProblemSpec") -> str:
     lines = [f"{config.name}: {runs} run{'s' * (runs > 1)} of {about}{each:,} simulations"]
     if runs > 1:
         lines[0] += f", {runs * each:,} in all"
-    if config.model.realizations:
+    if config.model.files:
         count = config.searched_realizations
         plans = "the best plans are" if any(size.optimizer == "auto" for size in sizes) else "each plan is"
         lines[0] += f"; {plans} simulated on {count} realization{'s' * (count > 1)}"
-        if held_out := len(config.model.realizations) - count:
+        if held_out := len(config.model.files) - count:
             lines[0] += f", with {held_out} more held out"
     if config.keeps_wells:
         optimized = (
@@ -78,6 +80,8 @@ def _describe(config: "Config", spec: "ProblemSpec") -> str:
             or "no existing well"
         )
         lines.append(f"  the plan starts on {str(spec.start)[:10]}, and optimizes the controls of {optimized}")
+    if planned := [well.name for well in spec.wells if well.planned]:
+        lines.append(f"  the deck's {', '.join(planned)} {'are' if len(planned) > 1 else 'is'} yet to be drilled")
     if worked_on := [well.name for well in spec.wells if well.interventions]:
         lines.append(f"  it may intervene in {', '.join(worked_on)}")
     for size in sizes:

@@ -18,6 +18,7 @@ _IGNORED = {
     ("description",),
     ("runs",),
     ("model", "deck"),
+    ("model", "decks"),
     ("model", "realizations"),
     ("history", "restart"),
     ("simulator", "time_limit"),
@@ -30,10 +31,9 @@ def differences(old: Config, new: Config, run: int | None = None) -> list[str]:
     for path, before, after in _differences(_comparable(old, run), _comparable(new, run), ()):
         brief = not any(isinstance(value, Section | dict | list) for value in (before, after))
         found.append(f"{dotted(path)} was {_show(before)}, now {_show(after)}" if brief else f"{dotted(path)} differs")
-    if len(old.model.realizations) != len(new.model.realizations):
-        found.append(
-            f"model.realizations listed {len(old.model.realizations)} files, now {len(new.model.realizations)}"
-        )
+    if len(old.model.files) != len(new.model.files):
+        key = "decks" if old.model.decks or new.model.decks else "realizations"
+        found.append(f"model.{key} listed {len(old.model.files)} files, now {len(new.model.files)}")
     return found
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from wellopt_cli.config.deck_lists import with_decks_listed
 from wellopt_cli.config.document import Node
 from wellopt_cli.config.notes import notes_on
 from wellopt_cli.config.schema import Config
@@ -53,11 +54,14 @@ def load_any(source: str | Path, overrides: Sequence[str] = (), *, search: bool 
         from wellopt_cli.config.rosenbrock import RosenbrockConfig
 
         return check(RosenbrockConfig, data, tree)
+    notes: list[str] = []
+    if isinstance(model := data.get("model"), dict) and model.get("decks") is not None:
+        data["model"], notes = with_decks_listed(model, tree.nearest(["model"]))
     config = _with_absolute_paths(check(Config, data, tree, {"no_search": not search}), tree)
     if config.drilling and config.drilling.order == "listed":
         wells = config.problem().wells
         config = config.model_copy(update={"layouts": [with_listed_order(each, wells) for each in config.layouts]})
-    config._notes = tuple(notes_on(config, tree))
+    config._notes = (*notes, *notes_on(config, tree))
     return config
 
 

@@ -11,6 +11,8 @@ from wellopt_cli.config.sections.economics import Prices as Prices
 from wellopt_cli.config.sections.field import Drilling, FieldLimits, History
 from wellopt_cli.config.sections.holes import Site
 from wellopt_cli.config.sections.layouts import Start, check_layout
+from wellopt_cli.config.sections.model import MAX_REALIZATIONS as MAX_REALIZATIONS
+from wellopt_cli.config.sections.model import Model as Model
 from wellopt_cli.config.sections.optimizers import Cma, EnOpt
 from wellopt_cli.config.sections.robust import Robust
 from wellopt_cli.config.sections.strategy import MAX_STEPS, Controls, StageSpec, Strategy
@@ -22,27 +24,8 @@ from wellopt_cli.problem.spec import Layout, ProblemSpec, dimension
 from wellopt_cli.search.auto.settings import AutoSettings
 
 MAX_RUNS = 200
-MAX_REALIZATIONS = 1_000
 MAX_VARIABLES = 10_000  # a covariance matrix of this size takes 800 MB
 MAX_VERTICES = 500
-
-
-class Model(Section):
-    shorthand: ClassVar[str] = "name"
-
-    name: Literal["punq", "egg"] | None = None
-    deck: str | None = None
-    realizations: list[str] = Field([], max_length=MAX_REALIZATIONS)
-    gas_redissolves: bool | None = None
-
-    @model_validator(mode="after")
-    def _check_source(self) -> Self:
-        if (self.name is None) == (self.deck is None):
-            raise Fault("give either a benchmark's `name` (punq or egg), or your own `deck`")
-        for index, path in enumerate(self.realizations):
-            if path in self.realizations[:index]:
-                raise Fault("this file is listed twice, which would count it double", "realizations", index)
-        return self
 
 
 class Simulator(Section):
@@ -108,19 +91,24 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _check_robust(self) -> Self:
-        count = len(self.model.realizations)
+        count = len(self.model.files)
         if self.robust and count < 2:
-            raise Fault("this needs an ensemble. List two or more files in `model.realizations`", "robust")
+            raise Fault(
+                "this needs an ensemble. List two or more files in `model.decks` or `model.realizations`", "robust"
+            )
         if self.searched_realizations < 1:
             raise Fault(f"this leaves none of the {count} realizations for the search. Lower it", "robust", "held_out")
         return self
 
     @model_validator(mode="after")
     def _check_wells(self) -> Self:
-        if self.history and self.model.deck is None:
+        if self.history and self.model.first_deck is None:
             raise Fault("a benchmark is optimized from its initial state. Give your own `model.deck`", "history")
-        if self.keeps_wells and self.model.deck is None:
+        if self.keeps_wells and self.model.first_deck is None:
             raise Fault("a benchmark has no schedule to follow. Give your own `model.deck`", "forecast")
+        if self.history and self.history.restart and len(self.model.decks or ()) > 1:
+            fault = "this is the state of one model. Remove it, or give each deck its own RESTART"
+            raise Fault(fault, "history", "restart")
         try:
             self.wells.check_existing() if self.keeps_wells else self.wells.check_without_history()
         except Fault as fault:
@@ -142,11 +130,11 @@ class Config(Section):
     @model_validator(mode="after")
     def _check_starts(self) -> Self:
         spec = self.problem()
-        if not self.layouts and not self.start_from and spec.wells:
+        if not self.layouts and not self.start_from and any(not well.existing for well in spec.wells):
             first = self.stages()[0]
             if not (isinstance(first.settings, AutoSettings) and first.variables.placement):
                 raise Fault("say where the wells start, with `layouts` or `start_from`, or use `strategy: auto`")
-            if fixed := [well.name for well in spec.wells if well.fixed]:
+            if fixed := [well.name for well in spec.wells if well.fixed and not well.existing]:
                 raise Fault(f"{fixed[0]} is fixed, so say where the wells start, with `layouts` or `start_from`")
         if self.layouts and self.start_from:
             raise Fault("`layouts` also says where the wells start. Remove one, or set `layouts: null`", "start_from")
@@ -157,6 +145,9 @@ class Config(Section):
                 if drilled < count.fewest:
                     fault = f"this drills {drilled} of {', '.join(count.names)}, and `count` asks for {count.fewest}"
                     raise Fault(f"{fault} or more. Add a well, or lower the count", "layouts", index)
+                if count.most is not None and drilled > count.most:
+                    fault = f"this drills {drilled} of {', '.join(count.names)}, and `count` allows {count.most}"
+                    raise Fault(f"{fault}. Take a well out, or raise the count", "layouts", index)
         return self
 
     @model_validator(mode="after")
@@ -210,14 +201,14 @@ class Config(Section):
     @property
     def searched_realizations(self) -> int:
         """The first so many make the objective. The rest are held out."""
-        return (len(self.model.realizations) or 1) - (self.robust.held_out if self.robust else 0)
+        return (len(self.model.files) or 1) - (self.robust.held_out if self.robust else 0)
 
     @property
     def objective_name(self) -> str:
         """How the realizations' NPVs make a plan's NPV, in words."""
         share = self.robust and self.robust.worst_share
         worst = f"the worst {100 * share:g}% of " if share and share < 1 else ""
-        return f"the mean of {worst}{self.searched_realizations} realizations"
+        return f"the {'weighted ' * bool(self.model.weights)}mean of {worst}{self.searched_realizations} realizations"
 
     def problem(self) -> ProblemSpec:
         """Without the existing wells and the starting date, which `Setup.spec` adds from the model."""
@@ -238,6 +229,8 @@ class Config(Section):
             budget=math.inf if self.constraints.budget is None else self.constraints.budget,
             drilling_speed=(self.drilling and self.drilling.speed) or math.inf,
             rig_times=self.drilling.rig_times() if self.drilling and self._has_interventions else (),
+            weights=tuple((self.model.weights or ())[: self.searched_realizations]),
+            pays_for_dry_wells=len(self.model.decks or ()) > 1,
         )
 
     @property

@@ -14,7 +14,7 @@ from wellopt_cli.errors import InputError
 
 MAX_FILES = 50
 
-_NAMED_SECTIONS = {"model": ("name", "deck"), "simulator": ("name",), "strategy": ("name", "stages")}
+_NAMED_SECTIONS = {"model": ("name", "deck", "decks"), "simulator": ("name",), "strategy": ("name", "stages")}
 """The keys that say what kind of thing a section is. Changing the kind drops what was inherited for the old one."""
 
 _parse = functools.lru_cache(maxsize=MAX_FILES)(parse)

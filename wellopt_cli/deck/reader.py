@@ -35,6 +35,18 @@ def reservoir_of_file(deck: Deck) -> Reservoir:
     return replace(reservoir, deck=path.resolve())
 
 
+def with_redissolving(reservoir: Reservoir, gas_redissolves: bool | None) -> Reservoir:
+    """None leaves it as the deck has it."""
+    if gas_redissolves is None:
+        return reservoir
+    if reservoir.mixing:
+        raise InputError(
+            f"model.gas_redissolves can't overrule {reservoir.deck}, which has VAPPARS, DRVDT or a limit on "
+            "dissolution that varies. Leave it out, and edit the deck."
+        )
+    return replace(reservoir, fluids=replace(reservoir.fluids, gas_redissolves=gas_redissolves))
+
+
 def build_reservoir(deck: Deck, name: str) -> Reservoir:
     allow_list.check_model_keywords(deck)
     grid = read_grid(deck)

@@ -11,6 +11,7 @@ from wellopt_cli.deck.restart.state import state_in, with_state
 from wellopt_cli.deck.restart.wells import take_wells, what_it_lacks
 from wellopt_cli.deck.schedule.ending import shown
 from wellopt_cli.deck.schedule.forecast import forecast_of, status_keywords, take_closures
+from wellopt_cli.deck.schedule.planned import as_if_drilled, check_undrilled
 from wellopt_cli.deck.schedule.timeline import Timeline
 from wellopt_cli.deck.syntax.keywords import Keyword
 from wellopt_cli.deck.syntax.words import text_of
@@ -49,9 +50,13 @@ class FieldHistory:
         spec: HistorySpec,
         flow: FlowOptions | None = None,
         refinement: int = 1,
+        *,
+        in_ensemble: bool = False,
     ) -> None:
+        """`in_ensemble` says that the reservoirs are only some of those whose histories will be simulated."""
+        self._in_ensemble = in_ensemble or len(reservoirs) > 1
         self._reservoirs, self._flow, self._refinement = tuple(reservoirs), flow, refinement
-        deck = deck_of(reservoirs[0])
+        deck, self._planned = deck_of(reservoirs[0]), spec.planned
         self._given: Snapshot | None = None
         if spec.restart is None:
             self._written = WrittenHistory(
@@ -73,6 +78,10 @@ class FieldHistory:
     def date(self) -> datetime:
         """The history's end."""
         return self._written.ending.date
+
+    @property
+    def has_days(self) -> bool:
+        return bool(self._written.ending.days)
 
     @cached_property
     def digest(self) -> str:
@@ -126,6 +135,10 @@ class FieldHistory:
             self._starts[realization] = self._start(realization, notify)
         return self._starts[realization]
 
+    def forecast(self, realization: int = 0, notify: Callable[[str], None] = lambda message: None) -> Forecast:
+        """That of `start`."""
+        return self.start(realization, notify).existing
+
     def _words(self, hashed: Callable[[Reservoir], str]) -> list[str]:
         waiting = words_of(self._written.ending.at_the_date)
         given = [hashed(replace(self._reservoirs[0], initial=self._given_state))] if self._given else []
@@ -143,10 +156,17 @@ class FieldHistory:
         return self._outlines[realization]
 
     def _forecast(self, realization: int, timeline: Timeline) -> Forecast:
-        read, forecast = self._schedule(realization), forecast_of(timeline, self.date)
+        read = self._schedule(realization)
+        check_undrilled(self._planned, read.timeline, read.state, timeline)
+        forecast = forecast_of(as_if_drilled(timeline, self._planned), self.date)
         notes = (*read.state.deck.notes, *running.why_in_flow(self.needs_flow, self._flow), *forecast.notes)
         was_open = frozenset(name for name, well in read.state.wells.items() if well.status == "OPEN")
         forecast = replace(forecast, open_before=was_open)
+        opened = {name for each in timeline.periods for name, well in each.wells.items() if well.status == "OPEN"}
+        if names := ", ".join(name for name in self._planned if name in opened):
+            notes += (
+                f"The deck opens {names}, but planned wells flow only where a plan drills them: not in the base case.",
+            )
         if self._written.restart and len(self._written.dated) == 1 and any(self._written.ending.later.values()):
             mend = "`forecast: deck` follows its later keywords too."
             notes += (f"The deck has RESTART, and its wells go on as they stand on {shown(self.date)}. {mend}",)
@@ -192,7 +212,7 @@ class FieldHistory:
             if in_flow:
                 ended = running.in_flow(reservoir, self.for_flow(realization), options)
             else:
-                ended = running.on_engine(reservoir, read.timeline, self._refinement, notify)
+                ended = running.on_engine(reservoir, read.timeline, self._refinement, notify, self._in_ensemble)
             storage.save(key, ended, notify)
         return ended
 

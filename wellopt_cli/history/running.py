@@ -44,11 +44,16 @@ def _least_steps(reservoir: Reservoir) -> int:
     return next(steps for cells, steps in _LEAST_STEPS if reservoir.grid.active_count <= cells)
 
 
-def on_engine(reservoir: Reservoir, timeline: Timeline, refinement: int, notify: Callable[[str], None]) -> Ended:
+def on_engine(
+    reservoir: Reservoir, timeline: Timeline, refinement: int, notify: Callable[[str], None], in_ensemble: bool = False
+) -> Ended:
     from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 
     simulator = BuiltinSimulator(reservoir, refinement=refinement)
-    simulator.compile(notify)
+    if in_ensemble:
+        simulator.expect_few_plans()
+    else:
+        simulator.compile(notify)
     plan = plan_of(timeline)
     outcome = simulator.simulate_to_state(plan)
     if isinstance(outcome, Failure):

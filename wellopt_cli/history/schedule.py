@@ -29,6 +29,7 @@ class HistorySpec:
     restart: Path | None = None  # the state comes from this file: at `until`, or else its last
     follows_deck: bool = False  # whether the forecast takes the keywords of later dates too
     has_history: bool = True  # else the plan starts with the deck
+    planned: tuple[str, ...] = ()  # wells that are yet to be drilled, which the forecast then shows as if they were
 
 
 @dataclass(frozen=True, eq=False)

@@ -93,11 +93,23 @@ def starting_design(spec: ProblemSpec, grid: Grid, bounds: Bounds, layout: Layou
     for index, well in enumerate(spec.wells):
         position = layout.get(well.name) or _middle(bounds.regions[index])
         trajectories[index] = starting_trajectory(well, position, grid, bounds.low[index], bounds.high[index])
+        if well.planned:
+            _check_planned_start(well, position)
         if (control := _starting_control(well, position)) is not None:
             controls[index] = control
     design = Design(spec.names, trajectories, controls, starting_choices(spec, layout))
     check_design(spec, bounds, design)
     return design
+
+
+def _check_planned_start(well: WellSpec, position: Position) -> None:
+    key, other = ("bhp", "rate") if well.kind == "producer" else ("rate", "bhp")
+    if getattr(position, other) is not None:
+        raise InputError(f"{well.name} is a {well.kind.replace('_', ' ')}, whose control is `{key}`, not `{other}`.")
+    (low, high), value = well.control, getattr(position, key)
+    if value is not None and (well.keeps_controls or not low * (1 - 1e-12) <= value <= high * (1 + 1e-12)):
+        mend = "Remove it, or give the well `controls: optimize` and bounds that hold it"
+        raise InputError(f"The `{key}` at which {well.name} starts is not among those that it may have. {mend}.")
 
 
 def _middle(polygon: Floats | None) -> Position:

@@ -44,11 +44,11 @@ def scaled_range(choices: int) -> float:
 def decide(spec: ProblemSpec, design: Design) -> Decisions:
     """A number at or above the threshold is a yes, and the lowest turn goes first.
 
-    Where too few wells of a group say yes, those nearest to it are drilled too.
+    Where too few wells of a group say yes, those nearest to it are drilled too, and of too many the least sure are not.
     """
     if design.base_case:
         return Decisions((), frozenset())
-    new = [index for index, well in enumerate(spec.wells) if not well.existing]
+    new = [index for index, well in enumerate(spec.wells) if well.needs_drilling]
     if (choices := design.choices) is None:
         return Decisions(tuple(new), frozenset())
     drilled = {index for index in new if not spec.wells[index].optional or choices[index, DRILLED] >= THRESHOLD}
@@ -56,6 +56,7 @@ def decide(spec: ProblemSpec, design: Design) -> Decisions:
     for count in spec.counts:
         members = sorted(map(places.__getitem__, count.names), key=lambda index: -choices[index, DRILLED])
         drilled.update(members[: count.fewest])
+        drilled.difference_update(members[len(members) if count.most is None else count.most :])
     queue = sorted(drilled, key=lambda index: (choices[index, TURN], index))
     injectors = (index for index in new if spec.wells[index].either and choices[index, INJECTS] >= THRESHOLD)
     return Decisions(tuple(queue), frozenset(injectors), _jobs(spec, choices))
@@ -72,6 +73,14 @@ def _jobs(spec: ProblemSpec, choices: Floats) -> tuple[Job, ...]:
             number = int((which - THRESHOLD) / (1 - THRESHOLD) * len(kinds))
             jobs.append(Job(index, kinds[min(number, len(kinds) - 1)], date * spec.life, size))
     return tuple(jobs)
+
+
+def rivals_of(spec: ProblemSpec, decisions: Decisions, row: int) -> list[int]:
+    """The drilled wells of which one must give way if this one is to be drilled."""
+    for count in (count for count in spec.counts if spec.names[row] in count.names):
+        if len(drilled := [other for other in decisions.queue if spec.names[other] in count.names]) == count.most:
+            return drilled
+    return []
 
 
 def asking_for(well: WellSpec, work: Work | None) -> float:
@@ -93,8 +102,10 @@ def spelled_out(design: Design) -> Design:
 def starting_choices(spec: ProblemSpec, layout: Layout) -> Floats | None:
     if not spec.has_choices:
         return None
-    starts = [layout.get(well.name, Position(drilled=not well.optional)) for well in spec.wells]
-    new = [index for index, well in enumerate(spec.wells) if not well.existing]
+    # Without a layout, as many planned wells are drilled as may be.
+    usual = [Position(drilled=not well.optional or (well.planned and not layout)) for well in spec.wells]
+    starts = [layout.get(name, position) for name, position in zip(spec.names, usual, strict=True)]
+    new = [index for index, well in enumerate(spec.wells) if well.needs_drilling]
     choices = np.zeros((len(starts), len(spec.choice_names)))
     for turn, index in enumerate(sorted(new, key=lambda index: starts[index].order or np.inf)):
         choices[index, DRILLED] = NO if starts[index].drilled is False else YES

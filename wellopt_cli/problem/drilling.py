@@ -18,8 +18,9 @@ def grain(spec: ProblemSpec) -> tuple[float, float]:
 
     Wells then open on report days that all plans share. A plan with more reports than another would be discounted less.
     """
-    new = [well for well in spec.wells if not well.existing]
-    days = sum(well.drilling_time + min(well.max_measured_depth, _USUAL_DEPTH) / spec.drilling_speed for well in new)
+    new = [well for well in spec.wells if well.needs_drilling]
+    depths = sum(min(well.max_measured_depth, _USUAL_DEPTH) for well in new if not well.planned)
+    days = sum(well.drilling_time for well in new) + depths / spec.drilling_speed
     end = min(days / min(spec.rigs or 1, len(new) or 1), spec.life)
     return float(max(math.ceil(end / _MOST_EXTRA_REPORTS), 1)), end
 
@@ -58,7 +59,9 @@ def opening_days(spec: ProblemSpec, queue: Sequence[WellSpec]) -> dict[str, floa
     jobs = [(days[well.name] - well.drilling_time, days[well.name]) for well in queue if well.name in days]
     for well in queue:
         if well.name not in days:
-            gaps = ((begin, begin + well.drilling_time) for begin in sorted({0.0, *(end for _, end in jobs)}))
+            first = max(well.earliest - well.drilling_time, 0.0)
+            begins = sorted({first, *(end for _, end in jobs if end > first)})
+            gaps = ((begin, begin + well.drilling_time) for begin in begins)
             job = next(gap for gap in gaps if _has_rig(gap, jobs, spec.rigs))
             if job[1] < spec.life:
                 jobs.append(job)
@@ -68,7 +71,7 @@ def opening_days(spec: ProblemSpec, queue: Sequence[WellSpec]) -> dict[str, floa
 
 def check_drilling(spec: ProblemSpec) -> None:
     """Refuse dates that cannot be kept, and more wells than the rigs can drill."""
-    wells, jobs = [well for well in spec.wells if not well.existing], _Jobs()
+    wells, jobs = [well for well in spec.wells if well.needs_drilling], _Jobs()
     for well in wells:
         if well.date is None:
             continue
@@ -79,13 +82,16 @@ def check_drilling(spec: ProblemSpec) -> None:
             raise InputError(f"{subject}, but the plan {span}. Change its `date`.")
         if day < well.drilling_time:
             raise InputError(f"{subject}, but it cannot be drilled before {_when(well.drilling_time, spec)}. Delay it.")
+        if day < well.earliest:
+            raise InputError(f"{subject}, but the deck defines it only from {_when(well.earliest, spec)}. Delay it.")
         if not _has_rig(job := (day - well.drilling_time, day), jobs, spec.rigs):
             raise InputError(f"{subject}, but every rig is then busy with another dated well. Move it, or add a rig.")
         jobs.append(job)
-    if (ready := len(opening_days(spec, wells))) < len(wells):
+    spare = sum(max(sum(well.name in each.names for well in wells) - each.most, 0) for each in spec.counts if each.most)
+    if (ready := len(opening_days(spec, sorted(wells, key=lambda well: well.earliest)))) < len(wells) - spare:
         raise InputError(
-            f"Only {ready} of the {len(wells)} new wells can be drilled within the life of {spec.life:,g} days. "
-            "Add rigs, shorten the time for each well, lower the `count` or lengthen the `life`."
+            f"Only {ready} of the {len(wells) - spare} new wells can be drilled within the life of {spec.life:,g} "
+            "days. Add rigs, shorten the time for each well, lower the `count` or lengthen the `life`."
         )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.problem.prices import DAYS_PER_YEAR, Price, step_prices
+from wellopt_cli.problem.prices import DAYS_PER_YEAR, Price, day_of, step_prices
 from wellopt_cli.simulators.protocol import GAS, OIL, WATER, Production
 from wellopt_cli.wells.plan import Plan, Well, Work
 
@@ -30,6 +30,8 @@ class Economics:
     abandon: bool = False  # at the economic limit, if that comes before the plan's end
     depth_cost: float = 0.0  # for each metre of measured depth
     intervention_costs: tuple[tuple[Work, float], ...] = ()
+    daily: bool = False  # whether each day's cash is discounted from that day, and not from its report step's end
+    discount_date: str | None = None  # to which all is discounted, in ISO form; None is the plan's start
 
     def of_drilling(self, length: float, measured_depth: float) -> float:
         """What a well with a reservoir section of this length costs, not discounted."""
@@ -62,7 +64,7 @@ def cash_flows(plan: Plan, production: Production, economics: Economics) -> Cash
     producers = np.array([well.kind == "producer" for well in plan.wells], dtype=bool)
     produced, injected = volumes[:, producers].sum(axis=1), volumes[:, ~producers].sum(axis=1)
 
-    discount = _discount(days, economics)
+    discount = step_discounts(plan, economics)
 
     def worth(amounts: Floats, price: Price) -> Floats:
         return amounts * step_prices(price, days, plan.start) * discount
@@ -78,7 +80,9 @@ def cash_flows(plan: Plan, production: Production, economics: Economics) -> Cash
         well_days = lengths * _wells_in_operation(plan, volumes.sum(axis=2) / lengths[:, None])
         operating += worth(well_days, economics.well_operating_cost)
     end = _economic_limit(plan, oil + gas - handling - operating) if economics.abandon else len(days)
-    work = sum(economics.of_work(each.work) * float(_discount(each.day, economics)) for each in plan.interventions)
+    work = sum(
+        economics.of_work(each.work) * float(_discount(each.day, plan, economics)) for each in plan.interventions
+    )
     running = days[:end], oil[:end], gas[:end], handling[:end], operating[:end]
     return CashFlows(*running, drilling_cost(plan, economics), work)
 
@@ -94,7 +98,7 @@ def worth_of_volumes(plan: Plan, economics: Economics) -> Floats:
         (0, GAS, -1, economics.gas_injection_cost),
     ):
         worth[produces, :, phase] = sign * step_prices(price, days, plan.start)
-    worth *= _discount(days, economics)[:, None]
+    worth *= step_discounts(plan, economics)[:, None]
     return worth[[int(well.kind == "producer") for well in plan.wells]].swapaxes(0, 1)
 
 
@@ -116,7 +120,7 @@ def drilling_cost(plan: Plan, economics: Economics) -> float:
     """Discounted from the day that each new well opens. One with no hole and no connection is done without."""
     wells = zip(plan.wells, plan.drilled_days, strict=True)
     drilled = ((well, day) for well, day in wells if well.is_drilled)
-    new = [(well, float(_discount(day, economics))) for well, day in drilled if day is not None]
+    new = [(well, float(_discount(day, plan, economics))) for well, day in drilled if day is not None]
     cost = economics.well_cost * sum(factor for _, factor in new)
     if economics.length_cost:
         cost += economics.length_cost * sum(factor * _length(well) for well, factor in new)
@@ -129,8 +133,18 @@ def _length(well: Well) -> float:
     return well.hole.length if well.hole else 0.0 if well.ends is None else math.dist(*well.ends)
 
 
-def _discount(days: Floats | float, economics: Economics) -> Floats:
-    return (1 + economics.discount_rate) ** (-np.asarray(days) / DAYS_PER_YEAR)
+def step_discounts(plan: Plan, economics: Economics) -> Floats:
+    """What a dollar in each report step is worth. Discounted daily, it comes in evenly over the step's days."""
+    at_ends = _discount(plan.report_days, plan, economics)
+    if not (economics.daily and economics.discount_rate):
+        return at_ends
+    lengths, decay = np.diff(plan.report_days, prepend=0.0), math.log1p(economics.discount_rate) / DAYS_PER_YEAR
+    return at_ends * np.expm1(decay * lengths) / (lengths * math.expm1(decay))
+
+
+def _discount(days: Floats | float, plan: Plan, economics: Economics) -> Floats:
+    since = np.asarray(days) - day_of(economics.discount_date or 0.0, plan.start)
+    return (1 + economics.discount_rate) ** (-since / DAYS_PER_YEAR)
 
 
 def _wells_in_operation(plan: Plan, rates: Floats) -> Floats:

@@ -58,7 +58,7 @@ def worked_on(well: Well, listed: WellSpec, done: Intervention, step: int, size:
     """What becomes of a well from a report step on."""
     if done.work == "plug_back":
         return [_plugged(well, step, np.isin(well.cells, done.cells))]
-    shut = _shut_in(well, np.arange(len(well.bhp)) >= step)
+    shut = shut_in(well, np.arange(len(well.bhp)) >= step)
     return [shut] if done.work == "shut" else [shut, _injector(well, listed, step, size)]
 
 
@@ -74,7 +74,7 @@ def shut_during(well: Well, steps: np.ndarray) -> Well:
     return replace(well, rate_limits={stream: np.where(steps, 0.0, rates) for stream, rates in limits.items()})
 
 
-def _shut_in(well: Well, steps: np.ndarray) -> Well:
+def shut_in(well: Well, steps: np.ndarray) -> Well:
     stopped = None if well.stopped is None else well.stopped[~steps[well.stopped]]
     observed = None if well.observed_rates is None else well.observed_rates * ~steps[:, None]
     return replace(

@@ -12,6 +12,7 @@ from wellopt_cli.problem.choices import Decisions, Job, decide
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.drilling import grain, opening_days, timed, work_days
 from wellopt_cli.problem.existing import operated, rules_of
+from wellopt_cli.problem.existing.planned import as_drilled, drilling_days
 from wellopt_cli.problem.grouping import NearestGroup, neighbours
 from wellopt_cli.problem.holes import Completed, Holes, lined, produces
 from wellopt_cli.problem.interventions import shut_during, wettest, worked_on
@@ -39,10 +40,17 @@ class _Cut(NamedTuple):
 
 
 class Planner:
-    def __init__(self, spec: ProblemSpec, grid: Grid, field: Forecast | None, reservoir: Reservoir | None = None):
-        """Holes and interventions need the `reservoir` as the plan finds it."""
-        self._spec, self._grid = spec, grid
-        self.holes = Holes(spec, reservoir) if reservoir and spec.has_holes else None
+    def __init__(
+        self,
+        spec: ProblemSpec,
+        grid: Grid,
+        field: Forecast | None,
+        reservoir: Reservoir | None = None,
+        survey: Grid | None = None,
+    ):
+        """Holes and interventions need the `reservoir` as the plan finds it. `survey` is as for a `Problem`."""
+        self._spec, self._grid, self._survey = spec, grid, survey
+        self.holes = Holes(spec, reservoir, survey) if reservoir and spec.has_holes else None
         plugs = any("plug_back" in well.interventions for well in spec.wells)
         self._wetness = reservoir.initial.water_saturation if reservoir and plugs else np.zeros(0)
         forecast = field.until(spec.life) if field else Plan(np.array([spec.life]), ())
@@ -61,7 +69,7 @@ class Planner:
         }
         self.equal_reports = spec.life * np.arange(1, spec.reports + 1) / spec.reports
         # Plans that share their report days are discounted alike, however many wells each drills.
-        usual = opening_days(spec, [well for well in spec.wells if not well.existing])
+        usual = opening_days(spec, [well for well in spec.wells if well.needs_drilling])
         self._usual_events = {*usual.values(), *self.forecast.report_days[:-1].tolist()}
         if spec.drilling_speed < math.inf:
             days, end = grain(spec)
@@ -73,17 +81,19 @@ class Planner:
         return driller_of(self._grid)
 
     def ends(self, design: Design) -> Floats:
-        return self._driller.ends(design.trajectories, self._vertical)
+        """A vertical well runs through its own grid from top to base, wherever those are."""
+        ends = self._driller.ends(design.trajectories, self._vertical)
+        if self._survey is not None:
+            ends[~self._vertical] = driller_of(self._survey).ends(design.trajectories, self._vertical)[~self._vertical]
+        return ends
 
     def plan(self, design: Design, absent: str = "") -> Plan:
         spec, decisions = self._spec, decide(self._spec, design)
         cuts = self._cuts(design, decisions)
-        # A straight line that meets no active cell is not drilled, so it holds no rig. A planned hole may be dry.
-        queue = [
-            timed(spec, spec.wells[row], cut.whole[0].measured_depth if cut.whole else 0.0)
-            for row, cut in cuts.items()
-            if len(cut.cells) or cut.whole
-        ]
+        # A straight line that meets no active cell is not drilled, so it holds no rig. A whole hole may be dry.
+        missed = {row for row, cut in cuts.items() if not (len(cut.cells) or cut.whole or spec.pays_for_dry_wells)}
+        depths = {row: cut.whole[0].measured_depth for row, cut in cuts.items() if cut.whole}
+        queue = [timed(spec, spec.wells[row], depths.get(row, 0.0)) for row in decisions.queue if row not in missed]
         openings = opening_days(spec, queue)
         days = self._report_days(self._usual_events | set(openings.values()))
         controls = design.controls
@@ -91,18 +101,19 @@ class Planner:
             controls = controls[:, steps_on(self.equal_reports, days)]
 
         base = on_reports(self.forecast, days)
-        wells = self._existing_wells(base, None if design.base_case else controls)
+        wells = as_drilled(spec, self._existing_wells(base, None if design.base_case else controls), openings, days)
         rigs = [
             (openings[well.name] - well.drilling_time, openings[well.name]) for well in queue if well.name in openings
         ]
         wells, work = self._worked_on(
             wells, [job for job in decisions.jobs if spec.names[job.well] != absent], rigs, days
         )
-        drilled: list[float | None] = [None] * len(wells)
+        drilled = drilling_days(wells, openings)
         for index, cut in sorted(cuts.items()):
             well = spec.wells[index]
-            if well.name in openings or not (len(cut.cells) or cut.whole):
+            if well.name in openings or index in missed:
                 made = self._new_well(well, cut, controls[index], index in decisions.injectors)
+                made = replace(made, is_dry=True) if index not in missed and not made.is_drilled else made
                 drilled.append(day := openings.get(well.name, 0.0))
                 made = shut_during(made, days < day + SAME_MOMENT) if day else made
                 wells.append(joined(made, well.group or self._nearest[made.kind](cut.ends), base, well.efficiency))
@@ -129,15 +140,12 @@ class Planner:
         return job.well, job.work, day, round(job.size, 2) if job.work == "convert" and most > least else None
 
     def _cuts(self, design: Design, decisions: Decisions) -> dict[int, _Cut]:
-        """In their order on the rigs."""
         wells, cuts = self._spec.wells, {}
+        rows = [row for row in decisions.queue if not wells[row].planned]
         if self.holes is None:
             ends = self.ends(design)
-            return {
-                row: _Cut(ends[row], *self._driller.connections(ends[row], wells[row].radius))
-                for row in decisions.queue
-            }
-        for row in decisions.queue:
+            return {row: _Cut(ends[row], *self._driller.connections(ends[row], wells[row].radius)) for row in rows}
+        for row in rows:
             is_producer, place = (
                 produces(wells[row], row in decisions.injectors),
                 self.holes.place(row, design.trajectories),
@@ -235,7 +243,7 @@ def tables_in_use(
 
 
 def _unconnected(well: Well) -> Well:
-    well = replace(well, hole=None, perforations=None)
+    well = replace(well, hole=None, perforations=None, is_dry=False)
     return replace(well, cells=np.zeros(0, int), connection_factors=np.zeros(0), reworks=(), setup=PLAIN)
 
 

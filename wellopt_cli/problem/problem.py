@@ -9,34 +9,36 @@ from typing import Any, Literal
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.problem.bounds import check_design, constant_controls, resolve_bounds, starting_design
+from wellopt_cli.problem.bounds import Bounds, check_design, constant_controls, resolve_bounds, starting_design
 from wellopt_cli.problem.choices import Job, spelled_out, starting_choices
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.economics import net_present_value
 from wellopt_cli.problem.existing import paths
 from wellopt_cli.problem.holes.limits import SPACING, Breaches, Limits
 from wellopt_cli.problem.planning import Planner
+from wellopt_cli.problem.risk import mean_of_worst
 from wellopt_cli.problem.spacing import Spacing
 from wellopt_cli.problem.spec import TRAJECTORY, WHICH_WORK, Layout, Position, ProblemSpec, Variables
 from wellopt_cli.problem.stage import Stage
-from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.reservoir.model import Grid, Reservoir
 from wellopt_cli.simulators.protocol import Production
 from wellopt_cli.wells.forecast import Forecast
 from wellopt_cli.wells.plan import Plan, Work
 
 
 class Problem:
-    def __init__(self, spec: ProblemSpec, reservoir: Reservoir, field: Forecast | None = None) -> None:
+    def __init__(
+        self, spec: ProblemSpec, reservoir: Reservoir, field: Forecast | None = None, survey: Grid | None = None
+    ) -> None:
         """To keep the deck's wells, give their forecast as `field`, and a spec from `with_existing_wells`.
 
-        The `reservoir` is as the plan finds it.
+        The `reservoir` is as the plan finds it. Paths are laid out in the `survey`, if that is not its own grid.
         """
         if spec.existing and field is None:
             raise ValueError("A problem with a history needs its existing wells. Take it from Setup.problem().")
         self.spec = spec
-        self.bounds = resolve_bounds(spec, reservoir.grid)
-        self._grid, self._absent = reservoir.grid, ""
-        self._planner = Planner(spec, reservoir.grid, field, reservoir)
+        self._grid, self._absent = survey or reservoir.grid, ""
+        self._planner = Planner(spec, reservoir.grid, field, reservoir, survey)
         self.holes = self._planner.holes
         self._reservoir = reservoir if self.holes else None
         self._existing_paths = paths(field, reservoir.grid) if field else []
@@ -45,6 +47,10 @@ class Problem:
     def __getstate__(self) -> dict[str, Any]:
         """A worker only makes plans, so it is spared what the limits need."""
         return {name: value for name, value in vars(self).items() if name != "limits"} | {"_reservoir": None}
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        return resolve_bounds(self.spec, self._grid)
 
     @cached_property
     def limits(self) -> Limits:
@@ -132,7 +138,7 @@ class Problem:
     def admits(self, design: Design) -> bool:
         """Whether a design with paths within the bounds is one that a search may report."""
         if design.base_case:
-            needed = any(not well.existing and not well.optional for well in self.spec.wells)
+            needed = any(well.needs_drilling and not well.optional for well in self.spec.wells)
             return bool(self.spec.existing) and not needed and not any(count.fewest for count in self.spec.counts)
         return np.array_equal(self.within_bounds(design).controls, design.controls) and self.violation(design) <= 0
 
@@ -140,11 +146,8 @@ class Problem:
         return replace(design, controls=np.clip(design.controls, *np.hsplit(self.bounds.control, 2)))
 
     def value(self, npvs: Floats) -> float:
-        """The objective, from each realization's NPV. The realization at the edge of the worst share counts in part."""
-        if self.spec.worst_share == 1 or np.isnan(npvs).any():
-            return float(npvs.mean())
-        weights = np.clip(self.spec.worst_share * len(npvs) - np.arange(len(npvs)), 0, 1)
-        return float(np.sort(npvs) @ weights / weights.sum())
+        """The objective, from each searched realization's NPV."""
+        return mean_of_worst(npvs, self.spec.worst_share, self.spec.weights)
 
     def npv(self, plan: Plan, production: Production) -> float:
         return net_present_value(plan, production, self.spec.economics)

@@ -35,7 +35,7 @@ class Spacing:
         for well in np.flatnonzero(moved) if len(self._segments) else ():
             distances = segment_distances(ends[well], self._segments)
             self._to_paths[:, well] = self._shortfall(np.minimum.reduceat(distances, self._first_segments))
-        drilled = np.sort(np.array(decide(self._spec, design).queue, dtype=int))
+        drilled = np.array(sorted(row for row in decide(self._spec, design).queue if row < len(ends)), dtype=int)
         # Another order of summing would round differently, and so change the layout that a seed gives.
         among = self._pairs.take(drilled, axis=0).take(drilled, axis=1).sum()
         return float(among) + sum(self._to_paths.take(drilled, axis=1).sum(axis=1).tolist())

@@ -120,7 +120,13 @@ class WellSpec:
     # Of an existing well: what may be done to it. Once converted, it injects within these bounds and `max_pressure`.
     interventions: tuple[Work, ...] = ()
     converted_rate: Interval = (0.0, 0.0)
-    keeps_controls: bool = False  # it is listed only for its interventions
+    keeps_controls: bool = False  # it is listed only for its interventions, or as `planned`
+    planned: bool = False  # one of the deck's wells that is yet to be drilled
+    earliest: float = 0.0  # the day on which the deck has defined that
+
+    @property
+    def needs_drilling(self) -> bool:
+        return self.planned or not self.existing
 
     @property
     def movable(self) -> tuple[int, ...]:
@@ -190,6 +196,7 @@ class WellCount:
 
     names: tuple[str, ...]
     fewest: int
+    most: int | None = None  # given if that is fewer than all
 
 
 @dataclass(frozen=True)
@@ -217,6 +224,7 @@ class ExistingRules:
     interventions: tuple[Work, ...] = ()
     converted_rate: Interval | None = None
     converted_max_bhp: float | None = None
+    planned: bool = False
 
 
 @dataclass(frozen=True)
@@ -239,6 +247,8 @@ class ProblemSpec:
     budget: float = math.inf
     drilling_speed: float = math.inf  # metres of hole each day, which add to a well's `drilling_time`
     rig_times: tuple[tuple[Work, float], ...] = ()  # the days for which an intervention holds a rig
+    weights: tuple[float, ...] = ()  # of the realizations that are searched; none if they count alike
+    pays_for_dry_wells: bool = False  # where realizations have other cells, nobody knows which wells would miss them
 
     @cached_property
     def has_holes(self) -> bool:
@@ -277,7 +287,11 @@ class ProblemSpec:
     def has_dates(self) -> bool:
         """Whether anything in it depends on the calendar."""
         calendars = (getattr(price, "calendar", False) for price in vars(self.economics).values())
-        return any(calendars) or any(isinstance(well.date, str) for well in self.wells)
+        return (
+            any(calendars)
+            or bool(self.economics.discount_date)
+            or any(isinstance(well.date, str) for well in self.wells)
+        )
 
     @property
     def names(self) -> tuple[str, ...]:

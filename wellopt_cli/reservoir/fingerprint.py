@@ -39,6 +39,11 @@ def fingerprint(reservoir: Reservoir) -> str:
     return _hash(replace(reservoir, grid=moved), _projections, place + words)
 
 
+def short_name(value: Any) -> str:
+    """As a `fingerprint`, for any part of a reservoir."""
+    return hashlib.sha256(" ".join(_describe(value, _projections)).encode()).hexdigest()[:16]
+
+
 def model_words(reservoir: Reservoir) -> str:
     """What Flow is handed of the model, less what only labels its output."""
     keywords = (text for text in reservoir.deck_text.split("\n\n") if not _ONLY_LABELS.match(text))

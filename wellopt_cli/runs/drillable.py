@@ -21,6 +21,7 @@ def placed_in(spec: ProblemSpec, reservoir: Reservoir) -> ProblemSpec:
     cheapest = {
         well.name: spec.economics.of_drilling(_least_length(well), _shallowest(well, reservoir.grid)) for well in new
     }
+    cheapest |= {well.name: spec.economics.well_cost for well in spec.wells if well.planned}
     if spec.contact_distance and reservoir.contacts is None:
         mend = "Leave it out, and keep wells from the water with `perforate: {max_water_saturation: 0.5}`"
         raise InputError(f"constraints.contact_distance: the deck gives no contacts, as EQUIL would. {mend}.")
@@ -67,7 +68,7 @@ def _shallowest(well: WellSpec, grid: Grid) -> float:
 
 
 def _check_budget(spec: ProblemSpec, cheapest: dict[str, float]) -> None:
-    needed = [cheapest[well.name] for well in spec.wells if not well.existing and not well.optional]
+    needed = [cheapest[well.name] for well in spec.wells if well.needs_drilling and not well.optional]
     needed += [cost for count in spec.counts for cost in sorted(cheapest[name] for name in count.names)[: count.fewest]]
     if (least := sum(needed) or min(cheapest.values(), default=0.0)) > spec.budget:
         wells = f"the {len(needed)} wells that must be drilled cost" if len(needed) > 1 else "one well costs"

@@ -1,19 +1,19 @@
 """An experiment, ready to run: where its runs start, where they are stored and what identifies them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from wellopt_cli.config.changes import thesis_changes
 from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import InputError
-from wellopt_cli.history import FieldHistory
 from wellopt_cli.optimizers.plugin import PluginSettings
 from wellopt_cli.optimizers.plugin_source import has_own_file, source_digest
 from wellopt_cli.optimizers.protocol import random_stream
 from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.spec import Filters
 from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.runs.models import Histories
 from wellopt_cli.runs.problem_spec import check_search
 from wellopt_cli.runs.resume.identity import digest
 from wellopt_cli.runs.resume.stored_design import design_today
@@ -33,10 +33,10 @@ class Experiment:
     def __init__(
         self,
         config: Config,
-        reservoirs: tuple[Reservoir, ...],
+        reservoirs: Sequence[Reservoir],
         out: Path,
         notify: Callable[[str], None] = lambda _: None,
-        history: FieldHistory | None = None,
+        history: Histories | None = None,
     ) -> None:
         self.config = config
         self.folder = layout.experiment_folder(out, config.name, synthetic=reservoirs[0].synthetic)
@@ -91,7 +91,7 @@ class Experiment:
             experiment=config.name,
             run=self.run_folder(run).name,
             config=self._resolved,
-            model=config.model.name or Path(str(config.model.deck)).stem,
+            model=config.model.name or Path(str(config.model.first_deck)).stem,
             model_hash=setup.model_hash,
             deck_hash=setup.deck_hash,
             simulator=config.simulator.name,

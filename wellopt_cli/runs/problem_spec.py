@@ -20,6 +20,7 @@ from wellopt_cli.problem.existing import (
     with_existing_wells,
     without_pressure_limit,
 )
+from wellopt_cli.problem.existing.planned import planned_notes
 from wellopt_cli.problem.grouping import check_groups, default_group_notes
 from wellopt_cli.problem.spec import ProblemSpec
 from wellopt_cli.reservoir.model import Reservoir
@@ -83,6 +84,7 @@ def cautions(config: Config, spec: ProblemSpec, reservoir: Reservoir, field: For
         )
     if field:
         yield from default_group_notes(spec, field)
+    yield from planned_notes(spec)
     yield from lift_notes(spec, reservoir, field)
     yield from hole_notes(config, spec, reservoir)
     has_gas = reservoir.initial.gas_saturation.any() or reservoir.initial.solution_gas.any() or reservoir.unsupported

@@ -236,6 +236,8 @@ class Run:
                 if is_due and (yield from self._check_steps(with_base=False)):
                     search = self._search(index)
                 self._save()
+        if search.best is None and self._record.failures and setup.searched > 1:
+            raise Stuck(f"the {spec.name} stage found no plan that can be simulated on every realization")
         if search.best is None and setup.spec.has_holes:
             breaches = "; ".join(self._problem.breaches(design_of(self._inherited(index)))) or "none was broken"
             raise Stuck(

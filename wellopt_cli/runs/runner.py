@@ -84,7 +84,7 @@ def run_experiments(configs: Sequence[Config], options: RunOptions, observer: Ob
         check_experiment_name(name)
         if folders.count(folder) > 1:
             raise InputError(f"Two configs are named {name}, and would share a folder. Give one a `name` of its own.")
-    models = ModelCache(options.allow_synthetic, note=observer.notify)
+    models = ModelCache(options.allow_synthetic, note=observer.notify, workers=options.workers)
     reservoirs = {config.name: models.reservoirs(config) for config in configs}
     for model in sorted({str(config.model.name) for config in configs if reservoirs[config.name][0].synthetic}):
         observer.notify(synthetic_message(model))

@@ -4,6 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from wellopt_cli.runs.evaluate.evaluator import Evaluator, Request, Result, Task, Workload
 from wellopt_cli.runs.executors.protocol import Executor
@@ -18,11 +19,19 @@ _TASKS_PER_LANE = 3  # kept out at all times, if there are runs left to start
 
 def add_to_workload(workload: Workload, setup: Setup) -> list[tuple[str, str]]:
     """Each realization's simulator and problem, by key. Experiments on one model share a simulator's lanes."""
-    keys = []
+    keys, spec = [], repr(setup.spec)
     for index, model in enumerate(setup.fingerprints):
-        simulator, problem = digest([model, repr(setup.flow), setup.refinement]), digest([model, repr(setup.spec)])
+        # All the tasks of one simulator must need the same of the cache.
+        own = setup.decks and sorted(setup.realizations[index].needs())
+        simulator, problem = digest([model, repr(setup.flow), setup.refinement, own]), digest([model, spec])
         workload.simulators.setdefault(simulator, setup.recipe(index))
-        workload.problems.setdefault(problem, setup.problem(index))
+        if setup.decks:
+            realization = setup.realizations[index]
+            problem = digest([problem, own])
+            workload.deferred.setdefault(problem, partial(realization.problem, setup.spec))
+            workload.needs.setdefault(simulator, realization.needs)
+        else:
+            workload.problems.setdefault(problem, setup.problem(index))
         keys.append((simulator, problem))
     return keys
 

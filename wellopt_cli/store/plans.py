@@ -30,6 +30,8 @@ def plan_tree(plan: Plan) -> dict[str, Any]:
     def completion(each: Well | Rework) -> dict[str, Any]:
         tree = members(each)
         del tree["setup"]
+        if not tree.get("is_dry"):
+            tree.pop("is_dry", None)
         tree |= {name: tree_of(part) for name in _OF_A_HOLE if (part := tree.pop(name, None))}
         return tree if each.setup == PLAIN else tree | {"setup": tree_of(each.setup)}
 

@@ -44,7 +44,7 @@ class Appraisal:
 
 def appraise(config: Config, options: RunOptions, notify: Callable[[str], None]) -> Appraisal:
     check_experiment_name(config.name)
-    models = ModelCache(options.allow_synthetic, note=notify)
+    models = ModelCache(options.allow_synthetic, note=notify, workers=options.workers)
     reservoirs = models.reservoirs(config)
     if synthetic := reservoirs[0].synthetic:
         notify(synthetic_message(str(config.model.name)))

@@ -65,7 +65,7 @@ def export_run(
     else:
         if realization is not None:
             raise InputError("A failed plan is exported on the realization where it failed. Leave out --realization.")
-        files = enumerate(setup.config.model.realizations)
+        files = enumerate(setup.config.model.files)
         index = next((number for number, file in files if f"realization {file})" in reason), 0)
         plan, subject = refitted(run, setup, solution, index).plan, f"the plan of failed simulation {failed}"
 
@@ -133,7 +133,8 @@ def _write_all(out: Path, contents: dict[Path, str | bytes], setup: Setup, overw
         raise InputError(f"{out} is a file. Name a folder to export to.")
     for path, text in contents.items():
         with writing(path):
-            if path.resolve() in (setup.originals[0].deck, setup.originals[0].restart_file):
+            decks = (Path(deck).resolve() for deck in setup.config.model.decks or ())
+            if path.resolve() in (setup.originals[0].deck, setup.originals[0].restart_file, *decks):
                 raise InputError(
                     f"{path} is the model's own {'deck' if path.name == DECK else 'file'}. Export to another folder."
                 )

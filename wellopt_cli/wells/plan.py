@@ -77,6 +77,7 @@ class Well:
     # These two only describe a new well. Without them it is a straight line that is open in every cell it passes.
     hole: Hole | None = None
     perforations: Perforations | None = None
+    is_dry: bool = False  # it is drilled and paid for, though it meets no active cell
 
     @property
     def path(self) -> Floats | None:
@@ -112,7 +113,7 @@ class Well:
     @property
     def is_drilled(self) -> bool:
         """A planned hole is, even if it finds nothing to open. Any other well without connections is done without."""
-        return bool(len(self.cells) or self.hole)
+        return bool(len(self.cells) or self.hole or self.is_dry)
 
     @cached_property
     def is_open(self) -> np.ndarray:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import PlainValidator, TypeAdapter
 
 from wellopt_cli.config.document import Rejoined
 from wellopt_cli.config.sections.base import (
+    Date,
     Fault,
     GasPrice,
     LengthPrice,
@@ -83,13 +84,16 @@ class Prices(Section):
     abandon: bool | None = None
     depth_cost: LengthPrice | None = None
     intervention_costs: InterventionCosts | None = None
+    discounting: Literal["reports", "daily"] | None = None
+    discount_date: Date | None = None
 
     def economics(self) -> Economics:
         given: dict[str, Any] = {key: _price(value) for key, value in self if isinstance(value, float | list | dict)}
         given["intervention_costs"] = tuple((key, float(cost)) for key, cost in self.intervention_costs or () if cost)
         # Or gas that goes round, out of a producer and into an injector, would be sold each time.
         given.setdefault("gas_injection_cost", given.get("gas_price", 0.0))
-        return Economics(**given, abandon=bool(self.abandon))
+        given["discount_date"] = self.discount_date and self.discount_date.isoformat()
+        return Economics(**given, abandon=bool(self.abandon), daily=self.discounting == "daily")
 
 
 def _price(value: _Yearly) -> Price:

@@ -31,8 +31,8 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
-class Existing(ProductionLimits):
-    """May be given for all existing wells, or for one."""
+class Operation(ProductionLimits):
+    """How wells that the deck defines are run."""
 
     controls: Literal["keep", "optimize"] | None = None
     min_bhp: Pressure | None = None
@@ -41,12 +41,17 @@ class Existing(ProductionLimits):
     bhp: PressureBounds | None = None
     rate: RateBounds | None = None
     gas_rate: GasRateBounds | None = None
+
+
+class Existing(Operation):
+    """May be given for all existing wells, or for one."""
+
     interventions: Annotated[list[Work], BeforeValidator(_listed)] | None = None
     converted: Converted | None = None
 
 
-def existing_rules(name: str | None, given: dict[str, Any]) -> ExistingRules:
+def existing_rules(name: str | None, given: dict[str, Any], *, planned: bool = False) -> ExistingRules:
     same: dict[str, Any] = {key: given.get(key) for key in ("min_bhp", "max_bhp", "max_water_cut", *BOUNDS)}
     same["interventions"] = tuple(work for work in get_args(Work) if work in given.get("interventions", ()))
     same |= {f"converted_{key}": value for key, value in given.get("converted", ())}
-    return ExistingRules(name, given.get("controls") == "optimize", rate_limits(given), **same)
+    return ExistingRules(name, given.get("controls") == "optimize", rate_limits(given), **same, planned=planned)

@@ -24,6 +24,9 @@ from wellopt_cli.config.sections.base import (
 from wellopt_cli.problem.spec import CURVE, Position, WellSpec
 from wellopt_cli.wells.plan import Work
 
+_NEEDS_A_PLACE = "give either `cell: [i, j]`, or both `x` and `y`"
+_OF_A_PLANNED_WELL = {"drilled", "order", "bhp", "rate"}
+
 
 class Start(Section):
     """Where and how one well of a layout starts, or what is done to one of the deck's."""
@@ -57,11 +60,15 @@ class Start(Section):
             return self
         for key in sorted(self.written().keys() & {"date", "plugged"}):
             raise Fault("this is for an `intervention`. A new well's `date` belongs in wells.individual", key)
-        if (self.x is not None, self.y is not None) != (self.cell is None,) * 2:
-            raise Fault("give either `cell: [i, j]`, or both `x` and `y`")
+        if self.has_place and (self.x is not None, self.y is not None) != (self.cell is None,) * 2:
+            raise Fault(_NEEDS_A_PLACE)
         if self.layer is not None and self.relative_depth is not None:
             raise Fault("give either `layer` or `relative_depth`, not both")
         return self
+
+    @property
+    def has_place(self) -> bool:
+        return bool(self.written().keys() - _OF_A_PLANNED_WELL)
 
     def position(self) -> Position:
         day = self.date.isoformat() if isinstance(self.date, datetime.date) else self.date
@@ -78,9 +85,12 @@ def check_layout(layout: dict[str, Start], wells: tuple[WellSpec, ...], index: i
             raise Fault(f"there is no such well. {known}", "layouts", index, name)
     for well in wells:
         if well.name not in layout:
-            if well.optional and not well.fixed:
+            if well.planned or (well.optional and not well.fixed):
                 continue
             raise Fault(f"{well.name} has no start. Add `{well.name}: {{cell: [i, j]}}`", "layouts", index)
+        if layout[well.name].has_place == well.planned:
+            own = f"{well.name} lies where the deck has it, and takes only `drilled`, `order`, `bhp` and `rate`"
+            raise Fault(own if well.planned else _NEEDS_A_PLACE, "layouts", index, well.name)
         if well.shape != "vertical" and not (well.length[1] or layout[well.name].length):
             raise Fault(f"a fixed {well.shape} well needs a `length` here", "layouts", index, well.name)
         if fault := _misfit(layout[well.name], well):
@@ -112,6 +122,8 @@ def _misfit(start: Start, well: WellSpec) -> tuple[str, str] | None:
         return "kind", "only a well of `wells.either` has a choice of kind. Remove this key"
     if start.order and (not well.drilling_time or well.date is not None):
         return "order", "this needs `drilling`, and a well without a `date`. Remove this key"
+    if well.planned:  # the deck tells its kind and its bounds
+        return None
     injects = start.kind == "injector" or well.kind == "water_injector"
     key, other = ("rate", "bhp") if injects else ("bhp", "rate")
     if getattr(start, other) is not None:

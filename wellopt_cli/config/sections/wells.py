@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from wellopt_cli.config.quantities import parse_integer
 from wellopt_cli.config.sections.base import (
     AzimuthBounds,
     CoordinateBounds,
@@ -27,27 +26,16 @@ from wellopt_cli.config.sections.base import (
     Section,
     suggestion,
 )
+from wellopt_cli.config.sections.counts import MAX_WELLS as MAX_WELLS
+from wellopt_cli.config.sections.counts import Count
 from wellopt_cli.config.sections.existing import BOUNDS, Existing, existing_rules
 from wellopt_cli.config.sections.field import Drilling, ProductionLimits, rate_limits
 from wellopt_cli.config.sections.holes import Completion, Site, hole_keys
+from wellopt_cli.config.sections.planned import Planned
 from wellopt_cli.problem.spec import ExistingRules, WellCount, WellSpec
-
-MAX_WELLS = 200
 
 _GROUP_NAME = re.compile(r"(?!.*--)[\w.+#&:-]{1,32}", re.ASCII)
 _WELL_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,7}")
-
-
-def _count(value: Any) -> int | tuple[int, int]:
-    is_range = isinstance(value, list | tuple)
-    if is_range and len(value) != 2:
-        raise ValueError("expected one number, or two as [fewest, most]")
-    fewest, most = map(parse_integer, value if is_range else (value, value))
-    if fewest > most:
-        raise ValueError(f"the bounds are reversed: {fewest} is above {most}. Write [{most}, {fewest}]")
-    if fewest < 0 or most > MAX_WELLS:
-        raise ValueError(f"must be from 0 to {MAX_WELLS}")
-    return (fewest, most) if is_range else most
 
 
 def _group_name(value: Any) -> str:
@@ -75,7 +63,7 @@ class Geometry(Completion):
 
 
 class Group(Geometry):
-    count: Annotated[int | tuple[int, int], PlainValidator(_count)] | None = None
+    count: Count | None = None
     names: list[str] | None = Field(None, max_length=MAX_WELLS)
 
     @model_validator(mode="after")
@@ -144,6 +132,7 @@ class Wells(Geometry):
     individual: dict[str, OneWell] = Field(default_factory=dict)
     either: Either | None = None
     existing: Existing | None = None
+    planned: Planned | None = None
 
     @model_validator(mode="after")
     def _check_wells(self) -> Self:
@@ -154,6 +143,10 @@ class Wells(Geometry):
         upper = [name.upper() for name in names]
         if repeated := next((name for name in names if upper.count(name.upper()) > 1), None):
             raise Fault(f"two wells are called {repeated}. Give each its own name")
+        if self.planned:
+            for name in (name for name in self.planned.names if name.upper() in upper):
+                raise Fault(f"{name} is also a new well. Give that one another name", "planned", "names")
+            self.planned.check_individual(self._of_planned())
         for name, group in members:
             for key in _given(self.individual.get(name)).keys() - {"date", *type(group).model_fields}:
                 kind = {Producers: "a producer", Injectors: "an injector"}.get(type(group), "a new well")
@@ -185,6 +178,8 @@ class Wells(Geometry):
         names = [name for name, _ in self._members()]
         if self.existing is not None:
             raise Fault("existing wells are the deck's own. Add `history: all` or `forecast: deck`", "existing")
+        if self.planned is not None:
+            raise Fault("planned wells are the deck's own. Add `forecast: deck`", "planned")
         if all(group is self.injectors for _, group in self._members()):
             raise Fault("there must be at least one producer", "producers")
         for name in self._others():
@@ -192,11 +187,12 @@ class Wells(Geometry):
 
     def check_existing(self) -> None:
         """What can be told without the deck."""
-        shared, optimized = _given(self.existing), [rules for rules in self.existing_rules() if rules.optimize]
+        shared, drilled = _given(self.existing), [rules for rules in self.existing_rules() if not rules.planned]
+        optimized = [rules for rules in drilled if rules.optimize]
         mend = "these bounds are for the search. Set `controls: optimize`, or remove them"
         for key in shared.keys() & BOUNDS if not optimized else ():
             raise Fault(mend, "existing", key)
-        for rules in self.existing_rules():
+        for rules in drilled:
             own = self._others()[rules.name] if rules.name else shared
             place = ("individual", rules.name) if rules.name else ("existing",)
             among = [rules] if rules.name else self.existing_rules()
@@ -211,20 +207,32 @@ class Wells(Geometry):
     def specs(
         self, drilling: Drilling | None = None, platforms: Mapping[str, Site] | None = None
     ) -> tuple[WellSpec, ...]:
-        """The new wells."""
-        members = self._members()
-        undated = sum("date" not in _given(self.individual.get(name)) for name, _ in members)
-        queue = drilling is not None and drilling.order == "optimize" and undated > 1 and len(members) > drilling.rigs
-        return tuple(self._spec(name, group, drilling, queue, platforms) for name, group in members)
+        """The new wells, and then the planned ones."""
+        members, planned = self._members(), self._of_planned()
+        names = [*dict(members), *planned]
+        undated = sum("date" not in _given(self.individual.get(name)) for name in names)
+        queue = drilling is not None and drilling.order == "optimize" and undated > 1 and len(names) > drilling.rigs
+        wells = [self._spec(name, group, drilling, queue, platforms) for name, group in members]
+        if self.planned:
+            time = drilling.time_per_well if drilling else 0.0
+            wells += [self.planned.spec(name, own, time, queue=queue) for name, own in planned.items()]
+        return tuple(wells)
 
     def counts(self) -> tuple[WellCount, ...]:
         ranges = ((group, prefix) for group, prefix in self._groups() if group.size[0] < group.size[1])
-        return tuple(WellCount(tuple(group.members(prefix)), group.size[0]) for group, prefix in ranges)
+        new = (WellCount(tuple(group.members(prefix)), group.size[0]) for group, prefix in ranges)
+        return *new, *(self.planned.counts() if self.planned else ())
 
     def existing_rules(self) -> tuple[ExistingRules, ...]:
         shared = _given(self.existing)
-        own = (existing_rules(name, shared | given) for name, given in self._others().items())
-        return existing_rules(None, shared), *own
+        rules = [existing_rules(name, shared | given) for name, given in self._others().items()]
+        if self.planned:
+            rules += [self.planned.rules(name, shared, own) for name, own in self._of_planned().items()]
+        return existing_rules(None, shared), *rules
+
+    def _of_planned(self) -> dict[str, dict[str, Any]]:
+        """The keys of each planned well."""
+        return {name: _given(self.individual.get(name)) for name in (self.planned.names if self.planned else ())}
 
     def _groups(self) -> list[tuple[Group, str]]:
         groups = ((self.producers, "P"), (self.injectors, "I"), (self.either, "W"))
@@ -234,8 +242,8 @@ class Wells(Geometry):
         return [(name, group) for group, prefix in self._groups() for name in group.members(prefix)]
 
     def _others(self) -> dict[str, dict[str, Any]]:
-        """The keys of single wells that are not new."""
-        new = dict(self._members())
+        """The keys of single wells that are neither new nor planned."""
+        new = {*dict(self._members()), *self._of_planned()}
         return {name: _given(own) for name, own in self.individual.items() if name not in new}
 
     def _spec(

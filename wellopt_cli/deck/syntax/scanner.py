@@ -1,5 +1,6 @@
 """Reads a deck and the files that it names into keywords, keeping the file and line of each."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from wellopt_cli.deck.syntax import binary, limits, old_runspec
@@ -13,18 +14,26 @@ from wellopt_cli.errors import InputError
 Faults = list[InputError]
 
 
-def scan_file(path: Path, section: str = "", faults: Faults | None = None) -> list[Keyword]:
+def scan_file(
+    path: Path, section: str = "", faults: Faults | None = None, opening: Callable[[Path], None] = lambda path: None
+) -> list[Keyword]:
     """Every keyword but the summary's. `section` says where a file without section names belongs.
 
-    With `faults`, a fault is added there and the scan goes on.
+    With `faults`, a fault is added there and the scan goes on. `opening` is told of each file before it is read.
     """
-    return scan_text(read_text(path), str(path), path.parent, section, faults)
+    opening(path)
+    return scan_text(read_text(path), str(path), path.parent, section, faults, opening)
 
 
 def scan_text(
-    text: str, source: str, folder: Path = Path(), section: str = "", faults: Faults | None = None
+    text: str,
+    source: str,
+    folder: Path = Path(),
+    section: str = "",
+    faults: Faults | None = None,
+    opening: Callable[[Path], None] = lambda path: None,
 ) -> list[Keyword]:
-    scanner = _Scanner(folder, section, faults)
+    scanner = _Scanner(folder, section, faults, opening)
     scanner.read(text, source, (Path(source),))
     scanner.splitter.close()
     keywords = [keyword for keyword in scanner.splitter.keywords if keyword.name != "PATHS"]
@@ -35,7 +44,8 @@ def scan_text(
 
 
 class _Scanner:
-    def __init__(self, folder: Path, section: str, faults: Faults | None) -> None:
+    def __init__(self, folder: Path, section: str, faults: Faults | None, opening: Callable[[Path], None]) -> None:
+        self.opening = opening
         self.splitter = Splitter(section, self._fail)
         self.references = References(folder)
         self.faults = faults
@@ -125,6 +135,7 @@ class _Scanner:
         return used
 
     def _open(self, request: Keyword, path: Path, parents: tuple[Path, ...]) -> None:
+        self.opening(path)
         if request.name != "INCLUDE":
             self._count(path.stat().st_size, str(path))
             read = binary.grid_keywords if request.name == "GDFILE" else binary.imported_keywords

@@ -7,7 +7,7 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.problem.spec import PLACE, Filters, Liner, ProblemSpec, WellSpec
-from wellopt_cli.reservoir.model import Reservoir
+from wellopt_cli.reservoir.model import Grid, Reservoir
 from wellopt_cli.wells.hole import MEASURED, POINT, Hole, Perforations, depths_at
 from wellopt_cli.wells.paths.curved import curved_section, passages
 from wellopt_cli.wells.paths.steering import USUAL_DOGLEG, hole_from_above, hole_from_platform, straight_section
@@ -33,8 +33,9 @@ class Completed(NamedTuple):
 class Holes:
     """Each well is given by its row in the problem, its path, and its platform's place in the grid."""
 
-    def __init__(self, spec: ProblemSpec, reservoir: Reservoir) -> None:
-        """The `reservoir` is as the plan finds it."""
+    def __init__(self, spec: ProblemSpec, reservoir: Reservoir, survey: Grid | None = None) -> None:
+        """The `reservoir` is as the plan finds it. Paths are laid out in the `survey`, if that is not its own grid."""
+        self._survey = survey or reservoir.grid
         self._spec, self._grid, self._contacts = spec, reservoir.grid, reservoir.contacts
         self._passing = {filters: passing_cells(filters, reservoir) for filters in {w.filters for w in spec.wells}}
 
@@ -55,7 +56,7 @@ class Holes:
 
     def hole(self, row: int, path: Floats, place: Floats | None, produces: bool) -> Hole:
         """One that its platform can't reach is drilled from above, and so names no platform."""
-        well, driller = self._spec.wells[row], driller_of(self._grid)
+        well, driller = self._spec.wells[row], driller_of(self._survey)
         sharpest = _STEERED_SHARE * well.max_dogleg
         if well.shape == "curved":
             section = curved_section(driller.geometry, path, self.layers(row), min(sharpest, 1e9))

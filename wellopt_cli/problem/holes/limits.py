@@ -62,6 +62,7 @@ class Limits:
             row: self.drilled(row, path, self._holes.place(row, design.trajectories), produces(well, injects))
             for row in sorted(decisions.queue)
             for well, path, injects in [(spec.wells[row], design.trajectories[row], row in decisions.injectors)]
+            if not well.planned
         }
         holes = {row: each.hole for row, each in drilled.items()}
         found = {
@@ -77,11 +78,13 @@ class Limits:
                 found[f"its wells need more than platforms.{platform.name}.slots"] = _GROSS * (count - platform.slots)
         if spec.budget < math.inf:
             spent = sum(spec.economics.of_drilling(hole.length, hole.measured_depth) for hole in holes.values())
+            spent += spec.economics.well_cost * (len(decisions.queue) - len(holes))
             spent += sum(spec.economics.of_work(job.work) for job in decisions.jobs)
             found["it costs more than constraints.budget"] = _GROSS * (spent - spec.budget) / max(spec.budget, 1.0)
         if spec.drilling_speed < math.inf:
             try:
-                wells = (timed(spec, spec.wells[row], holes[row].measured_depth) for row in decisions.queue)
+                depths = {row: hole.measured_depth for row, hole in holes.items()}
+                wells = (timed(spec, spec.wells[row], depths.get(row, 0.0)) for row in decisions.queue)
                 check_drilling(replace(spec, wells=tuple(wells)))
             except InputError:
                 found["at drilling.speed its wells are not ready in time"] = _GROSS

@@ -65,6 +65,9 @@ class Workload:
     problems: dict[str, Problem] = field(default_factory=dict)
     memory: dict[str, int] = field(default_factory=dict)  # the most bytes that each simulator takes
     scales_steps: dict[str, bool] = field(default_factory=dict)
+    # Of an ensemble of decks: problems that are made only when needed, and what each simulator needs of the cache.
+    deferred: dict[str, Callable[[], Problem]] = field(default_factory=dict)
+    needs: dict[str, Callable[[], dict[str, Callable[[], object]]]] = field(default_factory=dict)
 
 
 class Evaluator:
@@ -73,6 +76,8 @@ class Evaluator:
     def __init__(self, workload: Workload) -> None:
         self.workload = workload
         self._simulators: dict[str, Simulator] = {}
+        self._problems: dict[str, Problem] = {}  # the deferred ones of the last simulator used
+        self._last_simulator = ""
 
     def __reduce__(self) -> tuple[type, tuple[Workload]]:
         return Evaluator, (self.workload,)
@@ -100,14 +105,23 @@ class Evaluator:
             self._simulators[key] = self.workload.simulators[key]()
         return self._simulators[key]
 
+    def problem(self, key: str) -> Problem:
+        if key in self.workload.problems:
+            return self.workload.problems[key]
+        if key not in self._problems:
+            self._problems[key] = self.workload.deferred[key]()
+        return self._problems[key]
+
     def stream(self, simulator: str, take: Callable[[], Task | None]) -> Iterator[Result]:
         """Results until the lanes are empty and `take` has no more tasks for this simulator."""
         running: dict[int, tuple[Task, Plan]] = {}
+        if simulator != self._last_simulator:
+            self._problems, self._last_simulator = {}, simulator
 
         def take_plan() -> tuple[int, Plan] | None:
             if (task := take()) is None:
                 return None
-            plan = self.workload.problems[task.problem].plan(task.design)
+            plan = self.problem(task.problem).plan(task.design)
             running[task.id] = task, plan
             return task.id, plan
 
@@ -115,7 +129,7 @@ class Evaluator:
             if (taken := take_plan()) is None:
                 return None
             task, plan = running[taken[0]]
-            floor = task.lead and task.lead.floor(plan, self.workload.problems[task.problem].spec.economics)
+            floor = task.lead and task.lead.floor(plan, self.problem(task.problem).spec.economics)
             return Attempt(task.id, plan, task.step_scale, floor)
 
         if isinstance(chosen := self.simulator(simulator), ScalesSteps):
@@ -131,7 +145,7 @@ class Evaluator:
             return Result(task.id, task.lead.estimate(outcome))
         if isinstance(outcome, Failure):
             return Result(task.id, failure=outcome.reason)
-        npv = self.workload.problems[task.problem].npv(plan, outcome)
+        npv = self.problem(task.problem).npv(plan, outcome)
         if not math.isfinite(npv):
             return Result(task.id, failure="the simulator gave volumes that are not numbers")
         return Result(task.id, npv, retried=outcome.work.retried, production=outcome if npv > task.keep_above else None)

@@ -56,7 +56,7 @@ def value_held_out(
 
 
 def on_realization(setup: Setup, realization: int, reason: str) -> str:
-    files = setup.config.model.realizations
+    files = setup.config.model.files
     return f"{reason} (on the realization {files[realization]})" if files else reason
 
 
@@ -64,5 +64,5 @@ def _first_failure(setup: Setup, realizations: range, results: list[Result]) -> 
     failed = [(index, each.failure) for index, each in zip(realizations, results, strict=True) if each.failure]
     if not failed:
         return None
-    others = ", ".join(setup.config.model.realizations[index] for index, _ in failed[1:])
+    others = ", ".join(setup.config.model.files[index] for index, _ in failed[1:])
     return on_realization(setup, *failed[0]) + f". It also failed on {others}" * bool(others)

@@ -8,6 +8,7 @@ import queue
 import threading
 import time
 import uuid
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
@@ -15,6 +16,7 @@ from typing import Any
 from distributed import Client, Future, KilledWorker, SchedulerPlugin, WorkerPlugin, get_worker
 
 from wellopt_cli.errors import InputError, WelloptError
+from wellopt_cli.runs.ensemble import cache
 from wellopt_cli.runs.evaluate.evaluator import Evaluator, Result, Task, Workload
 from wellopt_cli.runs.executors.backlog import Backlog
 from wellopt_cli.runs.executors.protocol import PATIENCE, WORKER_DIED
@@ -60,13 +62,20 @@ def _load(plugin_name: str, dask_worker: Any) -> None:
             plugin.workload = pickle.loads(plugin.workload)
 
 
-def _simulate(plugin_name: str, batch: list[Task]) -> list[Result]:
+def _simulate(plugin_name: str, batch: list[Task], entries: dict[str, bytes]) -> list[Result] | None:
+    """None if the worker lacks the batch's realization, which is then sent to it as `entries` for its cache."""
     try:
         _load(plugin_name, get_worker())
         plugin: Any = get_worker().plugins[plugin_name]
         evaluator = plugin.evaluators.setdefault(threading.get_ident(), Evaluator(plugin.workload))
-        tasks = iter(batch)
-        return list(evaluator.stream(batch[0].simulator, lambda: next(tasks, None)))
+        simulator, tasks = batch[0].simulator, iter(batch)
+        if needs := plugin.workload.needs.get(simulator):
+            with _loading:
+                if entries:
+                    cache.deliver(entries)
+                elif not all(map(cache.has, needs())):
+                    return None
+        return list(evaluator.stream(simulator, lambda: next(tasks, None)))
     except Exception as error:
         raise explained(error) from None
 
@@ -74,8 +83,8 @@ def _simulate(plugin_name: str, batch: list[Task]) -> list[Result]:
 class _Simulation:
     """Unpickling this simulates the batch. A worker dies of a task that it cannot read, but reports an error in one."""
 
-    def __init__(self, plugin_name: str, batch: list[Task]) -> None:
-        self._arguments = plugin_name, batch
+    def __init__(self, plugin_name: str, batch: list[Task], entries: dict[str, bytes]) -> None:
+        self._arguments = plugin_name, batch, entries
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _simulate, self._arguments
@@ -181,16 +190,22 @@ class ClusterExecutor:
                 break
             self._send([self._backlog.pop(simulator) for _ in range(min(waiting, lanes))])
 
-    def _send(self, batch: list[Task]) -> None:
-        simulation = pickle.dumps(_Simulation(self._plugin, batch))
-        future = self._client.submit(pickle.loads, simulation, key=f"simulate-{uuid.uuid4().hex}")
+    def _send(self, batch: list[Task], *, with_realization: bool = False) -> None:
+        needs = self._evaluator.workload.needs[batch[0].simulator]() if with_realization else {}
+        entries = {name: cache.packed(get()) for name, get in needs.items()}
+        simulation = pickle.dumps(_Simulation(self._plugin, batch, entries))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # scattered data would be lost with its worker
+            future = self._client.submit(pickle.loads, simulation, key=f"simulate-{uuid.uuid4().hex}")
         self._batches[future] = batch
         future.add_done_callback(self._finished.put)
 
     def _results(self, future: Future) -> list[Result]:
         batch = self._batches.pop(future)
         try:
-            return future.result(timeout=_CONNECT_SECONDS)
+            if (results := future.result(timeout=_CONNECT_SECONDS)) is not None:
+                return results
+            self._send(batch, with_realization=True)
         except TimeoutError:  # the worker that held the answer has died
             self._backlog.add(batch)
         except (ImportError, AttributeError) as error:

@@ -1,6 +1,7 @@
 """The model of a stored run as it is today: the same, edited by the user, or read differently by a newer wellopt."""
 
 import contextlib
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -90,12 +91,14 @@ def rebuild_setup(
 ) -> Setup:
     """The model that a run was made on. `deck` says where a user's deck is now, if it has moved."""
     resolved = run.record.config
-    stored = config_from_resolved(resolved).model.deck
+    model = config_from_resolved(resolved).model
+    stored = model.first_deck
     if deck is not None:
         if stored is None:
             raise InputError(f"{run.folder} was run on the {run.record.model} model, not on a deck. Leave out --deck.")
-        files = [_moved(file, Path(stored), deck) for file in resolved["model"].get("realizations", [])]
-        resolved = resolved | {"model": resolved["model"] | {"deck": str(deck.absolute()), "realizations": files}}
+        files = [_moved(file, Path(stored), deck) for file in model.realizations]
+        moved = {"decks": _moved_together(model.decks, deck)} if model.decks else {"deck": str(deck.absolute())}
+        resolved = resolved | {"model": resolved["model"] | moved | {"realizations": files}}
     elif stored is not None and not Path(stored).is_file():
         raise InputError(f"{run.folder} was run on {stored}, which is no longer there. Give its new place with --deck.")
     setup = build_setup(config_from_resolved(resolved), run.record.synthetic, notify)
@@ -115,6 +118,13 @@ def _moved(file: str, old_deck: Path, deck: Path) -> str:
     if Path(file).exists() or not Path(file).is_relative_to(old_deck.parent):
         return file
     return str(deck.absolute().parent / Path(file).relative_to(old_deck.parent))
+
+
+def _moved_together(decks: list[str], first: Path) -> list[str]:
+    """`first` is where the first of them is now."""
+    old_root = Path(os.path.commonpath([Path(deck).parent for deck in decks]))
+    root = first.absolute().parents[: len(Path(decks[0]).relative_to(old_root).parts)][-1]
+    return [str(first.absolute()), *(str(root / Path(deck).relative_to(old_root)) for deck in decks[1:])]
 
 
 def why_outdated(run: StoredRun, setup: Setup) -> str:
@@ -138,12 +148,12 @@ def valued_today(run: StoredRun, setup: Setup, solution: Solution, notify: Calla
         return solution
     notify(f"{run.folder}: {reason}. Its best plan is being valued again.")
     design, npvs = design_today(setup, solution), []
-    for index in range(len(setup.reservoirs)):
-        plan = setup.problem(index).plan(design)
+    for index in range(setup.searched):
+        plan = (problem := setup.problem(index)).plan(design)
         (outcome,) = setup.simulator(index).simulate([plan])
         if isinstance(outcome, Failure):
             raise WelloptError(f"The best plan of {run.folder} could not be valued again: {outcome.reason}")
-        npvs.append(setup.problem(index).npv(plan, outcome))
+        npvs.append(problem.npv(plan, outcome))
     valued = solution_of(setup.problem(), design, np.array(npvs))
     notify(f"It is worth ${valued.npv:,.0f} now. The run stored ${solution.npv:,.0f}.")
     return valued

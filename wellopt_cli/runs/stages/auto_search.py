@@ -1,7 +1,8 @@
-"""A stage of `auto` in progress. On one realization its batches overlap, and on an ensemble they are raced."""
+"""A stage of `auto` in progress. On one realization its batches overlap, and on a few they are raced."""
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,15 @@ from wellopt_cli.arrays import Floats
 from wellopt_cli.config.sections.strategy import StageSpec
 from wellopt_cli.optimizers.protocol import random_stream
 from wellopt_cli.problem.design import Design
+from wellopt_cli.runs.ensemble.geology import geology_of
 from wellopt_cli.runs.evaluate.evaluator import Request
 from wellopt_cli.runs.setup import Setup
+from wellopt_cli.runs.stages.panel_search import PanelSearch
 from wellopt_cli.runs.stages.search import Search
 from wellopt_cli.search.auto.climb import Climb
 from wellopt_cli.search.auto.fidelity import Effort
 from wellopt_cli.search.auto.hole_sites import sites_of
-from wellopt_cli.search.auto.settings import AutoSettings
+from wellopt_cli.search.auto.settings import LARGE_ENSEMBLE, AutoSettings
 from wellopt_cli.search.auto.table import Tables
 from wellopt_cli.search.racing import Race, Slots, most_simulations
 from wellopt_cli.simulators.protocol import Production
@@ -25,7 +28,7 @@ from wellopt_cli.store.records import Solution
 
 def make_search(setup: Setup, spec: StageSpec, seed: tuple[int, int], inherited: Solution) -> Search:
     if isinstance(spec.settings, AutoSettings):
-        return AutoSearch(setup, spec, seed, inherited)
+        return (PanelSearch if setup.searched >= LARGE_ENSEMBLE else AutoSearch)(setup, spec, seed, inherited)
     return Search(setup.problem(), spec, seed, inherited)
 
 
@@ -33,7 +36,7 @@ class AutoSearch(Search):
     optimizer: Climb
 
     def __init__(self, setup: Setup, spec: StageSpec, seed: tuple[int, int], inherited: Solution) -> None:
-        self._sites = sites_of(setup.problem(), setup.reservoirs[0])
+        self._sites = geology_of(setup).sites if setup.searched > 1 else sites_of(setup.problem(), setup.reservoirs[0])
         self._realizations = setup.searched
         self._kept_npvs: Floats | None = None
         self._may_screen = setup.scales_steps and setup.searched == 1
@@ -101,7 +104,10 @@ class AutoSearch(Search):
         self._keep_best(designs, np.where(is_full, npvs, np.nan), made)
         if self._realizations == 1 or not designs:
             self.optimizer.tell(npvs[:, 0], made)
-        elif (kept := self.optimizer.tell(self._race.estimates(), made, self._race.complete())) is not None:
+            return
+        # Sites are drawn from the ensemble's oil, and not from what is left of the first realization's.
+        made = {row: replace(each, final_oil_saturation=None) for row, each in made.items()}
+        if (kept := self.optimizer.tell(self._race.estimates(), made, self._race.complete())) is not None:
             self._kept_npvs = npvs[kept].copy()
 
     def state(self) -> dict[str, Any]:

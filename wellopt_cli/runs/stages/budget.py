@@ -8,7 +8,7 @@ from wellopt_cli.config.sections.strategy import StageSpec
 from wellopt_cli.optimizers.cma import CmaSettings, population_size
 from wellopt_cli.optimizers.plugin import PluginSettings
 from wellopt_cli.problem.spec import ProblemSpec, dimension
-from wellopt_cli.search.auto.settings import AutoSettings
+from wellopt_cli.search.auto.settings import LARGE_ENSEMBLE, AutoSettings
 from wellopt_cli.search.racing import most_simulations
 
 _USUAL_TRIALS = 2  # of EnOpt's line search, as the thesis counts them
@@ -42,8 +42,9 @@ def _size(stage: StageSpec, variables: int, realizations: int) -> StageSize:
         optimizer = "CMA-ES" if stage.smoothing_steps is None else "SCMA"
         population = plans = settings.population or population_size(variables)
     elif isinstance(settings, AutoSettings):
-        each = most_simulations(settings.population, realizations)
-        total = min(stage.simulations or math.inf, settings.max_iterations * each)
+        in_panels = realizations >= LARGE_ENSEMBLE  # the last iteration then takes one plan to all of them
+        each = settings.population if in_panels else most_simulations(settings.population, realizations)
+        total = min(stage.simulations or math.inf, settings.max_iterations * each + in_panels * (realizations - each))
         exact = realizations == 1
         return StageSize(
             stage.name, "auto", variables, settings.population, math.ceil(total / each), each, exact, int(total)

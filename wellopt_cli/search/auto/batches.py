@@ -44,19 +44,25 @@ class Batch:
     def would_take(self, table: Floats) -> bool:
         return self._admitted(table, again=False) is not None
 
+    def within_bounds(self, table: Floats) -> Floats:
+        tables, table, bounds = self._tables, table.copy(), self._tables.problem.bounds
+        table[:, tables.cut] = NO_CUT  # an old checkpoint's changes may set it
+        for columns in (tables.opening, tables.choice):
+            table[:, columns] = table[:, columns].clip(0, 1)
+        table[:, tables.place] = table[:, tables.place].clip(bounds.low[:, tables.place], bounds.high[:, tables.place])
+        for well in self._moved(table):
+            table[well, tables.path] = self._sites.within_bounds(well, table[well, tables.path])
+        return table
+
+    def _moved(self, table: Floats) -> list[int]:
+        path = self._tables.path
+        return np.flatnonzero((table[:, path] != self.parent[:, path]).any(axis=1)).tolist()
+
     def _admitted(self, table: Floats, again: bool) -> tuple[Floats, int] | None:
         """The table within the bounds, and a mark that only the same plan has."""
-        tables, table, links = self._tables, table.copy(), list(self._links)
-        table[:, tables.cut] = NO_CUT  # an old checkpoint's changes may set it
-        table[:, tables.opening], table[:, tables.choice] = (
-            table[:, tables.opening].clip(0, 1),
-            table[:, tables.choice].clip(0, 1),
-        )
-        bounds = tables.problem.bounds
-        table[:, tables.place] = table[:, tables.place].clip(bounds.low[:, tables.place], bounds.high[:, tables.place])
-        for well in np.flatnonzero((table[:, tables.path] != self.parent[:, tables.path]).any(axis=1)).tolist():
-            table[well, tables.path] = path = self._sites.within_bounds(well, table[well, tables.path])
-            links[well] = self._link(well, path)
+        tables, moved, table, links = self._tables, self._moved(table), self.within_bounds(table), list(self._links)
+        for well in moved:
+            links[well] = self._link(well, path := table[well, tables.path])
             if not links[well] or not self._sites.in_region(well, path):
                 return None
         present, produces = tables.roles(table)
@@ -70,7 +76,8 @@ class Batch:
             return None
         if self._pays_for_depth:
             seen = self._sites.seen_from(table)
-            depths = [round(seen.measured_depth(n, table[n, tables.path], produces[n])) for n in decisions.queue]
+            holes = (n for n in decisions.queue if not tables.spec.wells[n].planned)
+            depths = [round(seen.measured_depth(n, table[n, tables.path], produces[n])) for n in holes]
             parts.append(repr(depths).encode())
         mark = int.from_bytes(hashlib.blake2b(b"".join(parts), digest_size=7).digest())
         return None if mark in self._seen and not again else (table, mark)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.problem.choices import NO, YES, asking_for, decide
+from wellopt_cli.problem.choices import NO, YES, asking_for, decide, rivals_of
 from wellopt_cli.problem.spec import DRILLED, INJECTS, TURN, WHICH_WORK, WORK_DATE, WORK_SIZE
 from wellopt_cli.search.auto.diagnostics import Reading
 from wellopt_cli.search.auto.sites import Sites
@@ -157,11 +157,14 @@ class Moves:
         elif self._present[well]:
             choices[well, DRILLED] = NO * random.random()  # so that, if too few are left, another takes its place
         else:
+            rivals = rivals_of(self._tables.spec, decide(self._tables.spec, self._tables.design(table)), well)
             choices[well, DRILLED] = YES
             for other in set(free[well]) - {DRILLED}:
                 choices[well, other] = random.random()
             replaced = self._weak_well(self._present & [DRILLED in each for each in free])
-            if replaced is not None and random.random() < 0.3:
+            if rivals:
+                choices[random.choice(rivals), DRILLED] = 0.0
+            elif replaced is not None and random.random() < 0.3:
                 choices[replaced, DRILLED] = NO
         present, produces = self._tables.roles(table)
         if present[well] and (not self._present[well] or choice == INJECTS):

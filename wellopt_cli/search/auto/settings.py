@@ -12,3 +12,7 @@ class AutoSettings:
     max_iterations: int
     population: int = 32  # a multiple of the engine's lanes
     screening: bool = True  # in coarse steps, for as long as that pays
+
+
+LARGE_ENSEMBLE = 12
+"""From so many realizations on, a model pools what plans gain on each. Racing would need all of them too often."""

@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 
 from wellopt_cli.arrays import Floats
-from wellopt_cli.problem.choices import LEFT_ALONE, NO, YES, asking_for, decide
+from wellopt_cli.problem.choices import LEFT_ALONE, NO, YES, asking_for, decide, rivals_of
 from wellopt_cli.problem.spec import DRILLED, INJECTS, TURN, WHICH_WORK, WORK_DATE, WORK_SIZE
 from wellopt_cli.search.auto.diagnostics import Reading
 from wellopt_cli.search.auto.table import Tables
@@ -42,6 +42,12 @@ def single_changes(tables: Tables, table: Floats, reading: Reading | None) -> It
         if is_drilled and INJECTS in free:
             injects = well in decisions.injectors
             yield (well, INJECTS, int(not injects)), changed(well, {INJECTS: NO if injects else YES})
+        if not is_drilled and (rivals := rivals_of(tables.spec, decisions, well)):
+            for rival in rivals:
+                swapped = changed(well, {DRILLED: YES, TURN: table[rival, tables.choice][TURN]})
+                swapped[rival, tables.choice.start + DRILLED] = 0.0
+                yield (well, DRILLED, rival + 1), swapped
+            continue
         added = {} if is_drilled else {DRILLED: YES}
         if TURN in free and (is_drilled or DRILLED in free):
             for place in range(len(others) + 1):

@@ -99,7 +99,15 @@ class Sites:
 
     def traits(self, well: int, path: Floats) -> Floats:
         """Numbers that are alike for paths that are about as good: of the cells cut, and of the oil around them."""
+        return self._traits(*self._rough_connections(well, path), path)
+
+    def traits_in(self, other: "Sites", well: int, path: Floats) -> Floats:
+        """The same in the rock and the oil of `other`, which has the same cells."""
         cells, factors = self._rough_connections(well, path)
+        ratios = other._conductance[cells] / np.maximum(self._conductance[cells], 1e-30)
+        return other._traits(cells, factors * np.maximum(ratios, 1e-6), path)
+
+    def _traits(self, cells: np.ndarray, factors: Floats, path: Floats) -> Floats:
         shares = factors / factors.sum() if len(cells) else factors
         cut = [shares @ self._mobile_at_start[cells], shares @ self._gas[cells], shares @ self._depth[cells]]
         squares = (((self._centres - path[:2]) / self.cell) ** 2).sum(axis=1)

@@ -25,7 +25,7 @@ class Surrogate:
         parts = self._parts(known[:0])
         # A plan far below the best counts for less, or the fit would go to explaining how bad the bad plans are.
         noises = np.array([np.ones(len(values)), (self._values.max() - self._values) ** 2 / 4])
-        weights = _likeliest_weights([*parts, *map(np.diag, noises)], self._values)
+        weights = likeliest_weights([*parts, *map(np.diag, noises)], self._values)
         self._weights, self._noise = weights[: len(parts)], weights[len(parts) :] @ noises
 
     def choose(self, plans: Floats, count: int, take: Callable[[int], bool]) -> list[int]:
@@ -60,9 +60,9 @@ class Surrogate:
             scaled = ((plans - seen.mean(axis=0)) / np.where(spread > 1e-9, spread, 1.0)).clip(-3, 3)
             trend = (scaled[:, :, SPACING.start :] * wells[:, :, None]).sum(axis=1) / 2
             trend = np.column_stack((trend, wells.sum(axis=1)))
-            parts += [_between_wells(plans[:, :, PLACE] / reach, wells) for reach in _REACHES]
-            parts += [_between_wells(scaled[:, :, ROCK] / 3, wells), _between_wells(scaled[:, :, SPACING] / 2, wells)]
-            parts += [_between_wells(2 * plans[:, :, OPERATION], wells), trend @ trend.T]
+            parts += [between_wells(plans[:, :, PLACE] / reach, wells) for reach in _REACHES]
+            parts += [between_wells(scaled[:, :, ROCK] / 3, wells), between_wells(scaled[:, :, SPACING] / 2, wells)]
+            parts += [between_wells(2 * plans[:, :, OPERATION], wells), trend @ trend.T]
         # What wells do to each other, and what the kept plan has gained in ways that a description does not show.
         sites = parts[1] + parts[len(parts) // 2 + 1]
         together = np.exp(sites - (sites.diagonal() + sites.diagonal()[:, None]) / 2)
@@ -70,7 +70,7 @@ class Surrogate:
         return [*parts, together, np.minimum(age, age[:, None]) / 10, np.full(together.shape, 10.0)]
 
 
-def _between_wells(points: Floats, wells: np.ndarray) -> Floats:
+def between_wells(points: Floats, wells: np.ndarray) -> Floats:
     """Matérn's covariance of order 3/2, summed over all pairs of two plans' `wells`."""
     distinct, which = np.unique(points[wells], axis=0, return_inverse=True)
     counts = sparse.csr_array((np.ones(which.size), (np.nonzero(wells)[0], which.ravel())), (len(wells), len(distinct)))
@@ -78,12 +78,15 @@ def _between_wells(points: Floats, wells: np.ndarray) -> Floats:
     return counts @ (counts @ ((1 + distances) * np.exp(-distances))).T
 
 
-def _likeliest_weights(parts: list[Floats], values: Floats) -> Floats:
+def likeliest_weights(
+    parts: list[Floats], values: Floats, fixed: Floats | float = 0.0, guess: Floats | None = None
+) -> Floats:
+    """Of the `parts`, in a covariance that also has a `fixed` one."""
     stacked = np.array(parts)
 
     def cost(logs: Floats) -> tuple[float, Floats]:
         weights, unusual = np.exp(logs), (logs - _USUAL_LOG_WEIGHT) / _LOG_WEIGHT_SPREAD
-        root = linalg.cho_factor(np.tensordot(weights, stacked, 1))
+        root = linalg.cho_factor(np.tensordot(weights, stacked, 1) + fixed)
         inverse = linalg.cho_solve(root, np.eye(len(values)))
         solved = inverse @ values
         slopes = weights * np.tensordot(stacked, inverse - np.outer(solved, solved)) / 2
@@ -91,4 +94,5 @@ def _likeliest_weights(parts: list[Floats], values: Floats) -> Floats:
         return misfit + unusual @ unusual / 2, slopes + unusual / _LOG_WEIGHT_SPREAD
 
     start, bounds = np.full(len(parts), _USUAL_LOG_WEIGHT), [(-9.0, 3.0)] * len(parts)
+    start = start if guess is None else np.log(guess)
     return np.exp(optimize.minimize(cost, start, jac=True, bounds=bounds, options={"maxiter": 20}).x)

@@ -1,5 +1,7 @@
 """A design as one table with a row for each well, so that changes can be compared, stored and combined."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wellopt_cli.arrays import Floats
@@ -60,7 +62,7 @@ class Tables:
         decisions = decide(self.spec, self.design(table))
         wells = list(enumerate(self.spec.wells))
         drilled = set(decisions.queue)
-        present = [well.existing or index in drilled for index, well in wells]
+        present = [not well.needs_drilling or index in drilled for index, well in wells]
         produces = [well.kind in ("producer", "either") and index not in decisions.injectors for index, well in wells]
         return np.array(present, dtype=bool), np.array(produces, dtype=bool)
 
@@ -77,6 +79,10 @@ class Tables:
         opening = np.where(self._falling, 1 - fraction, fraction) @ in_step / in_step.sum(axis=0)
         choices = np.zeros((len(opening), len(self.spec.choice_names))) if design.choices is None else design.choices
         table = np.hstack((design.trajectories, choices, np.full((len(opening), 1), NO_CUT), opening.clip(0, 1)))
+        drilled = decide(self.spec, replace(design, base_case=False)).queue
+        for count in (count for count in self.spec.counts if count.most):  # or one would take a dropped well's place
+            spare = [row for row, name in enumerate(self.spec.names) if name in count.names and row not in drilled]
+            table[spare, self.choice.start + DRILLED] = NO
         return self.without_new_wells(table) if design.base_case else table
 
 

@@ -97,16 +97,19 @@ class BuiltinSimulator:
 
     lanes = LANES
 
-    def __init__(self, reservoir: Reservoir, *, refinement: int = 1, in_ensemble: bool = False) -> None:
-        """`in_ensemble` says that it will often have only a plan or two, which a second build then runs one by one."""
+    def __init__(self, reservoir: Reservoir, *, refinement: int = 1) -> None:
         self._given, self._reservoir, self._refinement = reservoir, without_idle_gas(reservoir), refinement
         self._mesh, self._position = build_mesh(reservoir)
         self._forecasts: defaultdict[float, Forecast] = defaultdict(Forecast)  # by the scale of the steps
         self._announce: Callable[[str], None] | None = None
-        self._runs_few_singly = in_ensemble and self._mesh.cell_count >= _WORTH_A_SECOND_BUILD
+        self._runs_few_singly = False
+
+    def expect_few_plans(self) -> None:
+        """From now on, when it has only a plan or two, a second build runs them one by one."""
+        self._runs_few_singly = self._mesh.cell_count >= _WORTH_A_SECOND_BUILD
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(BuiltinSimulator, refinement=self._refinement, in_ensemble=self._runs_few_singly), (self._given,)
+        return partial(BuiltinSimulator, refinement=self._refinement), (self._given,)
 
     @cached_property
     def _engine(self) -> state.Engine:
@@ -173,7 +176,7 @@ class BuiltinSimulator:
         with event.install_listener("numba:compile", _Announcer(announce, _KERNELS)):
             advance(self._bundle, 0)
             if self._runs_few_singly:
-                self._single_lane.compile()
+                self._single_lane.compile(announce)
 
     def simulate(self, plans: Sequence[Plan], *, keep_state: bool = False) -> list[Outcome]:
         waiting = enumerate(plans)

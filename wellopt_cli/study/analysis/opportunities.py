@@ -36,7 +36,7 @@ def map_opportunities(
         return None
     others = setup.spec.wells
     if design.base_case:  # a well of the deck that is not among them keeps its controls
-        others = tuple(each for each in others if not each.existing)
+        others = tuple(each for each in others if each.needs_drilling)
     spec = replace(setup.spec, wells=(well, *others), region=None, budget=math.inf)
     problem, grid = Problem(spec, setup.reservoirs[0], start.existing if start else None), reservoir.grid
     columns, site_of_column = _sites(grid, places)
@@ -57,11 +57,12 @@ def map_opportunities(
 def _extra_well(spec: ProblemSpec, plan: Plan) -> WellSpec | None:
     """Like the study's first new producer, fully open until its water costs more than its oil earns."""
     new = [well for well in spec.wells if not well.existing]
+    times = [well.drilling_time for well in spec.wells if well.needs_drilling]
     if like := next((well for well in new if well.kind in ("producer", "either")), None):
         bhp = like.either[0][0] if like.either else like.control[0]
     elif pressures := [well.bhp.min() for well in plan.wells if well.kind == "producer" and len(well.cells)]:
         bhp = float(min(pressures))
-        like = WellSpec(_NAME, "producer", (bhp, bhp), drilling_time=new[0].drilling_time if new else 0.0)
+        like = WellSpec(_NAME, "producer", (bhp, bhp), drilling_time=times[0] if times else 0.0)
         tubings = (well.setup.tubing for well in plan.wells if well.kind == "producer" and well.setup.tubing_limit)
         if tubing := next((each for each in tubings if each and plan.lift_table(each.table, "producer", 0)), None):
             like = replace(like, lift_table=tubing.table, tubing_limit=tubing.limit, lift_quantity=tubing.lift_quantity)

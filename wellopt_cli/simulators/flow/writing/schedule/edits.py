@@ -120,7 +120,8 @@ class DeckWell:
 
     def _is_converted(self, step: int, in_deck: WellState) -> bool:
         well = self._plan.wells[step]
-        return bool(well and well.kind not in self._usual and in_deck.control and in_deck.control.kind == "producer")
+        injects = bool(well and well.kind != "producer" and well.kind not in self._usual)
+        return injects and bool(in_deck.control and in_deck.control.kind == "producer")
 
     def _plug_records(self, reservoir: Reservoir, step: int, well: Well, is_new: bool) -> Iterator[tuple[str, str]]:
         usual, grid = self._usual.get(well.kind), reservoir.grid

@@ -19,23 +19,29 @@ _BOUNDS_KEY = {"producer": "bhp", "water_injector": "rate", "gas_injector": "gas
 def with_existing_wells(spec: ProblemSpec, field: Forecast, highest_pressure: float) -> ProblemSpec:
     """Adds the plan's first day, and after the new wells the existing ones that are optimized or worked on."""
     spec = replace(spec, existing=spec.existing or (ExistingRules(),))  # a deck with RESTART keeps its wells unasked
-    taken = {name.upper() for name in field.names}
-    for name in spec.names:
-        if name.upper() in taken:
-            raise InputError(
-                f"wells: the deck already has a well called {name}. Give the new wells other `names`, such as NEW1."
-            )
+    check_new_names(spec, field)
+    new = tuple(well for well in spec.wells if not well.planned)
     wells = first_roles(field, spec.life)
+    planned = [_planned_spec(well, spec, field, highest_pressure) for well in spec.wells if well.planned]
     for rules in spec.existing[1:]:
-        if rules.name not in field.open_before - wells.keys():
+        if not rules.planned and rules.name not in field.open_before - wells.keys():
             _check_rules(rules, spec.existing[0], wells)
     left = left_to_their_groups(spec, field)
     listed, roles = [], field.until(spec.life).wells
     for well in wells.values():
-        rules = rules_of(spec, well.name)
+        if (rules := rules_of(spec, well.name)).planned:
+            continue
         own = _well_spec(well, rules, highest_pressure) if rules.optimize and well.name not in left else None
         listed.append(with_interventions(own, well, rules, spec, roles) if rules.interventions else own)
-    return replace(spec, wells=(*spec.wells, *filter(None, listed)), start=field.date.isoformat())
+    return replace(spec, wells=(*new, *planned, *filter(None, listed)), start=field.date.isoformat())
+
+
+def check_new_names(spec: ProblemSpec, field: Forecast) -> None:
+    taken = {name.upper() for name in field.names}
+    for well in spec.wells:
+        if not well.existing and well.name.upper() in taken:
+            mend = "Give the new wells other `names`, such as NEW1"
+            raise InputError(f"wells: the deck already has a well called {well.name}. {mend}.")
 
 
 def first_roles(field: Forecast, life: float) -> dict[str, Well]:
@@ -163,8 +169,8 @@ def left_to_their_groups(spec: ProblemSpec, field: Forecast) -> list[str]:
         name
         for name, well in first_roles(field, spec.life).items()
         if well.kind != "producer"
-        and spec.existing[0].optimize
-        and (rules := rules_of(spec, name)).optimize
+        and ((rules := rules_of(spec, name)).planned or spec.existing[0].optimize)
+        and rules.optimize
         and not _given_bounds(well, rules)
         and math.isinf(_highest_injection(well))
         and has_share(well)
@@ -201,13 +207,26 @@ def _well_spec(well: Well, rules: ExistingRules, highest_pressure: float) -> Wel
     else:
         start = _highest_injection(well)
         if bounds is None and math.isinf(start):
+            section = "planned" if rules.planned else "existing"
             raise InputError(
-                f"wells.existing: the deck gives {well.name} no surface rate, so its rate has no bounds. "
+                f"wells.{section}: the deck gives {well.name} no surface rate, so its rate has no bounds. "
                 f"Give them with `{_BOUNDS_KEY[well.kind]}: [lowest, highest]`, or give this well `controls: keep`."
             )
         bounds = bounds or (0.0, start)
     start = min(max(start, bounds[0]), bounds[1])
     return WellSpec(well.name, well.kind, bounds, shape="vertical", fixed=True, existing=True, start_control=start)
+
+
+def _planned_spec(listed: WellSpec, spec: ProblemSpec, field: Forecast, highest_pressure: float) -> WellSpec:
+    if (well := first_roles(field, spec.life).get(listed.name)) is None:
+        mend = "Check its COMPDAT and its rate, or leave it out"
+        raise InputError(f"wells.planned: {listed.name} can't flow within the life, as the deck defines it. {mend}.")
+    earliest = float(np.append(0.0, field.until(spec.life).report_days)[well.is_open.argmax()])
+    listed, rules = replace(listed, kind=well.kind, earliest=earliest), rules_of(spec, listed.name)
+    if not rules.optimize or listed.name in left_to_their_groups(spec, field):
+        return listed
+    own = _well_spec(well, rules, highest_pressure)
+    return replace(listed, control=own.control, start_control=own.start_control, keeps_controls=False)
 
 
 def _highest_injection(well: Well) -> float:

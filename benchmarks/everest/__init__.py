@@ -1,0 +1,1 @@
+"""Everest's studies on Drogon's 100 realizations."""
