@@ -49,7 +49,7 @@ def build(sources: Path, folder: Path) -> dict[str, Path]:
             shutil.copyfile(model / "DROGON.DATA", home / "model/DROGON.DATA")
             shutil.copyfile(model / "WELLORDER.SCH", home / "model/SCHEDULE_OPT.SCH")
     for name, config in _configs().items():
-        budget = {"name": "auto", "simulations": STUDIES[name].simulations - _BESIDE_THE_SEARCH}
+        budget = {"name": "auto", "simulations": STUDIES[name].simulations - _BESIDE_THE_SEARCH, "population": 16}
         text = yaml.dump(config | {"strategy": budget}, Dumper=_WithoutAliases, sort_keys=False)
         (folder / f"{name}.yaml").write_text(text)
     return {name: folder / f"{name}.yaml" for name in STUDIES}

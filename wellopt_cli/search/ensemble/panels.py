@@ -29,13 +29,16 @@ _SURVEYING, _SETTLING = 0.12, 0.9  # shares of the search: before the first all 
 _BETWEEN_FULL_VALUES, _LEFT_AFTER_ONE = 12, 6  # times the ensemble's size, in simulations
 _WORST_MARGIN = 1.25  # of the worst share, since which realizations are the worst depends on the plan
 _MOST_FAILED_FINALS = 3
+_COARSE = 2.0  # such steps blur a gain far less than the realizations do
 _NOTHING_NEW = "no move gives a plan that has not been tried"
 
 
 class Panels:
     """Only a plan that has met every realization has a value. The kept one does so at the end, and seldom before."""
 
-    def __init__(self, tables: Tables, geology: Geology, settings: AutoSettings, seed: Seed) -> None:
+    def __init__(self, tables: Tables, geology: Geology, settings: AutoSettings, seed: Seed, *, screens: bool = False) -> None:
+        """With `screens`, the panels are simulated in coarse steps."""
+        self._screens = screens
         self._tables, self._geology, self._settings, self._seed = tables, geology, settings, seed
         self._features = Features(tables, geology.sites)
         self._begin(parted(tables, geology.sites, tables.start, random_stream(seed)))
@@ -69,11 +72,17 @@ class Panels:
             slots = [(0, column) for column in np.flatnonzero(np.isnan(self.known(self._asked[0]))).tolist()]
         return self._asked, slots
 
+    @property
+    def step_scale(self) -> float:
+        """For the tables last asked for."""
+        return _COARSE if self._screens and not self._values_in_full else 1.0
+
     def known(self, table: Floats) -> Floats:
-        """Its NPV on each realization, and NaN where that is not known."""
+        """Its NPV in full steps on each realization, and NaN where that is not known."""
         mark, trials = _mark(table), self._trials
         npvs = self._full[1].copy() if self._full and self._full[0] == mark else np.nan * self._geology.shares
-        npvs[trials.realization[trials.mark == mark]] = trials.npv[trials.mark == mark]
+        if not self._screens:
+            npvs[trials.realization[trials.mark == mark]] = trials.npv[trials.mark == mark]
         return npvs
 
     def _round(self, panels: int, progress: float) -> tuple[list[Floats], Slots]:
