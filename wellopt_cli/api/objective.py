@@ -9,6 +9,7 @@ from wellopt_cli.api.messages import notify
 from wellopt_cli.api.plans import editable
 from wellopt_cli.arrays import Floats
 from wellopt_cli.errors import InputError
+from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.stage import Stage
 from wellopt_cli.runs.evaluate.given_designs import on_realization
 from wellopt_cli.runs.evaluate.pool import Pool
@@ -45,14 +46,27 @@ class Objective:
     def by_realization(self, rows: ArrayLike) -> Floats:
         """NPVs with a row for each row given, and a column for each realization that is not held out."""
         designs, count = [self._stage.design(row) for row in self._checked(rows)], self._setup.searched
-        results = self._pool.work([self._pool.task(design, index) for design in designs for index in range(count)])
+        return self._npvs([(design, index) for design in designs for index in range(count)]).reshape(-1, count)
+
+    def on(self, rows: ArrayLike, realizations: ArrayLike) -> Floats:
+        """Each row's NPV on a realization of its own, counted from 0, as ensemble gradients ask for them."""
+        points, numbers = self._checked(rows), np.ravel(realizations).tolist()
+        if len(numbers) != len(points) or not all(number in range(self._setup.searched) for number in numbers):
+            wanted = f"one for each of the {len(points)} rows, from 0 to {self._setup.searched - 1}"
+            raise InputError(f"The realizations do not fit the rows. Give {wanted}.")
+        return self._npvs([(self._stage.design(row), int(number)) for row, number in zip(points, numbers, strict=True)])
+
+    def _npvs(self, trials: list[tuple[Design, int]]) -> Floats:
+        results = self._pool.work([self._pool.task(*each) for each in trials])
         self.simulations += len(results)
         reasons = [
-            on_realization(self._setup, n % count, each.failure) for n, each in enumerate(results) if each.failure
+            on_realization(self._setup, index, each.failure)
+            for (_, index), each in zip(trials, results, strict=True)
+            if each.failure
         ]
         if reasons:
             notify(f"{len(reasons)} of {len(results)} simulations failed, and give NaN. The first: {reasons[0]}")
-        return np.array([result.npv for result in results]).reshape(len(designs), count)
+        return np.array([result.npv for result in results])
 
     def violation(self, rows: ArrayLike) -> Floats:
         """For each row, how far it breaks the config's `constraints`, without simulating. Zero is feasible.

@@ -12,20 +12,45 @@ from wellopt_cli.errors import InputError
 
 if TYPE_CHECKING:
     from wellopt_cli.study.check import DeckCheck
+    from wellopt_cli.study.ensemble import Ensemble
 
 _PLACE = re.compile(r".*?, line \d+: ")
 _REPEATS_SHOWN = 3
 
 
-def check(deck: Annotated[Path, typer.Argument(help="An Eclipse deck (.DATA).")]) -> None:
-    """List every obstacle in a deck, by file and line, and say which simulator can run it."""
-    from wellopt_cli.study.check import check_deck
+def check(
+    deck: Annotated[Path, typer.Argument(help="An Eclipse deck (.DATA), or a pattern for an ensemble's.")],
+    others: Annotated[list[Path] | None, typer.Argument(metavar="[DECK]...", help="The rest of an ensemble.")] = None,
+) -> None:
+    """List every obstacle in a deck, by file and line, and say which simulator can run it.
 
+    Of an ensemble, it also says how the decks differ and which are broken.
+    """
+    from wellopt_cli.study.check import check_deck
+    from wellopt_cli.study.ensemble import names_an_ensemble, read_ensemble
+
+    given, ensemble = [deck, *(others or ())], None
+    if names_an_ensemble(given):
+        ensemble = read_ensemble(given, lambda message: typer.echo(printable(message), err=True))
+        deck = ensemble.first
     found = check_deck(deck)
-    for line in _report(deck, found):
+    for line in (*_report(deck, found), *(_of_ensemble(ensemble, found) if ensemble else ())):
         print(printable(line))
-    if not (found.builtin_optimizes or found.flow_optimizes):
+    if not (found.builtin_optimizes or found.flow_optimizes) or (ensemble and ensemble.broken):
         raise typer.Exit(InputError.exit_code)
+
+
+def _of_ensemble(ensemble: "Ensemble", first: "DeckCheck") -> Iterator[str]:
+    yield "\nThat was the first deck. The ensemble:"
+    yield from (f"  {line}" for line in ensemble.lines())
+    for heading, faults in (
+        ("Broken realizations", ensemble.broken),
+        ("Realizations that need `simulator: flow`", ensemble.only_for_flow if first.builtin_optimizes else {}),
+    ):
+        if faults:
+            yield f"\n{heading}:"
+            yield from (f"  {name}: {fault}" for name, fault in faults.items())
+            yield f"To go on without them, add `leave_out: [{', '.join(faults)}]` to a config's `model`."
 
 
 def _report(deck: Path, found: "DeckCheck") -> Iterator[str]:

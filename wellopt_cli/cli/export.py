@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 RunFolder = Annotated[
     Path, typer.Argument(metavar="RUN_DIR", help="A run's folder, or an experiment's to take its best run.")
 ]
-MovedDeck = Annotated[Path | None, typer.Option("--deck", help="Where the run's deck is now, if it has moved.")]
+MovedDeck = Annotated[
+    Path | None, typer.Option("--deck", help="Where the run's deck, or the first of its decks, is now.")
+]
 
 
 def export(
@@ -50,6 +52,9 @@ def verify(
         float | None,
         typer.Option(metavar="PERCENT", help="Exit with 1 if the NPVs or the gains differ by more of the oil revenue."),
     ] = None,
+    sample: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Take only so many of the realizations, drawn at random.")
+    ] = None,
 ) -> None:
     """Run the best plan and the base case in OPM Flow, and compare the NPV, the gain and the limits."""
     from wellopt_cli.cli.console.verdict import FlowProgress, verdict_lines
@@ -62,7 +67,9 @@ def verify(
         raise InputError(f"--tolerance {tolerance:g} is not a percentage. Give zero or more, as in --tolerance 1.")
     run = _open(folder)
     with contextlib.closing(FlowProgress()) as display:
-        found = verification(run, deck=deck, max_step_days=max_step, notify=display.notify, progress=display.show)
+        found = verification(
+            run, deck=deck, max_step_days=max_step, notify=display.notify, progress=display.show, sample=sample
+        )
     keep_verdict(run, found.to_store())
     percent = 100 * TOLERANCE if tolerance is None else tolerance
     print(printable(str(run.folder)) + " (synthetic model)" * run.record.synthetic)

@@ -11,7 +11,8 @@ from wellopt_cli.errors import InputError
 
 def init(
     deck: Annotated[
-        Path | None, typer.Option(metavar="DECK.DATA", help="Propose wells, bounds and a layout for this deck.")
+        Path | None,
+        typer.Option(metavar="DECK.DATA", help="Propose a study for this deck, or for a pattern's ensemble."),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where to write it. By default it is named after the deck.")
@@ -28,16 +29,24 @@ def init(
             show_default=False,
         ),
     ] = None,
+    others: Annotated[list[Path] | None, typer.Argument(hidden=True)] = None,  # where the shell has expanded a pattern
 ) -> None:
     """Write a commented config to edit, and print its path. An existing file is never replaced."""
+    from wellopt_cli.study.ensemble import names_an_ensemble, read_ensemble
     from wellopt_cli.study.init.infill import Infill
     from wellopt_cli.study.init.proposal import Proposal, benchmark_proposal, deck_proposal, study_proposal
     from wellopt_cli.study.init.text import check_new_path, default_path, write_config
 
     if keep_schedule is not None and deck is None:
         raise InputError("Only a deck has a schedule to keep or replace. Add --deck FIELD.DATA.")
-    path = out or default_path(deck)
+    if others and deck is None:
+        raise InputError(f"Name the deck with its option: wellopt init --deck {_quoted(others[0])}")
+    given, ensemble = [deck, *(others or ())] if deck else [], None
+    path = out or default_path(Path("ensemble") if names_an_ensemble(given) else deck)
     check_new_path(path)
+    if names_an_ensemble(given):
+        ensemble = read_ensemble(given, lambda message: typer.echo(printable(message), err=True))
+        deck = ensemble.first
     proposal: Proposal | Infill
     if deck is None:
         proposal = benchmark_proposal()
@@ -45,7 +54,7 @@ def init(
         proposal = deck_proposal(deck)
     else:
         proposal = study_proposal(deck, keep_schedule=bool(keep_schedule), use_history=not no_history)
-    write_config(proposal, path)
+    write_config(proposal, path, ensemble)
 
     notes = [*proposal.notes, *proposal.remarks, *proposal.unsupported]
     if proposal.unsupported:
@@ -56,6 +65,9 @@ def init(
         notes.append("The deck has a history, so this is an infill study: it keeps the field's wells and adds a few.")
     elif deck:
         notes.append("`wellopt run` uses the deck's reservoir and replaces its schedule.")
+    if ensemble:
+        notes += [*ensemble.lines(), *(f"{name} is left out: {fault}" for name, fault in ensemble.broken.items())]
+        notes.append(f"The wells and limits are proposed from {deck}.")
     notes.append(f"Check the prices, wells and bounds in the config, then: wellopt run {_quoted(path)}")
     for note in notes:
         typer.echo(printable(note), err=True)

@@ -2,7 +2,6 @@
 
 import contextlib
 import signal
-import statistics
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -73,14 +72,15 @@ def run(
 
 
 def _held_out(record: "RunRecord") -> str:
-    npvs = [npv for npv in record.held_out_npvs if npv is not None]
-    if not npvs:
+    best, base = (record.spread(npvs, held_out=True) for npvs in (record.held_out_npvs, record.base_held_out_npvs))
+    if not best.values:
         return ""
-    words = f", and a mean of {dollars(statistics.fmean(npvs))} on {len(npvs)} held out"
-    if failed := len(record.held_out_npvs) - len(npvs):
+    words = f", and a mean of {dollars(best.mean)} on {len(best.values)} held out"
+    if failed := len(record.held_out_npvs) - len(best.values):
         return f"{words} (it failed on {failed} more)"
-    base = [npv for npv in record.base_held_out_npvs if npv is not None]
-    return f"{words} (the base case: {dollars(statistics.fmean(base))})" if len(base) == len(npvs) else words
+    if len(base.values) != len(best.values):
+        return words
+    return f"{words} (the base case: {dollars(base.mean)}, so a gain of {dollars(best.mean - base.mean)} there)"
 
 
 def _print_results(slots: Sequence["Slot"]) -> None:
@@ -103,7 +103,7 @@ def _print_npv(slot: "Slot") -> None:
     line += f", best NPV {dollars(record.best_npv)}"
     if len(spread := record.realization_npvs) > 1:
         line += (
-            f" ({slot.experiment.config.objective_name}: SD {dollars(statistics.stdev(spread))},"
+            f" ({slot.experiment.config.objective_name}: SD {dollars(record.spread(spread).sd)},"
             f" from {dollars(min(spread))} to {dollars(max(spread))})"
         )
     line += _held_out(record)

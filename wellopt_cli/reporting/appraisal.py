@@ -1,10 +1,10 @@
 """Plans that were valued without a search, as a table and as CSV."""
 
-import statistics
 from typing import NamedTuple
 
 from wellopt_cli.problem.economics import cash_flows
 from wellopt_cli.problem.prices import DAYS_PER_YEAR
+from wellopt_cli.problem.risk import Spread
 from wellopt_cli.reporting.tables import NOTHING, SYNTHETIC, Row, Table
 from wellopt_cli.simulators.protocol import OIL
 from wellopt_cli.store.failures import remedy
@@ -61,7 +61,7 @@ def _figures(appraisal: Appraisal, appraised: AppraisedPlan) -> _Figures:
         return _Figures(*counts)
     flows = cash_flows(plan, production, appraisal.economics)
     oil = production.volumes[len(flows.days) - 1, [well.kind == "producer" for well in plan.wells], OIL].sum()
-    gain, sd = None if base is None else solution.npv - base, statistics.stdev(spread) if spread else None
+    gain, sd = None if base is None else solution.npv - base, Spread(spread, appraisal.weights).sd
     return _Figures(
         *counts, solution.npv, gain, sd, flows.drilling + flows.interventions, float(oil), float(flows.days[-1])
     )

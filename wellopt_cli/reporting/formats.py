@@ -128,7 +128,8 @@ def _csv_row(section: Section, entry: Entry) -> list[object]:
         return [None if npv is None else round(npv) for npv in npvs]
 
     experiment, figures = entry.experiment, entry.summary.figures
-    spreads = [statistics.stdev(npvs) for run in entry.summary.runs if len(npvs := run.record.realization_npvs) > 1]
+    deviations = (run.record.spread(run.record.realization_npvs).sd for run in entry.summary.runs)
+    spreads = [each for each in deviations if each is not None]
     return [
         section.source and section.source.number,
         " ".join(entry.labels),

@@ -1,6 +1,5 @@
 """What the tables say, whatever format they are printed in."""
 
-import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -237,6 +236,6 @@ def _gain_rows(experiment: Experiment) -> Iterator[Row]:
 def _realization_rows(experiment: Experiment) -> Iterator[Row]:
     for record in (run.record for run in experiment.runs):
         if len(npvs := record.realization_npvs) > 1:
-            spread = (statistics.fmean(npvs), min(npvs), max(npvs), statistics.stdev(npvs))
+            spread = (record.spread(npvs).mean, min(npvs), max(npvs), record.spread(npvs).sd)
             run = record.run + UNFINISHED * (record.status != "finished")
             yield Row((experiment.name, run, str(len(npvs)), *money(spread, 6)))

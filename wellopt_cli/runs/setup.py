@@ -15,7 +15,7 @@ from wellopt_cli.history.running import FlowMissing
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.reservoir.fingerprint import fingerprint, model_words, summed_fingerprint
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.runs.ensemble.decks import Decks, Reservoirs, distinct, without_place
+from wellopt_cli.runs.ensemble.decks import Decks, Reservoirs, distinct, gist_of
 from wellopt_cli.runs.ensemble.history import DeckHistories
 from wellopt_cli.runs.ensemble.realization import Realization, loaded
 from wellopt_cli.runs.models import Histories, flow_options, load_history, load_reservoirs
@@ -227,7 +227,7 @@ class Setup:
         """The decks of an ensemble mostly earn the same remarks."""
         new = []
         for text in texts:
-            if text not in self._noted and (gist := without_place(text) if self.decks else text) not in self._noted:
+            if text not in self._noted and (gist := gist_of(text) if self.decks else text) not in self._noted:
                 self._noted.add(gist)
                 new.append(text)
         return new

@@ -1,13 +1,14 @@
 """What is stored about a run, as plain data."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from wellopt_cli.problem.risk import Spread
 from wellopt_cli.simulators.protocol import Production, Work
 from wellopt_cli.store.disk.files import check_shapes
 from wellopt_cli.store.disk.trees import check_types, has_type, known, members
@@ -109,6 +110,18 @@ class RunRecord:
     @property
     def gain(self) -> float | None:
         return None if self.best_npv is None or self.base_npv is None else self.best_npv - self.base_npv
+
+    @property
+    def weights(self) -> list[float]:
+        """Of all its realizations, with those held out last. Empty if they count alike."""
+        model = self.config.get("model")
+        return list(model.get("weights") or ()) if isinstance(model, dict) else []
+
+    def spread(self, npvs: Sequence[float | None], *, held_out: bool = False) -> Spread:
+        """Of one value for each realization that is searched, or held out. Those that are None are left out."""
+        weights = self.weights[len(self.weights) - len(npvs) :] if held_out else self.weights[: len(npvs)]
+        known = [weight for weight, npv in zip(weights, npvs, strict=False) if npv is not None]
+        return Spread([npv for npv in npvs if npv is not None], known)
 
     @property
     def best_step_error(self) -> StepError | None:

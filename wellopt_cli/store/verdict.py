@@ -26,6 +26,7 @@ class StoredVerdict:
     flow_base_npv: float | None = None
     well_gaps: list[str] = field(default_factory=list)  # on the wells that differ most
     omissions: list[str] = field(default_factory=list)  # what wellopt's forecast does without
+    sample: list[int] = field(default_factory=list)  # the realizations, counted from one, if they are not all
 
 
 def keep_verdict(run: StoredRun, verdict: StoredVerdict) -> None:
@@ -48,4 +49,6 @@ def read_verdict(run: StoredRun) -> StoredVerdict | None:
         limits, differences = (list(map(str, tree[key])) for key in ("passed_limits", "differences"))
         base, flow_base = (None if tree.get(key) is None else float(tree[key]) for key in ("base_npv", "flow_base_npv"))
         gaps, omissions = (list(map(str, tree.get(key, ()))) for key in ("well_gaps", "omissions"))
-        return StoredVerdict(*npvs, limits, differences, base, flow_base, gaps, omissions)
+        return StoredVerdict(
+            *npvs, limits, differences, base, flow_base, gaps, omissions, list(map(int, tree.get("sample", ())))
+        )

@@ -40,6 +40,7 @@ class Appraisal:
     synthetic: bool
     objective_name: str = ""  # how realizations make one NPV, in words
     simulator: str = "builtin"
+    weights: tuple[float, ...] = ()  # of the realizations
 
 
 def appraise(config: Config, options: RunOptions, notify: Callable[[str], None]) -> Appraisal:
@@ -73,7 +74,9 @@ def appraise(config: Config, options: RunOptions, notify: Callable[[str], None])
         for name, one in valued.items()
     )
     words = config.objective_name, config.simulator.name
-    return Appraisal(config.name, tuple(plans), setup.spec.economics, setup.units, synthetic, *words)
+    return Appraisal(
+        config.name, tuple(plans), setup.spec.economics, setup.units, synthetic, *words, setup.spec.weights
+    )
 
 
 def _simulate(setup: Setup, requests: list[Request], workers: int, notify: Callable[[str], None]) -> list[Result]:

@@ -13,6 +13,7 @@ import pytest
 from tests.support.plans import assert_identical, plan_of, random_plan, well
 from tests.support.reservoirs import box_reservoir
 from wellopt_cli.simulators.builtin import loading
+from wellopt_cli.simulators.builtin import simulator as builtin
 from wellopt_cli.simulators.builtin.simulator import BuiltinSimulator
 from wellopt_cli.simulators.builtin.wells.periods import periods_of
 from wellopt_cli.simulators.protocol import WATER, Failure
@@ -108,3 +109,15 @@ def test_a_build_for_avx2_is_vectorized_and_gives_the_same(tmp_path):
     arithmetic = [line for line in assembly.splitlines() if line.strip().startswith(("vmul", "vfm"))]
     assert np.mean(["%ymm" in line for line in arithmetic]) > 0.95
     np.testing.assert_allclose(volumes[-1], BuiltinSimulator(reservoir).simulate([plan])[0].volumes[-1], rtol=5e-3)
+
+
+@pytest.mark.parametrize("gas", [True, False])
+def test_the_build_with_one_lane_gives_the_same_bits(gas, monkeypatch):
+    monkeypatch.setattr(builtin, "_WORTH_A_SECOND_BUILD", 0)
+    reservoir = box_reservoir((7, 6, 3), gas=gas, seed=1)
+    plans = [random_plan(reservoir, seed) for seed in range(6)]
+    singly = BuiltinSimulator(reservoir)
+    singly.expect_few_plans()
+    for plan, together in zip(plans, BuiltinSimulator(reservoir).simulate(plans, keep_state=True), strict=True):
+        assert_identical(singly.simulate([plan], keep_state=True)[0], together)
+    assert "_engine" not in vars(singly) and "_engine" in vars(singly._single_lane)

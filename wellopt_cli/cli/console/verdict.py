@@ -1,5 +1,6 @@
 """What `wellopt verify` prints: Flow's progress, and then its verdict."""
 
+import itertools
 import time
 from collections.abc import Iterator, Mapping
 
@@ -46,14 +47,14 @@ class FlowProgress:
 
 def verdict_lines(found: Verification, percent: float) -> Iterator[str]:
     """`percent` is the tolerance."""
-    if len(found.verdicts) > 1:
-        for number, one in enumerate(found.verdicts, start=1):
+    if len(found.verdicts) > 1 or found.sample:
+        for number, one in zip(found.sample or itertools.count(1), found.verdicts, strict=False):
             npvs = f"wellopt {dollars(one.stored_npv)}, Flow {dollars(one.flow_npv)}"
             yield f"Realization {number}: {npvs}, {_share(one.difference, one)}"
         yield (
             f"By the study's objective, {found.objective_name}:"
             if found.objective_name
-            else ("The mean over the realizations:")
+            else f"The mean over {'this sample of ' * bool(found.sample)}the realizations:"
         )
     verdict = found.overall
     yield from _amounts(

@@ -111,7 +111,7 @@ def _between(outlines: Floats, low: float, high: float) -> Floats:
     x = edges[..., 0].clip(low, high)
     depth = edges[..., 1] + (x - edges[..., 0]) * np.divide(rise, run, out=np.zeros_like(run), where=np.abs(run) > 1e-6)
     is_outside = (edges[..., 0].max(axis=2) < low) | (edges[..., 0].min(axis=2) > high)
-    points, kept = np.stack((x, depth), axis=-1).reshape(len(edges), -1, 2), ~is_outside.repeat(2, axis=1)
+    points, kept = np.stack((x, depth), axis=-1).reshape(-1, 2 * edges.shape[1], 2), ~is_outside.repeat(2, axis=1)
     latest = np.maximum.accumulate(np.where(kept, np.arange(kept.shape[1]), kept.argmax(axis=1)[:, None]), axis=1)
     return np.take_along_axis(points, latest[..., None], axis=1)
 

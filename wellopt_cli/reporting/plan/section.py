@@ -150,6 +150,10 @@ def _verdict(shown: BestPlan) -> str:
     if (verdict := shown.verdict) is None:
         return _note("No verdict of OPM Flow is stored with this plan. `wellopt verify` gets one.")
     text = f"OPM Flow values this plan at {_millions(verdict.flow_npv)}."
+    if verdict.sample:
+        text = (
+            f"{text[:-1]} on a sample of {len(verdict.sample)} realizations, and wellopt at {_millions(verdict.npv)}."
+        )
     difference = verdict.npv - verdict.flow_npv
     if verdict.oil_revenue:
         text += f" wellopt's NPV differs from that by {difference / verdict.oil_revenue:+.2%} of the oil revenue."

@@ -1,12 +1,12 @@
 """A best plan in figures: its value, its assumptions, its volumes and its wells."""
 
 import math
-import statistics
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from wellopt_cli.problem.prices import DAYS_PER_YEAR
+from wellopt_cli.problem.risk import Spread
 from wellopt_cli.reporting.curves import STREAMS
 from wellopt_cli.reporting.plan.case import BestPlan, Case
 from wellopt_cli.reporting.tables import NOTHING, Row, Table, money
@@ -207,30 +207,33 @@ def interventions_table(shown: BestPlan) -> Table | None:
 
 def spreads(shown: BestPlan) -> Iterator[tuple[str, Sequence[float], Sequence[float]]]:
     """Each set of realizations, with the plan's NPVs and the base case's. The last may be empty."""
+    return ((label, npvs.values, bases.values) for label, npvs, bases in _weighted_spreads(shown))
+
+
+def _weighted_spreads(shown: BestPlan) -> Iterator[tuple[str, Spread, Spread]]:
     record = shown.record
     if searched := shown.solution.realization_npvs:
         bases = record.base_realization_npvs
-        yield "Searched", searched, bases if len(bases) == len(searched) else ()
+        yield "Searched", record.spread(searched), record.spread(bases if len(bases) == len(searched) else ())
     pairs = zip(record.held_out_npvs, record.base_held_out_npvs, strict=False)
-    valued = [(npv, base) for npv, base in pairs if npv is not None and base is not None]
-    npvs = [npv for npv, _ in valued] or [npv for npv in record.held_out_npvs if npv is not None]
-    if npvs:
-        failed = len(record.held_out_npvs) - len(npvs)
-        yield "Held out" + f" ({failed} more failed)" * (failed > 0), npvs, [base for _, base in valued]
+    valued = [(None, None) if None in pair else pair for pair in pairs]
+    npvs, held_bases = (record.spread([pair[side] for pair in valued], held_out=True) for side in (0, 1))
+    if (npvs := npvs if npvs.values else record.spread(record.held_out_npvs, held_out=True)).values:
+        failed = len(record.held_out_npvs) - len(npvs.values)
+        yield "Held out" + f" ({failed} more failed)" * (failed > 0), npvs, held_bases
 
 
 def spread_table(shown: BestPlan) -> Table | None:
     rows = []
-    for label, npvs, bases in spreads(shown):
-        rows.append(Row((f"{label}: {len(npvs)}", *[""] * 7), heading=True))
-        gains = [npv - base for npv, base in zip(npvs, bases, strict=False)]
-        for name, values in (("Best plan", npvs), ("Base case", bases), ("Gain", gains)):
-            if values:
-                sd = statistics.stdev(values) if len(values) > 1 else None
-                figures = [statistics.fmean(values), sd, *np.percentile(values, [0, 10, 50, 90, 100]).tolist()]
-                rows.append(Row((name, *money(figures, 6))))
+    for label, npvs, bases in _weighted_spreads(shown):
+        rows.append(Row((f"{label}: {len(npvs.values)}", *[""] * 7), heading=True))
+        gains = Spread([npv - base for npv, base in zip(npvs.values, bases.values, strict=False)], npvs.weights)
+        for name, spread in (("Best plan", npvs), ("Base case", bases), ("Gain", gains)):
+            if spread.values:
+                rows.append(Row((name, *money([spread.mean, spread.sd, *spread.percentiles([0, 10, 50, 90, 100])], 6))))
     columns = ("Realizations", "Mean", "SD", "Lowest", "P90", "P50", "P10", "Highest")
     note = "P90 is the value that 90% of the realizations exceed."
+    note += " They count by their weights." * bool(shown.record.weights)
     return Table("Over the realizations (NPV, $ million)", columns, tuple(rows), (note,)) if rows else None
 
 

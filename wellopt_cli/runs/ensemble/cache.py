@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 import zstandard
 
-from wellopt_cli.history import storage
+from wellopt_cli.history.storage import folder as histories_folder
 
 Entry = TypeVar("Entry")
 
@@ -25,7 +25,7 @@ _delivered: dict[str, bytes] = {}  # the last that a cluster's worker was sent, 
 
 
 def folder() -> Path:
-    return storage.folder() / "realizations"
+    return histories_folder() / "realizations"
 
 
 def name_of(kind: str, module: str, *words: object) -> str:

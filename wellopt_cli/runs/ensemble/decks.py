@@ -16,6 +16,7 @@ from wellopt_cli.runs.ensemble.spreading import for_each, refuse_broken
 from wellopt_cli.runs.ensemble.traits import GEOMETRY, MAP
 from wellopt_cli.runs.executors.limits import available_cores
 
+_NUMBER = re.compile(r"(?<![\w-])\d[\d,.]*")
 _PLACE = re.compile(r"^.*?: (?=[A-Z][A-Z0-9_+-]*:)")
 
 
@@ -91,15 +92,16 @@ def on_one_map(member: Member, first: Member | WelloptError) -> Member | InputEr
     return InputError(f"{member.deck}: its MAPAXES differ from those of {first.deck}. {mend}.")
 
 
-def without_place(text: str) -> str:
-    return _PLACE.sub("", text, count=1)
+def gist_of(remark: str) -> str:
+    """The same for remarks that differ only in their file, their line and their numbers."""
+    return _NUMBER.sub("", _PLACE.sub("", remark, count=1))
 
 
 def distinct(texts: Iterable[str]) -> tuple[str, ...]:
-    """Of remarks that differ only in their file and line, the first."""
+    """The first remark of each gist."""
     first: dict[str, str] = {}
     for text in texts:
-        first.setdefault(without_place(text), text)
+        first.setdefault(gist_of(text), text)
     return tuple(first.values())
 
 

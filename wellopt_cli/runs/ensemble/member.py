@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wellopt_cli.deck.reader import reservoir_of_file, with_redissolving
+from wellopt_cli.deck.schedule import read_schedule
 from wellopt_cli.deck.syntax.keywords import Deck
 from wellopt_cli.deck.syntax.scanner import scan_file
 from wellopt_cli.deck.text_hash import words_hash
@@ -28,6 +29,7 @@ class Facts(NamedTuple):
     traits: dict[str, str]
     unsupported: tuple[str, ...]
     notes: tuple[str, ...]
+    schedule_fault: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +94,7 @@ def _read(path: Path, gas_redissolves: bool | None) -> tuple[Member, Reservoir]:
         traits_of(deck, reservoir),
         reservoir.unsupported,
         reservoir.notes,
+        _schedule_fault(deck, reservoir),
     )
     index = _index(path, gas_redissolves)
     member = Member(path, gas_redissolves, short_name([index, *(stamp.content for stamp in stamps)]), facts)
@@ -99,3 +102,12 @@ def _read(path: Path, gas_redissolves: bool | None) -> tuple[Member, Reservoir]:
     cache.save(member.text_entry, reservoir.deck_text)
     cache.save(index, (member, stamps))
     return member, reservoir
+
+
+def _schedule_fault(deck: Deck, reservoir: Reservoir) -> str:
+    errors: list[InputError] = []
+    try:
+        read_schedule(Deck(deck.source, deck.keywords, for_flow=True), reservoir, errors=errors)
+    except InputError as error:
+        errors.append(error)
+    return str(errors[0]) if errors else ""

@@ -36,7 +36,9 @@ _NOTHING_NEW = "no move gives a plan that has not been tried"
 class Panels:
     """Only a plan that has met every realization has a value. The kept one does so at the end, and seldom before."""
 
-    def __init__(self, tables: Tables, geology: Geology, settings: AutoSettings, seed: Seed, *, screens: bool = False) -> None:
+    def __init__(
+        self, tables: Tables, geology: Geology, settings: AutoSettings, seed: Seed, *, screens: bool = False
+    ) -> None:
         """With `screens`, the panels are simulated in coarse steps."""
         self._screens = screens
         self._tables, self._geology, self._settings, self._seed = tables, geology, settings, seed

@@ -6,6 +6,7 @@ from pathlib import Path
 from string import Template
 
 from wellopt_cli.deck.schedule.ending import shown
+from wellopt_cli.study.ensemble import Ensemble
 from wellopt_cli.study.init.drilling import hole_lines, platform_lines
 from wellopt_cli.study.init.infill import HELD_YEARS, DeckForecast, Infill
 from wellopt_cli.study.init.wording import HEADING, Wording, aligned, auto_strategy, comments, layout, number, simulator
@@ -73,13 +74,13 @@ seed: 1
 """)
 
 
-def infill_text(infill: Infill, folder: Path) -> str:
+def infill_text(infill: Infill, folder: Path, ensemble: Ensemble | None = None) -> str:
     """`folder` is where the config will be kept."""
     reservoir, words = infill.reservoir, Wording(infill.reservoir.deck_units)
     assert reservoir.deck is not None
     text = _TEMPLATE.substitute(
         _following(infill, infill.forecast, words) if infill.forecast else _holding(infill, words),
-        model=model_lines(reservoir.deck, folder),
+        model=model_lines(reservoir.deck, folder, ensemble),
         simulator=simulator(reservoir.unsupported, reservoir.grid.active_count),
         remarks=comments(infill.remarks),
         platforms=platform_lines(infill.rig, words),
@@ -99,7 +100,7 @@ def infill_text(infill: Infill, folder: Path) -> str:
         max_bhp=words.show(infill.max_bhp, "pressure", 4),
         layout=layout(infill.producers | infill.injectors, layers=False),
         distance=words.show(infill.min_distance, "length", 2),
-        strategy=auto_strategy(infill.simulations, infill.unsupported),
+        strategy=auto_strategy(infill.simulations, infill.unsupported, ensemble),
     )
     return aligned(text)
 

@@ -8,6 +8,7 @@ from string import Template
 from wellopt_cli.errors import InputError
 from wellopt_cli.store.disk.files import write_atomic
 from wellopt_cli.store.layout import check_name
+from wellopt_cli.study.ensemble import Ensemble
 from wellopt_cli.study.init.drilling import hole_lines, platform_lines
 from wellopt_cli.study.init.infill import Infill
 from wellopt_cli.study.init.infill_text import infill_text
@@ -85,15 +86,15 @@ def check_new_path(path: Path) -> None:
     check_name(path.stem)
 
 
-def write_config(proposal: Proposal | Infill, path: Path) -> None:
+def write_config(proposal: Proposal | Infill, path: Path, ensemble: Ensemble | None = None) -> None:
     check_new_path(path)
-    write_atomic(path, config_text(proposal, path.parent))
+    write_atomic(path, config_text(proposal, path.parent, ensemble))
 
 
-def config_text(proposal: Proposal | Infill, folder: Path) -> str:
-    """`folder` is where the config will be kept."""
+def config_text(proposal: Proposal | Infill, folder: Path, ensemble: Ensemble | None = None) -> str:
+    """`folder` is where the config will be kept. The proposal is for the first deck of any `ensemble`."""
     if isinstance(proposal, Infill):
-        return infill_text(proposal, folder)
+        return infill_text(proposal, folder, ensemble)
     words, limits = Wording(proposal.units), proposal.limits
     show = words.show
     cut = (
@@ -103,7 +104,7 @@ def config_text(proposal: Proposal | Infill, folder: Path) -> str:
     )
     shared = f"field:\tthe deck's limits on all wells together\n{words.limits(limits.of_field, 2)}\n"
     text = _TEMPLATE.substitute(
-        model=_model(proposal.deck, folder),
+        model=_model(proposal.deck, folder, ensemble),
         simulator=simulator(proposal.unsupported),
         life=number(proposal.life, 6),
         length=f"[{show(0, 'length', 1)}, {show(proposal.max_length, 'length', 2)}]",
@@ -122,13 +123,13 @@ def config_text(proposal: Proposal | Infill, folder: Path) -> str:
         remarks=comments(proposal.remarks),
         layout=layout(proposal.producers | proposal.injectors),
         distance=show(proposal.max_length / 2, "length", 2),
-        strategy=auto_strategy(LEAST_FOR_AUTO if proposal.unsupported else 1000, proposal.unsupported),
+        strategy=auto_strategy(LEAST_FOR_AUTO if proposal.unsupported else 1000, proposal.unsupported, ensemble),
     )
     return aligned(text)
 
 
-def _model(deck: Path | None, folder: Path) -> str:
+def _model(deck: Path | None, folder: Path, ensemble: Ensemble | None) -> str:
     if deck is None:
         return "model: punq\tor egg; for your own reservoir use `wellopt init --deck FIELD.DATA`"
     remark = "# Only the deck's reservoir is used: the wells and the life below replace its schedule."
-    return f"{remark}\n{model(deck, folder)}"
+    return f"{remark}\n{model(deck, folder, ensemble)}"

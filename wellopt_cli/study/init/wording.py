@@ -1,6 +1,7 @@
 """The lines that proposed configs share. In them a tab marks a comment that lines up with the others."""
 
 import json
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,12 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from wellopt_cli.problem.spec import Position
+from wellopt_cli.study.ensemble import Ensemble
 from wellopt_cli.units import BARREL, FOOT, MSCF, PSI
 
 COMMENT_COLUMN = 40
 LEAST_FOR_AUTO = 300  # simulations; fewer would leave the auto search too few batches of its usual size
 POPULATION = 16  # plans in each batch of a shorter search
 
+_FOR_EACH_REALIZATION = 10  # simulations
 HEADING = """\
 # A wellopt experiment. Edit it, check it with `wellopt validate FILE`, and start it with `wellopt run FILE`.
 # Its results go to a folder named after this file. Quantities carry their units, which may be mixed.
@@ -55,11 +58,18 @@ def aligned(text: str) -> str:
     return "".join(f"{code:{COMMENT_COLUMN - 2}}  # {note}\n" if note else f"{code}\n" for code, _, note in lines)
 
 
-def model(deck: Path, folder: Path) -> str:
-    deck, folder = deck.resolve(), folder.resolve()
-    shown = (deck.relative_to(folder) if deck.is_relative_to(folder) else deck).as_posix()
-    quoted = json.dumps(f"./{shown}" if shown.startswith(("~", " ")) else shown, ensure_ascii=not shown.isprintable())
+def model(deck: Path, folder: Path, ensemble: Ensemble | None = None) -> str:
+    if ensemble:
+        decks = ", ".join(_path(Path(os.path.abspath(each)), Path(os.path.abspath(folder))) for each in ensemble.given)
+        broken = f"\n  leave_out: {json.dumps([*ensemble.broken])}\tthese are broken" * bool(ensemble.broken)
+        return f"model:\n  decks: [{decks}]{broken}\n  # weights: [2, 1, 1]\tone for each deck, if they are not alike"
+    quoted = _path(deck.resolve(), folder.resolve())
     return f"model:\n  deck: {quoted}\n  # realizations: [A.INC, B.INC]\toptimize the mean NPV over these"
+
+
+def _path(deck: Path, folder: Path) -> str:
+    shown = (deck.relative_to(folder) if deck.is_relative_to(folder) else deck).as_posix()
+    return json.dumps(f"./{shown}" if shown.startswith(("~", " ")) else shown, ensure_ascii=not shown.isprintable())
 
 
 def simulator(unsupported: tuple[str, ...], cells: int | None = None) -> str:
@@ -69,7 +79,9 @@ def simulator(unsupported: tuple[str, ...], cells: int | None = None) -> str:
     return "simulator: builtin\tor flow, which is slower and takes more kinds of deck"
 
 
-def auto_strategy(simulations: int, unsupported: tuple[str, ...]) -> str:
+def auto_strategy(simulations: int, unsupported: tuple[str, ...], ensemble: Ensemble | None = None) -> str:
+    if ensemble:  # the last plan alone meets every realization
+        simulations = max(simulations, _FOR_EACH_REALIZATION * len(ensemble.sound))
     population = 8 if unsupported else POPULATION if simulations < LEAST_FOR_AUTO else None
     batch = f"\n  population: {population}\tplans in each batch" if population else ""
     return f"strategy:\n  name: auto\n  simulations: {simulations}\tthe budget of each run; raise it to go on{batch}"

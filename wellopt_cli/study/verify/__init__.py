@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wellopt_cli.errors import WelloptError
+from wellopt_cli.optimizers.protocol import random_stream
 from wellopt_cli.problem.economics import net_present_value, oil_revenue
+from wellopt_cli.problem.risk import mean_of_worst
 from wellopt_cli.runs.resume.identity import digest
 from wellopt_cli.runs.resume.stored_design import design_today
 from wellopt_cli.runs.resume.stored_model import rebuild_setup, valued_today, why_outdated
@@ -36,10 +38,11 @@ _BEST, _BASE = "the best plan", "the base case"
 
 @dataclass(frozen=True)
 class Verification:
-    verdicts: list[Verdict]  # one for each realization that was searched
+    verdicts: list[Verdict]  # one for each realization that was searched, or that is in the sample
     overall: Verdict  # by the study's own objective
     objective_name: str  # empty if that is the mean
     omissions: list[str]  # what wellopt's forecast does without, and Flow's does not
+    sample: tuple[int, ...] = ()  # the realizations of the verdicts, counted from one, if they are not all
 
     def to_store(self) -> StoredVerdict:
         verdict = self.overall
@@ -53,6 +56,7 @@ class Verification:
             verdict.flow_base_npv,
             list(map(str, verdict.well_gaps)),
             self.omissions,
+            list(self.sample),
         )
 
 
@@ -83,7 +87,9 @@ def verification(
     max_step_days: float | None = None,
     notify: Callable[[str], None] = lambda message: None,
     progress: Progress = lambda days, last_day: None,
+    sample: int | None = None,
 ) -> Verification:
+    """`sample` is how many of the realizations to take. The run's seed draws them, each as likely as any other."""
     notify = cache(notify)  # what holds for every realization is said once
     best, setup = best_solution(run), rebuild_setup(run, deck, notify)
     options = judging_options(setup, best.plan, max_step_days, run.folder / layout.LOCAL / "flow")
@@ -92,8 +98,9 @@ def verification(
     best, is_current = valued_today(run, setup, best, notify), not why_outdated(run, setup)
     if setup.config.history and setup.config.history.restart:
         notify("Flow simulates the history itself, so the difference includes that from the restart file's state.")
-    verdicts = []
-    for index in range(len(best.realization_npvs) or 1):
+    verdicts, count = [], len(best.realization_npvs) or 1
+    chosen = sorted(random_stream(run.record.seed or 0).permutation(count)[:sample].tolist())
+    for index in chosen:
         claims = {_BEST: _claim(setup, best, index, run.well_rates if is_current else {})}
         if is_current and BASE in run.solutions:
             claims[_BASE] = _claim(setup, run.solutions[BASE], index, run.base_rates)
@@ -105,9 +112,13 @@ def verification(
             verdicts.append(_judge(setup, index, claims, where, options, notify, progress))
         except _Unjudged as failure:
             raise WelloptError(f"{run.folder} could not be verified. {failure}") from None
-    overall = mean_verdict(verdicts, lambda npvs: setup.outline.value(np.array(npvs)))
-    name = setup.config.objective_name if setup.spec.worst_share < 1 else ""
-    return Verification(verdicts, overall, name, setup.omissions)
+    weights = [setup.spec.weights[index] for index in chosen] if setup.spec.weights else []
+    overall = mean_verdict(verdicts, lambda npvs: mean_of_worst(np.array(npvs), setup.spec.worst_share, weights))
+    name = setup.config.objective_name if setup.spec.worst_share < 1 or weights else ""
+    if len(chosen) == count:
+        return Verification(verdicts, overall, name, setup.omissions)
+    name = name.replace(f"{count} realizations", "the sample")
+    return Verification(verdicts, overall, name, setup.omissions, tuple(index + 1 for index in chosen))
 
 
 class _Unjudged(Exception):

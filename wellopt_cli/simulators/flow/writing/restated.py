@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from wellopt_cli.deck.restart.keywords import CLOSED_FOR, TABLE, awaits_test, keywords_in
+from wellopt_cli.deck.restart.keywords import CLOSED_FOR, HISTORY_MODE, TABLE, awaits_test, keywords_in
 from wellopt_cli.deck.restart.rows import STATUS, wells_in
 from wellopt_cli.deck.restart.snapshot import Snapshot
 from wellopt_cli.deck.schedule.entry import Entry
@@ -15,6 +15,7 @@ from wellopt_cli.wells.lift import Tubing
 from wellopt_cli.wells.plan import MAIN_STREAM
 
 _NEVER = 1e9  # days between tests
+_MODES, _NO_MODE, _BHP_MODE = (7, 8, HISTORY_MODE), -10, 7  # places in IWEL, and values there
 _LOST = ("GCONPROD", "GCONINJE", "GECON", "GUIDERAT", "FBHPDEF")
 
 
@@ -29,6 +30,7 @@ def with_wells_under_test(snapshot: Snapshot) -> Snapshot:
     """Flow tests only wells that the schedule has open, and the file calls those that wait for WTEST shut.
 
     It tests them in its first step, and then aborts if one has a lift table. Such a well is simply opened instead.
+    Nor can it read back a well that has never had a control. That gets one, and stays shut.
     """
     entries = [(name, values.copy() if name == "IWEL" else values) for name, values in snapshot.entries]
     changed = replace(snapshot, entries=entries)
@@ -37,6 +39,8 @@ def with_wells_under_test(snapshot: Snapshot) -> Snapshot:
             well.whole.values[STATUS] = 1
         if awaits_test(well) and well.whole.at(TABLE) > 0:
             well.whole.values[CLOSED_FOR] = 0
+        for place in (place for place in _MODES if well.whole.at(place) == _NO_MODE):
+            well.whole.values[place] = _BHP_MODE
     return changed
 
 
