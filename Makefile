@@ -22,7 +22,7 @@ POLISHING := $(foreach case,case2b case3b,punq_polish_$(case) punq_polish_$(case
 
 paths = $(patsubst %,configs/%.yaml,$(1))
 
-.PHONY: help setup demo test differential cuts fields lowest wheels windows arm lint table-6.1 table-6.2 table-6.3 tables polishing rosenbrock bench bench-scaling
+.PHONY: help setup demo test differential cuts fields everest lowest wheels windows arm lint table-6.1 table-6.2 table-6.3 tables polishing rosenbrock bench bench-scaling
 .NOTPARALLEL:
 
 help:
@@ -31,6 +31,7 @@ help:
 	@echo "make differential compare generated decks with OPM Flow; ARGS='--count 500', or --help"
 	@echo "make cuts         compare generated studies, cut at a random date and edited, with OPM Flow"
 	@echo "make fields       compare the public field models with OPM Flow; needs WELLOPT_DATA"
+	@echo "make everest      Everest's studies on Drogon's 100 realizations; SOURCES=FOLDER holds its two repositories"
 	@echo "make lowest       the tests at the lowest declared versions of the dependencies"
 	@echo "make wheels       check that the dependencies have wheels for Windows and macOS"
 	@echo "make windows      the tests that need no Flow, under Wine with a Python for Windows; ARGS go to pytest"
@@ -72,6 +73,10 @@ cuts: $(VENV)/.installed-dev
 
 fields: $(VENV)/.installed-dev
 	$(VENV)/bin/python -m benchmarks.fields $(ARGS)
+
+everest: setup
+	$(if $(SOURCES),,$(error Give SOURCES=FOLDER, with clones of equinor/everest-tutorials and equinor/fmu-drogon-flow-files))
+	$(VENV)/bin/python -m benchmarks.everest "$(SOURCES)" $(ARGS) $(if $(WORKERS),--workers $(WORKERS))
 
 lowest wheels:
 	.ci/$@

@@ -30,7 +30,9 @@ STUDIES = {
     "rates": Study(1000, 3.848e9, 4.144e9),
     "trajectories": Study(2000, 3.650e9, 4.654e9),
     "everything": Study(2000),
+    "half": Study(1000),  # the trajectories, found on 50 realizations and judged on the other 50
 }
+WITH_HOLES = ("trajectories", "everything", "half")
 BEST_ORDER = ("A1", "A4", "A5", "A2", "A3", "A6")
 BEST_SELECTION = ("A1", "A4", "A2", "A5", "A3")
 BEST_RATES = {"A5": (8000, 8000, 5465), "A6": (6990, 3179, 0)}  # sm3/d, for 730 days each
@@ -90,12 +92,14 @@ def _configs() -> dict[str, dict[str, Any]]:
         "platforms": {"MAIN": {"easting": "462638 m", "northing": "5932453 m", "kick_off": "200 m"}},
     }
     free = {"count": [1, 4], "bhp": ["150 bar", "310 bar"]}, {"count": [0, 2], "rate": injection["rate"]}
+    paths = holes | {"wells": _new_wells({"bhp": ["150 bar"] * 2}, {"rate": ["6500 sm3/d"] * 2}, dates)}
     return {
         "order": planned | rig | {"wells": {"planned": kept}, "layouts": _in_turn(WELLS)},
         "selection": planned | rig | selection,
         "rates": planned | rates,
-        "trajectories": holes | {"wells": _new_wells({"bhp": ["150 bar"] * 2}, {"rate": ["6500 sm3/d"] * 2}, dates)},
+        "trajectories": paths,
         "everything": holes | rig | {"wells": _new_wells(*free, {}), "start_from": "trajectories"},
+        "half": paths | {"robust": {"held_out": REALIZATIONS // 2}},
     }
 
 

@@ -84,7 +84,11 @@ class ProgressDisplay:
 
     def _summary(self, done: int, left: int, slots: Sequence["Slot"]) -> str:
         parts = [f"{done:,} simulation{'s' * (done != 1)} done, {left:,} left"]
-        if rate := self._speed.after(time.monotonic(), done):
+        started = [slot.record for slot in slots if slot.writer and slot.writer.solutions]
+        if not done and started and all(each.base_npv is None and not each.base_failure for each in started):
+            self._speed = Speed()  # on an ensemble this takes minutes, which say nothing of the search's pace
+            parts.append("valuing the base case")
+        elif rate := self._speed.after(time.monotonic(), done):
             parts.append(f"{rate:,.{0 if rate >= 10 else 2}f} a second, about {duration(left / rate)} to go")
         values = [slot.record.best_npv for slot in slots if slot.record.best_npv is not None]
         if values:

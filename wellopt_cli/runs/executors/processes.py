@@ -103,7 +103,7 @@ class ProcessExecutor:
         """Deal tasks one by one to the least busy worker."""
         parcels: dict[_Worker, list[Task]] = {}
         while self._backlog or self._suspects:
-            open_workers = [worker for worker in self._workers if len(worker.tasks) < worker.room]
+            open_workers = [worker for worker in self._workers if self._has_room(worker)]
             if not open_workers:
                 break
             worker = min(open_workers, key=lambda worker: len(worker.tasks))
@@ -121,6 +121,11 @@ class ProcessExecutor:
         for worker, parcel in parcels.items():
             with contextlib.suppress(OSError):  # `collect` finds that it has died
                 worker.pipe.send(parcel)
+
+    def _has_room(self, worker: _Worker) -> bool:
+        """Tasks for different simulators run one after another, so a store of them would leave other workers idle."""
+        held = len(worker.tasks)
+        return held < worker.room and (held <= 1 or self._backlog.waiting(worker.simulator or "") > 0)
 
     def _replace(self, worker: _Worker) -> list[Result]:
         self._workers.remove(worker)
