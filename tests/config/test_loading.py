@@ -160,8 +160,9 @@ def _words(section):
 def test_the_manual_lists_every_key_and_unit_and_no_other_key():
     manual = (ROOT / "docs" / "configuration.md").read_text()
     keys = manual[manual.index("## Keys") : manual.index("## Units")]
-    keys += "".join((ROOT / "docs" / f"{page}.md").read_text() for page in ("field-studies", "drilling", "search"))
-    tables = re.findall(r"^\| Key \|.*\n\|[-| ]+\n((?:\|.*\n)+)", keys, re.MULTILINE)
+    pages = "field-studies", "drilling", "search", "ensembles", "decision"
+    keys += "".join((ROOT / "docs" / f"{page}.md").read_text() for page in pages)
+    tables = re.findall(r"^\| Key\b.*\n\|[-| ]+\n((?:\|.*\n)+)", keys, re.MULTILINE)
     first_cells = re.findall(r"^\|([^|]*)\|", "".join(tables), re.MULTILINE)
     assert set(re.findall(r"`(\w+)`", " ".join(first_cells))) == {*_words(Config), "extends"}
     assert all(f"`{unit}`" in manual for kind in DIMENSIONS for unit in kind.units)

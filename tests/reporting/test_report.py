@@ -77,7 +77,7 @@ def test_stage_changes_are_marked_on_the_curve(tmp_path):
 
 def test_liquid_rates_and_water_cuts_are_those_stored(tmp_path):
     run = StoredRun.open(store_run(tmp_path, "a", "run_01", [(10, "all", 1e6)], units="METRIC"))
-    liquid, cut = (axes.patches[0].get_data().values.tolist() for axes in well_operation("", run).axes[2:])
+    cut, liquid = (axes.patches[0].get_data().values.tolist() for axes in well_operation("", run).axes[1:3])
     assert (liquid, cut) == ([125] * 5, [0.2] * 5)
 
 

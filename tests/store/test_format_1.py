@@ -32,7 +32,8 @@ def test_it_is_tabled_and_reported(folder, capsys):
     table(folder / "results")
     assert "29.712" in capsys.readouterr().out
     report(folder / "results")
-    assert len(list((folder / "results/figures").iterdir())) == 4
+    figures = {path.stem.removeprefix("box_") for path in (folder / "results/figures").iterdir()}
+    assert figures == {"overview", "wells", "tornado", "field", "operation", "runs"}
 
 
 def test_it_is_exported(folder):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wellopt_cli.cli.console.messages import printable
+from wellopt_cli.deck.notes import tidied
 from wellopt_cli.errors import InputError
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def _report(deck: Path, found: "DeckCheck") -> Iterator[str]:
         ("Obstacles to OPM Flow", found.flow_obstacles),
         ("Obstacles to running the deck's own schedule", found.schedule_obstacles),
         (f"The built-in simulator's forecast from {found.forecast_start} does without", found.omissions),
-        ("Notes", found.notes),
+        ("Notes", tidied(found.notes)),
     ):
         if lines:
             yield f"\n{heading}:"

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import sys
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,6 +23,11 @@ MovedDeck = Annotated[
 ]
 
 
+class Calendar(StrEnum):
+    MONTHS = "months"
+    YEARS = "years"
+
+
 def export(
     folder: RunFolder,
     out: Annotated[Path, typer.Argument(metavar="OUT_DIR", help="Where to write the files.")],
@@ -29,13 +35,23 @@ def export(
     realization: Annotated[int | None, typer.Option(metavar="N", help="Which realization, from 1.")] = None,
     deck: MovedDeck = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files of the same names.")] = False,
+    reports: Annotated[Calendar | None, typer.Option(help="Report on the first day of each of these.")] = None,
 ) -> None:
     """Write the best plan as a deck, a schedule include, and its wells' paths."""
     from wellopt_cli.store.reader import StoredRun
     from wellopt_cli.study.export import export_run
 
     run = _open(folder) if failed is None else StoredRun.open(folder)
-    paths = export_run(run, out, failed=failed, realization=realization, deck=deck, overwrite=overwrite, notify=_notify)
+    paths = export_run(
+        run,
+        out,
+        failed=failed,
+        realization=realization,
+        deck=deck,
+        overwrite=overwrite,
+        notify=_notify,
+        reports=reports.value if reports else None,
+    )
     for path in paths:
         print(path)
     if failed is not None:

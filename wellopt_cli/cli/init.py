@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from wellopt_cli.cli.console.messages import printable
+from wellopt_cli.deck.notes import tidied
 from wellopt_cli.errors import InputError
 
 
@@ -56,7 +57,7 @@ def init(
         proposal = study_proposal(deck, keep_schedule=bool(keep_schedule), use_history=not no_history)
     write_config(proposal, path, ensemble)
 
-    notes = [*proposal.notes, *proposal.remarks, *proposal.unsupported]
+    notes = [*proposal.unsupported, *proposal.remarks, *tidied(proposal.notes)]
     if proposal.unsupported:
         notes.append("So the config asks for `simulator: flow`.")
     if isinstance(proposal, Infill) and proposal.forecast and not proposal.until:

@@ -14,6 +14,7 @@ from wellopt_cli.errors import InputError, WelloptError
 
 if TYPE_CHECKING:
     from wellopt_cli.runs.resume.existing_results import Slot
+    from wellopt_cli.store.no_drilling import Reference
     from wellopt_cli.store.records import RunRecord
 
 Configs = Annotated[list[str], typer.Argument(metavar="CONFIG...", help="A YAML file, or a shipped config's name.")]
@@ -84,12 +85,22 @@ def _held_out(record: "RunRecord") -> str:
 
 
 def _print_results(slots: Sequence["Slot"]) -> None:
-    from wellopt_cli.reporting.gains import time_step_words
+    from wellopt_cli.reporting.gains import no_drilling_words, time_step_words
 
     for slot in slots:
         _print_npv(slot)
+        if words := no_drilling_words(slot.record, _references(slot), dollars):
+            print(f"  {words}", file=sys.stderr)
         if words := time_step_words(slot.record, dollars):
             print(f"  {words}", file=sys.stderr)
+
+
+def _references(slot: "Slot") -> "tuple[Reference, ...]":
+    from wellopt_cli.store.no_drilling import read_references
+
+    with contextlib.suppress(InputError):
+        return read_references(slot.experiment.run_folder(slot.index), slot.record)
+    return ()
 
 
 def _print_npv(slot: "Slot") -> None:
@@ -114,7 +125,8 @@ def _print_npv(slot: "Slot") -> None:
             print(printable(f"  In this run {why_no_gain(record)}"), file=sys.stderr)
         return
     gain = Gain(record.base_npv, record.best_npv)
-    words = f"{gain_words(gain.amount, gain.share)} on the base case, {base_case_name(record)} ({dollars(gain.base)})"
+    words = gain_words(gain.amount, gain.telling_share)
+    words += f" on the base case, {base_case_name(record)} ({dollars(gain.base)})"
     if slot.experiment.config.keeps_wells:
         print(printable(f"{line}; {words}"), flush=True)
     else:  # programs read the line as it has always been

@@ -17,6 +17,7 @@ _IGNORED = {
     ("name",),
     ("description",),
     ("runs",),
+    ("no_drilling",),
     ("model", "deck"),
     ("model", "decks"),
     ("model", "realizations"),

@@ -15,7 +15,7 @@ from wellopt_cli.config.schema import Config
 from wellopt_cli.config.sections.base import Fault, suggestion
 from wellopt_cli.config.sections.base import dotted as dotted
 from wellopt_cli.config.sections.layouts import with_listed_order
-from wellopt_cli.config.sources import find_config, locate, read_tree
+from wellopt_cli.config.sources import find_config, locate, read_tree, tree_of_stored
 from wellopt_cli.errors import InputError
 
 if TYPE_CHECKING:
@@ -54,6 +54,16 @@ def load_any(source: str | Path, overrides: Sequence[str] = (), *, search: bool 
         from wellopt_cli.config.rosenbrock import RosenbrockConfig
 
         return check(RosenbrockConfig, data, tree)
+    return _checked_config(data, tree, search=search)
+
+
+def load_stored(resolved: Mapping[str, Any], source: Path, overrides: Sequence[str] = ()) -> Config:
+    """A run's config from the file `source`, with changes. It is not fit for a search."""
+    tree = tree_of_stored(resolved, source, overrides)
+    return _checked_config(tree.plain(), tree, search=False)
+
+
+def _checked_config(data: dict[str, Any], tree: Node, *, search: bool) -> Config:
     notes: list[str] = []
     if isinstance(model := data.get("model"), dict) and model.get("decks") is not None:
         data["model"], notes = with_decks_listed(model, tree.nearest(["model"]))

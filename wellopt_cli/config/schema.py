@@ -63,6 +63,10 @@ class Constraints(Section):
     budget: Money | None = None
 
 
+class NoDrilling(Section):
+    simulations: Integer = Field(ge=0, le=10**9)
+
+
 class Config(Section):
     name: str
     description: str | None = None
@@ -87,6 +91,7 @@ class Config(Section):
     drilling: Drilling | None = None
     robust: Robust | None = None
     platforms: dict[str, Site] | None = None
+    no_drilling: NoDrilling | None = None
     _notes: tuple[str, ...] = PrivateAttr(())
 
     @model_validator(mode="after")

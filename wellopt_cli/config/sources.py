@@ -1,11 +1,16 @@
 """Finding a config, and merging it with those it extends and with `--set`."""
 
 import functools
+import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
+from typing import Any
+
+import yaml
 
 from wellopt_cli.config.document import MAX_DEPTH, Node, Place, parse
 from wellopt_cli.config.sections.base import suggestion
@@ -48,10 +53,14 @@ def find_config(name: str | Path, place: Place | None = None) -> Path:
 
 
 def read_tree(path: Path, overrides: Sequence[str] = ()) -> Node:
-    tree = _read(path, (), [])
-    for override in overrides:
-        tree = _override(tree, override)
-    return tree
+    return reduce(_override, overrides, _read(path, (), []))
+
+
+def tree_of_stored(resolved: Mapping[str, Any], source: Path, overrides: Sequence[str] = ()) -> Node:
+    """`source` is the file that holds it."""
+    root = _parse(yaml.safe_dump(dict(resolved), sort_keys=False, width=math.inf), source)
+    sections = {key: _spelled_out(key, node) for key, node in _entries(root).items()}
+    return reduce(_override, overrides, Node(sections, root.place))
 
 
 def _read(path: Path, heirs: tuple[Path, ...], seen: list[Path]) -> Node:

@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
+import numpy as np
+
 from wellopt_cli.deck.restart.snapshot import Snapshot, active_cells_beside, read_snapshot
 from wellopt_cli.deck.restart.state import state_in, with_state
 from wellopt_cli.deck.restart.wells import take_wells, what_it_lacks
 from wellopt_cli.deck.schedule.ending import shown
 from wellopt_cli.deck.schedule.forecast import forecast_of, status_keywords, take_closures
 from wellopt_cli.deck.schedule.planned import as_if_drilled, check_undrilled
+from wellopt_cli.deck.schedule.planning import observed_production
 from wellopt_cli.deck.schedule.timeline import Timeline
 from wellopt_cli.deck.syntax.keywords import Keyword
 from wellopt_cli.deck.syntax.words import text_of
@@ -25,6 +28,7 @@ from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule, deck_schedule
 from wellopt_cli.simulators.flow.writing.restated import lost_of_wells, with_wells_under_test
 from wellopt_cli.wells.forecast import Forecast
+from wellopt_cli.wells.past_rates import PastRates
 
 _WELL_ARRAYS = ("IWEL", "SWEL", "XWEL", "ZWEL", "ICON", "SCON", "IGRP", "SGRP")  # of a restart file
 
@@ -182,6 +186,8 @@ class FieldHistory:
             ended = storage.Ended(self._given_state)
         else:
             ended = self._ended(realization, notify) if self._written.ending.days else storage.Ended(reservoir.initial)
+        days, seen = np.array(read.timeline.report_days), observed_production(read.timeline)
+        past = PastRates.of(days, seen, None if is_given else ended.rates) if len(days) else None
         flows = Snapshot.of_bytes(ended.restart, "Flow's restart file") if ended.restart else None
         state, wells = self._given_state if is_given else ended.state, read.state.copy()
         if snapshot := self._given or flows:
@@ -197,7 +203,8 @@ class FieldHistory:
             restart = with_wells_under_test(with_state(flows, state, reservoir) if is_given else flows).as_bytes()
             restated = text_of(lost_of_wells(at_the_end, flows, history.aliases))
             history = replace(history, restart=restart, restated=f"{history.restated}\n{restated}")
-        return Start(replace(reservoir, initial=state), self._forecast(realization, timeline), history)
+        forecast = replace(self._forecast(realization, timeline), past=past)
+        return Start(replace(reservoir, initial=state), forecast, history)
 
     def _ended(self, realization: int, notify: Callable[[str], None]) -> storage.Ended:
         reservoir, read = self._reservoirs[realization], self._schedule(realization)

@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from wellopt_cli.deck.restart.state import state_in
 from wellopt_cli.deck.schedule.planning import plan_of
 from wellopt_cli.deck.schedule.timeline import Timeline
@@ -13,10 +15,12 @@ from wellopt_cli.history.storage import Ended
 from wellopt_cli.reservoir.model import Reservoir
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.running.backends import find_backend
-from wellopt_cli.simulators.flow.running.history_run import run_history
+from wellopt_cli.simulators.flow.running.history_run import run_history_with_rates
 from wellopt_cli.simulators.flow.running.process import FlowFailed
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule
-from wellopt_cli.simulators.protocol import Failure
+from wellopt_cli.simulators.protocol import Failure, Production
+from wellopt_cli.wells.past_rates import Simulated
+from wellopt_cli.wells.plan import Plan
 
 _LEAST_TIME_LIMIT = 7 * 24 * 3600.0  # a limit meant for one plan must not cut a history short
 # Flow's default steps smear fronts and close wells late. Each is the most cells, and the fewest steps on such a grid.
@@ -71,7 +75,18 @@ def on_engine(
         if place in last
     }
     closed = tuple(name for name, closure in closures.items() if closure.reason)
-    return Ended(outcome.final_state, closed, closures=closures, factor_scales=scales)
+    return Ended(outcome.final_state, closed, closures=closures, factor_scales=scales, rates=_rates(plan, outcome))
+
+
+def _rates(plan: Plan, made: Production) -> Simulated:
+    names, lengths = tuple(dict.fromkeys(well.name for well in plan.wells)), np.diff(plan.report_days, prepend=0.0)
+    rates, bhp = np.zeros((len(lengths), len(names), 3)), np.full(len(names), np.nan)
+    for place, well in enumerate(plan.wells):  # one that changes its kind is several of one name
+        own = np.diff(made.volumes[:, place], axis=0, prepend=0.0) / lengths[:, None]
+        rates[:, names.index(well.name)] += own if well.kind == "producer" else -own
+        if made.bhp is not None and own[-1].any():
+            bhp[names.index(well.name)] = made.bhp[-1, place]
+    return Simulated(names, plan.report_days - plan.report_days[-1], rates, bhp)
 
 
 def in_flow(reservoir: Reservoir, history: DeckSchedule, options: FlowOptions) -> Ended:
@@ -83,10 +98,10 @@ def in_flow(reservoir: Reservoir, history: DeckSchedule, options: FlowOptions) -
     try:
         step = min(history.days / _least_steps(reservoir), options.max_step_days or math.inf)
         patient = replace(options, max_step_days=step, time_limit=max(options.time_limit, _LEAST_TIME_LIMIT))
-        snapshot, active = run_history(reservoir, history, patient)
+        snapshot, active, rates = run_history_with_rates(reservoir, history, patient)
     except FlowFailed as failure:
         raise WelloptError(f"{reservoir.deck}: its history failed. {failure}. {other_ways}") from None
-    return Ended(state_in(snapshot, [reservoir], active, checked=False), restart=snapshot.as_bytes())
+    return Ended(state_in(snapshot, [reservoir], active, checked=False), restart=snapshot.as_bytes(), rates=rates)
 
 
 def why_in_flow(reasons: tuple[str, ...], flow: FlowOptions | None) -> tuple[str, ...]:

@@ -16,12 +16,14 @@ import numpy as np
 import platformdirs
 
 from wellopt_cli.reservoir.model import Past, State
+from wellopt_cli.wells.past_rates import Simulated
 from wellopt_cli.wells.setup import Closure
 
 FORMAT_VERSION = 3
 FOLDER_VARIABLE = "WELLOPT_HISTORIES"
 
 _DAYS_KEPT_UNUSED = 180
+_OF_WELLS = ("days", "rates", "last_bhp")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,7 @@ class Ended:
     restart: bytes = b""  # if Flow ran it
     closures: Mapping[str, Closure] = field(default_factory=dict)  # why, and what else it closed
     factor_scales: Mapping[str, Mapping[int, float]] = field(default_factory=dict)  # by well and cell
+    rates: Simulated | None = None  # earlier releases kept none
 
 
 def folder() -> Path:
@@ -51,7 +54,8 @@ def load(key: str) -> Ended | None:
         state = State(**{name: stored[name] for name in _arrays(State) if name in stored}, past=past)
         closures = {name: Closure(**one | {"cells": tuple(one["cells"])}) for name, one in header["closures"].items()}
         scales = {name: dict(pairs) for name, pairs in header["scales"].items()}
-        ended = Ended(state, tuple(header["closed"]), stored["restart"].tobytes(), closures, scales)
+        rates = header.get("wells") and Simulated(tuple(header["wells"]), *(stored[f"wells_{n}"] for n in _OF_WELLS))
+        ended = Ended(state, tuple(header["closed"]), stored["restart"].tobytes(), closures, scales, rates or None)
     except Exception:  # one wrong byte can make zipfile or NumPy raise nearly anything
         return None
     with contextlib.suppress(OSError):
@@ -65,6 +69,9 @@ def save(key: str, ended: Ended, notify: Callable[[str], None]) -> None:
     header["closures"] = {name: asdict(closure) for name, closure in ended.closures.items()}
     header["scales"] = {name: list(scales.items()) for name, scales in ended.factor_scales.items()}
     arrays: dict[str, Any] = {name: getattr(part, name) for part in (state, state.past) for name in _arrays(type(part))}
+    if ended.rates:
+        header["wells"] = ended.rates.names
+        arrays |= {f"wells_{name}": getattr(ended.rates, name) for name in _OF_WELLS}
     arrays |= {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
     arrays |= {"restart": np.frombuffer(ended.restart, np.uint8)}
     arrays = {name: np.asarray(values) for name, values in arrays.items() if values is not None}

@@ -26,6 +26,7 @@ class Design:
     base_case: bool = False  # no well is drilled and existing wells keep their controls, whatever the rest says
     # (wells,) water cuts above which producers are shut, 1 for none. It is only for released callers.
     shut_above: Floats | None = None
+    without: tuple[str, ...] = ()  # wells that neither flow nor cost anything, while the others keep their dates
 
     def changed(self, well: str, **values: float | Floats) -> "Design":
         """With other values for one well, by the names of the columns, or as `controls`."""

@@ -88,7 +88,7 @@ class Planner:
         return ends
 
     def plan(self, design: Design, absent: str = "") -> Plan:
-        spec, decisions = self._spec, decide(self._spec, design)
+        spec, decisions, lacking = self._spec, decide(self._spec, design), {absent, *design.without} - {""}
         cuts = self._cuts(design, decisions)
         # A straight line that meets no active cell is not drilled, so it holds no rig. A whole hole may be dry.
         missed = {row for row, cut in cuts.items() if not (len(cut.cells) or cut.whole or spec.pays_for_dry_wells)}
@@ -106,7 +106,7 @@ class Planner:
             (openings[well.name] - well.drilling_time, openings[well.name]) for well in queue if well.name in openings
         ]
         wells, work = self._worked_on(
-            wells, [job for job in decisions.jobs if spec.names[job.well] != absent], rigs, days
+            wells, [job for job in decisions.jobs if spec.names[job.well] not in lacking], rigs, days
         )
         drilled = drilling_days(wells, openings)
         for index, cut in sorted(cuts.items()):
@@ -122,8 +122,8 @@ class Planner:
         if design.shut_above is not None:
             above = dict(zip(spec.names, design.shut_above.tolist(), strict=True))
             wells = [_shut_above(well, above.get(well.name, 1.0)) for well in wells]
-        if absent:
-            wells = [_unconnected(well) if well.name == absent else well for well in wells]
+        if lacking:
+            wells = [_unconnected(well) if well.name in lacking else well for well in wells]
         dates = tuple(drilled) if spec.start or any(day != 0 for day in drilled) else ()
         plan = replace(base, wells=tuple(wells), drilled=dates, start=spec.start, interventions=work)
         return with_members(plan, limits_of(spec, base))

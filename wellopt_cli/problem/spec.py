@@ -123,10 +123,11 @@ class WellSpec:
     keeps_controls: bool = False  # it is listed only for its interventions, or as `planned`
     planned: bool = False  # one of the deck's wells that is yet to be drilled
     earliest: float = 0.0  # the day on which the deck has defined that
+    shelved: bool = False  # it is planned, but no plan drills it
 
     @property
     def needs_drilling(self) -> bool:
-        return self.planned or not self.existing
+        return (self.planned and not self.shelved) or not self.existing
 
     @property
     def movable(self) -> tuple[int, ...]:

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from wellopt_cli.problem.economics import cash_flows
+from wellopt_cli.problem.economics import priced
+from wellopt_cli.problem.economics.ledger import Ledger
 from wellopt_cli.problem.prices import DAYS_PER_YEAR
 from wellopt_cli.problem.risk import Spread
 from wellopt_cli.reporting.tables import NOTHING, SYNTHETIC, Row, Table
@@ -57,10 +58,11 @@ def _figures(appraisal: Appraisal, appraised: AppraisedPlan) -> _Figures:
     plan, production, spread = solution.plan, solution.production, solution.realization_npvs
     new = [well.kind for well in plan.new_wells]
     counts = new.count("producer"), len(new) - new.count("producer")
-    if solution.npv is None or production is None:
+    ledgers = (Ledger.of(plan, production),) if production else solution.ledgers
+    if solution.npv is None or not ledgers:
         return _Figures(*counts)
-    flows = cash_flows(plan, production, appraisal.economics)
-    oil = production.volumes[len(flows.days) - 1, [well.kind == "producer" for well in plan.wells], OIL].sum()
+    flows = priced(ledgers[0], appraisal.economics)
+    oil = ledgers[0].produced[: len(flows.days), OIL].sum()
     gain, sd = None if base is None else solution.npv - base, Spread(spread, appraisal.weights).sd
     return _Figures(
         *counts, solution.npv, gain, sd, flows.drilling + flows.interventions, float(oil), float(flows.days[-1])
@@ -68,7 +70,7 @@ def _figures(appraisal: Appraisal, appraised: AppraisedPlan) -> _Figures:
 
 
 def _notes(appraisal: Appraisal, realizations: int) -> tuple[str, ...]:
-    first, notes = appraisal.plans[0].name, [SYNTHETIC] * appraisal.synthetic
+    first, notes = appraisal.plans[0].name, [*[SYNTHETIC] * appraisal.synthetic, *appraisal.notes]
     if first == BASE_CASE:
         notes.append("The base case drills nothing more, and keeps the existing wells' controls.")
     elif len(appraisal.plans) > 1:

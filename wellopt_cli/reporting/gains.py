@@ -4,7 +4,10 @@ import statistics
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from wellopt_cli.store.no_drilling import RETUNED, Reference
 from wellopt_cli.store.records import RunRecord
+
+_MOST_SHARE = 10.0
 
 
 class Gain(NamedTuple):
@@ -23,6 +26,20 @@ class Gain(NamedTuple):
         """Of the base case, unless that is worth nothing."""
         return self.amount / self.base if self.base > 0 else None
 
+    @property
+    def telling_share(self) -> float | None:
+        """None too if the base case is so small that a percentage of it would mislead."""
+        return self.share if self.share is not None and abs(self.share) <= _MOST_SHARE else None
+
+
+def in_millions(dollars: float, figures: int = 3) -> str:
+    """To so many figures, or to the million."""
+    sign, millions = "-" * (dollars <= -0.5), abs(dollars) / 1e6
+    if millions < 0.9995:
+        return f"{sign}${float(f'{abs(dollars):.{figures}g}'):,.0f}"
+    decimals = max(figures - len(f"{float(f'{millions:.{figures}g}'):.1f}") + 2, 0)
+    return f"{sign}${millions:,.{decimals}f} million"
+
 
 def mean_gain(records: Sequence[RunRecord], mean_npv: float) -> Gain | None:
     """None unless each run has a base case, which those of the first release lack."""
@@ -34,6 +51,19 @@ def base_case_name(record: RunRecord) -> str:
     if record.config.get("forecast") == "deck":
         return "the deck's own forecast"
     return "drilling nothing more" if "history" in record.config else "the starting plan"
+
+
+def no_drilling_words(record: RunRecord, references: Sequence[Reference], money: Callable[[float], str]) -> str:
+    """How much of the gain needs no new well, or in a study without any, no intervention."""
+    if not references or record.best_npv is None or record.base_npv is None:
+        return ""
+    last, wells = references[-1], record.config["wells"]
+    rest = "Drilling adds" if wells.keys() & {"producers", "injectors", "either", "planned"} else "Interventions add"
+    means = "Retuning the existing wells" if last.name == RETUNED else "Work on the existing wells"
+    alone = money(last.npv - record.base_npv)
+    if last.npv > record.best_npv:
+        return f"{means} alone gains more than this plan: {alone}. Search for longer, or do only that."
+    return f"{means} alone gains {alone}. {rest} {money(record.best_npv - last.npv)} to that."
 
 
 def time_step_words(record: RunRecord, money: Callable[[float], str]) -> str:

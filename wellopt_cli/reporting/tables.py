@@ -230,7 +230,7 @@ def _gain_rows(experiment: Experiment) -> Iterator[Row]:
     if gain := entry.gain:
         amounts = money((gain.base, gain.npv, gain.amount), 6)
         labels = (experiment.name + entry.marks + entry.origin_mark, base_case_name(experiment.record))
-        yield Row((*labels, _runs(entry), *amounts, _percent(gain.share)))
+        yield Row((*labels, _runs(entry), *amounts, _percent(gain.telling_share)))
 
 
 def _realization_rows(experiment: Experiment) -> Iterator[Row]:

@@ -11,6 +11,7 @@ import numpy as np
 from wellopt_cli.config.schema import Config
 from wellopt_cli.deck.benchmarks.catalog import load_model
 from wellopt_cli.deck.benchmarks.synthetic import synthetic_model
+from wellopt_cli.deck.notes import tidied
 from wellopt_cli.deck.reader import read_deck, with_redissolving
 from wellopt_cli.deck.realizations import load_realization
 from wellopt_cli.errors import InputError
@@ -126,8 +127,9 @@ class ModelCache:
     def reservoirs(self, config: Config) -> Sequence[Reservoir]:
         """As read from the deck. Also checks that the config's wells fit the model and its history."""
         reservoirs, spec, history = self._read(config), self.spec(config), self.history(config)
-        notes = [*reservoirs[0].notes, *cautions(config, spec, reservoirs[0], self._outline(config))]
-        for text in notes + (list(ensemble_notes(spec, reservoirs)) if isinstance(reservoirs, Decks) else []):
+        notes = list(cautions(config, spec, reservoirs[0], self._outline(config)))
+        notes += ensemble_notes(spec, reservoirs) if isinstance(reservoirs, Decks) else ()
+        for text in notes + tidied(reservoirs[0].notes):
             if text not in self._noted:
                 self._noted.add(text)
                 self._note(f"Note: {text}")

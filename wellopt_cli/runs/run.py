@@ -16,8 +16,10 @@ from wellopt_cli.optimizers.protocol import SPENT
 from wellopt_cli.problem.economics import abandonment_day
 from wellopt_cli.runs.evaluate.evaluator import Request, Result, Round
 from wellopt_cli.runs.evaluate.given_designs import value_designs, value_held_out
+from wellopt_cli.runs.evaluate.ledgers import Ledgers
 from wellopt_cli.runs.evaluate.step_errors import is_too_large, measure_step_error, simulations_to_check
 from wellopt_cli.runs.experiment import Experiment
+from wellopt_cli.runs.join import warnings_on
 from wellopt_cli.runs.resume.after_upgrade import own_keys, revalue, upgrades
 from wellopt_cli.runs.stages.auto_search import make_search
 from wellopt_cli.runs.stages.iteration import Iteration, Stuck
@@ -56,6 +58,7 @@ class Run:
         self._notify = notify
         self._keys = own_keys(experiment.stage_keys(index), writer.record, experiment.setup)
         self._problem = experiment.setup.problem()
+        self._ledgers = Ledgers()
         self._clock = time.monotonic()
 
     def steps(self, max_sims: int | None) -> Steps:
@@ -63,7 +66,9 @@ class Run:
             requests = next(steps)
             while True:
                 ahead = getattr(requests, "ahead", [])
-                requests = steps.send((yield Round(self._tightened(requests), self._tightened(ahead))))
+                results = yield Round(self._tightened(requests), self._tightened(ahead))
+                self._ledgers.note(requests, results)
+                requests = steps.send(results)
 
     def _tightened(self, requests: list[Request]) -> list[Request]:
         return [each._replace(step_scale=each.step_scale / self._record.tightening) for each in requests]
@@ -144,7 +149,10 @@ class Run:
         if failure is not None:
             self._notify(f"{self._writer.folder}: {why_no_gain(self._record)}")
             return
-        self._writer.keep(BASE, base)
+        said, self._record.warnings = self._record.warnings, warnings_on(self._experiment.setup, base)
+        for warning in self._record.warnings if not (said or self._index) else ():
+            self._notify(f"Warning: {warning}")
+        self._writer.keep(BASE, self._ledgers.added_to(base))
         self._record.base_npv, self._record.base_realization_npvs = base.npv, list(base.realization_npvs)
 
     def _keep_fallbacks(self, stages: tuple[StageSpec, ...]) -> Steps:
@@ -268,13 +276,13 @@ class Run:
     def _keep_if_best(self, solution: Solution) -> None:
         record = self._record
         if solution.npv is not None and (record.best_npv is None or solution.npv > record.best_npv):
-            self._writer.keep(BEST, solution)
+            self._writer.keep(BEST, self._ledgers.added_to(solution))
             record.best_npv, record.realization_npvs = solution.npv, list(solution.realization_npvs)
             record.held_out_npvs = []
 
     def _end_stage(self, best: Solution, reason: str) -> None:
         record, index = self._record, len(self._record.stages)
-        self._writer.keep(stage_solution(index), best)
+        self._writer.keep(stage_solution(index), self._ledgers.added_to(best))
         name = self._experiment.stages[index].name
         record.stages.append(
             StageRecord(name, record.simulations, best.npv, reason, self._keys[index], record.screened)
@@ -288,10 +296,12 @@ class Run:
         best = self._writer.solutions.get(BEST)
         if best is not None and best.production is None:
             (result,) = yield [Request(design_of(best), 0, -math.inf, counted=False)]
-            self._writer.keep(BEST, replace(best, production=result.production))
+            self._writer.keep(BEST, self._ledgers.added_to(replace(best, production=result.production)))
 
     def _save(self, status: Status = "running") -> None:
         now, spec, best = time.monotonic(), self._problem.spec, self._writer.solutions.get(BEST)
+        if best and not best.ledgers and (whole := self._ledgers.added_to(best)).ledgers:  # it was valued again
+            self._writer.keep(BEST, whole)
         if spec.economics.abandon:
             day = best and best.production and abandonment_day(best.plan, best.production, spec.economics)
             self._record.abandonment_day = day if best and day and day < best.plan.report_days[-1] else None

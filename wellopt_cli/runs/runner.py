@@ -1,10 +1,11 @@
 """Running experiments: what `wellopt run` does."""
 
 import contextlib
+import shutil
 import sys
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
 
@@ -18,6 +19,7 @@ from wellopt_cli.runs.executors.processes import ProcessExecutor
 from wellopt_cli.runs.executors.protocol import Executor
 from wellopt_cli.runs.experiment import Experiment
 from wellopt_cli.runs.models import ModelCache, check_experiment_name
+from wellopt_cli.runs.no_drilling import no_drilling_folder, reference_configs
 from wellopt_cli.runs.resume.existing_results import (
     Slot,
     check_unchanged,
@@ -36,8 +38,9 @@ from wellopt_cli.runs.start_from import source_experiment
 from wellopt_cli.store import layout, views
 from wellopt_cli.store.disk.files import writing
 from wellopt_cli.store.disk.lock import no_locks_message
+from wellopt_cli.store.no_drilling import Reference, keep_references
 from wellopt_cli.store.published import refuse_published
-from wellopt_cli.store.reader import StoredRun
+from wellopt_cli.store.reader import BEST, StoredRun
 from wellopt_cli.store.writer import RunWriter
 
 _SECONDS_BETWEEN_REPORTS = 0.5
@@ -99,9 +102,51 @@ def run_experiments(configs: Sequence[Config], options: RunOptions, observer: Ob
             Experiment(config, reservoirs[config.name], options.out, observer.notify, models.history(config))
             for config in ready
         ]
-        slots += _Batch(experiments, options, observer).run()
+        slots += (done := _Batch(experiments, options, observer).run())
+        for experiment in experiments:
+            _search_without_drilling([slot for slot in done if slot.experiment is experiment], options, observer)
         pending = [config for config in pending if source_experiment(config) in unfinished]
     return slots
+
+
+def _search_without_drilling(slots: list[Slot], options: RunOptions, observer: Observer) -> None:
+    """Once for all of an experiment's finished runs. A run that an earlier release finished is left as it is."""
+    finished = [slot for slot in slots if slot.record.status == "finished" and slot.record.base_npv is not None]
+    if not finished or not (configs := reference_configs(whole := finished[0].experiment)):
+        return
+    out, references = no_drilling_folder(whole), []
+    if not (out.exists() or whole.config.no_drilling or any(slot.worked for slot in finished)):
+        return
+    quiet = _OfReferences(observer, whole.config.name)
+    for config in configs:
+        experiment = Experiment(config, whole.setup.originals, out, lambda _: None, whole.setup.history)
+        try:
+            check_unchanged(experiment)
+        except InputError:  # its budget or its start is another now
+            shutil.rmtree(experiment.folder)
+        (slot,) = _Batch([experiment], replace(options, out=out, runs=None, max_sims=None, fresh=False), quiet).run()
+        if (npv := slot.record.best_npv) is None or slot.record.status != "finished":
+            observer.notify(f"{whole.config.name}: the search without drilling failed: {slot.record.stop_reason}")
+            return
+        ledgers = StoredRun.open(experiment.run_folder(0)).solutions[BEST].ledgers
+        references.append(Reference(config.name, npv, slot.record.simulations, ledgers))
+    for slot in finished:
+        keep_references(whole.run_folder(slot.index), slot.record, references)
+
+
+class _OfReferences:
+    """Shows their progress, but none of their messages, which would repeat the experiment's."""
+
+    def __init__(self, observer: Observer, name: str) -> None:
+        self._observer, self._name, self._has_begun = observer, name, False
+
+    def notify(self, message: str) -> None:
+        if "simulations left" in message and not self._has_begun:
+            self._observer.notify(f"{self._name}: searching for the best plan that drills nothing, to compare with.")
+            self._has_begun = True
+
+    def progress(self, done: int, left: int, slots: Sequence[Slot]) -> None:
+        self._observer.progress(done, left, slots)
 
 
 class _Batch:
@@ -160,7 +205,7 @@ class _Batch:
             if old and max_sims and old.record.simulations >= max_sims and is_complete(old):
                 paused = True  # a larger budget waits for a larger --max-sims
             if not paused and not (old and is_complete(old) and not has_more_to_do(old.record, experiment.config)):
-                slot.reopens = stage_to_reopen(slot.record, experiment.config)
+                slot.reopens, slot.worked = stage_to_reopen(slot.record, experiment.config), True
                 folder, reservoir = experiment.run_folder(index), experiment.setup.reservoirs[0]
                 slot.writer = RunWriter(folder, experiment.new_record(index), reservoir, self._observer.notify)
             elif old and views.is_behind(old.folder):

@@ -53,6 +53,7 @@ def prepare(evaluator: Evaluator, setup: Setup, notify: Callable[[str], None]) -
     workload.scales_steps |= {simulator: setup.scales_steps for simulator, _ in keys}
     for known in workload.lanes, workload.memory:
         known |= {simulator: known.get(keys[0][0], 0) for simulator, _ in keys}
+    workload.gives_ledgers |= setup.searched > 1
     setup.problem().compile()
     return keys
 

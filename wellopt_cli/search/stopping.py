@@ -15,20 +15,22 @@ _OF_SALES_TO_COME, _OF_COSTS_TO_COME, _OF_ALL_SALES = 0.3, 0.5, 0.001
 
 
 class Lead(NamedTuple):
-    """The kept plan's standing at each report until it is abandoned, in discounted dollars."""
+    """The kept plan's standing at each report until it is abandoned, in discounted dollars before tax."""
 
     npv: float
     days: Floats
     cash: Floats  # from its fluids so far, less the cost of all its drilling
     allowance: Floats
+    after_tax: float = 1.0  # what is left of a dollar
 
     @classmethod
     def of(cls, plan: Plan, production: Production, economics: Economics) -> "Lead":
         flows = cash_flows(plan, production, economics)
-        sales = flows.oil + flows.gas
+        sales = (1 - economics.royalty) * (flows.oil + flows.gas)
         recoverable = _OF_SALES_TO_COME * sales + _OF_COSTS_TO_COME * (flows.handling + flows.operating)
         allowance = recoverable.sum() - np.cumsum(recoverable) + _OF_ALL_SALES * sales.sum()
-        return cls(flows.npv, flows.days, np.cumsum(sales - flows.handling) - flows.drilling, allowance)
+        cash = np.cumsum(sales - flows.handling) - flows.drilling
+        return cls(flows.npv, flows.days, cash, allowance, 1 - economics.tax)
 
     def floor(self, plan: Plan, economics: Economics) -> Floor:
         """It holds on the reports that both plans have, before the last, when stopping would save nothing."""
@@ -39,4 +41,5 @@ class Lead(NamedTuple):
 
     def estimate(self, stopped: Stopped) -> float:
         """The NPV of a plan that stays as far behind as it was."""
-        return self.npv - float(self.allowance[np.searchsorted(self.days, stopped.day)]) - stopped.shortfall
+        allowed = float(self.allowance[np.searchsorted(self.days, stopped.day)])
+        return self.npv - self.after_tax * allowed - self.after_tax * stopped.shortfall

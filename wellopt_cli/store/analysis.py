@@ -29,6 +29,15 @@ class Analysis:
     npv: float | None = None  # as simulated for this analysis
     worth: dict[str, float] | None = None  # by well: the NPV lost without it; NaN if that simulation failed
     outdated: str = ""  # why `npv` may not be the run's
+    # Earlier releases stored none of the rest.
+    map_origin: Floats | None = None  # (2,) easting and northing of the grid's own origin, in the map's unit
+    map_axes: Floats | None = None  # (2, 2) what a metre along x, and one along y, come to on the map
+    map_unit: str = ""
+    faults: Floats | None = None  # (lines, 2, 2) x and y
+    above_contacts: Floats | None = None  # (2, ny, nx) metres by which the top is above the gas and the water contact
+    past_days: Floats | None = None  # the history's start and then its steps' ends, counted back from day 0
+    past_observed: Floats | None = None  # (steps, 3) the field's rates; NaN where they are not known
+    past_simulated: Floats | None = None
 
     def check(self) -> None:
         cells = (len(self.full_index),)
@@ -53,12 +62,34 @@ class Opportunities:
         check_shapes(gains=(self.gains, (len(self.columns),)), columns=(self.columns, (len(self.gains), 2)))
 
 
-Stored = TypeVar("Stored", Analysis, Opportunities)
+@dataclass(frozen=True, eq=False)
+class Breakdown:
+    """NPVs of variants of the best plan. Each row has one for each realization of a sample, and NaN for a failure."""
 
-_FILES = {Analysis: f"{LOCAL}/analysis.zip", Opportunities: f"{LOCAL}/opportunities.zip"}
+    realizations: Ints  # zero-based. They are drawn by their weights, so one may come up several times
+    best: Floats
+    new_wells: list[str]  # in the order in which they open
+    first_wells: Floats  # a row for the plan with only its first new well, one with its first two, and so on to all
+    without: Floats  # a row for the plan without each new well
+    changes: list[str]  # of each runner-up, in words
+    runners_up: Floats  # a row for each, the best first
+    # (ny, nx) means over the sample's realizations. None for a single one, or if their grids differ.
+    log_permeability: Floats | None = None
+    starting_oil: Floats | None = None
+    remaining_oil: Floats | None = None
+
+    def check(self) -> None:
+        count, wells = len(self.realizations), len(self.new_wells)
+        check_shapes(best=(self.best, (count,)), runners_up=(self.runners_up, (len(self.changes), count)))
+        check_shapes(first_wells=(self.first_wells, (wells, count)), without=(self.without, (wells, count)))
 
 
-def keep_with(run: StoredRun, found: Analysis | Opportunities) -> None:
+Stored = TypeVar("Stored", Analysis, Opportunities, Breakdown)
+
+_FILES = {kind: f"{LOCAL}/{kind.__name__.lower()}.zip" for kind in (Analysis, Opportunities, Breakdown)}
+
+
+def keep_with(run: StoredRun, found: Analysis | Opportunities | Breakdown) -> None:
     content = {member.name: getattr(found, member.name) for member in fields(found)} | {"plan": _stamp(run)}
     write_atomic(run.folder / _FILES[type(found)], pack(content, compress=True))
 

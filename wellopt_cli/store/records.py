@@ -8,10 +8,11 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from wellopt_cli.problem.economics.ledger import Ledger
 from wellopt_cli.problem.risk import Spread
 from wellopt_cli.simulators.protocol import Production, Work
 from wellopt_cli.store.disk.files import check_shapes
-from wellopt_cli.store.disk.trees import check_types, has_type, known, members
+from wellopt_cli.store.disk.trees import built, check_types, has_type, known, members, tree_of
 from wellopt_cli.store.plans import plan_from, plan_tree
 from wellopt_cli.wells.plan import Plan
 
@@ -106,6 +107,7 @@ class RunRecord:
     checks: int = 0  # simulations in finer steps, which are no part of the search
     tightening: int = 1  # the run divides the config's time steps by this
     step_error: StepError | None = None
+    warnings: list[str] = field(default_factory=list)  # on how the base case joins the history
 
     @property
     def gain(self) -> float | None:
@@ -175,13 +177,15 @@ class Solution:
     variables: Any = None  # JSON values and arrays from which the experiment rebuilds the plan
     production: Production | None = None
     realization_npvs: tuple[float, ...] = ()
+    ledgers: tuple[Ledger, ...] = ()  # of a best plan or a base case, one for each realization that is searched
 
     def to_tree(self, *, with_production: bool = True) -> dict[str, Any]:
         production = None
         if with_production and (made := self.production) is not None:
             production = {"volumes": made.volumes, "mean_pressure": made.mean_pressure, "work": asdict(made.work)}
             production |= {name: values for name in _OF_WELLS if (values := getattr(made, name)) is not None}
-        return members(self) | {"plan": plan_tree(self.plan), "production": production}
+        parts = {"plan": plan_tree(self.plan), "production": production, "ledgers": tree_of(self.ledgers)}
+        return members(self) | parts
 
     @classmethod
     def from_tree(cls, tree: Mapping[str, Any]) -> "Solution":
@@ -193,7 +197,16 @@ class Solution:
             variables=tree["variables"],
             production=tree["production"] and _production(tree["production"]),
             realization_npvs=tuple(tree["realization_npvs"]),
+            ledgers=tuple(map(_ledger, tree.get("ledgers", ()))),
         )
+
+
+def _ledger(tree: Mapping[str, Any]) -> Ledger:
+    ledger: Ledger = built(Ledger, tree, "a ledger")
+    steps = len(ledger.days)
+    check_shapes(produced=(ledger.produced, (steps, 3)), injected=(ledger.injected, (steps, 3)))
+    check_shapes(days=(ledger.days, (steps,)), well_days=(ledger.well_days, (steps,)))
+    return ledger
 
 
 _OF_WELLS = ("bhp", "thp", "held_by")

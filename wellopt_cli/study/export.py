@@ -5,6 +5,8 @@ from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 
+import yaml
+
 from wellopt_cli.deck.schedule.ending import shown
 from wellopt_cli.errors import InputError
 from wellopt_cli.runs.resume.stored_model import rebuild_setup, refitted, why_outdated
@@ -16,6 +18,7 @@ from wellopt_cli.simulators.flow.writing.schedule import deck_names, schedule_te
 from wellopt_cli.store.disk.files import write_atomic, writing
 from wellopt_cli.store.reader import BEST, StoredRun
 from wellopt_cli.store.records import Solution
+from wellopt_cli.study.handover import Calendar, deck_start, on_the_calendar, prices_csv, with_choked_wells_shut
 from wellopt_cli.study.well_paths import (
     interventions_csv,
     perforations_csv,
@@ -28,7 +31,7 @@ from wellopt_cli.wells.plan import Plan
 
 DECK, SCHEDULE, TRAJECTORIES = "PLAN.DATA", "PLAN.SCH", "trajectories.csv"
 SURVEYS, PERFORATIONS, INTERVENTIONS = "surveys.csv", "perforations.csv", "interventions.csv"
-WELL_PATHS = "wellpaths"
+WELL_PATHS, CONFIG, PRICES = "wellpaths", "plan_config.yaml", "prices.csv"
 
 
 def best_solution(run: StoredRun) -> Solution:
@@ -51,6 +54,7 @@ def export_run(
     deck: Path | None = None,
     overwrite: bool = False,
     notify: Callable[[str], None] = lambda message: None,
+    reports: Calendar | None = None,
 ) -> list[Path]:
     """Write the best plan, or that of a failed simulation. Realizations count from one."""
     solution, reason = (best_solution(run), "") if failed is None else run.failure(failed)
@@ -87,6 +91,15 @@ def export_run(
     last_day = run.record.abandonment_day if failed is None and count == 1 else None
     if last_day is not None:
         notes.append(f"The plan ends at the field's economic limit, after {last_day:,.0f} days.")
+    prices = prices_csv(plan, setup.spec.economics, run.record.units)
+    if failed is None and count == 1 and not outdated:
+        searched, plan = plan, with_choked_wells_shut(plan, setup.spec, run.well_rates)
+        shut = [now for now, before in zip(plan.wells, searched.wells, strict=True) if now is not before]
+        if crossing := [well.name for well in shut if well.cross_flow]:
+            notes.append(f"Where the search choked {', '.join(crossing)!a:.60} to nothing, this says SHUT,")
+            notes.append("which also stops any flow between the layers. That may change the NPV a little.")
+    if reports:
+        plan = on_the_calendar(plan, plan.start or deck_start(reservoir), reports, last_day or math.inf)
     header = "".join(f"-- {note}\n" for note in notes)
     place = f"the history's step to {shown(history.end)}" if history and history.flow_days else "SCHEDULE"
     sizes = " ".join(well_sizes(plan, history).split()[:4])
@@ -100,6 +113,8 @@ def export_run(
         out / DECK: f"{header}\n{DeckTemplate.of(reservoir, history=history).text(plan, schedule)}",
         out / SCHEDULE: f"{header}{usage}\n{schedule}",
         out / TRAJECTORIES: trajectories_csv(reservoir, plan, names),
+        out / CONFIG: yaml.safe_dump(run.record.config, sort_keys=False, allow_unicode=True, default_flow_style=None),
+        out / PRICES: prices,
     }
     paths = well_paths(reservoir, plan, names)
     contents |= {out / WELL_PATHS / f"{name}.dev": text for name, text in paths.items()}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wellopt_cli.wells.past_rates import PastRates
 from wellopt_cli.wells.plan import MAIN_STREAM, Plan, Well
 from wellopt_cli.wells.reports import SAME_MOMENT, on_reports
 
@@ -31,6 +32,7 @@ class Forecast:
     unfollowed: tuple[Unfollowed, ...] = ()
     may_open_any: bool = False  # whether the simulator follows keywords, such as actions, that could open a shut well
     open_before: frozenset[str] = frozenset()  # the wells that are open in the history's last step
+    past: PastRates | None = None  # once a history has been simulated
 
     @property
     def names(self) -> tuple[str, ...]:

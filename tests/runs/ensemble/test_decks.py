@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import wellopt_cli as api
-from tests.support.ensembles import PATTERN, new_wells, write_ensemble, write_realization, write_study
+from tests.runs.ensemble.decks import PATTERN, new_wells, write_ensemble, write_realization, write_study
 from tests.support.experiments import Messages, histories, run
 from tests.support.flow import needs_flow
 from wellopt_cli.config.load import load_config
@@ -161,12 +161,14 @@ def test_a_new_well_is_one_path_whatever_the_grid(tmp_path, shape):
     write_realization(tmp_path, 0)
     write_realization(tmp_path, 1, shift=8.0)
     write_realization(tmp_path, 2, shift=100.0, shape=(11, 9, 4))
+    for number in 3, 4, 5:  # the first one's corners, with other active cells
+        write_realization(tmp_path, number)
     layout = {name: start | {"layer": 2} for name, start in LAYOUT.items()}
     sections = {"wells": new_wells(shape=shape), "layouts": [layout], "history": None, "forecast": None}
     setup, messages = build_setup(load_config(config := write_study(tmp_path, **sections))), Messages()
     design = setup.problem().start(setup.config.layout(0))
-    first, lower, missed = (setup.problem(index).plan(design).wells[1] for index in range(3))
-    assert np.array_equal(first.ends, lower.ends) and np.array_equal(first.ends, missed.ends)
+    first, lower, missed, *alike = (setup.problem(index).plan(design).wells[1] for index in range(6))
+    assert all(np.array_equal(first.path, other.path) for other in (lower, missed, *alike))
 
     def layers(well, index):
         return setup.originals[index].grid.full_index[well.cells] // 90

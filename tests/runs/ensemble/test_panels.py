@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.support.ensembles import INJECTORS, PRODUCERS, new_wells, write_ensemble, write_study
+from tests.runs.ensemble.decks import INJECTORS, PRODUCERS, new_wells, write_ensemble, write_study
 from tests.support.experiments import histories, run
 from wellopt_cli.config.load import load_config
 from wellopt_cli.deck.reader import read_deck

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import wellopt_cli as api
-from tests.support.ensembles import ECONOMICS, INJECTORS, PRODUCERS, new_wells, write_realization, write_study
+from tests.runs.ensemble.decks import ECONOMICS, INJECTORS, PRODUCERS, new_wells, write_realization, write_study
 from tests.support.experiments import Messages, run
 from tests.support.flow import needs_flow
 from wellopt_cli.config.load import load_config
@@ -90,7 +90,7 @@ def test_flow_agrees_also_where_the_deck_would_open_a_well_that_is_not_drilled(t
         ({"wells": {"planned": {"names": ["OLD"]}}}, "OLD is open in the history"),
         ({"wells": {"planned": {"names": ["A9"]}}}, "has no well A9"),
         ({"wells": {"planned": {"names": ["A1", "A1"]}}}, "listed twice"),
-        ({"wells": {"planned": {"names": ["A1"], "count": [0, 2]}}}, "from 1 to 1"),
+        ({"wells": {"planned": {"names": ["A1"], "count": [0, 2]}}}, "from 0 to 1"),
         ({"wells": SOME, "history": None, "forecast": None}, "Add `forecast: deck`"),
         ({"wells": SOME | {"individual": {"A1": {"skin": 2}}}}, "planned well, which has no `skin`"),
         (

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import PlainValidator, TypeAdapter
+from pydantic import Field, PlainValidator, TypeAdapter, model_validator
 
 from wellopt_cli.config.document import Rejoined
 from wellopt_cli.config.sections.base import (
     Date,
     Fault,
+    Fraction,
     GasPrice,
+    Integer,
     LengthPrice,
     LiquidPrice,
     Money,
@@ -86,6 +88,19 @@ class Prices(Section):
     intervention_costs: InterventionCosts | None = None
     discounting: Literal["reports", "daily"] | None = None
     discount_date: Date | None = None
+    royalty: Fraction | None = None
+    tax: Fraction | None = None
+    depreciation_years: Integer | None = Field(None, ge=1, le=100)
+    abandonment_cost: Money | None = None
+    well_abandonment_cost: Money | None = None
+
+    @model_validator(mode="after")
+    def _check_levies(self) -> Self:
+        for key in (key for key in ("royalty", "tax") if getattr(self, key) == 1):
+            raise Fault("that would leave nothing. Give a share below 100 %", key)
+        if self.depreciation_years and self.tax is None:
+            raise Fault("this only times the relief from tax. Give `tax` too, or remove it", "depreciation_years")
+        return self
 
     def economics(self) -> Economics:
         given: dict[str, Any] = {key: _price(value) for key, value in self if isinstance(value, float | list | dict)}
@@ -93,6 +108,7 @@ class Prices(Section):
         # Or gas that goes round, out of a producer and into an injector, would be sold each time.
         given.setdefault("gas_injection_cost", given.get("gas_price", 0.0))
         given["discount_date"] = self.discount_date and self.discount_date.isoformat()
+        given["depreciation_years"] = self.depreciation_years or 1
         return Economics(**given, abandon=bool(self.abandon), daily=self.discounting == "daily")
 
 

@@ -23,8 +23,8 @@ class Planned(Operation):
         for index, name in enumerate(self.names):
             if name in self.names[:index]:
                 raise Fault(f"{name} is listed twice. Remove one", "names", index)
-        if not 1 <= self.size[1] <= len(self.names):
-            raise Fault(f"the most must be from 1 to {len(self.names)}, which is how many `names` there are", "count")
+        if self.size[1] > len(self.names):
+            raise Fault(f"the most must be from 0 to {len(self.names)}, which is how many `names` there are", "count")
         return self
 
     @property
@@ -35,7 +35,7 @@ class Planned(Operation):
 
     @property
     def is_choice(self) -> bool:
-        return self.size[0] < len(self.names)
+        return self.size[0] < len(self.names) and self.size[1] > 0
 
     def counts(self) -> list[WellCount]:
         fewest, most = self.size
@@ -57,7 +57,8 @@ class Planned(Operation):
         """It keeps the limits of the existing wells, unless it has others."""
         limits = {key: of_existing[key] for key in of_existing.keys() & Operation.model_fields.keys() - {*BOUNDS}}
         given = {key: value for key, value in self if value is not None}
-        return existing_rules(name, limits | {"controls": "optimize"} | given | own, planned=True)
+        settings = limits | {"controls": "optimize"} | given | own
+        return existing_rules(name, settings if self.size[1] else {"controls": "keep"}, planned=True)
 
     def spec(self, name: str, own: dict[str, Any], usual_time: float, *, queue: bool) -> WellSpec:
         """Its kind and its bounds wait for the deck."""
@@ -69,10 +70,11 @@ class Planned(Operation):
             shape="vertical",
             fixed=True,
             optional=self.is_choice,
-            ordered=queue and day is None,
+            ordered=queue and day is None and self.size[1] > 0,
             drilling_time=own.get("drilling_time") or self.drilling_time or usual_time,
             date=day.isoformat() if isinstance(day, date) else day,
             existing=True,
             keeps_controls=True,
             planned=True,
+            shelved=not self.size[1],
         )

@@ -47,6 +47,19 @@ def plan_of(timeline: Timeline, *, open_only: bool = False) -> Plan:
     return with_members(schedule_of(timeline, open_only=open_only))
 
 
+def observed_production(timeline: Timeline) -> dict[str, Floats]:
+    """For each producer that has any: (steps, 3) daily means of water, oil and gas, as WCONHIST gives them."""
+    found: dict[str, Floats] = {}
+    for period in timeline.periods:
+        tree = _tree(period)
+        for well, control in _working(period):
+            if control.kind == "producer" and control.observed is not None and well.status == "OPEN":
+                rates = np.array([control.observed[stream] for stream in ("water", "oil", "gas")])
+                own = found.setdefault(well.name, np.zeros((len(timeline.report_days), 3)))
+                own[period.steps.start : period.steps.stop] = rates * well.efficiency * tree.efficiency(well.group)
+    return found
+
+
 def schedule_of(timeline: Timeline, *, open_only: bool = False) -> Plan:
     """As `plan_of`, but the groups' limits are yet to be given their wells."""
     spells: dict[_Role, list[_Spell]] = {}

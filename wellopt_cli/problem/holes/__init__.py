@@ -46,8 +46,12 @@ class Holes:
 
     def layers(self, row: int) -> tuple[int, int]:
         """Counted from zero."""
-        first, last = self._spec.wells[row].layers or (1, self._grid.shape[2])
-        return first - 1, last - 1
+        return self._layers_in(self._grid, row)
+
+    def _layers_in(self, grid: Grid, row: int) -> tuple[int, int]:
+        """The realizations of an ensemble may have different numbers of layers."""
+        first, last = self._spec.wells[row].layers or (1, grid.shape[2])
+        return min(first, grid.shape[2]) - 1, min(last, grid.shape[2]) - 1
 
     def may_open(self, row: int) -> np.ndarray:
         """For each active cell."""
@@ -57,13 +61,13 @@ class Holes:
     def hole(self, row: int, path: Floats, place: Floats | None, produces: bool) -> Hole:
         """One that its platform can't reach is drilled from above, and so names no platform."""
         well, driller = self._spec.wells[row], driller_of(self._survey)
-        sharpest = _STEERED_SHARE * well.max_dogleg
+        sharpest, layers = _STEERED_SHARE * well.max_dogleg, self._layers_in(self._survey, row)
         if well.shape == "curved":
-            section = curved_section(driller.geometry, path, self.layers(row), min(sharpest, 1e9))
+            section = curved_section(driller.geometry, path, layers, min(sharpest, 1e9))
         elif well.shape == "vertical":
             section = straight_section(self._between_contacts(row, path, produces))
         else:
-            section = straight_section(_heel_first(driller.ends(path[None], _NOT_VERTICAL, self.layers(row))[0], place))
+            section = straight_section(_heel_first(driller.ends(path[None], _NOT_VERTICAL, layers)[0], place))
         dogleg = sharpest if sharpest < math.inf else USUAL_DOGLEG
         if well.platform and place is not None:
             return hole_from_platform(section, dogleg, well.platform.name, place, well.platform.kick_off) or (

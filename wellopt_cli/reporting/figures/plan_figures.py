@@ -1,43 +1,54 @@
 """A run's best plan: where its wells are and how they flow."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection, QuadMesh
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
 from wellopt_cli.arrays import Floats, Ints
+from wellopt_cli.problem.prices import DAYS_PER_YEAR
 from wellopt_cli.reporting.figures.drawing import colour, dashes, new_figure, side_legend
+from wellopt_cli.reporting.figures.map_frame import HALO as HALO
+from wellopt_cli.reporting.figures.map_frame import Label, MapFrame
 from wellopt_cli.reporting.formats import printable
 from wellopt_cli.store.maps import Maps
 from wellopt_cli.store.readable import UNITS, Unit
 from wellopt_cli.store.reader import BEST, START, StoredRun
 from wellopt_cli.wells.hole import POINT
-from wellopt_cli.wells.plan import Plan, Well
+from wellopt_cli.wells.plan import Plan, Stream, Well, WellKind
 
 _PRODUCER, _INJECTOR = "#d7191c", "#0050d0"
-HALO = [withStroke(linewidth=2.5, foreground="white")]
+_KINDS: dict[WellKind, tuple[str, Stream]] = {
+    "producer": ("Producers", "liquid"),
+    "water_injector": ("Injectors", "water"),
+    "gas_injector": ("Injectors", "gas"),
+}
+_NO_LIMIT = 1e9  # sm3/day
 MOST_LABELS = 40  # more names would hide the map
 
 
-def well_maps(title: str, run: StoredRun, maps: Maps) -> Figure:
+def well_maps(title: str, run: StoredRun, maps: Maps, frame: MapFrame | None = None) -> Figure:
     """The first and the best layout over log-permeability, and the best over the oil that it leaves."""
     length = UNITS[run.record.units].length
     layouts = [(name, text) for name, text in ((START, "Start"), (BEST, "Best plan")) if name in run.solutions]
+    frame = frame or MapFrame.of(maps, length, run.solutions[layouts[-1][0]].plan)
+    if "history" in run.record.config and BEST in run.solutions:  # where the search started is of no interest
+        layouts = layouts[-1:]
     count = len(layouts) + (maps.remaining_oil is not None)
-    aspect = float(np.clip(np.ptp(maps.y) / np.ptp(maps.x), 0.4, 1.6))
-    figure = new_figure(title, 9.5, 1.7 + min(8.7 / count, 3.2) * aspect)
+    figure = new_figure(title, 9.5, 2.0 + min(8.7 / count, 4.2) * float(np.clip(frame.aspect, 0.4, 1.4)))
     panels = list(figure.subplots(1, count, sharex=True, sharey=True, squeeze=False)[0])
-    panels[0].set_ylabel(f"y, {length.name}")
+    panels[0].set_ylabel(frame.names[1])
 
     def draw(axes: Axes, name: str, text: str, values: Floats, **colours: object) -> QuadMesh:
-        mesh = axes.pcolormesh(maps.x / length.size, maps.y / length.size, values, **colours)  # type: ignore[arg-type]
-        draw_wells(axes, maps, run.solutions[name].plan, maps.perforations.get(name, []), length)
-        axes.set(title=text, xlabel=f"x, {length.name}", aspect="equal")
-        axes.locator_params(nbins=4)
+        mesh = axes.pcolormesh(*frame.mesh, values, **colours)  # type: ignore[arg-type]
+        draw_wells(axes, maps, run.solutions[name].plan, maps.perforations.get(name, []), length, frame)
+        frame.draw(axes)
+        axes.set(title=text)
         return mesh
 
     scale = permeability_scale(maps.log_permeability)
@@ -52,40 +63,46 @@ def well_maps(title: str, run: StoredRun, maps: Maps) -> Figure:
     return figure
 
 
-def well_operation(title: str, run: StoredRun) -> Figure:
-    """The controls above, and what the producers then do below."""
-    units, plan, rates = UNITS[run.record.units], run.solutions[BEST].plan, run.well_rates
-    figure = new_figure(title, 9.5, 5.4)
-    (pressure, injection), (liquid, cut) = figure.subplots(2, 2, sharex=True)
-    edges = np.concatenate([[0], plan.report_days])
-    drilled = [well for well in plan.wells if len(well.cells)]
-    producers = [well for well in drilled if well.kind == "producer"]
-    injectors = [well for well in drilled if well.kind == "water_injector"]
-    for axes, wells in ((pressure, producers), (injection, injectors)):
-        legend = []
+def well_operation(title: str, run: StoredRun, steps: int | None = None) -> Figure:
+    """What each well does in so many report steps, beside its control."""
+    units, plan = UNITS[run.record.units], run.solutions[BEST].plan
+    rates, edges = run.well_rates, np.append(0, plan.report_days[:steps]) / DAYS_PER_YEAR
+    kinds = {kind: [well for well in plan.wells if well.kind == kind and len(well.cells)] for kind in _KINDS}
+    kinds = {kind: wells for kind, wells in kinds.items() if wells or kind == "producer"}
+    figure = new_figure(title, 9.5, 0.6 + 2.3 * (len(kinds) + 1))
+    (oil, cut), *rows = figure.subplots(len(kinds) + 1, 2, sharex=True)
+    for (kind, wells), (flow, pressure) in zip(kinds.items(), rows, strict=True):
+        (name, stream), legend = _KINDS[kind], []
+        unit = units.gas_rate if stream == "gas" else units.liquid_rate
         for index, well in enumerate(wells):
-            line = {"color": colour(index), "linestyle": dashes(index), "baseline": None, "linewidth": 1.4}
-            if well.kind == "producer":
-                shown = axes.stairs(np.where(well.is_open, well.bhp, np.nan) / units.pressure.size, edges, **line)
-                if (well.name, "oil") in rates:
-                    total = rates[well.name, "oil"] + rates[well.name, "water"]
-                    liquid.stairs(total, edges, **line)
-                    cut.stairs(rates[well.name, "water"] / np.where(total > 0, total, np.nan), edges, **line)
+
+            def draw(axes: Axes, values: Floats, index: int = index, *, pale: bool = False) -> Artist:
+                line: dict[str, Any] = {"color": colour(index), "baseline": None, "linewidth": 3.5 if pale else 1.4}
+                return axes.stairs(values[:steps], edges, alpha=0.25 if pale else 1, linestyle=dashes(index), **line)
+
+            def stored(column: str, name: str = well.name) -> Floats:
+                return rates.get((name, column), np.full(len(plan.report_days), np.nan))
+
+            if kind == "producer":
+                total: Floats = stored("oil") + stored("water")
+                draw(oil, stored("oil"))
+                draw(cut, stored("water") / np.where(total > 0, total, np.nan))
+                draw(pressure, np.where(well.is_open, well.bhp, np.nan) / units.pressure.size, pale=True)
             else:
-                target = well.rate_limits.get("water", np.full(len(well.bhp), np.nan))
-                shown = axes.stairs(
-                    np.where(np.isfinite(target), target, np.nan) / units.liquid_rate.size, edges, **line
-                )
-                if (achieved := rates.get((well.name, "water injected"))) is not None:
-                    axes.stairs(achieved, edges, **line | {"linewidth": 3.5, "alpha": 0.25})
-            legend.append((shown, well.name))
-        side_legend(axes, legend)
-    pressure.set(title="Producers' controls", ylabel=f"Bottom-hole pressure, {units.pressure.name}")
-    injection.set(title="Injectors' controls (pale: achieved)", ylabel=f"Water rate, {units.liquid_rate.name}")
-    liquid.set(title="Liquid rates", ylabel=units.liquid_rate.name, xlabel="Days")
-    cut.set(title="Water cuts", ylim=(-0.02, 1.02), xlabel="Days")
-    for axes in (pressure, injection, liquid, cut):
+                total, target = stored(f"{stream} injected"), well.rate_limits.get(stream, np.nan * well.bhp)
+                draw(flow, np.where(target < _NO_LIMIT, target, np.nan) / unit.size, pale=True)
+            draw(pressure, np.where(total > 0, stored("bhp"), np.nan))
+            legend.append((draw(flow, total), well.name))
+        side_legend(pressure, legend)
+        flow.set(title=f"{name}' {stream} rates" + " (pale: asked for)" * (kind != "producer"), ylabel=unit.name)
+        limit = " (pale: the least allowed)" * (kind == "producer")
+        pressure.set(title=f"Their flowing pressures{limit}", ylabel=units.pressure.name)
+    oil.set(title="Producers' oil rates", ylabel=units.liquid_rate.name)
+    cut.set(title="Their water cuts", ylim=(-0.02, 1.02))
+    for axes in figure.axes:
         axes.grid()
+    for axes in rows[-1]:
+        axes.set(xlabel="Years", xlim=(0, edges[-1]))
     return figure
 
 
@@ -101,27 +118,30 @@ def well_style(well: Well) -> tuple[str, str]:
     return (_PRODUCER, "o") if well.kind == "producer" else (_INJECTOR, "v")
 
 
-def draw_wells(axes: Axes, maps: Maps, plan: Plan, perforations: Sequence[Ints], length: Unit) -> None:
-    """Each perforated column is outlined, and a marker sits at the heel."""
-    nodes = np.stack([maps.x, maps.y], axis=-1) / length.size
-    for well, cells in zip(plan.wells, perforations, strict=False):
+def draw_wells(
+    axes: Axes, maps: Maps, plan: Plan, perforations: Sequence[Ints], length: Unit, frame: MapFrame | None = None
+) -> None:
+    """Each perforated column is outlined, and a marker sits at the heel. A new well's is larger."""
+    frame, labels = frame or MapFrame.of(maps, length, plan), {}
+    for well, day, cells in zip(plan.wells, plan.drilled_days, perforations, strict=False):
         shade, marker = well_style(well)
         columns = dict.fromkeys((i, j) for i, j, _ in cells.tolist())
-        outlines = [nodes[[j, j, j + 1, j + 1], [i, i + 1, i + 1, i]] for i, j in columns]
+        outlines = [frame.nodes[[j, j, j + 1, j + 1], [i, i + 1, i + 1, i]] for i, j in columns]
         axes.add_collection(PolyCollection(outlines, facecolors="#ffffff90", edgecolors=shade, linewidths=0.6))
         if well.hole is not None:
-            approach = well.hole.stations[: well.hole.heel + 1, POINT][:, :2] / length.size
+            approach = frame.at(well.hole.stations[: well.hole.heel + 1, POINT])
             axes.plot(*approach.T, color=shade, linewidth=0.7, linestyle="--")
             if well.hole.platform:
                 axes.plot(*approach[0], "s", color="black", markersize=5, markeredgecolor="white", zorder=5)
         if well.path is not None:
-            path = well.path[:, :2] / length.size
+            path = frame.at(well.path)
         elif outlines:
             path = np.array([outline.mean(axis=0) for outline in outlines])
         else:
             continue
         axes.plot(*path.T, color=shade, linewidth=1.8, path_effects=HALO)
-        axes.plot(*path[0], marker=marker, markersize=4, color=shade, markerfacecolor=shade if outlines else "white")
-        if len(plan.wells) <= MOST_LABELS:
-            label = printable(well.name)[:12]
-            axes.annotate(label, path[0], (4, 4), textcoords="offset points", color=shade, size=8, path_effects=HALO)
+        size, filling = 3.5 if day is None else 6, shade if outlines else "white"
+        axes.plot(*path[0], marker=marker, markersize=size, color=shade, markerfacecolor=filling, path_effects=HALO)
+        labels[well.name] = Label(printable(well.name)[:12], path[0], shade)
+    if len(labels) <= MOST_LABELS:
+        frame.label(axes, list(labels.values()))

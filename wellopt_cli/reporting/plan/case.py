@@ -13,11 +13,16 @@ from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.config.load import config_from_resolved
 from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import InputError
-from wellopt_cli.problem.economics import Economics, cash_flows, drilling_cost
+from wellopt_cli.problem.economics import Economics, cash_flows
+from wellopt_cli.problem.economics.investment import Investment
+from wellopt_cli.problem.economics.ledger import Ledger
+from wellopt_cli.problem.economics.payments import Payments
 from wellopt_cli.problem.prices import DAYS_PER_YEAR, date_of, day_of
 from wellopt_cli.reporting.curves import stored_production, vectors
+from wellopt_cli.reporting.figures.map_frame import MapFrame
 from wellopt_cli.simulators.protocol import Production
-from wellopt_cli.store.analysis import Analysis, Opportunities, kept_with
+from wellopt_cli.store.analysis import Analysis, Breakdown, Opportunities, kept_with
+from wellopt_cli.store.no_drilling import read_references
 from wellopt_cli.store.readable import UNITS
 from wellopt_cli.store.reader import BASE, BEST, StoredRun
 from wellopt_cli.store.records import UnitSystem
@@ -37,6 +42,10 @@ class Case:
     npv: float | None
     system: UnitSystem
     economics: Economics | None
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        return Ledger.of(self.plan, self.production)
 
     @cached_property
     def curves(self) -> dict[str, Floats]:
@@ -70,20 +79,15 @@ class Case:
             "Operating costs": -flows.operating.sum(),
             "Drilling": -flows.drilling,
             "Interventions": -flows.interventions,
+            "Royalty": -flows.royalty,
+            "Abandonment": -flows.abandonment,
+            "Tax": -flows.tax,
         }
 
     def yearly_cash(self, edges: Floats) -> Floats:
         """Undiscounted dollars between these days. A report step's cash is spread evenly over its days."""
         assert self.economics is not None
-        economics, plan = replace(self.economics, discount_rate=0.0, abandon=False), self.plan
-        flows = cash_flows(plan, self.production, economics)
-        net = (flows.oil + flows.gas - flows.handling - flows.operating)[: self.steps]
-        cash = np.diff(np.interp(edges, np.append(0, plan.report_days[: self.steps]), np.append(0, net.cumsum())))
-        new = ((well, day) for well, day in zip(plan.wells, plan.drilled_days, strict=True) if day is not None)
-        costs = [(day, drilling_cost(Plan(plan.report_days, (well,)), economics)) for well, day in new]
-        for day, cost in (*costs, *((each.day, economics.of_work(each.work)) for each in plan.interventions)):
-            cash[min(int(np.searchsorted(edges, day, side="right")), len(cash)) - 1] -= cost
-        return cash
+        return Payments.of(self.ledger, self.economics).between(edges)
 
 
 class BestPlan:
@@ -97,6 +101,8 @@ class BestPlan:
         self.maps = self._read(lambda: run.maps)
         self.analysis = self._read(lambda: kept_with(run, Analysis))
         self.opportunities = self._read(lambda: kept_with(run, Opportunities))
+        self.breakdown = self._read(lambda: kept_with(run, Breakdown))
+        self.references = self._read(lambda: read_references(run.folder, run.record)) or ()
         self.verdict = self._read(lambda: read_verdict(run))
         self.config: Config | None = None
         with contextlib.suppress(InputError):
@@ -106,6 +112,40 @@ class BestPlan:
         self.base = self._read(lambda: self._case("Base case", BASE, run.base_rates, pressures[1]))
         self.cases = [case for case in (self.best, self.base) if case] if self.best else []
         self.start = self.plan.start
+
+    @property
+    def adds_to_a_field(self) -> bool:
+        """Whether its base case drills nothing. Otherwise that is only where the search started."""
+        return bool(self.config and self.config.keeps_wells)
+
+    def ledgers(self, name: str) -> tuple[Ledger, ...]:
+        """Of BEST or BASE, one for each realization. Earlier releases kept the rates of only the first."""
+        case = self.best if name == BEST else self.base
+        if (solution := self.run.solutions.get(name)) is None or solution.ledgers:
+            return solution.ledgers if solution else ()
+        return (case.ledger,) if case and not solution.realization_npvs else ()
+
+    @cached_property
+    def investment(self) -> Investment | None:
+        """Against the base case, or for a new field against leaving it alone."""
+        plan = self.ledgers(BEST)
+        without = self.ledgers(BASE) if self.adds_to_a_field else tuple(each.of_nothing() for each in plan)
+        if self.config is None or not plan or len(plan) != len(without):
+            return None
+        spec = self.config.problem()
+        return Investment(spec.economics, plan, without, spec.worst_share, spec.weights)
+
+    @cached_property
+    def new_wells_alone(self) -> Investment | None:
+        """Against the best plan that drills nothing, if a search has found one."""
+        ledgers = self.references[-1].ledgers if self.references and self.plan.new_wells else ()
+        whole = self.investment
+        return replace(whole, without=ledgers) if whole and len(ledgers) == len(whole.plan) else None
+
+    @cached_property
+    def frame(self) -> MapFrame:
+        assert self.maps is not None
+        return MapFrame.of(self.maps, self.units.length, self.plan, self.analysis)
 
     @property
     def perforations(self) -> list[Ints]:

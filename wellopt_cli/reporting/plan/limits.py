@@ -39,7 +39,10 @@ def limits_table(case: Case, spec: ProblemSpec | None) -> Table | None:
         bound = sorted(((share, owner) for owner, share in owners.items() if share), key=lambda pair: -pair[0])
         named = [f"{owner} {max(share, 0.01):.0%}".strip() for share, owner in bound[:_WELLS_NAMED]]
         named += [f"and {len(bound) - _WELLS_NAMED} more"] * (len(bound) > _WELLS_NAMED)
-        rows.append(Row((limit, value, ", ".join(named) or "never"), quiet=not bound))
+        idle = [owner for owner, share in owners.items() if owner and not share]
+        others = ", ".join(idle[:_WELLS_NAMED]) + f" and {len(idle) - _WELLS_NAMED} more" * (len(idle) > _WELLS_NAMED)
+        never = f"never for {others}" if idle else "never" * (not bound)
+        rows.append(Row((limit, value, "; ".join(filter(None, (", ".join(named), never)))), quiet=not bound))
     note = "A rate binds in a report step whose mean is within 1% of it, and a water cut once it closes the well."
     if case.production.held_by is not None:
         note += " A pressure binds in a step at whose end it holds the well."

@@ -1,6 +1,7 @@
 """The plan in its rock: maps of each layer, cross-sections, and the opportunity map."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,14 +13,17 @@ from matplotlib.figure import Figure
 
 from wellopt_cli.arrays import Floats
 from wellopt_cli.reporting.figures.drawing import new_figure
-from wellopt_cli.reporting.figures.plan_figures import HALO, MOST_LABELS, draw_wells, permeability_scale, well_style
+from wellopt_cli.reporting.figures.map_frame import HALO, Label
+from wellopt_cli.reporting.figures.plan_figures import draw_wells, permeability_scale, well_style
 from wellopt_cli.reporting.formats import printable
 from wellopt_cli.reporting.plan.case import BestPlan
 from wellopt_cli.store.analysis import Analysis, Opportunities
 from wellopt_cli.store.maps import Maps
 
 _EDGES = np.array([pair for pair in itertools.combinations(range(8), 2) if (pair[0] ^ pair[1]).bit_count() == 1])
+_CLOSE = {"wspace": 0.03, "hspace": 0.04}
 _PLANES = 6
+_MOST_NAMED = 16  # wells on a layer's small map
 _CELLS_BESIDE = 5  # how far a section reaches beyond its well
 
 
@@ -33,27 +37,34 @@ def layer_maps(title: str, shown: BestPlan, analysis: Analysis, maps: Maps, laye
     """A column of maps for each of these zero-based layers, with the wells that are open in it."""
     properties, (nx, ny, nz) = _properties(analysis), analysis.shape
     width = min(8.3 / len(layers), 2.6)
-    height = width * float(np.clip(np.ptp(maps.y) / np.ptp(maps.x), 0.8, 1.4))
+    height = width * float(np.clip(shown.frame.aspect, 0.8, 1.4))
     figure = new_figure(title, 1.2 + width * len(layers), 0.6 + height * len(properties))
-    grid = figure.subplots(len(properties), len(layers), squeeze=False)
-    x, y = ((each[:-1, :-1] + each[1:, 1:]) / 2 for each in (maps.x, maps.y))
+    figure.set_layout_engine("none")  # fitting so many axes takes longer than drawing them
+    wide, tall = figure.get_size_inches()
+    edges = {"left": 0.01, "right": 1 - 1.0 / wide, "top": 1 - 0.55 / tall, "bottom": 0.01}
+    grid = figure.subplots(len(properties), len(layers), squeeze=False, gridspec_kw=edges | _CLOSE)
+    frame = shown.frame
     for row, (label, values, colours) in zip(grid, properties, strict=True):
         full = np.full(nx * ny * nz, np.nan)
         full[analysis.full_index] = values
         for axes, layer in zip(row, layers, strict=True):
-            axes.pcolormesh(maps.x, maps.y, full.reshape(nz, ny, nx)[layer], cmap=colours.cmap, norm=colours.norm)
+            axes.pcolormesh(*frame.mesh, full.reshape(nz, ny, nx)[layer], cmap=colours.cmap, norm=colours.norm)
+            marked, names = defaultdict(list), {}
             for well, cells in zip(shown.plan.wells, shown.perforations, strict=True):
                 i, j, _ = cells[cells[:, 2] == layer].T
                 if len(i):
-                    shade, marker = well_style(well)
-                    axes.plot(x[j, i], y[j, i], marker, color=shade, markersize=4.5, mec="white", mew=0.6)
-                    if label == properties[0].label and len(shown.plan.wells) <= MOST_LABELS:
-                        text = {"color": shade, "size": 7, "path_effects": HALO, "in_layout": False}
-                        name, place = printable(well.name)[:12], (x[j[0], i[0]], y[j[0], i[0]])
-                        axes.annotate(name, place, (3, 3), textcoords="offset points", **text)
-            axes.set(aspect="equal", title=f"Layer {layer + 1}" * (label == properties[0].label))
+                    marked[style := well_style(well)].append(frame.centres[j, i])
+                    names[well.name] = Label(printable(well.name)[:12], frame.centres[j[0], i[0]], style[0])
+            for (shade, marker), places in marked.items():
+                axes.plot(*np.vstack(places).T, marker, color=shade, markersize=4.5, mec="white", mew=0.6)
+            if label == properties[0].label:
+                axes.set_title(f"Layer {layer + 1}", y=1)
+                frame.label(axes, list(names.values()) if len(names) <= _MOST_NAMED else [], 6.5)
+            frame.crop(axes)
             axes.set_axis_off()
-        figure.colorbar(colours, ax=list(row), label=label, shrink=0.9, aspect=15, pad=0.02)
+        box = row[-1].get_position(original=True)
+        bar = figure.add_axes((1 - 0.85 / wide, box.y0 + 0.08 * box.height, 0.12 / wide, 0.84 * box.height))
+        figure.colorbar(colours, cax=bar, label=label)
     return figure
 
 
@@ -147,11 +158,11 @@ def section(analysis: Analysis, ends: Floats, descends: bool = True) -> tuple[np
 
 
 def opportunity_map(title: str, shown: BestPlan, found: Opportunities, maps: Maps) -> Figure:
-    length = shown.units.length
-    figure = new_figure(title, 7.5, 1.2 + 5.2 * float(np.clip(np.ptp(maps.y) / np.ptp(maps.x), 0.4, 1.1)))
+    frame = shown.frame
+    figure = new_figure(title, 7.5, 1.2 + 5.2 * float(np.clip(frame.aspect, 0.4, 1.1)))
     axes, gains = figure.subplots(), found.gains / 1e6
     values = np.where(found.site_of_column >= 0, gains[found.site_of_column], np.nan)
-    x, y, least = maps.x / length.size, maps.y / length.size, float(np.nanmax(np.abs([*gains, 1e-6]))) / 20
+    (x, y), least = frame.mesh, float(np.nanmax(np.abs([*gains, 1e-6]))) / 20
     scale = TwoSlopeNorm(0, np.nanmin([*gains, -least]), np.nanmax([*gains, least]))  # large losses must not hide gains
     axes.pcolormesh(x, y, np.where(found.site_of_column >= 0, 0.25, np.nan), cmap="Greys", vmin=0, vmax=1)
     mesh = axes.pcolormesh(x, y, values, cmap="RdYlBu", norm=scale)
@@ -160,9 +171,9 @@ def opportunity_map(title: str, shown: BestPlan, found: Opportunities, maps: Map
     axes.plot(*sites[np.isfinite(gains)].T, ".", color="#00000060", markersize=2)
     if (gains > 0).any():
         axes.plot(*sites[np.nanargmax(gains)], "*", color="gold", markersize=14, mec="black", zorder=5)
-    draw_wells(axes, maps, shown.plan, shown.perforations, length)
-    axes.set(xlabel=f"x, {length.name}", ylabel=f"y, {length.name}", aspect="equal")
-    axes.locator_params(nbins=5)
+    draw_wells(axes, maps, shown.plan, shown.perforations, shown.units.length, frame)
+    frame.draw(axes)
+    axes.set(ylabel=frame.names[1])
     figure.colorbar(mesh, label="Gain in NPV from one more producer, $ million")
     return figure
 

@@ -1,6 +1,8 @@
 """A best plan as HTML, in the order in which an engineer asks about it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from html import escape
 
 import numpy as np
@@ -8,15 +10,16 @@ import numpy as np
 from wellopt_cli.reporting.figures.gallery import SUMMARY, Gallery
 from wellopt_cli.reporting.figures.plan_figures import well_maps, well_operation
 from wellopt_cli.reporting.formats import as_html
-from wellopt_cli.reporting.gains import Gain, base_case_name, time_step_words
-from wellopt_cli.reporting.plan import tables
+from wellopt_cli.reporting.gains import Gain, base_case_name, in_millions, no_drilling_words, time_step_words
+from wellopt_cli.reporting.plan import decision, tables
 from wellopt_cli.reporting.plan.case import BestPlan
+from wellopt_cli.reporting.plan.decision_figures import join_with_the_past, overview, range_of_outcomes, tornado
 from wellopt_cli.reporting.plan.field_figures import field_curves, realization_spread
 from wellopt_cli.reporting.plan.limits import limits_table
 from wellopt_cli.reporting.plan.rock_figures import cross_sections, layer_maps, opportunity_map
 from wellopt_cli.reporting.plan.view3d import view_html
 from wellopt_cli.reporting.summary_files import write_summary
-from wellopt_cli.reporting.tables import Table, money
+from wellopt_cli.reporting.tables import Table
 from wellopt_cli.store.analysis import Analysis, Opportunities
 from wellopt_cli.store.failures import why_no_gain
 from wellopt_cli.store.maps import Maps
@@ -24,42 +27,64 @@ from wellopt_cli.store.verdict import StoredVerdict
 from wellopt_cli.study.verify.verdict import Verdict
 
 _MAP_KEY = (
-    "Red circles are producers and blue triangles injectors, at each well's heel. "
+    "Red circles are producers and blue triangles injectors, at each well's heel, and larger for a new well. "
     "A dashed line is the hole above the reservoir, and a black square a platform. "
     "Outlined cells are perforated. A hollow marker is a well with no connection, which flows nothing."
 )
+_LINES_KEY = " Thin black lines are faults. A light blue or orange one is where the top meets the water or gas."
 _LAYERS_ABREAST, _MOST_LAYERS = 5, 20
 _SECTIONS_TOGETHER, _MOST_SECTIONS = 12, 36
 
 
 def plan_in_brief(shown: BestPlan) -> Iterator[str]:
     yield from _headline(shown)
+    yield from _trust(shown)
     yield from _tables(tables.totals_table(shown), tables.interventions_table(shown), tables.geometry_table(shown))
 
 
 def plan_in_full(name: str, shown: BestPlan, gallery: Gallery) -> Iterator[str]:
     title, maps, analysis = _title(name, shown), shown.maps, shown.analysis
     yield from _headline(shown)
-    yield '<div class="beside">'
-    yield from _tables(tables.value_table(shown), tables.totals_table(shown), tables.assumptions_table(shown))
-    if shown.best:
-        yield from _tables(limits_table(shown.best, shown.config.problem() if shown.config else None))
+    yield decision.key_figures(shown)
+    if judged := shown.investment:
+        yield gallery.add(f"{name} overview", overview(title, shown, judged))
+    yield from _trust(shown)
+    yield '<h3 class="page">What the value comes from</h3><div class="beside">'
+    yield from _tables(decision.steps_table(shown), tables.value_table(shown), tables.totals_table(shown))
+    yield from _tables(decision.investment_table(shown), tables.assumptions_table(shown))
     yield "</div>"
     yield wells_figure(name, shown, gallery)
+    if figure := join_with_the_past(f"{title}: history and forecast", shown):
+        caption = "The dotted line is the plan's start." + " Of the first realization." * bool(
+            shown.solution.realization_npvs
+        )
+        yield "<h3>The join with the past</h3>" + gallery.add(f"{name} history", figure, caption)
+    if judged and (figure := tornado(f"{title}: other prices and costs", shown, judged)):
+        caption = "One input changes at a time, while the wells and their controls stay as they are."
+        yield "<h3>What if?</h3>" + gallery.add(f"{name} tornado", figure, caption)
+        yield _folded("The same in figures", *_tables(decision.swings_table(shown)))
+        yield _note("`wellopt evaluate RUN --set KEY=VALUE` values the plan under any other change.")
+    if runners_up := decision.runners_up_table(shown):
+        yield "<h3>What else could we do?</h3>" + as_html(runners_up)
     if spread := tables.spread_table(shown):
-        yield "<h3>Realizations</h3>" + as_html(spread)
+        yield "<h3>How sure are we?</h3>" + as_html(spread)
+        yield from _tables(decision.chances_table(shown))
+        if figure := range_of_outcomes(f"{title}: the range of outcomes", shown):
+            yield gallery.add(f"{name} profiles", figure, "Each line is the P50, and its band runs from P90 to P10.")
         yield gallery.add(f"{name} realizations", realization_spread(f"{title}: realizations", shown))
         yield "<p>All that follows is of the first realization.</p>"
     if shown.cases:
         caption = f"Rates are means over each report step. {_write_summaries(name, shown, gallery)}"
         yield "<h3>The field</h3>" + gallery.add(f"{name} field", field_curves(f"{title}: field", shown), caption)
     if yearly := tables.yearly_table(shown):
-        yield f"<details><summary>Oil and cash flow, year by year</summary>{as_html(yearly)}</details>"
+        yield _folded("Oil and cash flow, year by year", as_html(yearly))
     yield "<h3>The wells</h3>"
     yield from _tables(tables.interventions_table(shown), tables.volumes_table(shown))
     yield from _tables(tables.geometry_table(shown), tables.holes_table(shown))
-    figure = well_operation(f"{title}: operation", shown.run)
-    yield gallery.add(f"{name} operation", figure, "Rates are means over each report step.")
+    if shown.best:
+        yield from _tables(limits_table(shown.best, shown.config.problem() if shown.config else None))
+    figure = well_operation(f"{title}: operation", shown.run, shown.best.steps if shown.best else None)
+    yield gallery.add(f"{name} operation", figure, "Rates are means over each report step, and pressures at its end.")
     if analysis and maps and maps.initial_oil.shape == tuple(analysis.shape[1::-1]):
         yield "<h3>The wells in the rock</h3>" + view_html(shown, analysis, maps)
         yield from _rock(name, shown, analysis, maps, gallery)
@@ -78,7 +103,15 @@ def wells_figure(name: str, shown: BestPlan, gallery: Gallery) -> str:
     if shown.maps is None:
         return ""
     later = " The remaining oil is mapped when a run stops." * (shown.maps.remaining_oil is None)
-    figure = well_maps(f"{_title(name, shown)}: wells", shown.run, shown.maps)
+    maps, found = shown.maps, shown.breakdown
+    if found and found.starting_oil is not None and found.starting_oil.shape == maps.initial_oil.shape:
+        means = {"log_permeability": found.log_permeability, "remaining_oil": found.remaining_oil}
+        maps = replace(maps, initial_oil=found.starting_oil, **means)  # type: ignore[arg-type]
+        later = f" The colours are means over {len({*found.realizations.tolist()})} realizations."
+    elif shown.solution.realization_npvs:
+        later += " The colours are of the first realization."
+    later += _LINES_KEY * bool(shown.analysis and shown.analysis.faults is not None)
+    figure = well_maps(f"{_title(name, shown)}: wells", shown.run, maps, shown.frame)
     return gallery.add(f"{name} wells", figure, _MAP_KEY + later)
 
 
@@ -94,33 +127,41 @@ def _headline(shown: BestPlan) -> Iterator[str]:
     verbs = {"shut": "shuts", "convert": "converts", "plug_back": "plugs back"}
     worked = {verb: [each.well for each in plan.interventions if each.work == work] for work, verb in verbs.items()}
     work = "".join(f". It {verb} {escape(', '.join(names))}" for verb, names in worked.items() if names)
-    text = f"The best plan drills {drills or 'no new well'}{work}. Its NPV is <strong>{_millions(npv)}</strong>"
+    text = f"The best plan drills {drills or 'no new well'}{work}. Its NPV is <strong>{in_millions(npv)}</strong>"
     if count := len(shown.solution.realization_npvs):
         text += f", {shown.config.objective_name if shown.config else f'the mean of {count} realizations'}"
     if record.base_npv is not None:
         gain = Gain(record.base_npv, npv)
-        share = "" if gain.share is None else f" ({gain.share:+.1%})"
+        share = "" if gain.telling_share is None else f" ({gain.telling_share:+.0%})"
         text += (
-            f". That is <strong>{_millions(abs(gain.amount))} {'less' if gain.amount < 0 else 'more'}</strong>{share} "
-            f"than the base case, {base_case_name(record)}, at {_millions(gain.base)}"
+            f". That is <strong>{in_millions(abs(gain.amount))} {'less' if gain.amount < 0 else 'more'}</strong>"
+            f"{share} than the base case, {base_case_name(record)}, at {in_millions(gain.base)}"
         )
-    yield f'<p class="lead">{text}.</p>'
+    yield f'<p class="lead">{text}. {escape(no_drilling_words(record, shown.references, in_millions))}</p>'
+    if record.status != "finished":
+        yield f'<p class="warning">The run is unfinished: this is its best of {record.simulations:,} simulations.</p>'
+
+
+def _trust(shown: BestPlan) -> Iterator[str]:
+    """How far the figures can be relied on."""
+    record = shown.record
+    if shown.solution.npv is None:
+        return
+    yield from (_note(warning, "warning") for warning in record.warnings)
     if record.base_failure:
         yield _note(f"In this run {why_no_gain(record)}", "warning")
     for label, npvs, bases in tables.spreads(shown):
         if bases:
             wins = int(np.greater(npvs, bases).sum())
             yield f"<p>It beats the base case in {wins} of the {len(npvs)} realizations {label.lower()}.</p>"
-    if record.status != "finished":
-        yield f'<p class="warning">The run is unfinished: this is its best of {record.simulations:,} simulations.</p>'
-    if words := time_step_words(record, _millions):
+    if words := time_step_words(record, partial(in_millions, figures=2)):
         yield _note(words)
     yield _verdict(shown)
     if (analysis := shown.analysis) and analysis.outdated and analysis.npv is not None:
         yield _note(
             f"This run is from before an upgrade: {analysis.outdated}. Its pressure, layers, wells' worth and "
-            f"opportunities were simulated after it, when the plan was valued at {_millions(analysis.npv)}"
-            f"{' on the first realization' * bool(count)}."
+            f"opportunities were simulated after it, when the plan was valued at {in_millions(analysis.npv)}"
+            f"{' on the first realization' * bool(shown.solution.realization_npvs)}."
         )
 
 
@@ -141,18 +182,18 @@ def _gain_in_flow(verdict: StoredVerdict) -> str:
         return ""
     ours, flows = Gain(verdict.base_npv, verdict.npv), Gain(verdict.flow_base_npv, verdict.flow_npv)
     return (
-        f"Flow values the base case at {_millions(flows.base)}, against wellopt's {_millions(ours.base)}, and the gain "
-        f"at {_millions(flows.amount)}, against wellopt's {_millions(ours.amount)}."
+        f"Flow values the base case at {in_millions(flows.base)}, against wellopt's {in_millions(ours.base)}, and "
+        f"the gain at {in_millions(flows.amount)}, against wellopt's {in_millions(ours.amount)}."
     )
 
 
 def _verdict(shown: BestPlan) -> str:
     if (verdict := shown.verdict) is None:
         return _note("No verdict of OPM Flow is stored with this plan. `wellopt verify` gets one.")
-    text = f"OPM Flow values this plan at {_millions(verdict.flow_npv)}."
+    text = f"OPM Flow values this plan at {in_millions(verdict.flow_npv)}."
     if verdict.sample:
         text = (
-            f"{text[:-1]} on a sample of {len(verdict.sample)} realizations, and wellopt at {_millions(verdict.npv)}."
+            f"{text[:-1]} on a sample of {len(verdict.sample)} realizations, and wellopt at {in_millions(verdict.npv)}."
         )
     difference = verdict.npv - verdict.flow_npv
     if verdict.oil_revenue:
@@ -182,9 +223,9 @@ def _rock(name: str, shown: BestPlan, analysis: Analysis, maps: Maps, gallery: G
     layers = active[np.unique(np.linspace(0, len(active) - 1, _MOST_LAYERS).round().astype(int))]
     caption = "Each well is marked in the cells where it is open."
     caption += f" {len(layers)} of the {len(active)} layers are shown." * (len(layers) < len(active))
-    for part in np.array_split(layers, -(-len(layers) // _LAYERS_ABREAST)):
-        figure = layer_maps(f"{title}: layers", shown, analysis, maps, part.tolist())
-        yield gallery.add(f"{name} layers", figure, caption)
+    parts = np.array_split(layers, -(-len(layers) // _LAYERS_ABREAST))
+    figures = (layer_maps(f"{title}: layers", shown, analysis, maps, part.tolist()) for part in parts)
+    yield _folded("Maps of the layers", *(gallery.add(f"{name} layers", figure, caption) for figure in figures))
     days = plan.drilled_days
     new = [n for n, well in enumerate(plan.wells) if days[n] is not None and well.ends is not None and len(well.cells)]
     caption = f"The rock above and below each new well, in {shown.units.length.name} along the map from its centre."
@@ -200,7 +241,7 @@ def _opportunity_words(shown: BestPlan, found: Opportunities) -> str:
     text = f"One more vertical producer adds to the NPV at {paying or 'none'} of the {tried} places simulated."
     if paying:
         i, j = found.columns[np.nanargmax(found.gains)] + 1
-        text += f" The best is cell [{i}, {j}], with a gain of {_millions(float(np.nanmax(found.gains)))}."
+        text += f" The best is cell [{i}, {j}], with a gain of {in_millions(float(np.nanmax(found.gains)))}."
     return text
 
 
@@ -210,7 +251,8 @@ def _opportunity_key(shown: BestPlan, found: Opportunities) -> str:
     return (
         f"The well is open in every layer from {shown.when(found.opening_day)}, at {found.bhp / pressure.size:,.5g} "
         f"{pressure.name}{until}. Its costs and the field's limits count, and the other wells keep their controls. "
-        "Each dot is one simulation, and colours the cells around it. Grey is too close to a well, or failed."
+        "Each dot is one simulation, and colours the cells around it. Grey is too close to a well, or failed, "
+        "and white has little oil."
     )
 
 
@@ -230,6 +272,10 @@ def _tables(*chosen: Table | None) -> Iterator[str]:
     return (as_html(table) for table in chosen if table)
 
 
+def _folded(summary: str, *html: str) -> str:
+    return f"<details><summary>{summary}</summary>{''.join(html)}</details>"
+
+
 def _list(lines: list[str]) -> str:
     return f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
 
@@ -238,7 +284,3 @@ def _note(text: str, kind: str = "note") -> str:
     """Backquotes mark code."""
     parts = (f"<code>{part}</code>" if n % 2 else part for n, part in enumerate(escape(text).split("`")))
     return f'<p class="{kind}">{"".join(parts)}</p>'
-
-
-def _millions(dollars: float) -> str:
-    return f"{'-' * (dollars < 0)}${money([abs(dollars)], 6)[0]} million"

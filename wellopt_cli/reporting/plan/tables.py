@@ -1,10 +1,12 @@
 """A best plan in figures: its value, its assumptions, its volumes and its wells."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.problem.prices import DAYS_PER_YEAR
 from wellopt_cli.problem.risk import Spread
 from wellopt_cli.reporting.curves import STREAMS
@@ -148,11 +150,23 @@ def geometry_table(shown: BestPlan) -> Table:
             values = (*centre, along, math.degrees(math.atan2(sideways, down)))
             azimuth = f"{round(math.degrees(math.atan2(dy, dx))) % 360}" if sideways > 1e-6 else NOTHING
             geometry = [*(f"{value:,.0f}" for value in values), azimuth]
+        elif (middle := _middle_of(shown, cells)) is not None:
+            geometry[:3] = (f"{value:,.0f}" for value in middle / length.size)
         layers = _listed((np.unique(cells[:, 2]) + 1).tolist())
         rows.append(Row((well.name, _kind(well), layers, str(len(well.cells)), *geometry)))
     columns = ("Well", "Kind", "Layers", "Cells", "x", "y", "Depth", "Length", "Degrees from vertical", "Azimuth")
     note = "The angles are of the line from heel to toe. The azimuth is in degrees from the x axis toward the y axis."
+    if shown.maps and shown.analysis and shown.analysis.map_origin is not None:
+        note += " x and y are the grid's own, as in a config. The export has each new well's easting and northing."
     return Table(f"Where each well is (centre and length in {length.name})", columns, tuple(rows), (note,), 3)
+
+
+def _middle_of(shown: BestPlan, cells: Ints) -> Floats | None:
+    """For one of the deck's wells, of which only the cells are known."""
+    if (analysis := shown.analysis) is None or not len(cells) or (cells >= analysis.shape).any():
+        return None
+    own = np.isin(analysis.full_index, np.ravel_multi_index(cells.T, analysis.shape, order="F"))
+    return analysis.corners[own].mean(axis=(0, 1)) + analysis.origin if own.any() else None
 
 
 def holes_table(shown: BestPlan) -> Table | None:
@@ -260,4 +274,12 @@ def _words(value: object) -> str:
         return ", ".join(f"{key}: {_words(each)}" for key, each in value.items())
     if isinstance(value, list):
         return ", ".join(f"({_words(each)})" if isinstance(each, list) else _words(each) for each in value)
-    return ("yes" if value else "no") if isinstance(value, bool) else str(value)
+    return ("yes" if value else "no") if isinstance(value, bool) else _in_dollars(str(value))
+
+
+def _in_dollars(text: str) -> str:
+    """As `45e6 $` is read aloud. Any other text is left as it is."""
+    if not (match := re.fullmatch(r"\$?\s*(\d+\.?\d*(?:e\+?\d+)?)\s*(\$?)\s*(/.+)?", text, re.I)) or "$" not in text:
+        return text
+    amount = float(match[1])
+    return (f"${amount / 1e6:,.6g} million" if amount >= 1e6 else f"${amount:,.6g}") + (match[3] or "")

@@ -4,12 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from wellopt_cli.deck.text_hash import files_named_in, words_hash
 from wellopt_cli.history import FieldHistory, Start
 from wellopt_cli.history.schedule import HistorySpec
-from wellopt_cli.problem.problem import Problem
 from wellopt_cli.problem.spec import ProblemSpec
 from wellopt_cli.reservoir.model import Grid, Reservoir, State
 from wellopt_cli.runs.ensemble import cache
@@ -17,6 +16,9 @@ from wellopt_cli.runs.ensemble.member import Member
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.writing.history import DeckSchedule
 from wellopt_cli.wells.forecast import Forecast
+
+if TYPE_CHECKING:
+    from wellopt_cli.problem.problem import Problem
 
 
 class Outline(NamedTuple):
@@ -91,7 +93,9 @@ class Realization:
             needs[survey.model_entry] = lambda: survey.reservoir(with_text=False)
         return needs
 
-    def problem(self, spec: ProblemSpec) -> Problem:
+    def problem(self, spec: ProblemSpec) -> "Problem":
+        from wellopt_cli.problem.problem import Problem  # it loads the compiler, which `validate` does without
+
         reservoir, forecast, _ = loaded(self)
         return Problem(spec, reservoir, forecast, grid_of(self.survey) if self.survey else None)
 

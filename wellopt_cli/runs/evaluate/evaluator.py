@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from wellopt_cli.problem.design import Design
+from wellopt_cli.problem.economics.ledger import Ledger
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.search.stopping import Lead
 from wellopt_cli.simulators.protocol import Attempt, Failure, Outcome, Production, ScalesSteps, Simulator, Stopped
@@ -54,6 +55,7 @@ class Result:
     failure: str | None = None
     retried: bool = False
     production: Production | None = None
+    ledger: Ledger | None = None  # if the workload asks for them
 
 
 @dataclass
@@ -68,6 +70,7 @@ class Workload:
     # Of an ensemble of decks: problems that are made only when needed, and what each simulator needs of the cache.
     deferred: dict[str, Callable[[], Problem]] = field(default_factory=dict)
     needs: dict[str, Callable[[], dict[str, Callable[[], object]]]] = field(default_factory=dict)
+    gives_ledgers: bool = False  # since only the first realization's production comes back
 
 
 class Evaluator:
@@ -148,4 +151,5 @@ class Evaluator:
         npv = self.problem(task.problem).npv(plan, outcome)
         if not math.isfinite(npv):
             return Result(task.id, failure="the simulator gave volumes that are not numbers")
-        return Result(task.id, npv, retried=outcome.work.retried, production=outcome if npv > task.keep_above else None)
+        ledger = Ledger.of(plan, outcome) if self.workload.gives_ledgers else None
+        return Result(task.id, npv, None, outcome.work.retried, outcome if npv > task.keep_above else None, ledger)

@@ -36,6 +36,7 @@ class Slot:
     writer: RunWriter | None = None  # while it has work to do
     unsaved: int = 0  # simulations made in its unfinished iteration
     reopens: int | None = None  # a finished stage that is to go on, until the run has started
+    worked: bool = False  # whether it had work to do in this command
 
     @property
     def keys(self) -> list[str]:

@@ -103,8 +103,10 @@ class AutoSearch(Search):
         is_full = np.array([effort.step_scale == 1 for effort in self.efforts(designs)], dtype=bool)[:, None]
         self._keep_best(designs, np.where(is_full, npvs, np.nan), made)
         if self._realizations == 1 or not designs:
+            self._consider(designs, npvs[:, 0])
             self.optimizer.tell(npvs[:, 0], made)
             return
+        self._consider(designs, self._race.estimates())
         # Sites are drawn from the ensemble's oil, and not from what is left of the first realization's.
         made = {row: replace(each, final_oil_saturation=None) for row, each in made.items()}
         if (kept := self.optimizer.tell(self._race.estimates(), made, self._race.complete())) is not None:

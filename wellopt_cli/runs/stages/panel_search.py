@@ -58,3 +58,6 @@ class PanelSearch(Search):
         if self.optimizer.step_scale == 1:
             self._keep_best(designs, npvs, made)
         self.optimizer.tell(npvs, self._slots)
+        ranked = [self._tables.design(table) for table in self.optimizer.contenders]
+        # Its beliefs in different rounds can't be compared, so the later count for more.
+        self._consider(ranked, self.optimizer.iteration - np.arange(len(ranked)) / len(ranked))

@@ -17,6 +17,7 @@ from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.problem.spec import ProblemSpec, Variables
 from wellopt_cli.runs.evaluate.evaluator import Request
+from wellopt_cli.search.alternatives import Shortlist
 from wellopt_cli.search.auto.fidelity import Effort
 from wellopt_cli.search.racing import Slots
 from wellopt_cli.simulators.protocol import Production
@@ -28,6 +29,14 @@ def solution_of(
     problem: Problem, design: Design, npvs: Floats | None = None, made: Production | None = None
 ) -> Solution:
     """`npvs` has one value for each realization."""
+    variables = _variables(design)
+    if npvs is None:
+        return Solution(problem.plan(design), variables=variables)
+    spread = tuple(npvs.tolist()) if len(npvs) > 1 else ()
+    return Solution(problem.plan(design), problem.value(npvs), variables, made, spread)
+
+
+def _variables(design: Design) -> dict[str, Any]:
     variables: dict[str, Any] = {
         "names": list(design.names),
         "trajectories": design.trajectories,
@@ -37,10 +46,7 @@ def solution_of(
         variables["choices"] = design.choices
     if design.base_case:
         variables["base_case"] = True
-    if npvs is None:
-        return Solution(problem.plan(design), variables=variables)
-    spread = tuple(npvs.tolist()) if len(npvs) > 1 else ()
-    return Solution(problem.plan(design), problem.value(npvs), variables, made, spread)
+    return variables
 
 
 def design_of(solution: Solution) -> Design:
@@ -52,6 +58,11 @@ def saved_best(state: Mapping[str, Any]) -> Design | None:
     return _design(state["best"]["variables"]) if state["best"] else None
 
 
+def shortlisted(state: Mapping[str, Any]) -> list[tuple[float, Design]]:
+    """The best designs in a search's state that are unlike each other, with their scores."""
+    return [(score, _design(variables)) for score, variables in state.get("shortlist", ())]
+
+
 def with_new_values(state: Mapping[str, Any], best: Solution | None) -> dict[str, Any]:
     """A search's state without any NPV but that of `best`, which is its best design valued again."""
     optimizer = state["optimizer"]
@@ -59,7 +70,7 @@ def with_new_values(state: Mapping[str, Any], best: Solution | None) -> dict[str
         optimizer and "value" in optimizer
     ):  # CMA-ES keeps no NPVs; EnOpt simulates its point again with the next ensemble
         optimizer = optimizer | {"value": None, "start_known": False}
-    return {**state, "optimizer": optimizer, "best": _best_tree(best)}
+    return {**state, "optimizer": optimizer, "best": _best_tree(best), "shortlist": []}
 
 
 def state_from_best(best: Solution, iterations: int, step_size: float | None) -> dict[str, Any]:
@@ -102,6 +113,7 @@ class Search:
         self.best = inherited if inherited.npv is not None and spec.start_controls == "current" else None
         self._problem, self._seed = problem, seed
         self._origin: Mapping[str, Any] | None = None
+        self._shortlist = Shortlist(problem)
         base = design_of(inherited)
         self._begin(base if spec.start_controls == "current" else problem.with_controls(base, spec.start_controls))
 
@@ -157,7 +169,14 @@ class Search:
     def tell(self, designs: list[Design], npvs: Floats, violations: Floats, made: Mapping[int, Production]) -> None:
         """`npvs` has a row for each design and a column for each realization; NaN where nothing was simulated."""
         self._keep_best(designs, npvs, made)
+        self._consider(designs, self.values(designs, npvs))
         self.optimizer.tell(self.values(designs, npvs), violations)
+
+    def _consider(self, designs: list[Design], scores: Floats) -> None:
+        """As runners-up. The report values them properly."""
+        if self.spec.variables.chooses or self.spec.variables.placement:
+            for row in np.argsort(-scores, kind="stable").tolist():
+                self._shortlist.offer(float(scores[row]), designs[row])
 
     def values(self, designs: list[Design], npvs: Floats) -> Floats:
         """NaN for a plan that lacks a realization. `designs` is only for released callers."""
@@ -170,9 +189,11 @@ class Search:
             self.best = solution_of(self._problem, designs[leader], npvs[leader], made.get(leader))
 
     def state(self) -> dict[str, Any]:
-        return {"optimizer": self.optimizer.state(), "best": _best_tree(self.best), "origin": self._origin}
+        best, shortlist = _best_tree(self.best), [[score, _variables(each)] for score, each in self._shortlist.entries]
+        return {"optimizer": self.optimizer.state(), "best": best, "origin": self._origin, "shortlist": shortlist}
 
     def restore(self, state: Mapping[str, Any]) -> None:
+        self._shortlist = Shortlist(self._problem, shortlisted(state))
         if origin := state.get("origin"):
             self._origin = origin
             self._begin(_design(origin["variables"]))

@@ -75,6 +75,11 @@ class Panels:
         return self._asked, slots
 
     @property
+    def contenders(self) -> list[Floats]:
+        """The kept table, and then the most promising."""
+        return self._contenders
+
+    @property
     def step_scale(self) -> float:
         """For the tables last asked for."""
         return _COARSE if self._screens and not self._values_in_full else 1.0

@@ -8,9 +8,10 @@ from wellopt_cli.errors import InputError
 from wellopt_cli.runs.evaluate.pool import Pool
 from wellopt_cli.runs.resume.stored_design import design_today
 from wellopt_cli.runs.resume.stored_model import rebuild_setup
-from wellopt_cli.store.analysis import Analysis, Opportunities, Stored, keep_with, kept_with
+from wellopt_cli.store.analysis import Analysis, Breakdown, Opportunities, Stored, keep_with, kept_with
 from wellopt_cli.store.reader import BEST, StoredRun
 from wellopt_cli.study.analysis.best_plan import describe_rock, simulate_best_plan
+from wellopt_cli.study.analysis.breakdown import break_down
 from wellopt_cli.study.analysis.opportunities import default_places, map_opportunities
 
 
@@ -22,7 +23,7 @@ def analyse_run(
     notify: Callable[[str], None] = lambda message: None,
     progress: Callable[[str, int, int], None] = lambda *_: None,
 ) -> None:
-    """Store whatever is missing of the best plan's `Analysis` and `Opportunities`. No `places` means no map.
+    """Store what is missing of the best plan's `Analysis`, `Breakdown` and `Opportunities`. No `places`, no map.
 
     Flow is too slow for this, so a run on Flow gets only its rock. `progress` is told a job, its count and its total.
     """
@@ -30,15 +31,18 @@ def analyse_run(
         return
     analysis, old_map, on_flow = _kept(run, Analysis), _kept(run, Opportunities), run.record.simulator == "flow"
     needs_map = places != 0 and not on_flow and (old_map is None or places not in (None, old_map.places))
-    if analysis is not None and not needs_map:
+    needs_breakdown = not on_flow and _kept(run, Breakdown) is None
+    if analysis is not None and not needs_map and not needs_breakdown:
         return
     setup = rebuild_setup(run, notify=notify)
     if on_flow:
         keep_with(run, describe_rock(setup))
         return
     with contextlib.closing(Pool(setup, workers, notify)) as pool:
-        if analysis is None:
+        if analysis is None or needs_breakdown:  # an earlier release's analysis lacks much
             keep_with(run, simulate_best_plan(run, setup, pool, partial(progress, "Each well's worth")))
+        if needs_breakdown:
+            keep_with(run, break_down(run, setup, pool, partial(progress, "Well by well, and the runners-up")))
         if needs_map:
             count, design = places or default_places(setup.originals[0].grid), design_today(setup, run.solutions[BEST])
             if found := map_opportunities(setup, design, count, pool, partial(progress, "Opportunity map")):

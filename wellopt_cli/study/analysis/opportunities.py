@@ -13,13 +13,15 @@ from wellopt_cli.problem.design import Design
 from wellopt_cli.problem.prices import step_prices
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.problem.spec import ProblemSpec, WellSpec
-from wellopt_cli.reservoir.model import Grid
+from wellopt_cli.reservoir.model import Grid, Reservoir
 from wellopt_cli.runs.evaluate.pool import Pool
 from wellopt_cli.runs.setup import Setup
 from wellopt_cli.store.analysis import Opportunities
+from wellopt_cli.store.maps import column_means
 from wellopt_cli.wells.plan import Plan
 
 _NAME = "+1"  # no config or deck has it
+_SOME_OIL = 0.15  # of the highest mean saturation of any column
 _CELLS_IN_ALL, _FEWEST_PLACES, _MOST_PLACES = 1_500_000, 32, 400
 
 
@@ -39,7 +41,7 @@ def map_opportunities(
         others = tuple(each for each in others if each.needs_drilling)
     spec = replace(setup.spec, wells=(well, *others), region=None, budget=math.inf)
     problem, grid = Problem(spec, setup.reservoirs[0], start.existing if start else None), reservoir.grid
-    columns, site_of_column = _sites(grid, places)
+    columns, site_of_column = _sites(grid, _columns_with_oil(setup.reservoirs[0]), places)
     without = _with_undrilled(spelled_out(design), spec)
     designs = [without.changed(_NAME, x=x, y=y, drilled=YES) for x, y in _centres(grid, columns)]
     plan = problem.plan(designs[len(designs) // 2])
@@ -104,10 +106,17 @@ def _with_undrilled(design: Design, spec: ProblemSpec) -> Design:
     return Design(spec.names, paths, controls, choices)
 
 
-def _sites(grid: Grid, places: int) -> tuple[Ints, Ints]:
-    """The most central active column of each square of columns, with squares as small as `places` allows."""
+def _columns_with_oil(reservoir: Reservoir) -> Ints:
+    """By their numbers. All active ones if none has any."""
+    state = reservoir.initial
+    oil = column_means(reservoir.grid, 1 - state.water_saturation - state.gas_saturation).ravel()
+    return np.flatnonzero(oil >= min(_SOME_OIL * np.nanmax(oil), np.nanmax(oil)))
+
+
+def _sites(grid: Grid, columns: Ints, places: int) -> tuple[Ints, Ints]:
+    """The most central of these columns in each square of columns, with squares as small as `places` allows."""
     nx, ny, _ = grid.shape
-    j, i = np.divmod(np.unique(np.flatnonzero(grid.field_index >= 0) % (nx * ny)), nx)
+    j, i = np.divmod(columns, nx)
     for side in itertools.count(1):
         squares, square = np.unique(j // side * nx + i // side, return_inverse=True)
         if len(squares) <= places:

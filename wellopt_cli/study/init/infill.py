@@ -1,12 +1,14 @@
-"""For a deck with a history: which few wells to add to those that the field has. Nothing is simulated."""
+"""For a deck with a history: which few wells to add to those that the field has."""
 
+import contextlib
+import math
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
-from wellopt_cli.errors import InputError
+from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.history import FieldHistory
 from wellopt_cli.history.schedule import HistorySpec
 from wellopt_cli.problem.existing import has_bhp_limit, has_pressure_limit
@@ -94,6 +96,8 @@ def held_proposal(schedule: OwnSchedule, reasons: tuple[str, ...] = ()) -> Infil
     floor = min(_limited(producers), default=two_figures(pressure / 2, reservoir))
     ceiling = max(_limited(injectors), default=two_figures(1.3 * pressure, reservoir))
     existing, individual = _pressure_limits({"min_bhp": (producers, floor), "max_bhp": (injectors, ceiling)})
+    as_they_were = _last_pressures(history, {"min_bhp": (producers, floor), "max_bhp": (injectors, ceiling)})
+    individual |= as_they_were
     liquid, water = _rates(past, "producer", steps), _rates(past, "water_injector", steps)
     well_rate = highest(liquid) or usual_rate(reservoir, len(producers))
     wide = [limit for limit in field.plan.group_limits if limit.group == FIELD]
@@ -107,6 +111,11 @@ def held_proposal(schedule: OwnSchedule, reasons: tuple[str, ...] = ()) -> Infil
 
     new = new_wells(schedule, field, life)
     remarks = _remarks(bool(existing or individual), list(guessed)) + new.remarks
+    if as_they_were:
+        remarks.append(
+            f"The simulated history ends with {', '.join(as_they_were)} beyond that guess. Their limits are their last "
+            "pressures, so that the forecast starts without a jump. If those are not real, nor is the history's match."
+        )
     return Infill(
         reservoir=reservoir,
         until=until,
@@ -157,6 +166,21 @@ def _pressure_limits(
         else:
             individual |= {name: {key: pressure} for name in free}
     return shared, individual
+
+
+def _last_pressures(history: FieldHistory, usual: dict[str, tuple[list[Well], float]]) -> dict[str, dict[str, float]]:
+    """Limits for the wells that a guess would hold back from the first day. A run would simulate the history anyway."""
+    free = [(well.name, key) for key, (wells, _) in usual.items() for well in wells if not has_pressure_limit(well)]
+    past = None
+    if free and not history.needs_flow:
+        with contextlib.suppress(WelloptError):  # `run` explains it
+            past = history.forecast().past
+    if past is None or past.simulated is None:
+        return {}
+    last = dict(zip(past.simulated.names, past.simulated.last_bhp.tolist(), strict=True))
+    beyond = {name: key for name, key in free if (last[name] - usual[key][1]) * (1 if key == "max_bhp" else -1) > 0}
+    rounded = {"min_bhp": lambda bhp: max(math.floor(bhp), 1), "max_bhp": math.ceil}
+    return {name: {key: float(rounded[key](last[name]))} for name, key in beyond.items()}
 
 
 def _rates(plan: Plan, kind: str, steps: int) -> np.ndarray:

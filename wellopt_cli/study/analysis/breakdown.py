@@ -1,0 +1,113 @@
+"""The best plan well by well, and its runners-up, on a sample of any realizations."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from wellopt_cli.arrays import Floats
+from wellopt_cli.errors import InputError
+from wellopt_cli.problem.design import Design
+from wellopt_cli.runs.evaluate.pool import Pool
+from wellopt_cli.runs.resume.stored_design import by_name, design_today
+from wellopt_cli.runs.setup import Setup
+from wellopt_cli.runs.stages.search import shortlisted
+from wellopt_cli.search.alternatives import Outline, Site
+from wellopt_cli.search.ensemble.geology import spanning
+from wellopt_cli.store import layout
+from wellopt_cli.store.analysis import Breakdown
+from wellopt_cli.store.disk.archive import read_archive
+from wellopt_cli.store.disk.files import reading
+from wellopt_cli.store.maps import column_means, draw_maps
+from wellopt_cli.store.readable import UNITS, Unit
+from wellopt_cli.store.reader import BEST, StoredRun
+
+_RUNNERS_UP, _TRIED = 3, 5
+_CELLS_IN_ALL, _FEWEST, _MOST = 600_000, 8, 30  # of the sample
+_WORK = {"shut": "shuts", "convert": "converts", "plug_back": "plugs back"}
+
+
+def break_down(run: StoredRun, setup: Setup, pool: Pool, progress: Callable[[int, int], None]) -> Breakdown:
+    problem, best = setup.problem(), design_today(setup, run.solutions[BEST])
+    plan, sample = problem.plan(best), _sample(run, setup)
+    days = dict(zip(plan.wells, plan.drilled_days, strict=True))
+    names = [well.name for well in sorted(plan.new_wells, key=lambda well: days[well] or 0.0)]
+    firsts = [tuple(names[count:]) for count in range(1, len(names) + 1)]
+    # For a single realization, the wells' worth is known already.
+    lacking = list(dict.fromkeys([(), *firsts, *[(name,) for name in names if setup.searched > 1]]))
+    others = _candidates(run, setup, best)
+    designs = [*(replace(best, without=each) for each in lacking), *others]
+    distinct = list(dict.fromkeys(sample))
+    tasks = [pool.task(each, index, keep=each is designs[0]) for index in distinct for each in designs]
+    results = pool.work(tasks, progress)
+    npvs = np.reshape([each.npv for each in results], (len(distinct), -1))[list(map(distinct.index, sample))].T
+    known, unknown = dict(zip(lacking, npvs, strict=False)), np.full(len(sample), np.nan)
+    valued = sorted(
+        (pair for pair in zip(others, npvs[len(lacking) :], strict=True) if not np.isnan(pair[1]).any()),
+        key=lambda pair: -pair[1].mean(),
+    )[:_RUNNERS_UP]
+    outline, length = Outline.of(problem, best), UNITS[run.record.units].length
+    oil = {index: each.production for index, each in zip(distinct, results[:: len(designs)], strict=True)}
+    return Breakdown(
+        np.array(sample),
+        known[()],
+        names,
+        np.reshape([known[each] for each in firsts], (-1, len(sample))),
+        np.reshape([known.get((name,), unknown) for name in names], (-1, len(sample))),
+        ["; ".join(_changes(outline, Outline.of(problem, design), length)) for design, _ in valued],
+        np.reshape([row for _, row in valued], (-1, len(sample))),
+        *_mean_maps(setup, sample, {index: made.final_oil_saturation if made else None for index, made in oil.items()}),
+    )
+
+
+def _sample(run: StoredRun, setup: Setup) -> list[int]:
+    """All of a few realizations that count alike, and otherwise some that span the plan's NPVs."""
+    count = min(max(_CELLS_IN_ALL // setup.originals[0].grid.active_count, _FEWEST), _MOST)
+    if setup.searched == 1 or (setup.searched <= count and not setup.spec.weights):
+        return list(range(setup.searched))
+    npvs, shares = np.array(run.solutions[BEST].realization_npvs), setup.spec.weights or np.ones(setup.searched)
+    return sorted(spanning(npvs, np.array(shares), 0, count))
+
+
+def _candidates(run: StoredRun, setup: Setup, best: Design) -> list[Design]:
+    """From the last stage that placed or chose wells. A run without its checkpoint has none."""
+    problem, path, designs = setup.problem(), run.folder / layout.CHECKPOINT, []
+    with contextlib.suppress(InputError), reading(path):
+        state = read_archive(path)["state"] if path.exists() else {}
+        searches = filter(None, [*state.get("ended", {}).values(), state.get("search")])
+        found = next(filter(None, map(shortlisted, reversed(list(searches)))), [])
+        designs = [problem.adopt(by_name(setup, design, run.solutions[BEST].plan)) for _, design in found]
+    outline = Outline.of(problem, best)
+    return [design for design in designs if Outline.of(problem, design).differs_from(outline)][:_TRIED]
+
+
+def _changes(best: Outline, other: Outline, length: Unit) -> Iterator[str]:
+    def place(site: Site) -> str:
+        return f"x {site.x / length.size:,.0f}, y {site.y / length.size:,.0f} {length.name}"
+
+    added = list(other.unmatched(best))
+    for site in best.unmatched(other):
+        alike = (each for each in added if each.is_producer == site.is_producer)
+        if moved := min(alike, key=lambda each: each.name != site.name, default=None):
+            added.remove(moved)
+        yield f"moves {site.name} to {place(moved)}" if moved else f"does without {site.name}"
+    yield from (f"adds {'a producer' if site.is_producer else 'an injector'} at {place(site)}" for site in added)
+    if other.queue != best.queue:
+        yield f"drills {', then '.join(other.queue)}" if other.queue else f"does without {', '.join(best.queue)}"
+    yield from (f"{_WORK[work]} {well}" for well, work in sorted(other.works - best.works))
+    yield from (f"leaves {well} alone" for well in sorted(dict(best.works).keys() - dict(other.works).keys()))
+
+
+def _mean_maps(setup: Setup, sample: list[int], remaining: dict[int, Floats | None]) -> list[Floats]:
+    if setup.searched == 1 or any(each is None for each in remaining.values()):
+        return []
+    maps, shape = {}, setup.originals[0].grid.shape
+    for index, oil in remaining.items():
+        if (reservoir := setup.reservoirs[index]).grid.shape[:2] != shape[:2] or oil is None:
+            return []
+        own = draw_maps(reservoir)
+        maps[index] = own.log_permeability, own.initial_oil, column_means(reservoir.grid, oil)
+    stacked = np.array([maps[index] for index in sample])
+    counts = np.isfinite(stacked).sum(axis=0)
+    return list(np.nansum(stacked, axis=0) / np.where(counts > 0, counts, np.nan))
