@@ -16,7 +16,7 @@ from wellopt_cli.cli.report import report
 from wellopt_cli.config.load import load_config
 from wellopt_cli.problem.economics import priced
 from wellopt_cli.reporting.gains import in_millions
-from wellopt_cli.reporting.plan import decision
+from wellopt_cli.reporting.plan import decision, tables
 from wellopt_cli.reporting.plan.case import BestPlan
 from wellopt_cli.reporting.plan.decision_figures import oil_profiles
 from wellopt_cli.simulators.flow.options import FlowOptions
@@ -151,6 +151,8 @@ def test_an_ensembles_figures_are_of_all_its_realizations(tmp_path):
     assert totals[0] == pytest.approx(shown.best.total("FOPT"), rel=1e-5) and len(set(totals)) == 3
     assert len(decision.chances_table(shown).rows) == 5 and shown.breakdown.remaining_oil is not None
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    *parts, npv = (float(row.cells[1].replace(",", "")) for row in tables.value_table(shown).rows)
+    assert sum(parts) == pytest.approx(npv, abs=0.3) and npv == pytest.approx(shown.record.best_npv / 1e6, abs=0.05)
     assert "P90 of the gain" in page and "means over 3 realizations" in page and "study_profiles.png" in page
 
 

@@ -13,7 +13,7 @@ from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.config.load import config_from_resolved
 from wellopt_cli.config.schema import Config
 from wellopt_cli.errors import InputError
-from wellopt_cli.problem.economics import Economics, cash_flows
+from wellopt_cli.problem.economics import Economics, cash_flows, priced
 from wellopt_cli.problem.economics.investment import Investment
 from wellopt_cli.problem.economics.ledger import Ledger
 from wellopt_cli.problem.economics.payments import Payments
@@ -30,6 +30,25 @@ from wellopt_cli.store.verdict import read_verdict
 from wellopt_cli.wells.plan import Plan
 
 Part = TypeVar("Part")
+
+
+def npv_parts(ledger: Ledger, economics: Economics) -> dict[str, float]:
+    """Discounted dollars, with costs negative."""
+    flows = priced(ledger, economics)
+    produced = replace(economics, water_injection_cost=0.0, gas_injection_cost=0.0, abandon=False)
+    water = priced(ledger, produced).handling[: len(flows.days)].sum()
+    return {
+        "Oil sold": flows.oil.sum(),
+        "Gas sold": flows.gas.sum(),
+        "Water produced": -water,
+        "Injection": water - flows.handling.sum(),
+        "Operating costs": -flows.operating.sum(),
+        "Drilling": -flows.drilling,
+        "Interventions": -flows.interventions,
+        "Royalty": -flows.royalty,
+        "Abandonment": -flows.abandonment,
+        "Tax": -flows.tax,
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,23 +85,8 @@ class Case:
         return float(self.curves[key][self.steps - 1])
 
     def npv_parts(self) -> dict[str, float]:
-        """Discounted dollars, with costs negative."""
         assert self.economics is not None
-        flows = cash_flows(self.plan, self.production, self.economics)
-        produced = replace(self.economics, water_injection_cost=0.0, gas_injection_cost=0.0, abandon=False)
-        water = cash_flows(self.plan, self.production, produced).handling[: self.steps].sum()
-        return {
-            "Oil sold": flows.oil.sum(),
-            "Gas sold": flows.gas.sum(),
-            "Water produced": -water,
-            "Injection": water - flows.handling.sum(),
-            "Operating costs": -flows.operating.sum(),
-            "Drilling": -flows.drilling,
-            "Interventions": -flows.interventions,
-            "Royalty": -flows.royalty,
-            "Abandonment": -flows.abandonment,
-            "Tax": -flows.tax,
-        }
+        return npv_parts(self.ledger, self.economics)
 
     def yearly_cash(self, edges: Floats) -> Floats:
         """Undiscounted dollars between these days. A report step's cash is spread evenly over its days."""

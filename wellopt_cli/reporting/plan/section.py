@@ -31,7 +31,7 @@ _MAP_KEY = (
     "A dashed line is the hole above the reservoir, and a black square a platform. "
     "Outlined cells are perforated. A hollow marker is a well with no connection, which flows nothing."
 )
-_LINES_KEY = " Thin black lines are faults. A light blue or orange one is where the top meets the water or gas."
+_LINES_KEY = " Grey bands are faults. A light blue or orange line is where the top meets the water or gas."
 _LAYERS_ABREAST, _MOST_LAYERS = 5, 20
 _SECTIONS_TOGETHER, _MOST_SECTIONS = 12, 36
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from wellopt_cli.arrays import Floats, Ints
 from wellopt_cli.problem.prices import DAYS_PER_YEAR
-from wellopt_cli.problem.risk import Spread
+from wellopt_cli.problem.risk import Spread, worst_weights
 from wellopt_cli.reporting.curves import STREAMS
-from wellopt_cli.reporting.plan.case import BestPlan, Case
+from wellopt_cli.reporting.plan.case import BestPlan, Case, npv_parts
 from wellopt_cli.reporting.tables import NOTHING, Row, Table, money
 from wellopt_cli.store.readable import dogleg_unit
+from wellopt_cli.store.reader import BASE, BEST
 from wellopt_cli.wells.hole import HEADING, POINT
 from wellopt_cli.wells.paths.steering import hole_of
 from wellopt_cli.wells.plan import Well
@@ -32,12 +33,27 @@ def value_table(shown: BestPlan) -> Table | None:
     if not cases or cases[0].economics is None:
         return None
     parts = [case.npv_parts() | {"NPV": math.nan if case.npv is None else case.npv} for case in cases]
+    means = [_mean_parts(shown, name) for name in (BEST, BASE)[: len(cases)]]
+    is_first = bool(shown.solution.realization_npvs) and not all(means)
+    parts = means if all(means) else parts
     lines = {name: _with_change([each[name] for each in parts]) for name in parts[0]}
     lines = {name: amounts for name, amounts in lines.items() if name == "NPV" or max(map(abs, amounts)) >= 1}
     cells = iter(money([amount for amounts in lines.values() for amount in amounts], 6))
     rows = (Row((name, *(next(cells) for _ in amounts)), heading=name == "NPV") for name, amounts in lines.items())
     title = f"Where the {'gain' if shown.base else 'NPV'} comes from ($ million, discounted)"
-    return Table(title, _columns(cases), tuple(rows), (_FIRST,) * bool(shown.solution.realization_npvs))
+    return Table(title, _columns(cases), tuple(rows), (_FIRST,) * is_first)
+
+
+def _mean_parts(shown: BestPlan, name: str) -> dict[str, float]:
+    """Over the realizations that make its NPV. Empty unless there are several, and all their volumes are stored."""
+    solution = shown.run.solutions[name]
+    if len(solution.ledgers) < 2 or shown.config is None or solution.npv is None:
+        return {}
+    spec = shown.config.problem()
+    weights = worst_weights(np.array(solution.realization_npvs), spec.worst_share, spec.weights)
+    each = [npv_parts(ledger, spec.economics) for ledger in solution.ledgers]
+    means = {part: float(np.average([own[part] for own in each], weights=weights)) for part in each[0]}
+    return means | {"NPV": solution.npv}
 
 
 def assumptions_table(shown: BestPlan) -> Table | None:
