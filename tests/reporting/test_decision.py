@@ -73,6 +73,22 @@ def test_a_second_command_repeats_no_search(shown):
     assert "already complete" in messages and "drills nothing" not in messages
 
 
+def test_a_search_without_drilling_that_has_nothing_to_choose_leaves_the_run_its_result(tmp_path):
+    held = {"OLD": {"controls": "optimize", "bhp": ["150 bar", "150 bar"]}}
+    sections = {"wells": STUDY["wells"] | {"individual": held}, "strategy": {"name": "auto", "simulations": 16}}
+    messages = Messages()
+    (slot,) = run(write_study(tmp_path, **STUDY | sections), out=tmp_path / "out", messages=messages)
+    assert slot.record.status == "finished" and "what needs no drilling is not known" in messages
+
+
+def test_a_smaller_budget_without_drilling_searches_again(tmp_path):
+    for budget in 32, 16:
+        sections = {"strategy": {"name": "auto", "simulations": 16}, "no_drilling": {"simulations": budget}}
+        run(write_study(tmp_path, **STUDY | sections), out=tmp_path / "out")
+        references = BestPlan(StoredRun.open(tmp_path / "out/study/run_01")).references
+        assert [each.simulations for each in references] == [budget] * 2
+
+
 def test_runners_up_differ_and_give_something_up(shown):
     found = shown.breakdown
     assert len(set(found.changes)) == 3 and all(found.changes)

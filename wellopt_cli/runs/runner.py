@@ -1,7 +1,6 @@
 """Running experiments: what `wellopt run` does."""
 
 import contextlib
-import shutil
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -112,26 +111,33 @@ def run_experiments(configs: Sequence[Config], options: RunOptions, observer: Ob
 def _search_without_drilling(slots: list[Slot], options: RunOptions, observer: Observer) -> None:
     """Once for all of an experiment's finished runs. A run that an earlier release finished is left as it is."""
     finished = [slot for slot in slots if slot.record.status == "finished" and slot.record.base_npv is not None]
-    if not finished or not (configs := reference_configs(whole := finished[0].experiment)):
+    if not finished:
         return
-    out, references = no_drilling_folder(whole), []
-    if not (out.exists() or whole.config.no_drilling or any(slot.worked for slot in finished)):
+    whole = finished[0].experiment
+    if not (no_drilling_folder(whole).exists() or whole.config.no_drilling or any(slot.worked for slot in finished)):
         return
     quiet = _OfReferences(observer, whole.config.name)
-    for config in configs:
-        experiment = Experiment(config, whole.setup.originals, out, lambda _: None, whole.setup.history)
-        try:
-            check_unchanged(experiment)
-        except InputError:  # its budget or its start is another now
-            shutil.rmtree(experiment.folder)
-        (slot,) = _Batch([experiment], replace(options, out=out, runs=None, max_sims=None, fresh=False), quiet).run()
-        if (npv := slot.record.best_npv) is None or slot.record.status != "finished":
-            observer.notify(f"{whole.config.name}: the search without drilling failed: {slot.record.stop_reason}")
-            return
-        ledgers = StoredRun.open(experiment.run_folder(0)).solutions[BEST].ledgers
-        references.append(Reference(config.name, npv, slot.record.simulations, ledgers))
-    for slot in finished:
+    try:
+        references = [_reference(whole, config, options, quiet) for config in reference_configs(whole)]
+    except WelloptError as error:  # the run's own result stands
+        observer.notify(f"{whole.config.name}: what needs no drilling is not known, as that search failed: {error}")
+        return
+    for slot in finished if references else ():
         keep_references(whole.run_folder(slot.index), slot.record, references)
+
+
+def _reference(whole: Experiment, config: Config, options: RunOptions, observer: Observer) -> Reference:
+    options = replace(options, out=no_drilling_folder(whole), runs=None, max_sims=None, fresh=False)
+    experiment = Experiment(config, whole.setup.originals, options.out, lambda _: None, whole.setup.history)
+    try:
+        check_unchanged(experiment)
+    except InputError:  # its budget or its start is another now
+        options = replace(options, fresh=True)
+    (slot,) = _Batch([experiment], options, observer).run()
+    if (npv := slot.record.best_npv) is None or slot.record.status != "finished":
+        raise WelloptError(slot.record.stop_reason)
+    ledgers = StoredRun.open(experiment.run_folder(0)).solutions[BEST].ledgers
+    return Reference(config.name, npv, slot.record.simulations, ledgers)
 
 
 class _OfReferences:

@@ -26,6 +26,12 @@ def source_experiment(config: Config) -> str | None:
     return PurePosixPath(config.start_from.replace("\\", "/")).parts[0]
 
 
+def best_of(runs: list[StoredRun]) -> StoredRun | None:
+    """None if none has a plan."""
+    best = max(runs, key=lambda run: -math.inf if run.record.best_npv is None else run.record.best_npv, default=None)
+    return best if best and BEST in best.solutions else None
+
+
 def find_stored_start(config: Config, out: Path, synthetic: bool) -> StoredStart:
     """The best plan of the best run in the folder named."""
     text = str(config.start_from).replace("\\", "/")
@@ -37,8 +43,7 @@ def find_stored_start(config: Config, out: Path, synthetic: bool) -> StoredStart
     runs = [StoredRun.open(path) for path in layout.find_run_folders(folder)]
     if len({run.folder.parent for run in runs}) > 1:
         raise InputError(f"{config.name}: start_from: {folder} holds several experiments. Name one of them.")
-    best = max(runs, key=lambda run: -math.inf if run.record.best_npv is None else run.record.best_npv, default=None)
-    if best is None or BEST not in best.solutions:
+    if (best := best_of(runs)) is None:
         raise InputError(f"{config.name}: start_from: {folder} holds no run with a plan. {mend}")
     if best.record.synthetic != synthetic:
         raise InputError(f"{config.name}: start_from: {best.folder} cannot be used: real and synthetic runs never mix.")

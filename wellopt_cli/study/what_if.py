@@ -1,6 +1,5 @@
 """A stored plan under changes: what `wellopt evaluate` does with a run's folder."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +16,7 @@ from wellopt_cli.problem.risk import mean_of_worst
 from wellopt_cli.runs.runner import RunOptions
 from wellopt_cli.runs.setup import Setup
 from wellopt_cli.runs.stages.search import design_of
-from wellopt_cli.runs.start_from import StoredStart
+from wellopt_cli.runs.start_from import StoredStart, best_of
 from wellopt_cli.store import layout
 from wellopt_cli.store.reader import BASE, BEST, StoredRun
 from wellopt_cli.store.records import Solution
@@ -66,8 +65,7 @@ def _best_run(folder: Path) -> StoredRun:
     runs = [StoredRun.open(path) for path in layout.find_run_folders(folder)]
     if len({run.folder.parent for run in runs}) > 1:
         raise InputError(f"{folder} holds several experiments. Name one of them, such as {runs[0].folder.parent}.")
-    best = max(runs, key=lambda run: -math.inf if run.record.best_npv is None else run.record.best_npv, default=None)
-    if best is None or BEST not in best.solutions:
+    if (best := best_of(runs)) is None:
         raise InputError(f"{folder} is a folder, and holds no run with a plan. Name a config, or a run's folder.")
     return best
 
