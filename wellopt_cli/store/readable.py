@@ -32,6 +32,7 @@ UNITS: dict[UnitSystem, Units] = {
     "FIELD": Units(Unit("ft", FOOT), Unit("psi", PSI), Unit("STB/d", BARREL), Unit("Mscf/d", MSCF)),
     "METRIC": Units(Unit("m", 1.0), Unit("bar", 1.0), Unit("sm3/d", 1.0), Unit("sm3/d", 1.0)),
 }
+WORK_VERBS = {"shut": "shuts", "convert": "converts", "plug_back": "plugs back"}
 STATE_COLUMNS = ("bhp", "thp", "limit")
 
 

@@ -23,6 +23,7 @@ from wellopt_cli.reporting.tables import Table
 from wellopt_cli.store.analysis import Analysis, Opportunities
 from wellopt_cli.store.failures import why_no_gain
 from wellopt_cli.store.maps import Maps
+from wellopt_cli.store.readable import WORK_VERBS
 from wellopt_cli.store.verdict import StoredVerdict
 from wellopt_cli.study.verify.verdict import Verdict
 
@@ -124,8 +125,9 @@ def _headline(shown: BestPlan) -> Iterator[str]:
     new = [well.kind for well in plan.new_wells]
     counts = {"producer": new.count("producer"), "injector": len(new) - new.count("producer")}
     drills = " and ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count)
-    verbs = {"shut": "shuts", "convert": "converts", "plug_back": "plugs back"}
-    worked = {verb: [each.well for each in plan.interventions if each.work == work] for work, verb in verbs.items()}
+    worked = {
+        verb: [each.well for each in plan.interventions if each.work == work] for work, verb in WORK_VERBS.items()
+    }
     work = "".join(f". It {verb} {escape(', '.join(names))}" for verb, names in worked.items() if names)
     text = f"The best plan drills {drills or 'no new well'}{work}. Its NPV is <strong>{in_millions(npv)}</strong>"
     if count := len(shown.solution.realization_npvs):

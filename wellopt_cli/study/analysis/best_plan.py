@@ -78,13 +78,11 @@ def _above_contacts(reservoir: Reservoir) -> Floats | None:
 def _with_past(analysis: Analysis, setup: Setup) -> Analysis:
     if not (past := (forecast := setup.forecast()) and forecast.past):
         return analysis
-    simulated = np.full_like(past.observed, np.nan)
+    days, simulated = np.append(past.first_day, past.days), np.full_like(past.observed, np.nan)
     if past.simulated:
         edges, made = np.append(past.first_day, past.simulated.days), past.simulated.rates.clip(0).sum(axis=1)
         totals = np.vstack((np.zeros(3), np.cumsum(made * np.diff(edges)[:, None], axis=0)))
-        wanted = np.append(past.first_day, past.days)
-        simulated = np.column_stack([np.diff(np.interp(wanted, edges, each)) / np.diff(wanted) for each in totals.T])
-    days = np.append(past.first_day, past.days)
+        simulated = np.column_stack([np.diff(np.interp(days, edges, each)) / np.diff(days) for each in totals.T])
     return replace(analysis, past_days=days, past_observed=past.observed, past_simulated=simulated)
 
 

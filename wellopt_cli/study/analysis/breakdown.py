@@ -20,12 +20,11 @@ from wellopt_cli.store.analysis import Breakdown
 from wellopt_cli.store.disk.archive import read_archive
 from wellopt_cli.store.disk.files import reading
 from wellopt_cli.store.maps import column_means, draw_maps
-from wellopt_cli.store.readable import UNITS, Unit
+from wellopt_cli.store.readable import UNITS, WORK_VERBS, Unit
 from wellopt_cli.store.reader import BEST, StoredRun
 
 _RUNNERS_UP, _TRIED = 3, 5
 _CELLS_IN_ALL, _FEWEST, _MOST = 600_000, 8, 30  # of the sample
-_WORK = {"shut": "shuts", "convert": "converts", "plug_back": "plugs back"}
 
 
 def break_down(run: StoredRun, setup: Setup, pool: Pool, progress: Callable[[int, int], None]) -> Breakdown:
@@ -95,12 +94,12 @@ def _changes(best: Outline, other: Outline, length: Unit) -> Iterator[str]:
     yield from (f"adds {'a producer' if site.is_producer else 'an injector'} at {place(site)}" for site in added)
     if other.queue != best.queue:
         yield f"drills {', then '.join(other.queue)}" if other.queue else f"does without {', '.join(best.queue)}"
-    yield from (f"{_WORK[work]} {well}" for well, work in sorted(other.works - best.works))
+    yield from (f"{WORK_VERBS[work]} {well}" for well, work in sorted(other.works - best.works))
     yield from (f"leaves {well} alone" for well in sorted(dict(best.works).keys() - dict(other.works).keys()))
 
 
 def _mean_maps(setup: Setup, sample: list[int], remaining: dict[int, Floats | None]) -> list[Floats]:
-    if setup.searched == 1 or any(each is None for each in remaining.values()):
+    if setup.searched == 1:
         return []
     maps, shape = {}, setup.originals[0].grid.shape
     for index, oil in remaining.items():
