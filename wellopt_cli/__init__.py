@@ -1,4 +1,4 @@
-"""Joint optimization of well trajectories and controls. `docs/python.md` describes the names exported here."""
+"""Joint optimization of well trajectories and controls. `docs/reference/python.md` describes the names here."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

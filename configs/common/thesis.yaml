@@ -1,4 +1,4 @@
-# What all of the thesis's experiments share. docs/configuration.md describes every key.
+# What all of the thesis's experiments share. docs/reference/configuration.md describes every key.
 
 economics:                      # Eq. 4.1
   oil_price: 70 $/STB

@@ -1,4 +1,4 @@
-"""The walk of docs/own-reservoir.md."""
+"""The walk of docs/guides/own-reservoir.md."""
 
 import re
 
@@ -36,7 +36,7 @@ def test_a_sample_deck_goes_from_init_to_a_plan_that_flow_confirms(name, tmp_pat
 def test_the_page_s_constraints_are_valid_additions_to_a_proposal(tmp_path):
     write_field(tmp_path, WELLS + OBSERVED, cell=(100.0, 100.0, 5.0))
     init(deck=tmp_path / "FIELD.DATA", out=tmp_path / "field.yaml")
-    page = (ROOT / "docs/own-reservoir.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/guides/own-reservoir.md").read_text(encoding="utf-8")
     additions = yaml.safe_load(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
     (tmp_path / "more.yaml").write_text(yaml.safe_dump({"extends": "field.yaml", **additions}))
     spec = build_setup(load_config(tmp_path / "more.yaml")).spec

@@ -158,9 +158,9 @@ def _words(section):
 
 
 def test_the_manual_lists_every_key_and_unit_and_no_other_key():
-    manual = (ROOT / "docs" / "configuration.md").read_text()
+    manual = (ROOT / "docs/reference/configuration.md").read_text()
     keys = manual[manual.index("## Keys") : manual.index("## Units")]
-    pages = "field-studies", "drilling", "search", "ensembles", "decision"
+    pages = "reference/field-studies", "reference/drilling", "reference/search", "guides/ensembles", "guides/decision"
     keys += "".join((ROOT / "docs" / f"{page}.md").read_text() for page in pages)
     tables = re.findall(r"^\| Key\b.*\n\|[-| ]+\n((?:\|.*\n)+)", keys, re.MULTILINE)
     first_cells = re.findall(r"^\|([^|]*)\|", "".join(tables), re.MULTILINE)
@@ -169,13 +169,13 @@ def test_the_manual_lists_every_key_and_unit_and_no_other_key():
 
 
 def test_the_manuals_first_example_is_a_config(tmp_path):
-    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs" / "configuration.md").read_text(), re.DOTALL)[1]
+    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs/reference/configuration.md").read_text(), re.DOTALL)[1]
     (tmp_path / "example.yaml").write_text(example)
     assert load_config(tmp_path / "example.yaml").run_count == 3
 
 
 def test_the_drilling_example_is_a_config_that_survives_being_stored(tmp_path):
-    example = yaml.safe_load(re.search(r"```yaml\n(.*?)```", (ROOT / "docs/drilling.md").read_text(), re.DOTALL)[1])
+    example = yaml.safe_load(re.search(r"```yaml\n(.*?)```", (ROOT / "docs/reference/drilling.md").read_text(), re.DOTALL)[1])
     example["wells"]["friction"] = {"diameter": "15 cm"}
     example["economics"] |= BASE["economics"]
     rest = {"model": {"deck": "FIELD.DATA"}, "history": "all", "life": "9 years", "strategy": "auto"}
@@ -188,7 +188,7 @@ def test_the_drilling_example_is_a_config_that_survives_being_stored(tmp_path):
 
 
 def test_the_field_study_example_is_a_config_that_survives_being_stored(tmp_path):
-    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs" / "field-studies.md").read_text(), re.DOTALL)[1]
+    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs/reference/field-studies.md").read_text(), re.DOTALL)[1]
     (tmp_path / "example.yaml").write_text(example)
     (tmp_path / "FIELD.DATA").touch()
     dates = ["history.until=2003-01-01", "wells.individual.P1.date=2004-02-03", "wells.individual.P2.date=2 years"]

@@ -10,7 +10,7 @@ from wellopt_cli.reporting.thesis.claims import comparisons
 from wellopt_cli.reporting.thesis.published import FINAL_MEANS
 
 PUBLISHED = ROOT / "results/published"
-PAGE = (ROOT / "docs/reproduction.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/evidence/reproduction.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="module")

@@ -124,4 +124,4 @@ def test_dask_workers_with_several_threads_get_the_manuals_advice(empty_cluster)
     with connect(empty_cluster, IDLE, messages) as executor:
         assert executor.lanes == 2
     (flags,) = re.findall("`(.*)`", *messages)
-    assert f"dask worker tcp://HOST:8786 {flags} " in (ROOT / "docs/running.md").read_text("utf-8")
+    assert f"dask worker tcp://HOST:8786 {flags} " in (ROOT / "docs/guides/long-runs.md").read_text("utf-8")

@@ -1,4 +1,4 @@
-"""An experiment's config. `docs/configuration.md` describes every key."""
+"""An experiment's config. `docs/reference/configuration.md` describes every key."""
 
 import math
 from dataclasses import replace

@@ -1,1 +1,1 @@
-"""The files in a results folder. `docs/results.md` describes them."""
+"""The files in a results folder. `docs/reference/results.md` describes them."""

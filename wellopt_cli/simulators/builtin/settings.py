@@ -1,4 +1,4 @@
-"""The engine's numerical settings. docs/engine.md explains the method that they belong to."""
+"""The engine's numerical settings. docs/internals/engine.md explains the method that they belong to."""
 
 from typing import NamedTuple
 
