@@ -175,7 +175,8 @@ def test_the_manuals_first_example_is_a_config(tmp_path):
 
 
 def test_the_drilling_example_is_a_config_that_survives_being_stored(tmp_path):
-    example = yaml.safe_load(re.search(r"```yaml\n(.*?)```", (ROOT / "docs/reference/drilling.md").read_text(), re.DOTALL)[1])
+    page = (ROOT / "docs/reference/drilling.md").read_text()
+    example = yaml.safe_load(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
     example["wells"]["friction"] = {"diameter": "15 cm"}
     example["economics"] |= BASE["economics"]
     rest = {"model": {"deck": "FIELD.DATA"}, "history": "all", "life": "9 years", "strategy": "auto"}

@@ -1,6 +1,7 @@
 """`auto` on a large ensemble."""
 
 import itertools
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +18,9 @@ from wellopt_cli.runs.evaluate.pool import Pool
 from wellopt_cli.runs.setup import build_setup
 from wellopt_cli.runs.stages import auto_search
 from wellopt_cli.runs.stages.search import design_of
+from wellopt_cli.search.auto.moves import Moves
 from wellopt_cli.search.auto.table import Tables
+from wellopt_cli.search.ensemble.gains import Belief, Lessons
 from wellopt_cli.search.ensemble.geology import spanning
 from wellopt_cli.search.ensemble.panels import Panels
 from wellopt_cli.store.reader import BEST, StoredRun
@@ -65,6 +68,52 @@ def test_the_mean_oil_is_that_of_all_the_decks(field):
     moved, whole = mean_values(first, [lower], np.ones(1))[0].pore_volume, first.active_index.reshape(3, -1)
     both = (whole[0] >= 0) & (whole[1] >= 0)
     assert moved[whole[1][both]] == pytest.approx(first.pore_volume[whole[0][both]])
+
+
+def test_no_worker_stores_up_other_realizations_that_an_idle_one_could_take(field):
+    setup = build_setup(load_config(write_study(field)))
+    with closing(Pool(setup, 2, print)) as pool:
+        executor, held = pool._executor_for(COUNT), []
+        tasks = [pool.task(setup.problem().start({}), index) for index in range(COUNT)]
+        pool.work(tasks, lambda *_: held.extend(len(worker.tasks) for worker in executor._workers))
+    assert max(held) <= 2
+
+
+def test_a_trial_is_worth_the_doubt_that_it_removes_and_its_twin_is_then_worth_nothing():
+    # After the kept plan come two that are the same but for rounding, and one of another kind.
+    changes = np.array([[0, 0], [1, 0], [1, 1e-4], [0, 0.8]])
+    belief = Belief(np.zeros(4), changes @ changes.T, 3 * changes @ changes.T)
+    chances = belief.chances(1.0, np.random.default_rng(0))
+    assert chances[0] == pytest.approx(0.25, abs=0.06)  # both changes lose
+    lessons, centred = Lessons(belief, chances), np.eye(4) - chances
+
+    def doubt(tried):
+        across, seen = belief.covariance[:, tried], (belief.covariance + belief.noise)[np.ix_(tried, tried)]
+        return (
+            chances @ (centred @ (belief.covariance - across @ np.linalg.solve(seen, across.T)) @ centred.T).diagonal()
+        )
+
+    assert lessons.worth()[1] == pytest.approx(doubt([]) - doubt([1]), rel=1e-4)
+    lessons.expect_trial(1)
+    assert lessons.worth()[3] == pytest.approx(doubt([1]) - doubt([1, 3]), rel=1e-4)
+    assert lessons.worth()[2] < 0.02 * lessons.worth()[3]
+
+
+def test_a_well_that_reaches_further_keeps_one_end(field):
+    setup = build_setup(load_config(write_study(field, wells=new_wells())))
+    problem = setup.problem()
+    tables = Tables(problem, problem.start({}), setup.config.stages()[0].variables)
+    moves = Moves(tables, geology_of(setup).sites, tables.start, None, np.random.default_rng(0))
+
+    def ends(path):
+        half = path[3] / 2 * np.sin(path[5]) * np.array([np.cos(path[4]), np.sin(path[4])])
+        return np.array([path[:2] - half, path[:2] + half])
+
+    for _ in range(20):
+        moves.reach(table := tables.start.copy(), 1.0)
+        (well,) = np.flatnonzero((table != tables.start).any(axis=1))
+        assert tables.start[well, 3] < table[well, 3] <= 300
+        assert np.linalg.norm(ends(table[well]) - ends(tables.start[well]), axis=1).min() < 1e-9
 
 
 def test_it_finds_the_best_choice_and_order_with_a_fifth_of_the_simulations_that_all_would_take(field, tmp_path):

@@ -17,6 +17,7 @@ from wellopt_cli.search.ensemble.features import Features
 _REMEMBERED, _FITTED = 768, 288  # simulations
 _LEVEL, _ROUNDING = 1e3, 1e-6  # variances, over that of the differences between plans
 _USUAL_WEIGHT = 0.05
+_DRAWS = 400
 
 
 @dataclass
@@ -54,7 +55,7 @@ class Belief:
 
     mean: Floats
     covariance: Floats
-    noise: Floats  # the variance with which one realization tells each
+    noise: Floats  # the covariance of what one realization adds to them
 
     def bound(self, deviations: float) -> Floats:
         return self.mean + deviations * np.sqrt(self.covariance.diagonal().clip(0))
@@ -62,7 +63,32 @@ class Belief:
     def expect_trial(self, row: int) -> None:
         """It leaves less doubt about that plan and its like, whatever it will show."""
         shared = self.covariance[row].copy()
-        self.covariance -= np.outer(shared, shared / (shared[row] + self.noise[row] + _ROUNDING))
+        self.covariance -= np.outer(shared, shared / (shared[row] + self.noise[row, row] + _ROUNDING))
+
+    def chances(self, daring: float, random: np.random.Generator) -> Floats:
+        """Each plan's of being the best, if the doubt were `daring` times what it is."""
+        variances, axes = linalg.eigh(self.covariance)
+        draws = self.mean + daring * (random.normal(size=(_DRAWS, len(axes))) * np.sqrt(variances.clip(0))) @ axes.T
+        return np.bincount(draws.argmax(axis=1), minlength=len(axes)) / _DRAWS
+
+
+class Lessons:
+    """What trials on one realization would tell about the plans that may be the best."""
+
+    def __init__(self, belief: Belief, chances: Floats) -> None:
+        likely = np.flatnonzero(chances)
+        self._told = np.sqrt(chances[likely, None]) * (belief.covariance[likely] - chances @ belief.covariance)
+        self._unknown = belief.covariance + belief.noise
+
+    def worth(self) -> Floats:
+        """Of a trial of each plan: by how much it would lessen the doubt."""
+        return (self._told**2).sum(axis=0) / (self._unknown.diagonal().clip(0) + _ROUNDING)
+
+    def expect_trial(self, row: int) -> None:
+        """A like plan on the same realization would then only say it again."""
+        shared = self._unknown[row].copy()
+        self._told -= np.outer(self._told[:, row], shared / (shared[row] + _ROUNDING))
+        self._unknown -= np.outer(shared, shared / (shared[row] + _ROUNDING))
 
 
 class Gains:
@@ -103,7 +129,7 @@ class Gains:
             across = shared[trials.plan, count:] + self._shares[trials.realization, None] * own[trials.plan, count:]
             explained = linalg.solve_triangular(root, across + met @ trend.T, lower=True)
             mean, prior = solved @ explained, prior - explained.T @ explained
-        return Belief(mean - mean[0], _from_the_first(prior), _from_the_first(own[count:, count:]).diagonal())
+        return Belief(mean - mean[0], _from_the_first(prior), _from_the_first(own[count:, count:]))
 
     def _solve(self, shared: Floats, own: Floats, met: Floats) -> tuple[Floats, Floats]:
         trials = self._trials

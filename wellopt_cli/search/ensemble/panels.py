@@ -14,19 +14,20 @@ from wellopt_cli.search.auto.batches import parted
 from wellopt_cli.search.auto.settings import AutoSettings
 from wellopt_cli.search.auto.table import Tables
 from wellopt_cli.search.ensemble.features import Features
-from wellopt_cli.search.ensemble.gains import Belief, Gains, Trials
+from wellopt_cli.search.ensemble.gains import Belief, Gains, Lessons, Trials
 from wellopt_cli.search.ensemble.geology import Geology, spanning
 from wellopt_cli.search.ensemble.pool import Pool
 from wellopt_cli.search.racing import Slots
 
 PANEL = 8
-# A plan takes a place by its expected gain plus so many standard deviations: some places explore, and some confirm.
-_OPTIMISM = (0.5, 1.0, 2.0, 0.25, 1.0, 1.5, 0.5, 1.0)
+# The first places go by expected gain plus so many standard deviations, and the rest by what a trial would teach.
+_OPTIMISM = (0.5, 1.0, 2.0, 0.25)
+_FIRST_DARING, _LAST_DARING = 0.8, 0.4  # how much of the doubt counts in asking which plans may be the best
 _CAUTION = 0.4  # deviations by which a plan must lead, to become the kept one
 _CONTENDERS, _LEADERS = 40, 10
 _MOVES, _FURTHER_MOVES, _GENERATIONS = 72, 24, 2
 _SURVEYING, _SETTLING = 0.12, 0.9  # shares of the search: before the first all wells may jump, after the second none
-_BETWEEN_FULL_VALUES, _LEFT_AFTER_ONE = 12, 6  # times the ensemble's size, in simulations
+_BETWEEN_FULL_VALUES = 12  # times the ensemble's size, in simulations
 _WORST_MARGIN = 1.25  # of the worst share, since which realizations are the worst depends on the plan
 _MOST_FAILED_FINALS = 3
 _COARSE = 2.0  # such steps blur a gain far less than the realizations do
@@ -62,7 +63,7 @@ class Panels:
         left = min(left, (self._settings.max_iterations - self.iteration - 1) * population + count)
         in_all = min(in_all, (self._settings.max_iterations - 1) * population + count)
         room = int(min(population, left - count))
-        is_due = self._since_value >= _BETWEEN_FULL_VALUES * count and left >= _LEFT_AFTER_ONE * count
+        is_due = min(self._since_value, left) >= _BETWEEN_FULL_VALUES * count
         needs_the_worst = self._tables.spec.worst_share < 1 and self._full is None and not len(self._failed)
         self._ending, slots = SPENT if room < PANEL or self._failed_finals else None, Slots()
         if not (self._ending or is_due or (needs_the_worst and left >= 3 * count)):
@@ -136,13 +137,17 @@ class Panels:
         is_open = np.array([row.tobytes() not in tried and n not in taken for n, row in enumerate(pool.rows)])
         chosen = [0] if is_open[0] and pool.is_allowed(0) else []
         is_open[0] = False
+        daring = _FIRST_DARING + (_LAST_DARING - _FIRST_DARING) * progress
+        lessons = Lessons(belief, belief.chances(daring, random_stream(self._seed, self._panels, 1)))
         while len(chosen) < PANEL and is_open.any():
-            bounds = belief.bound(_OPTIMISM[len(chosen)] * (1.2 - 0.4 * progress))
-            number = int(np.where(is_open, bounds, -np.inf).argmax())
+            optimism = _OPTIMISM[len(chosen) :]
+            merits = belief.bound(optimism[0] * (1.2 - 0.4 * progress)) if optimism else lessons.worth()
+            number = int(np.where(is_open, merits, -np.inf).argmax())
             is_open[number] = False
             if pool.is_allowed(number):
                 chosen.append(number)
                 belief.expect_trial(number)
+                lessons.expect_trial(number)
         return chosen
 
     def _shares(self) -> Floats:

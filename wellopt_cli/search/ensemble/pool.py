@@ -14,6 +14,7 @@ from wellopt_cli.search.auto.table import Tables, change_between, clash, with_ch
 from wellopt_cli.search.ensemble.features import Features
 
 _FROM_MEMORY = ("revisit", "reverse", "repeat")  # moves that need a climb's record
+_OWN_MOVES = {"reach": 3.0}  # a well that keeps most of its cells changes alike on all realizations
 _TRIES_PER_PLAN = 4
 
 
@@ -25,7 +26,9 @@ class Pool:
     ) -> None:
         self._tables, self._sites, self._features, self._random = tables, sites, features, random
         self._batch = Batch(tables, sites, kept, ())
-        self._shares = {kind: share for kind, share in shares_of(tables).items() if kind not in _FROM_MEMORY}
+        self._shares = {
+            kind: share for kind, share in shares_of(tables).items() if kind not in _FROM_MEMORY
+        } | _OWN_MOVES
         self._allowed: dict[int, bool] = {}
         self._numbers: dict[bytes, int] = {}
         self.tables: list[Floats] = []
