@@ -10,3 +10,10 @@ def test_like_notes_are_merged_and_the_harmless_come_last():
         "F.DATA: oil jumps by 9%.",
         "A2.sch, line 29: COMPORD: A2 keeps its order, as in Flow. The like holds for A3, OP_4.",
     ]
+
+
+def test_a_note_that_the_deck_does_not_do_what_it_says_is_not_harmless():
+    tracers = "F.DATA, line 2: TRACERS: tracers change no flow, and are left out."
+    cut_off = "F.DATA, line 3: NONNC: as in Flow, it cuts the numerical aquifers off."
+    idle = "F.DATA, line 4: THPRES: it has no effect, as EQLOPTS does not list THPRES."
+    assert tidied([tracers, cut_off, idle]) == [cut_off, idle, tracers]

@@ -147,11 +147,12 @@ class _OfReferences:
         self._observer, self._name, self._has_begun = observer, name, False
 
     def notify(self, message: str) -> None:
-        if "simulations left" in message and not self._has_begun:
-            self._observer.notify(f"{self._name}: searching for the best plan that drills nothing, to compare with.")
-            self._has_begun = True
+        pass
 
     def progress(self, done: int, left: int, slots: Sequence[Slot]) -> None:
+        if not self._has_begun:
+            self._observer.notify(f"{self._name}: searching for the best plan that drills nothing, to compare with.")
+            self._has_begun = True
         self._observer.progress(done, left, slots)
 
 

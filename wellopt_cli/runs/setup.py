@@ -8,6 +8,7 @@ from pathlib import Path
 
 from wellopt_cli.config.schema import Config
 from wellopt_cli.deck.benchmarks.sources import BENCHMARKS
+from wellopt_cli.deck.notes import distinct, gist_of
 from wellopt_cli.deck.text_hash import files_named_in, words_hash
 from wellopt_cli.errors import WelloptError
 from wellopt_cli.history import FieldHistory, Start
@@ -15,7 +16,7 @@ from wellopt_cli.history.running import FlowMissing
 from wellopt_cli.problem.problem import Problem
 from wellopt_cli.reservoir.fingerprint import fingerprint, model_words, summed_fingerprint
 from wellopt_cli.reservoir.model import Reservoir
-from wellopt_cli.runs.ensemble.decks import Decks, Reservoirs, distinct, gist_of
+from wellopt_cli.runs.ensemble.decks import Decks, Reservoirs
 from wellopt_cli.runs.ensemble.history import DeckHistories
 from wellopt_cli.runs.ensemble.realization import Realization, loaded
 from wellopt_cli.runs.models import Histories, flow_options, load_history, load_reservoirs

@@ -1,6 +1,5 @@
 """The reservoirs of an ensemble of decks, of which only the first and the last one used are in memory."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from wellopt_cli.config.deck_lists import short_names
+from wellopt_cli.deck.notes import distinct
 from wellopt_cli.deck.reader import read_deck
 from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.reservoir.model import Reservoir
@@ -15,9 +15,6 @@ from wellopt_cli.runs.ensemble.member import Member, known_member, read_member
 from wellopt_cli.runs.ensemble.spreading import for_each, refuse_broken
 from wellopt_cli.runs.ensemble.traits import GEOMETRY, MAP
 from wellopt_cli.runs.executors.limits import available_cores
-
-_NUMBER = re.compile(r"(?<![\w-])\d[\d,.]*")
-_PLACE = re.compile(r"^.*?: (?=[A-Z][A-Z0-9_+-]*:)")
 
 
 class Reservoirs(Sequence[Reservoir]):
@@ -90,19 +87,6 @@ def on_one_map(member: Member, first: Member | WelloptError) -> Member | InputEr
         return member
     mend = "Export the grids in one frame, so that a well's x and y mean the same place in all"
     return InputError(f"{member.deck}: its MAPAXES differ from those of {first.deck}. {mend}.")
-
-
-def gist_of(remark: str) -> str:
-    """The same for remarks that differ only in their file, their line and their numbers."""
-    return _NUMBER.sub("", _PLACE.sub("", remark, count=1))
-
-
-def distinct(texts: Iterable[str]) -> tuple[str, ...]:
-    """The first remark of each gist."""
-    first: dict[str, str] = {}
-    for text in texts:
-        first.setdefault(gist_of(text), text)
-    return tuple(first.values())
 
 
 def _needs_flow(member: Member | WelloptError) -> bool:
