@@ -19,6 +19,7 @@ from wellopt_cli.reporting.gains import in_millions
 from wellopt_cli.reporting.plan import decision, tables
 from wellopt_cli.reporting.plan.case import BestPlan
 from wellopt_cli.reporting.plan.decision_figures import oil_profiles
+from wellopt_cli.search.alternatives import Outline, Site
 from wellopt_cli.simulators.flow.options import FlowOptions
 from wellopt_cli.simulators.flow.simulator import run_deck
 from wellopt_cli.store.reader import BEST, StoredRun
@@ -93,6 +94,27 @@ def test_runners_up_differ_and_give_something_up(shown):
     found = shown.breakdown
     assert len(set(found.changes)) == 3 and all(found.changes)
     assert np.diff(found.runners_up[:, 0]).max() <= 0 < (found.best - found.runners_up[-1])[0]
+
+
+def test_another_runs_best_plan_is_a_runner_up(tmp_path):
+    layouts = [{"P1": {"cell": cell}} for cell in ([2, 2], [7, 7])]
+    wells = {"shape": "vertical", "producers": PRODUCERS | {"count": 1}}
+    stages, fine = [{"variables": "controls", "iterations": 1}], {"refinement": 8}  # so neither shortens its steps
+    config = write_study(tmp_path, wells=wells, layouts=layouts, strategy=stages, simulator=fine)
+    npvs = sorted(slot.record.best_npv for slot in run(config, out=tmp_path / "out"))
+    report(tmp_path / "out", places=0, workers=1)
+    (found,) = filter(None, (BestPlan(StoredRun.open(each)).breakdown for each in tmp_path.glob("out/study/run_*")))
+    assert [*found.runners_up[:, 0], *found.best] == pytest.approx(npvs) and found.changes[0].startswith("moves P1")
+
+
+def test_wells_are_paired_as_well_as_they_can_be():
+    def outline(*places):
+        return Outline(tuple(Site(f"P{n}", True, x, 0.0, 10.0) for n, x in enumerate(places)), (), frozenset())
+
+    # The nearest to the first well is the only one that can stand for the second.
+    assert not outline(0, 12).differs_from(outline(4, -8)) and not outline(4, -8).differs_from(outline(0, 12))
+    assert [[site.x for site in each] for each in outline(0, 50).unmatched(outline(1, 90))] == [[50], [90]]
+    assert outline().unmatched(outline(1)) == ([], [*outline(1).sites])
 
 
 def test_other_prices_need_no_simulation_and_agree_with_one(shown, wellopt):

@@ -1,8 +1,11 @@
 """Whether two plans really differ, and the best plans that do."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from wellopt_cli.problem.choices import decide
 from wellopt_cli.problem.design import Design
@@ -10,6 +13,7 @@ from wellopt_cli.problem.holes import produces
 from wellopt_cli.problem.problem import Problem
 
 _SAME_PLACE = 0.1  # of the width of the area that is open to a well
+_UNLIKE = 1e9  # metres
 
 
 class Site(NamedTuple):
@@ -40,25 +44,26 @@ class Outline(NamedTuple):
         queue = tuple(wells[row].name for row in decided.queue if not wells[row].movable)
         return cls(sites, queue, frozenset((wells[job.well].name, job.work) for job in decided.jobs))
 
-    def unmatched(self, other: "Outline") -> Iterator[Site]:
-        """Its wells for which the other has none. Each of the other's stands for one, whatever their names."""
-        free = list(other.sites)
-        for site in self.sites:
-            near = [
-                (distance, each)
-                for each in free
-                if each.is_producer == site.is_producer
-                and (distance := math.hypot(each.x - site.x, each.y - site.y)) <= site.reach
-            ]
-            if near:
-                free.remove(min(near)[1])
-            else:
-                yield site
+    def unmatched(self, other: "Outline") -> tuple[list[Site], list[Site]]:
+        """Its wells for which the other has none, and the other's. A well stands for one, whatever their names."""
+        shape = len(self.sites), len(other.sites)
+        apart = np.reshape([[_apart(own, each) for each in other.sites] for own in self.sites], shape)
+        rows, columns = linear_sum_assignment(apart)
+        is_near = apart[rows, columns] < _UNLIKE
+        return (
+            [site for row, site in enumerate(self.sites) if row not in rows[is_near]],
+            [site for column, site in enumerate(other.sites) if column not in columns[is_near]],
+        )
 
     def differs_from(self, other: "Outline") -> bool:
         if (self.queue, self.works, len(self.sites)) != (other.queue, other.works, len(other.sites)):
             return True
-        return next(self.unmatched(other), None) is not None
+        return any(self.unmatched(other))
+
+
+def _apart(one: Site, other: Site) -> float:
+    distance = math.hypot(one.x - other.x, one.y - other.y)
+    return distance if one.is_producer == other.is_producer and distance <= max(one.reach, other.reach) else _UNLIKE
 
 
 class Shortlist:

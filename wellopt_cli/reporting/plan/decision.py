@@ -166,7 +166,9 @@ def runners_up_table(shown: BestPlan) -> Table | None:
         return None
     given_up = money([_value(shown, found.best) - _value(shown, npvs) for npvs in found.runners_up], 6)
     rows = tuple(Row((f"It {words}", cell)) for words, cell in zip(found.changes, given_up, strict=True))
-    notes = ["These are the best unlike plans that the search met. It refined them less, so they may do better."]
+    notes = [
+        "These are the best unlike plans that the searches met. One that was refined less may do better than this."
+    ]
     if sample := _on_a_sample(shown, found):
         notes.append(f"They are compared with the best plan on {sample}.")
     return Table("Runners-up ($ million)", ("How it differs from the best plan", "Gives up"), rows, tuple(notes))

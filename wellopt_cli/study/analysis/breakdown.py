@@ -70,23 +70,45 @@ def _sample(run: StoredRun, setup: Setup) -> list[int]:
 
 
 def _candidates(run: StoredRun, setup: Setup, best: Design) -> list[Design]:
-    """From the last stage that placed or chose wells. A run without its checkpoint has none."""
-    problem, path, designs = setup.problem(), run.folder / layout.CHECKPOINT, []
+    """No two are alike. Other runs' best plans come first, since each was refined as much as this one."""
+    problem, found = setup.problem(), list[Design]()
+    outlines = [Outline.of(problem, best)]
+    for design in map(problem.adopt, (*_of_other_runs(run, setup)[:_RUNNERS_UP], *_shortlisted(run, setup))):
+        if all(map((outline := Outline.of(problem, design)).differs_from, outlines)):
+            found.append(design)
+            outlines.append(outline)
+    return found[:_TRIED]
+
+
+def _of_other_runs(run: StoredRun, setup: Setup) -> list[Design]:
+    """The best first."""
+    home, bests = run.folder.resolve(), []
+    for folder in (each for each in layout.find_run_folders(home.parent) if each != home):
+        with contextlib.suppress(InputError):
+            other = StoredRun.open(folder)
+            is_alike = all(getattr(other.record, key) == getattr(run.record, key) for key in ("model_hash", "config"))
+            if is_alike and BEST in other.solutions:
+                bests.append(other.solutions[BEST])
+    return [design_today(setup, best) for best in sorted(bests, key=lambda best: -(best.npv or 0.0))]
+
+
+def _shortlisted(run: StoredRun, setup: Setup) -> list[Design]:
+    """By the last stage that placed or chose wells. A run without its checkpoint has none."""
+    path = run.folder / layout.CHECKPOINT
     with contextlib.suppress(InputError), reading(path):
         state = read_archive(path)["state"] if path.exists() else {}
         searches = filter(None, [*state.get("ended", {}).values(), state.get("search")])
         found = next(filter(None, map(shortlisted, reversed(list(searches)))), [])
-        designs = [problem.adopt(by_name(setup, design, run.solutions[BEST].plan)) for _, design in found]
-    outline = Outline.of(problem, best)
-    return [design for design in designs if Outline.of(problem, design).differs_from(outline)][:_TRIED]
+        return [by_name(setup, design, run.solutions[BEST].plan) for _, design in found]
+    return []
 
 
 def _changes(best: Outline, other: Outline, length: Unit) -> Iterator[str]:
     def place(site: Site) -> str:
         return f"x {site.x / length.size:,.0f}, y {site.y / length.size:,.0f} {length.name}"
 
-    added = list(other.unmatched(best))
-    for site in best.unmatched(other):
+    lacking, added = best.unmatched(other)
+    for site in lacking:
         alike = (each for each in added if each.is_producer == site.is_producer)
         if moved := min(alike, key=lambda each: each.name != site.name, default=None):
             added.remove(moved)
