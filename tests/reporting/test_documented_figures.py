@@ -1,5 +1,6 @@
-"""The NPV figures in the docs are those of the published runs."""
+"""The NPV figures in the docs are those of the published runs, and the README's are those of the docs or the runs."""
 
+import math
 import re
 
 import pytest
@@ -10,7 +11,8 @@ from wellopt_cli.reporting.thesis.claims import comparisons
 from wellopt_cli.reporting.thesis.published import FINAL_MEANS
 
 PUBLISHED = ROOT / "results/published"
-PAGE = (ROOT / "docs/evidence/reproduction.md").read_text(encoding="utf-8")
+EGG_CASES = "case1_b1", "case1_b2", "case2_b2"
+README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
 
 
 @pytest.fixture(scope="module")
@@ -18,9 +20,10 @@ def results():
     return load_results(PUBLISHED)
 
 
-def rows_under(heading):
+def rows_under(heading, page="reproduction"):
     """The cells of every table with this heading in its first row."""
-    tables = [block.splitlines() for block in PAGE.split("\n\n") if block.startswith("|")]
+    text = (ROOT / f"docs/evidence/{page}.md").read_text(encoding="utf-8")
+    tables = [block.splitlines() for block in text.split("\n\n") if block.startswith("|")]
     lines = [line for table in tables if heading in table[0] for line in table[2:]]
     return [[cell.strip(" *`") for cell in line.split("|")[1:-1]] for line in lines]
 
@@ -68,11 +71,31 @@ def test_each_comparison(results):
     assert len(documented) > 20 and documented <= stored
 
 
-def test_the_headline(results):
-    text = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    mean, count = re.search(r"averages \$([\d.]+) billion in ([\d,]+) simulations", text).groups()
-    figures = summarize(results.find("punq_auto", synthetic=False), int(count.replace(",", ""))).figures
-    assert mean == f"{figures.mean / 1e9:.2f}"
-    means = {name: summarize(results.find(name, synthetic=False)).figures.mean for name in FINAL_MEANS}
-    close = sum(abs(mean / FINAL_MEANS[name] - 1) <= 0.05 for name, mean in means.items())
-    assert f"within 5% of the published one in {close} of its {len(means)} rows" in text
+def test_the_headlines_on_the_thesis(results):
+    def mean_of(name, simulations=None):
+        return summarize(results.find(name, synthetic=False), simulations).figures.mean
+
+    assert f"averages ${mean_of('punq_auto', 2000) / 1e9:.2f} billion in 2,000 simulations" in README
+    assert f"best method reached ${max(FINAL_MEANS.values()) / 1e9:.2f} billion" in README
+    leads = [100 * (mean_of(f"egg_{case}_auto") / FINAL_MEANS[f"egg_{case}"] - 1) for case in EGG_CASES]
+    assert f"it is {min(leads):.0f} to {max(leads):.0f}% ahead" in README
+    close = sum(abs(mean_of(name) / mean - 1) <= 0.05 for name, mean in FINAL_MEANS.items())
+    assert f"within 5% of the published one in {close} of its {len(FINAL_MEANS)} rows" in README
+    gains = [100 * (mean_of(f"punq_case{case}") / mean_of("punq_case1") - 1) for case in ("2a", "2b", "3a", "3b")]
+    assert f"Smooth controls add {min(gains):.0f} to {max(gains):.0f}%" in README
+
+
+def test_the_headline_on_speed():
+    ratios = {row[0]: row[3] for row in rows_under("NPV difference", "performance") if "a whole run" in row[0]}
+    ratios |= {row[0]: row[5] for row in rows_under("Ratio to Flow's mean", "performance")}
+    sentence = re.search(r"Core for core, (.*?)\. Flow", README)[1]
+    quoted = {model: int(ratio) for ratio, model in re.findall(r"(\d+) (?:times faster than Flow )?on (\w+)", sentence)}
+    assert quoted == {model.partition(",")[0]: round(int(ratio), -1) for model, ratio in ratios.items()}
+
+
+def test_the_headlines_on_accuracy():
+    worst = max(abs(float(cell.rstrip("%"))) for row in rows_under("In the gain", "accuracy") for cell in row[-2:])
+    assert f"to within {math.ceil(10 * worst) / 10}% of the oil revenue" in README
+    counts = [(row[0], int(row[1])) for row in rows_under("Outcome", "accuracy")]
+    beyond = sum(count for outcome, count in counts if outcome.startswith("Beyond"))
+    assert f"On {beyond / (beyond + counts[0][1]):.0%} of our generated test decks" in README
