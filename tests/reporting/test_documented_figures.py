@@ -99,3 +99,11 @@ def test_the_headlines_on_accuracy():
     counts = [(row[0], int(row[1])) for row in rows_under("Outcome", "accuracy")]
     beyond = sum(count for outcome, count in counts if outcome.startswith("Beyond"))
     assert f"On {beyond / (beyond + counts[0][1]):.0%} of our generated test decks" in README
+
+
+def test_the_headline_on_ensembles():
+    rows = {row[0]: row for row in rows_under("wellopt's best", "search")}
+    _, _, theirs, ours, _, minutes = rows.pop("trajectories")
+    assert f"worth ${float(ours):.2f} billion on average, after {minutes} minutes" in README
+    assert f"publishes ${float(theirs):.2f} billion" in README
+    assert len(rows) == 3 and all(float(row[3]) >= float(row[2].split(", ")[1]) for row in rows.values())
