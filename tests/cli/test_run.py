@@ -9,7 +9,7 @@ from rich.console import Console
 from tests.support.experiments import ROOT, run, write_config
 from wellopt_cli.cli.console.progress import ProgressDisplay
 from wellopt_cli.config.sources import shipped_configs
-from wellopt_cli.runs import runner
+from wellopt_cli.runs import batch
 from wellopt_cli.store.reader import StoredRun
 
 QUICK = ["--runs", 1, "--max-sims", 1, "--workers", 1]
@@ -57,7 +57,7 @@ def test_bad_options(tmp_path, monkeypatch, wellopt, toy, arguments, phrase):
 
 
 def test_live_progress_shows_the_best_npv_the_speed_and_the_time_left(tmp_path, monkeypatch, toy):
-    monkeypatch.setattr(runner, "_SECONDS_BETWEEN_REPORTS", 0)
+    monkeypatch.setattr(batch, "_SECONDS_BETWEEN_REPORTS", 0)
     screen = io.StringIO()
     display = ProgressDisplay(Console(file=screen, force_interactive=True, force_terminal=True, width=150, _environ={}))
     (slot,) = run(write_config(tmp_path), out=tmp_path, messages=display)

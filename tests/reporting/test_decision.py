@@ -100,8 +100,9 @@ def test_another_runs_best_plan_is_a_runner_up(tmp_path):
     layouts = [{"P1": {"cell": cell}} for cell in ([2, 2], [7, 7])]
     wells = {"shape": "vertical", "producers": PRODUCERS | {"count": 1}}
     stages, fine = [{"variables": "controls", "iterations": 1}], {"refinement": 8}  # so neither shortens its steps
-    config = write_study(tmp_path, wells=wells, layouts=layouts, strategy=stages, simulator=fine)
-    npvs = sorted(slot.record.best_npv for slot in run(config, out=tmp_path / "out"))
+    for runs in (1, 2):  # so their stored configs differ
+        config = write_study(tmp_path, wells=wells, layouts=layouts, strategy=stages, simulator=fine, runs=runs)
+        npvs = sorted(slot.record.best_npv for slot in run(config, out=tmp_path / "out"))
     report(tmp_path / "out", places=0, workers=1)
     (found,) = filter(None, (BestPlan(StoredRun.open(each)).breakdown for each in tmp_path.glob("out/study/run_*")))
     assert [*found.runners_up[:, 0], *found.best] == pytest.approx(npvs) and found.changes[0].startswith("moves P1")

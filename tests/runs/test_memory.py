@@ -8,7 +8,7 @@ import pytest
 from tests.support.experiments import Messages, histories, run, write_config
 from tests.support.plans import random_plan
 from tests.support.reservoirs import box_reservoir
-from wellopt_cli.runs import runner
+from wellopt_cli.runs import batch, runner
 from wellopt_cli.runs.evaluate.evaluator import Evaluator, Workload
 from wellopt_cli.runs.executors import control_groups, limits, memory
 from wellopt_cli.runs.executors.memory import GIGABYTE, free_memory, workers_that_fit
@@ -89,8 +89,8 @@ def test_only_the_cores_that_the_process_may_run_on_count():
 def test_a_run_short_of_memory_says_so_and_gives_the_same(tmp_path, monkeypatch):
     config, messages, started = write_config(tmp_path), Messages(), []
     run(config, out=tmp_path / "expected")
-    executor = runner.ProcessExecutor
-    monkeypatch.setattr(runner, "ProcessExecutor", lambda *given: started.append(given[1]) or executor(*given))
+    executor = batch.ProcessExecutor
+    monkeypatch.setattr(batch, "ProcessExecutor", lambda *given: started.append(given[1]) or executor(*given))
     monkeypatch.setattr(memory, "free_memory", lambda: GIGABYTE // 2)
     run(config, out=tmp_path / "out", workers=6, messages=messages)
     assert started == [2] and "only 2 of the 6 workers" in messages

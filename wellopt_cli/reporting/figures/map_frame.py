@@ -102,14 +102,12 @@ class MapFrame:
         for (text, place, shade), at in zip(labels, places, strict=True):
             half = np.array([0.33 * size * len(text) + 1, 0.6 * size])
             sides = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
-            tries = [(gap, np.multiply(side, half + gap)) for gap in (3.1, 13, 24, 36) for side in sides]
-
-            def overlap(offset: Floats, at: Floats = at, half: Floats = half) -> float:
-                low, high = at + offset - half, at + offset + half
-                shared = sum((np.minimum(high, top) - np.maximum(low, bottom)).clip(0).prod() for bottom, top in taken)
-                return float(shared + size * (np.maximum(-low, 0) + np.maximum(high - far, 0)).sum())
-
-            gap, offset = min(tries, key=lambda each: overlap(each[1]))
+            gaps = np.repeat((3.1, 13, 24, 36), len(sides))
+            offsets = np.tile(sides, (4, 1)) * (half + gaps[:, None])
+            (bottoms, tops), lows, highs = np.swapaxes(taken, 0, 1), at + offsets - half, at + offsets + half
+            shared = (np.minimum(highs[:, None], tops) - np.maximum(lows[:, None], bottoms)).clip(0).prod(axis=2)
+            outside = (np.maximum(-lows, 0) + np.maximum(highs - far, 0)).sum(axis=1)
+            gap, offset = gaps[best := (shared.sum(axis=1) + size * outside).argmin()], offsets[best]
             taken.append((at + offset - half, at + offset + half))
             line = {"arrowstyle": "-", "color": shade, "linewidth": 0.5, "shrinkA": 0} if gap > 4 else None
             style = {"color": shade, "size": size, "path_effects": HALO, "ha": "center", "va": "center"}

@@ -187,31 +187,20 @@ def _middle_of(shown: BestPlan, cells: Ints) -> Floats | None:
 
 def holes_table(shown: BestPlan) -> Table | None:
     length, per, rows = shown.units.length, dogleg_unit(shown.record.units), []
+    has_intervals = any(well.perforations for well in shown.plan.wells)
     for well in shown.plan.wells:
         if len(well.cells) and (hole := hole_of(well)):
-            opened = f"{well.perforations.length / length.size:,.0f}" if well.perforations else NOTHING
             lengths = *hole.stations[0, POINT][:2], hole.measured_depth, hole.length
+            opened = [f"{well.perforations.length / length.size:,.0f}" if well.perforations else NOTHING]
             steepest = math.degrees(math.acos(np.clip(hole.stations[:, HEADING][:, 2].min(), -1, 1)))
             angles = f"{hole.doglegs.max() / per.size:.1f}", f"{steepest:.0f}"
-            rows.append(
-                Row(
-                    (
-                        well.name,
-                        hole.platform or "above",
-                        *(f"{each / length.size:,.0f}" for each in lengths),
-                        opened,
-                        *angles,
-                    )
-                )
-            )
-    columns = ("Well", "Drilled from", "x there", "y there", "Measured depth", "Length in the reservoir", "Perforated")
-    more = f"Largest dogleg, {per.name}", "Most degrees from vertical"
+            figures = (f"{each / length.size:,.0f}" for each in lengths)
+            rows.append(Row((well.name, hole.platform or "above", *figures, *opened * has_intervals, *angles)))
+    columns = ("Well", "Drilled from", "x there", "y there", "Measured depth", "Length in the reservoir")
+    more = *["Perforated"] * has_intervals, f"Largest dogleg, {per.name}", "Most degrees from vertical"
     note = "Measured depth is the hole's length from the surface. A dogleg is how sharply it turns."
-    return (
-        Table(f"The new wells' holes (lengths in {length.name})", (*columns, *more), tuple(rows), (note,), 2)
-        if rows
-        else None
-    )
+    title = f"The new wells' holes (lengths in {length.name})"
+    return Table(title, (*columns, *more), tuple(rows), (note,), 2) if rows else None
 
 
 def interventions_table(shown: BestPlan) -> Table | None:

@@ -115,13 +115,12 @@ class Moves:
         if (well := self._any(self._movable & [each.shape != "vertical" for each in wells])) is None:
             return
         path, room = table[well], self._tables.problem.bounds.high[well, 3] - table[well, 3]
-        level = 1.0 if wells[well].shape == "curved" else math.sin(path[5])
-        half = random.choice([-0.5, 0.5]) * level
-        kept_end = path[:2] - half * path[3] * np.array([math.cos(path[4]), math.sin(path[4])])
+        side = random.choice([-1.0, 1.0])
+        kept_end = path[:2] - side * self._tables.to_toe(table, well)
         path[3] += room * min(random.uniform(0.2, 1.2) * size, 1.0)
         if room < 0.1 * path[3] or random.random() < 0.3:
             path[4] += 0.2 * random.normal() * self._spread(size)
-        path[:2] = kept_end + half * path[3] * np.array([math.cos(path[4]), math.sin(path[4])])
+        path[:2] = kept_end + side * self._tables.to_toe(table, well)
 
     def choke(self, table: Floats, size: float) -> None:
         """One well opens or closes for a while."""

@@ -1,5 +1,6 @@
 """A design as one table with a row for each well, so that changes can be compared, stored and combined."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -65,6 +66,12 @@ class Tables:
         present = [not well.needs_drilling or index in drilled for index, well in wells]
         produces = [well.kind in ("producer", "either") and index not in decisions.injectors for index, well in wells]
         return np.array(present, dtype=bool), np.array(produces, dtype=bool)
+
+    def to_toe(self, table: Floats, well: int) -> Floats:
+        """From the well's centre, on the map."""
+        length, azimuth, inclination = table[well, 3:6]
+        level = 1.0 if self.spec.wells[well].shape == "curved" else math.sin(inclination)
+        return length / 2 * level * np.array([math.cos(azimuth), math.sin(azimuth)])
 
     def without_new_wells(self, table: Floats) -> Floats:
         """As few as the problem allows, and no interventions."""

@@ -152,10 +152,8 @@ class Features:
             if not present[well]:
                 continue
             path, is_curved = table[well, tables.path], tables.spec.wells[well].shape == "curved"
-            half = path[3] / 2 * (1 if is_curved else math.sin(path[5]))
-            reach = half * np.array([math.cos(path[4]), math.sin(path[4])])
             row[_KIND] = PRODUCER if produces[well] else INJECTOR
-            row[_PLACES] = ((path[:2] + np.outer([-1, 0, 1], reach)) / cell).ravel()
+            row[_PLACES] = ((path[:2] + np.outer([-1, 0, 1], tables.to_toe(table, well))) / cell).ravel()
             row[_DEPTHS] = path[[6, 2, 7]] if is_curved else (path[2], math.cos(path[5]), 0.0)
             distances = np.linalg.norm((table[:, :2] - path[:2]) / cell, axis=1)
             distances[well] = np.inf

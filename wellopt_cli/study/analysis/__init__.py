@@ -10,9 +10,10 @@ from wellopt_cli.runs.resume.stored_design import design_today
 from wellopt_cli.runs.resume.stored_model import rebuild_setup
 from wellopt_cli.store.analysis import Analysis, Breakdown, Opportunities, Stored, keep_with, kept_with
 from wellopt_cli.store.reader import BEST, StoredRun
-from wellopt_cli.study.analysis.best_plan import describe_rock, simulate_best_plan
-from wellopt_cli.study.analysis.breakdown import break_down
+from wellopt_cli.study.analysis.best_plan import ask_for_analysis, describe_rock
+from wellopt_cli.study.analysis.breakdown import ask_for_breakdown
 from wellopt_cli.study.analysis.opportunities import default_places, map_opportunities
+from wellopt_cli.study.analysis.requests import Requests
 
 
 def analyse_run(
@@ -40,9 +41,12 @@ def analyse_run(
         return
     with contextlib.closing(Pool(setup, workers, notify)) as pool:
         if analysis is None or needs_breakdown:  # an earlier release's analysis lacks much
-            keep_with(run, simulate_best_plan(run, setup, pool, partial(progress, "Each well's worth")))
-        if needs_breakdown:
-            keep_with(run, break_down(run, setup, pool, partial(progress, "Well by well, and the runners-up")))
+            requests = Requests(pool, partial(progress, "Each well's worth, and the runners-up"))
+            whole = ask_for_analysis(run, setup, requests)
+            by_well = ask_for_breakdown(run, setup, requests) if needs_breakdown else None
+            keep_with(run, whole())
+            if by_well:
+                keep_with(run, by_well())
         if needs_map:
             count, design = places or default_places(setup.originals[0].grid), design_today(setup, run.solutions[BEST])
             if found := map_opportunities(setup, design, count, pool, partial(progress, "Opportunity map")):

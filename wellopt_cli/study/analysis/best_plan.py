@@ -19,6 +19,7 @@ from wellopt_cli.runs.setup import Setup
 from wellopt_cli.simulators.protocol import OIL
 from wellopt_cli.store.analysis import Analysis
 from wellopt_cli.store.reader import BASE, BEST, StoredRun
+from wellopt_cli.study.analysis.requests import Requests
 from wellopt_cli.study.handover import deck_start
 
 
@@ -46,24 +47,30 @@ def describe_rock(setup: Setup) -> Analysis:
 
 
 def simulate_best_plan(run: StoredRun, setup: Setup, pool: Pool, progress: Callable[[int, int], None]) -> Analysis:
-    problem = setup.problem()
-    designs = [design_today(setup, run.solutions[name]) for name in (BEST, BASE) if name in run.solutions]
-    flowing = list({well.name: None for well in problem.plan(designs[0]).wells if len(well.cells)})
-    tasks = [pool.task(design, keep=True) for design in designs]
-    tasks += [pool.task(replace(designs[0], without=(name,))) for name in flowing]
-    results = pool.work(tasks, progress)
-    best, base = results[0], results[1].production if len(designs) > 1 else None
-    if best.production is None:
-        raise WelloptError(f"the best plan could not be simulated again: {best.failure}")
-    return replace(
-        _with_past(_with_start(describe_rock(setup), setup.reservoirs[0]), setup),
-        final_saturation=np.asarray(best.production.final_oil_saturation, np.float32),
-        pressure=best.production.mean_pressure,
-        base_pressure=base.mean_pressure if base else None,
-        npv=best.npv,
-        worth={name: best.npv - without.npv for name, without in zip(flowing, results[len(designs) :], strict=True)},
-        outdated=why_outdated(run, setup),
-    )
+    return ask_for_analysis(run, setup, Requests(pool, progress))()
+
+
+def ask_for_analysis(run: StoredRun, setup: Setup, requests: Requests) -> Callable[[], Analysis]:
+    design, *bases = (design_today(setup, run.solutions[name]) for name in (BEST, BASE) if name in run.solutions)
+    flowing = dict.fromkeys(well.name for well in setup.problem().plan(design).wells if len(well.cells))
+    whole, *of_bases = (requests.ask(each, keep=True) for each in (design, *bases))
+    without = {name: requests.ask(replace(design, without=(name,))) for name in flowing}
+
+    def analysis() -> Analysis:
+        best, base = whole(), of_bases[0]().production if bases else None
+        if best.production is None:
+            raise WelloptError(f"the best plan could not be simulated again: {best.failure}")
+        return replace(
+            _with_past(_with_start(describe_rock(setup), setup.reservoirs[0]), setup),
+            final_saturation=np.asarray(best.production.final_oil_saturation, np.float32),
+            pressure=best.production.mean_pressure,
+            base_pressure=base.mean_pressure if base else None,
+            npv=best.npv,
+            worth={name: best.npv - result().npv for name, result in without.items()},
+            outdated=why_outdated(run, setup),
+        )
+
+    return analysis
 
 
 def _above_contacts(reservoir: Reservoir) -> Floats | None:

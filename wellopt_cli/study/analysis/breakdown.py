@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from wellopt_cli.arrays import Floats
+from wellopt_cli.config.changes import differences
+from wellopt_cli.config.load import config_from_resolved
 from wellopt_cli.errors import InputError
 from wellopt_cli.problem.design import Design
-from wellopt_cli.runs.evaluate.pool import Pool
 from wellopt_cli.runs.resume.stored_design import by_name, design_today
 from wellopt_cli.runs.setup import Setup
 from wellopt_cli.runs.stages.search import shortlisted
@@ -22,12 +23,14 @@ from wellopt_cli.store.disk.files import reading
 from wellopt_cli.store.maps import column_means, draw_maps
 from wellopt_cli.store.readable import UNITS, WORK_VERBS, Unit
 from wellopt_cli.store.reader import BEST, StoredRun
+from wellopt_cli.study.analysis.requests import Requests
 
 _RUNNERS_UP, _TRIED = 3, 5
+_OF_THE_SEARCH = ("strategy", "cma", "layouts")
 _CELLS_IN_ALL, _FEWEST, _MOST = 600_000, 8, 30  # of the sample
 
 
-def break_down(run: StoredRun, setup: Setup, pool: Pool, progress: Callable[[int, int], None]) -> Breakdown:
+def ask_for_breakdown(run: StoredRun, setup: Setup, requests: Requests) -> Callable[[], Breakdown]:
     problem, best = setup.problem(), design_today(setup, run.solutions[BEST])
     plan, sample = problem.plan(best), _sample(run, setup)
     days = dict(zip(plan.wells, plan.drilled_days, strict=True))
@@ -37,27 +40,29 @@ def break_down(run: StoredRun, setup: Setup, pool: Pool, progress: Callable[[int
     lacking = list(dict.fromkeys([(), *firsts, *[(name,) for name in names if setup.searched > 1]]))
     others = _candidates(run, setup, best)
     designs = [*(replace(best, without=each) for each in lacking), *others]
-    distinct = list(dict.fromkeys(sample))
-    tasks = [pool.task(each, index, keep=each is designs[0]) for index in distinct for each in designs]
-    results = pool.work(tasks, progress)
-    npvs = np.reshape([each.npv for each in results], (len(distinct), -1))[list(map(distinct.index, sample))].T
-    known, unknown = dict(zip(lacking, npvs, strict=False)), np.full(len(sample), np.nan)
-    valued = sorted(
-        (pair for pair in zip(others, npvs[len(lacking) :], strict=True) if not np.isnan(pair[1]).any()),
-        key=lambda pair: -pair[1].mean(),
-    )[:_RUNNERS_UP]
-    outline, length = Outline.of(problem, best), UNITS[run.record.units].length
-    oil = {index: each.production for index, each in zip(distinct, results[:: len(designs)], strict=True)}
-    return Breakdown(
-        np.array(sample),
-        known[()],
-        names,
-        np.reshape([known[each] for each in firsts], (-1, len(sample))),
-        np.reshape([known.get((name,), unknown) for name in names], (-1, len(sample))),
-        ["; ".join(_changes(outline, Outline.of(problem, design), length)) for design, _ in valued],
-        np.reshape([row for _, row in valued], (-1, len(sample))),
-        *_mean_maps(setup, sample, {index: made.final_oil_saturation if made else None for index, made in oil.items()}),
-    )
+    asked = {index: [requests.ask(each, index, keep=each is designs[0]) for each in designs] for index in sample}
+
+    def breakdown() -> Breakdown:
+        npvs = np.array([[result().npv for result in asked[index]] for index in sample]).T
+        known, unknown = dict(zip(lacking, npvs, strict=False)), np.full(len(sample), np.nan)
+        valued = sorted(
+            (pair for pair in zip(others, npvs[len(lacking) :], strict=True) if not np.isnan(pair[1]).any()),
+            key=lambda pair: -pair[1].mean(),
+        )[:_RUNNERS_UP]
+        outline, length = Outline.of(problem, best), UNITS[run.record.units].length
+        made = {index: results[0]().production for index, results in asked.items()}
+        return Breakdown(
+            np.array(sample),
+            known[()],
+            names,
+            np.reshape([known[each] for each in firsts], (-1, len(sample))),
+            np.reshape([known.get((name,), unknown) for name in names], (-1, len(sample))),
+            ["; ".join(_changes(outline, Outline.of(problem, design), length)) for design, _ in valued],
+            np.reshape([row for _, row in valued], (-1, len(sample))),
+            *_mean_maps(setup, sample, {n: each.final_oil_saturation if each else None for n, each in made.items()}),
+        )
+
+    return breakdown
 
 
 def _sample(run: StoredRun, setup: Setup) -> list[int]:
@@ -86,10 +91,15 @@ def _of_other_runs(run: StoredRun, setup: Setup) -> list[Design]:
     for folder in (each for each in layout.find_run_folders(home.parent) if each != home):
         with contextlib.suppress(InputError):
             other = StoredRun.open(folder)
-            is_alike = all(getattr(other.record, key) == getattr(run.record, key) for key in ("model_hash", "config"))
-            if is_alike and BEST in other.solutions:
+            if other.record.model_hash == run.record.model_hash and BEST in other.solutions and _is_alike(run, other):
                 bests.append(other.solutions[BEST])
     return [design_today(setup, best) for best in sorted(bests, key=lambda best: -(best.npv or 0.0))]
+
+
+def _is_alike(run: StoredRun, other: StoredRun) -> bool:
+    """The two differ at most in how they search, and for how long."""
+    own, others = (config_from_resolved(each.record.config) for each in (run, other))
+    return not differences(own, others.model_copy(update={key: getattr(own, key) for key in _OF_THE_SEARCH}))
 
 
 def _shortlisted(run: StoredRun, setup: Setup) -> list[Design]:

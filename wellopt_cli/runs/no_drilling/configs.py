@@ -1,4 +1,4 @@
-"""The searches for the best plan that drills nothing. They keep drilling from being credited with all of a gain."""
+"""The configs of the searches that drill nothing, made from an experiment's."""
 
 from pathlib import Path
 from typing import Any
