@@ -106,4 +106,5 @@ def test_the_headline_on_ensembles():
     _, _, theirs, ours, _, minutes = rows.pop("trajectories")
     assert f"worth ${float(ours):.2f} billion on average, after {minutes} minutes" in README
     assert f"publishes ${float(theirs):.2f} billion" in README
+    assert f"wellopt reaches ${float(rows.pop('everything')[3]):.2f} billion" in README
     assert len(rows) == 3 and all(float(row[3]) >= float(row[2].split(", ")[1]) for row in rows.values())
