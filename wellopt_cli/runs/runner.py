@@ -10,9 +10,7 @@ from wellopt_cli.runs.executors.limits import available_cores
 from wellopt_cli.runs.experiment import Experiment
 from wellopt_cli.runs.models import ModelCache, check_experiment_name
 from wellopt_cli.runs.no_drilling.search import search_without_drilling
-from wellopt_cli.runs.resume.existing_results import (
-    Slot,
-)
+from wellopt_cli.runs.resume.existing_results import Slot
 from wellopt_cli.runs.start_from import source_experiment
 
 __all__ = ["Observer", "RunOptions", "available_cores", "local_executor", "run_experiments", "synthetic_message"]

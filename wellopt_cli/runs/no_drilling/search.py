@@ -8,10 +8,7 @@ from wellopt_cli.errors import InputError, WelloptError
 from wellopt_cli.runs.batch import Batch, Observer, RunOptions
 from wellopt_cli.runs.experiment import Experiment
 from wellopt_cli.runs.no_drilling.configs import no_drilling_folder, reference_configs
-from wellopt_cli.runs.resume.existing_results import (
-    Slot,
-    check_unchanged,
-)
+from wellopt_cli.runs.resume.existing_results import Slot, check_unchanged
 from wellopt_cli.store.no_drilling import Reference, keep_references
 from wellopt_cli.store.reader import BEST, StoredRun
 
